@@ -1,0 +1,1 @@
+"""HTTP: service adapters, paging, pacing, retries, cache and ledger. Private to walkcount."""

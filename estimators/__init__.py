@@ -1,0 +1,1 @@
+"""Walks and statistics, with no I/O, clock or await. Private to walkcount."""

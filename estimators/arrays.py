@@ -1,0 +1,81 @@
+"""Array types and small array tools."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def grown(array: NDArray[_Scalar], size: int, fill: float = 0) -> NDArray[_Scalar]:
+    """Return `array` with room for `size` rows, doubling so that growth costs O(1) a row."""
+    if size <= len(array):
+        return array
+    larger = np.full((max(size, 2 * len(array)), *array.shape[1:]), fill, dtype=array.dtype)
+    larger[: len(array)] = array
+    return larger
+
+
+def spans(starts: Ints, lengths: Ints) -> Ints:
+    """Concatenate the ranges start..start + length."""
+    ends = np.cumsum(lengths)
+    shifts = np.repeat(starts - ends + lengths, lengths)
+    return np.asarray(shifts + np.arange(len(shifts)))
+
+
+@dataclass(frozen=True)
+class Adjacency:
+    """Neighbour lists in two arrays: node v's is `targets[offsets[v]:offsets[v + 1]]`, sorted."""
+
+    offsets: Ints
+    targets: Ints
+
+    @classmethod
+    def from_arcs(cls, size: int, sources: Ints, targets: Ints) -> "Adjacency":
+        """Build from one-way arcs, dropping loops and repeats."""
+        keys = (sources.astype(np.int64) * size + targets)[sources != targets]
+        keys.sort()
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        offsets = np.searchsorted(keys, np.arange(size + 1) * size)
+        return cls(offsets, (keys % max(size, 1)).astype(np.int32))
+
+    @classmethod
+    def from_edges(cls, size: int, ends: Ints, other_ends: Ints) -> "Adjacency":
+        """Build from undirected edges, dropping loops and repeats."""
+        return cls.from_arcs(size, np.append(ends, other_ends), np.append(other_ends, ends))
+
+    @property
+    def size(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def degrees(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @property
+    def sources(self) -> Ints:
+        """The owner of each entry of `targets`."""
+        return np.repeat(np.arange(self.size, dtype=np.int32), self.degrees)
+
+    def neighbours(self, node: int) -> Ints:
+        return self.targets[self.offsets[node] : self.offsets[node + 1]]
+
+    def edges(self) -> Ints:
+        """Each edge of an undirected graph once, as rows (smaller end, larger end)."""
+        sources = self.sources
+        forward = sources < self.targets
+        return np.column_stack((sources[forward], self.targets[forward]))
+
+    def among(self, kept: Bools) -> "Adjacency":
+        """The subgraph on the kept nodes, renumbered in the same order."""
+        number = np.cumsum(kept) - 1
+        sources = self.sources
+        inside = kept[sources] & kept[self.targets]
+        offsets = np.searchsorted(number[sources[inside]], np.arange(int(kept.sum()) + 1))
+        return Adjacency(offsets, number[self.targets[inside]].astype(np.int32))

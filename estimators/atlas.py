@@ -1,0 +1,184 @@
+"""What a run has been told, and how a walk asks for more.
+
+Invariants, which every driver keeps:
+- Accounts are numbered in the order in which answers first name them. The start is 0.
+- A list has no repeat and never its owner, and comes in the natural order of the accounts' ids
+  (shorter first, then by character), so a seed draws the same path from any source.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from estimators.arrays import Adjacency, Ints, grown
+from estimators.groups import Groups
+
+START = 0
+NO_LABEL = -1
+
+
+@dataclass(frozen=True, slots=True)
+class NeedList:
+    """A walk asks for one account's neighbours; the answer is a `Listing`."""
+
+    node: int
+
+
+@dataclass(frozen=True, slots=True)
+class NeedProfiles:
+    """A walk asks for accounts' attributes; the answer is a `Profiles`."""
+
+    nodes: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """A neighbour list, or None for an account that is hidden, gone, broken or `oversized`.
+
+    `labels` holds each neighbour's `Groups.attribute_label` where the list pages embed the
+    attributes, with NO_LABEL for an entry that came without them.
+    """
+
+    neighbours: Ints | None
+    oversized: bool = False
+    labels: Ints | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Profiles:
+    """The `Groups.attribute_label` of each account asked for, in the order asked."""
+
+    labels: Ints
+
+
+Need = NeedList | NeedProfiles
+Answer = Listing | Profiles
+_Value = TypeVar("_Value")
+Asking = Generator[Need, None, _Value]
+
+
+class Ties(NamedTuple):
+    """Among the ties between accounts whose lists are in hand: those one list lacks, and all."""
+
+    one_sided: int
+    checked: int
+
+
+class Atlas:
+    """The lists and labels paid for so far. A walk reaches the rest with `yield from`."""
+
+    def __init__(self, groups: Groups) -> None:
+        self.groups = groups
+        self.size = 1
+        self.lists: dict[int, Ints] = {}
+        self.unreadable: set[int] = set()
+        self.oversized: set[int] = set()
+        self._degrees = np.zeros(1024, dtype=np.int64)
+        self._attribute_labels = np.full(1024, NO_LABEL, dtype=np.int64)
+        self._marks = np.zeros(1024, dtype=np.bool_)
+        self._ties = 0, Ties(0, 0)
+
+    @property
+    def asked(self) -> int:
+        """How many accounts' lists have been answered, readable or not."""
+        return len(self.lists) + len(self.unreadable)
+
+    @property
+    def degrees(self) -> Ints:
+        """The length of each account's list; 0 where it is not in hand."""
+        return self._degrees[: self.size]
+
+    @property
+    def ties(self) -> Ties:
+        if self._ties[0] != len(self.lists):
+            owners, entries = self._entries()
+            fetched = (self.degrees > 0)[entries]
+            owners, entries = owners[fetched], entries[fetched]
+            keys = np.sort(np.minimum(owners, entries) * self.size + np.maximum(owners, entries))
+            mutual = int(np.count_nonzero(keys[1:] == keys[:-1]))
+            self._ties = len(self.lists), Ties(len(keys) - 2 * mutual, len(keys) - mutual)
+        return self._ties[1]
+
+    def has_answer(self, node: int) -> bool:
+        return node in self.lists or node in self.unreadable
+
+    def fetch(self, node: int) -> Asking[Ints | None]:
+        """The account's list, or None if it is unreadable."""
+        if node not in self.lists and node not in self.unreadable:
+            yield NeedList(node)
+        return self.lists.get(node)
+
+    def fetch_labels(self, nodes: Ints) -> Asking[Ints]:
+        """The accounts' labels, paying for whichever profiles and lists that takes."""
+        if missing := self.lacking_profiles(nodes):
+            yield NeedProfiles(missing)
+        if self.groups.uses_degree:
+            for node in nodes.tolist():
+                yield from self.fetch(node)
+        return self.labels(nodes)
+
+    def lacking_profiles(self, nodes: Ints) -> tuple[int, ...]:
+        if not self.groups.attributes:
+            return ()
+        return tuple(dict.fromkeys(nodes[self._attribute_labels[nodes] == NO_LABEL].tolist()))
+
+    def labels(self, nodes: Ints) -> Ints:
+        """The accounts' labels, NO_LABEL where something that decides one is not in hand."""
+        if self.groups.attributes:
+            labels = self._attribute_labels[nodes]
+        else:
+            labels = np.zeros(len(nodes), dtype=np.int64)
+        if not self.groups.uses_degree:
+            return labels
+        degrees = self._degrees[nodes]
+        return np.where(degrees > 0, labels | self.groups.degree_labels(degrees), NO_LABEL)
+
+    def common(self, first: int, second: int) -> Ints:
+        """The common neighbours of two accounts whose lists are in hand."""
+        marked, scanned = self.lists[first], self.lists[second]
+        self._marks[marked] = True
+        shared = scanned[self._marks[scanned]]
+        self._marks[marked] = False
+        return shared
+
+    def record(self, need: Need, answer: Answer) -> None:
+        if isinstance(need, NeedList) and isinstance(answer, Listing):
+            self._record_list(need.node, answer)
+        elif isinstance(need, NeedProfiles) and isinstance(answer, Profiles):
+            self._record_labels(np.array(need.nodes), answer.labels)
+        else:
+            raise TypeError(f"{type(answer).__name__} does not answer {need}")
+
+    def adjacency(self) -> Adjacency:
+        """Every edge that some list in hand shows, among all the accounts seen."""
+        return Adjacency.from_edges(self.size, *self._entries())
+
+    def _entries(self) -> tuple[Ints, Ints]:
+        owners = np.fromiter(self.lists, dtype=np.int64, count=len(self.lists))
+        entries = np.concatenate([np.empty(0, dtype=np.int64), *self.lists.values()])
+        return np.repeat(owners, self._degrees[owners]), entries
+
+    def _record_list(self, node: int, listing: Listing) -> None:
+        # Every account but the start was named by a neighbour, so an empty list is a hidden one.
+        if listing.neighbours is None or len(listing.neighbours) == 0:
+            self.unreadable.add(node)
+            if listing.oversized:
+                self.oversized.add(node)
+            return
+        neighbours = listing.neighbours.astype(np.int64, copy=False)
+        self.lists[node] = neighbours
+        self.size = max(self.size, int(neighbours.max()) + 1)
+        if self.size > len(self._degrees):
+            self._degrees = grown(self._degrees, self.size)
+            self._attribute_labels = grown(self._attribute_labels, self.size, NO_LABEL)
+            self._marks = grown(self._marks, self.size)
+        self._degrees[node] = len(neighbours)
+        if listing.labels is not None:
+            self._record_labels(neighbours, listing.labels)
+
+    def _record_labels(self, nodes: Ints, labels: Ints) -> None:
+        # The first answer stands: a profile edited mid-crawl must not rewrite counted steps.
+        new = self._attribute_labels[nodes] == NO_LABEL
+        self._attribute_labels[nodes[new]] = labels[new]

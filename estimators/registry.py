@@ -1,0 +1,60 @@
+"""The one list of methods. A new method is a new module in `estimators.methods`."""
+
+import importlib
+import pkgutil
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import estimators.methods
+from estimators.errors import SettingsError
+from estimators.method import Method, Settings
+
+DEFAULT_METHOD = "crossfit"
+
+
+@cache
+def all_methods() -> dict[str, Method]:
+    """Every method by name, the default first."""
+    found: list[Method] = []
+    for module in pkgutil.iter_modules(estimators.methods.__path__, "estimators.methods."):
+        found.extend(getattr(importlib.import_module(module.name), "METHODS", ()))
+    found.sort(key=lambda method: (method.name != DEFAULT_METHOD, method.source, method.name))
+    return {method.name: method for method in found}
+
+
+def find_method(name: str) -> Method:
+    methods = all_methods()
+    if name not in methods:
+        raise SettingsError(f"there is no method {name!r}; choose from {', '.join(methods)}")
+    return methods[name]
+
+
+def resolve_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Parse the given options and fill in the method's defaults."""
+    resolved = {name: option.default for name, option in method.options.items()}
+    for name, value in given.items():
+        if name not in method.options:
+            offered = ", ".join(method.options) or "none"
+            raise SettingsError(f"{method.name} has no option {name!r} (it has: {offered})")
+        try:
+            resolved[name] = None if value is None else method.options[name].parse(value)
+        except ValueError as error:
+            raise SettingsError(f"option {name}={value} of {method.name}: {error}") from error
+    return resolved
+
+
+def check_settings(method: Method, settings: Settings) -> None:
+    """Refuse, before any call is spent, what the method cannot do."""
+    name = method.name
+    if settings.version > method.version:
+        raise SettingsError(f"this run's {name} walk comes from a newer walkcount; upgrade")
+    if not 1 <= settings.walkers <= method.max_walkers:
+        allowed = "one walker" if method.max_walkers == 1 else f"1 to {method.max_walkers} walkers"
+        raise SettingsError(f"{name} takes {allowed}, not {settings.walkers}")
+    if method.needs_graph and settings.graph is None:
+        raise SettingsError(f"{name} draws edges uniformly, which no API offers; use evaluate")
+    if settings.groups and not method.handles_groups:
+        raise SettingsError(f"{name} says nothing about groups; use {DEFAULT_METHOD}")
+    if method.needs_pair and not settings.groups.pairs:
+        raise SettingsError(f"{name} counts ties between groups; give --group and --between A,B")

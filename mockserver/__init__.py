@@ -1,0 +1,1 @@
+"""Serves a graph as a social network. Private to walkcount."""

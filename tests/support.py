@@ -1,0 +1,55 @@
+"""Graphs and runs that tests in several packages use."""
+
+import random
+from pathlib import Path
+
+import igraph
+import numpy as np
+import pytest
+
+from estimators.arrays import Adjacency
+from walkcount._graph import Graph
+from walkcount._memory import MemoryRun
+from walkcount._question import Question
+from walkcount._simulation import Conditions, Simulation
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+
+
+def graph_of(edges, attributes=None):
+    """A graph on the nodes 0, 1, ... up to the largest one named."""
+    ends = np.array(edges)
+    size = int(ends.max()) + 1
+    arcs = Adjacency.from_edges(size, ends[:, 0], ends[:, 1])
+    return Graph([str(node) for node in range(size)], arcs, attributes=attributes or {})
+
+
+def irregular_graph(size, seed=0, ties=4):
+    """A connected graph with hubs, leaves and triangles, and a `colour` shared along ties."""
+    source = random.Random(seed)
+    edges, ends, colours = [(0, 1)], [0, 1], ["red", "blue"]
+    around = [[1], [0]]
+    for node in range(2, size):
+        first = source.choice(ends)
+        more = range(source.randrange(ties))
+        chosen = {first, *(source.choice(source.choice([ends, around[first]])) for _ in more)}
+        around.append(sorted(chosen))
+        for other in around[node]:
+            edges.append((node, other))
+            ends += [node, other]
+            around[other].append(node)
+        colours.append(source.choice([colours[first], "red", "blue", "green", None]))
+    return graph_of(edges, {"colour": colours})
+
+
+def as_igraph(adjacency):
+    return igraph.Graph(n=adjacency.size, edges=adjacency.edges().tolist())
+
+
+def memory_run(graph, conditions=None, **question):
+    """A run that has not begun, from the first node of the component, and its simulation."""
+    asked = Question(**question)
+    simulation = Simulation(graph, conditions or Conditions(), asked.parsed_groups())
+    start = int(np.flatnonzero(simulation.component)[0])
+    return MemoryRun(simulation, asked, start), simulation

@@ -1,0 +1,1 @@
+"""Measure a social network through its rate-limited API, with error bars."""

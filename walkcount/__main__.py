@@ -1,0 +1,6 @@
+"""`python -m walkcount`."""
+
+from walkcount._cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import importlib
+import os
+import sys
+
+import typer
+
+from walkcount._errors import UsageError, WalkcountError
+from walkcount._terminal import printable
+
+_COMMANDS = ("demo", "crawl", "report", "export", "serve", "evaluate", "exact", "plan", "methods")
+_FAILED, _USAGE, _INTERRUPTED = 1, 2, 130
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Measure a social network through its rate-limited API, with error bars.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in _COMMANDS:
+        if os.path.exists(f"{__path__[0]}/{name}.py"):  # noqa: PTH110
+            app.command(name)(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+    return app
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command and return its exit status. Every expected failure is one line."""
+    try:
+        return int(build_app()(arguments or ["--help"], "walkcount", standalone_mode=False) or 0)
+    except UsageError as error:
+        return _fail(str(error), _USAGE)
+    except WalkcountError as error:
+        return _fail(str(error), _FAILED)
+    except typer.TyperException as error:
+        return _fail(error.format_message(), error.exit_code)
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"walkcount: {printable(message)}", file=sys.stderr)
+    return status

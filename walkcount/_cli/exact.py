@@ -1,0 +1,5 @@
+"""`walkcount exact`."""
+
+
+def exact() -> None:
+    """Count a graph file's largest component exactly."""

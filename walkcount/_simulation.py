@@ -1,0 +1,150 @@
+"""A graph in memory as a service would show it, with the price of each answer."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from estimators.arrays import Adjacency, Bools, Ints
+from estimators.draws import Draws
+from estimators.exact import exact_group_values, exact_values
+from estimators.groups import Groups
+from walkcount._errors import UsageError, WalkcountError
+from walkcount._graph import Graph
+from walkcount._question import require_at_least
+
+TIES = ("any", "mutual")
+HIDE_BY = ("random", "high-degree", "low-degree")
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """How the simulated service behaves. `seed` picks the hidden accounts."""
+
+    ties: str = "any"
+    hidden: float = 0.0
+    hide_by: str = "random"
+    seed: int = 0
+    max_degree: int | None = None
+    page_size: int | None = None
+    embed_attributes: bool = False
+
+    def __post_init__(self) -> None:
+        for flag, value, choices in (("ties", self.ties, TIES), ("hide-by", self.hide_by, HIDE_BY)):
+            if value not in choices:
+                raise UsageError(f"--{flag} is one of {', '.join(choices)}, not {value!r}")
+        if not 0 <= self.hidden < 1:
+            raise UsageError(f"--hidden is a share from 0 to below 1, not {self.hidden}")
+        require_at_least("max_degree", self.max_degree, 1)
+        require_at_least("page_size", self.page_size, 1)
+
+
+def tie_graph(graph: Graph, ties: str = "any") -> Adjacency:
+    """The undirected graph of accounts tied by any follow, or by mutual ones."""
+    arcs = graph.arcs
+    if not graph.directed:
+        return arcs
+    sources, targets = arcs.sources.astype(np.int64), arcs.targets.astype(np.int64)
+    if ties == "mutual":
+        returned = np.isin(targets * arcs.size + sources, sources * arcs.size + targets)
+        sources, targets = sources[returned], targets[returned]
+    return Adjacency.from_edges(arcs.size, sources, targets)
+
+
+def hidden_accounts(graph: Graph, conditions: Conditions) -> Bools:
+    """Who hides their lists. By degree, the chance runs from 0 to twice the share, by rank."""
+    size = graph.arcs.size
+    if not conditions.hidden:
+        return np.zeros(size, dtype=np.bool_)
+    chance = np.full(size, conditions.hidden)
+    if conditions.hide_by != "random":
+        degrees = tie_graph(graph).degrees
+        counts = np.bincount(degrees)
+        rank = ((np.cumsum(counts) - counts / 2) / size)[degrees]
+        tilt = (2 * rank - 1) * min(conditions.hidden, 1 - conditions.hidden)
+        chance += tilt if conditions.hide_by == "high-degree" else -tilt
+    draws = Draws(conditions.seed, "hidden")
+    return np.array([draws.uniform() for _ in range(size)]) < chance
+
+
+def largest_component(graph: Adjacency, among: Bools) -> Bools:
+    """The largest connected set of the given nodes."""
+    part = graph.among(among)
+    ones = np.ones(len(part.targets), dtype=np.int8)
+    matrix = sparse.csr_array((ones, part.targets, part.offsets), shape=(part.size, part.size))
+    _, component = connected_components(matrix, connection="strong")
+    chosen = np.zeros(graph.size, dtype=np.bool_)
+    chosen[among] = component == np.bincount(component, minlength=1).argmax()
+    return chosen
+
+
+class Simulation:
+    """Everything that runs on one graph share. Prices are those of the plain API."""
+
+    def __init__(self, graph: Graph, conditions: Conditions, groups: Groups) -> None:
+        self.conditions, self.groups = conditions, groups
+        self.ties = tie_graph(graph, conditions.ties)
+        self.hidden = hidden_accounts(graph, conditions)
+        self.attribute_labels = _attribute_labels(graph, groups)
+        lists = [graph.arcs.degrees]
+        if graph.directed:
+            lists.append(np.bincount(graph.arcs.targets, minlength=graph.arcs.size))
+        limit = conditions.max_degree or graph.arcs.size
+        self.oversized = (np.max([*lists, self.ties.degrees], axis=0) > limit) & ~self.hidden
+        self.prices = self._prices(lists, limit)
+
+    @cached_property
+    def component(self) -> Bools:
+        """The largest component of readable accounts, which is what a run measures."""
+        component = largest_component(self.ties, ~self.hidden & ~self.oversized)
+        if component.sum() < 2:
+            raise WalkcountError("no two readable accounts are tied, so there is nothing to walk")
+        return component
+
+    @cached_property
+    def measured(self) -> Adjacency:
+        return self.ties.among(self.component)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """The label of each node of `measured`."""
+        labels = self.attribute_labels | self.groups.degree_labels(self.ties.degrees)
+        return labels[self.component]
+
+    def truth(self) -> dict[str, float]:
+        return exact_values(self.measured) | exact_group_values(
+            self.measured, self.labels, self.groups
+        )
+
+    def whole_truth(self) -> dict[str, float]:
+        """What the whole-network figures aim at: the largest component, were nobody hidden."""
+        whole = self.ties.among(largest_component(self.ties, ~self.oversized))
+        return {"nodes": whole.size, "edges": len(whole.targets) // 2}
+
+    def _prices(self, lists: list[Ints], limit: int) -> Ints:
+        """Calls per account: its lists in turn, given up at the first page beyond the limit."""
+        page = self.conditions.page_size or self.ties.size
+        prices = np.zeros(self.ties.size, dtype=np.int64)
+        wanted = np.ones(self.ties.size, dtype=np.bool_)
+        for lengths in lists:
+            prices += wanted * np.maximum(1, -(-np.minimum(lengths, limit + 1) // page))
+            wanted &= lengths <= limit
+        return np.where(self.hidden, 1, prices)
+
+
+def _attribute_labels(graph: Graph, groups: Groups) -> Ints:
+    if not groups.attributes:
+        return np.zeros(graph.arcs.size, dtype=np.int64)
+    for name in groups.attributes:
+        if name not in graph.attributes:
+            offered = ", ".join([*graph.attributes, "degree"])
+            hint = "" if graph.attributes else "; give a --labels file"
+            raise UsageError(f"no account has the attribute {name!r} (there are: {offered}){hint}")
+    rows = list(zip(*(graph.attributes[name] for name in groups.attributes), strict=True))
+    label = {
+        row: groups.attribute_label(dict(zip(groups.attributes, row, strict=True)))
+        for row in set(rows)
+    }
+    return np.array([label[row] for row in rows], dtype=np.int64)

@@ -1,5 +1,6 @@
 """A graph in memory."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -23,3 +24,8 @@ class Graph:
     arcs: Adjacency
     directed: bool = False
     attributes: Mapping[str, Sequence[str | None]] = field(default_factory=dict)
+
+    def number(self, account: str) -> int | None:
+        """The number of the node with this id, or None. A binary search, so it needs no table."""
+        place = bisect_left(self.ids, natural_order(account), key=natural_order)
+        return place if place < len(self.ids) and self.ids[place] == account else None

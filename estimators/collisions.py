@@ -27,6 +27,8 @@ class NeighbourCollisions:
         self._samples: list[tuple[Ints, int | None]] = []
         self._size = 1
         self._rebuild_at = math.inf if planned else 1 / GAP_SHARE
+        self._weights: Floats
+        self._readable: Floats
         self._restart(max(1, round(GAP_SHARE * (planned or 0))))
 
     @property
@@ -66,8 +68,8 @@ class NeighbourCollisions:
     def _restart(self, gap: int) -> None:
         self.gap = gap
         self.total = 0.0
-        self._weights: Floats = np.zeros(self._size)
-        self._readable: Floats = np.ones(self._size)
+        self._weights = np.zeros(self._size)
+        self._readable = np.ones(self._size)
         self._any_unreadable = False
 
     def _pair(self, index: int) -> None:

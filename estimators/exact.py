@@ -8,6 +8,7 @@ from scipy import sparse
 from estimators.arrays import Adjacency, Floats, Ints
 from estimators.atlas import Atlas
 from estimators.groups import UNKNOWN_BIT, Groups, group_key
+from estimators.method import Method, Settings
 from estimators.patterns import group_kernels
 from estimators.reading import DegreeBand, Estimate, Reading, exactly
 
@@ -55,12 +56,14 @@ def degree_bands(degrees: Ints) -> Ints:
     return np.asarray(np.frexp(degrees)[1] - 1)
 
 
-def exact_reading(atlas: Atlas, estimated: Reading) -> Reading:
+def exact_reading(atlas: Atlas, estimated: Reading, method: Method, settings: Settings) -> Reading:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
     readable = atlas.degrees > 0
     graph = atlas.adjacency().among(readable)
     labels = atlas.labels(np.flatnonzero(readable))
     values = exact_values(graph) | exact_group_values(graph, labels, atlas.groups)
+    if method.extra_truth:
+        values |= method.extra_truth(graph, labels, settings)
     shares = np.bincount(degree_bands(atlas.degrees[readable])) / graph.size
     return replace(
         estimated,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from estimators.arrays import Adjacency
+from estimators.arrays import Adjacency, Ints
 from estimators.atlas import Atlas, Need
 from estimators.groups import Groups
 from estimators.reading import Reading
@@ -63,6 +63,7 @@ class Method:
     draw the old way when `Settings.version` asks for it, because stored runs resume by replay.
     `free_steps` is how many steps per fetched list pass before a run stops waiting for the walk
     to stumble on the last lists of a small component and asks for them outright; None never does.
+    `extra_truth` counts, from a graph and its labels, the quantities that only this method gives.
     """
 
     name: str
@@ -78,3 +79,4 @@ class Method:
     needs_pair: bool = False
     needs_graph: bool = False
     free_steps: int | None = 20
+    extra_truth: Callable[[Adjacency, Ints, Settings], dict[str, float]] | None = None

@@ -84,7 +84,7 @@ class Survey:
         if self._read is None or self._read[0] != moment:
             reading = self._estimator.estimate()
             if self.stopped == "exhausted" and not self.method.needs_graph:
-                reading = exact_reading(self.atlas, reading)
+                reading = exact_reading(self.atlas, reading, self.method, self.settings)
             warnings = run_warnings(self.atlas, reading)
             self._read = moment, replace(reading, warnings=warnings)
         return self._read[1]

@@ -1,7 +1,5 @@
 """The driver that answers a walk from a graph in memory."""
 
-import math
-
 import numpy as np
 
 from estimators.arrays import Ints
@@ -18,8 +16,9 @@ class MemoryRun:
     def __init__(self, simulation: Simulation, question: Question, start: int) -> None:
         self.survey: Survey = question.survey(graph=simulation.measured)
         self._simulation = simulation
-        self._budget = question.call_limit or math.inf
-        self._list_calls = self._profile_calls = 0
+        self._budget = question.call_limit
+        self._list_calls = self._profile_calls = self._unspent = 0
+        self._unaffordable: Need | None = None
         self._numbers = np.full(simulation.ties.size, -1, dtype=np.int64)
         self._nodes = np.empty(simulation.ties.size, dtype=np.int64)
         self._numbers[start], self._nodes[0], self._seen = 0, start, 1
@@ -27,31 +26,39 @@ class MemoryRun:
     @property
     def calls(self) -> Calls:
         lists, profiles = self._list_calls, self._profile_calls
+        if isinstance(self._unaffordable, NeedList):
+            lists += self._unspent
+        elif self._unaffordable is not None:
+            profiles += self._unspent
         return Calls(lists + profiles, lists, profiles)
 
-    def run(self) -> str:
-        """Walk to the end and say why it stopped."""
-        survey = self.survey
+    def run(self, budget: int | None = None) -> str:
+        """Walk until a stop rule holds, and name it. A later, larger `budget` carries on."""
+        survey, limit = self.survey, budget or self._budget
+        self._unaffordable = None
         with own_errors():
             while survey.stopped is None:
-                answer = self._look_up(survey.pending[0])
-                if answer is None:
+                need = survey.pending[0]
+                price = self._price(need)
+                spent = self._list_calls + self._profile_calls
+                if limit is not None and spent + price > limit:
+                    # A crawl learns a list's length only by paying for its first pages.
+                    self._unaffordable, self._unspent = need, limit - spent
                     return "budget"
-                survey.answer(answer)
+                survey.answer(self._buy(need, price))
         return survey.stopped
 
-    def _look_up(self, need: Need) -> Answer | None:
-        simulation = self._simulation
-        left = self._budget - self._list_calls - self._profile_calls
+    def _price(self, need: Need) -> int:
         if isinstance(need, NeedList):
-            node = int(self._nodes[need.node])
-            price = int(simulation.prices[node])
-            self._list_calls += int(min(price, left))
-            return self._listing(node) if price <= left else None
-        price = len(self.survey.atlas.lacking_profiles(np.array(need.nodes)))
-        self._profile_calls += int(min(price, left))
-        labels = simulation.attribute_labels[self._nodes[list(need.nodes)]]
-        return Profiles(labels) if price <= left else None
+            return int(self._simulation.prices[self._nodes[need.node]])
+        return len(self.survey.atlas.lacking_profiles(np.array(need.nodes)))
+
+    def _buy(self, need: Need, price: int) -> Answer:
+        if isinstance(need, NeedList):
+            self._list_calls += price
+            return self._listing(int(self._nodes[need.node]))
+        self._profile_calls += price
+        return Profiles(self._simulation.attribute_labels[self._nodes[list(need.nodes)]])
 
     def _listing(self, node: int) -> Listing:
         simulation = self._simulation

@@ -85,6 +85,7 @@ class Simulation:
 
     def __init__(self, graph: Graph, conditions: Conditions, groups: Groups) -> None:
         self.conditions, self.groups = conditions, groups
+        self._directed = graph.directed
         self.ties = tie_graph(graph, conditions.ties)
         self.hidden = hidden_accounts(graph, conditions)
         self.attribute_labels = _attribute_labels(graph, groups)
@@ -112,6 +113,15 @@ class Simulation:
         """The label of each node of `measured`."""
         labels = self.attribute_labels | self.groups.degree_labels(self.ties.degrees)
         return labels[self.component]
+
+    @property
+    def has_unreadable(self) -> bool:
+        return bool(self.hidden.any() or self.oversized.any())
+
+    def describe(self) -> str:
+        which = "component of readable accounts" if self.has_unreadable else "component"
+        tied = f", tied by {self.conditions.ties} follows" if self._directed else ""
+        return f"The largest {which}{tied}: {self.measured.size:,} of {self.ties.size:,} nodes."
 
     def truth(self) -> dict[str, float]:
         return exact_values(self.measured) | exact_group_values(

@@ -29,7 +29,7 @@ class Accounts:
     one_sided_ties: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """What a run found, what it cost and why it stopped."""
 
@@ -50,6 +50,16 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, exactly as `crawl --json` prints it."""
         return asdict(self)
+
+    def __repr__(self) -> str:
+        from walkcount._show.text import result_text  # That package imports this module.
+
+        return result_text(self)
+
+    def _repr_html_(self) -> str:
+        from walkcount._show.notebook import result_html
+
+        return result_html(self)
 
 
 def summarise(survey: Survey, stopped: str, calls: Calls, network: str) -> Result:

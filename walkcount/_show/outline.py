@@ -1,0 +1,111 @@
+"""What is said about a result, and in what order, on a terminal, in a notebook or in a report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from estimators.reading import Estimate
+from walkcount._result import Result
+from walkcount._show.numbers import counted
+
+NETWORK = "Network"
+READABLE = "Readable part"
+WHOLE = "Whole network, extrapolated"
+SIZES = "Group sizes"
+BETWEEN = "Ties between groups"
+WITHIN = "Ties within groups"
+TRIANGLES = "Triangles by corners' groups"
+WEDGES = "Wedges by end, centre, end"
+
+# Patterns grow as the cube of the groups, so a brief outline keeps only the largest.
+_BRIEF_ROWS = {BETWEEN: 15, TRIANGLES: 10, WEDGES: 6}
+_STOPS = {
+    "running": "Not finished: these are the figures so far.",
+    "budget": "Stopped at the budget.",
+    "steps": "Stopped after the steps asked for.",
+    "precision": "Stopped on reaching the precision asked for.",
+    "exhausted": "Stopped with nothing left to fetch.",
+    "offline": "Stopped where the stored lists end, because the run was offline.",
+    "unavailable": "Stopped because the service was unavailable.",
+    "unauthorized": "Stopped because the service refused the token.",
+    "interrupted": "Interrupted: these are the figures so far.",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    """Estimates that belong together, and how many smaller ones were left out."""
+
+    title: str
+    estimates: Mapping[str, Estimate]
+    omitted: int = 0
+
+    def largest(self, count: int) -> "Section":
+        if len(self.estimates) <= count:
+            return self
+        ranked = sorted(self.estimates.items(), key=lambda item: -(item[1].value or 0))
+        return Section(self.title, dict(ranked[:count]), self.omitted + len(ranked) - count)
+
+
+def split_key(key: str) -> tuple[str, list[str]]:
+    """`edges[A,B]` as its quantity and its groups, whose names hold no comma or bracket."""
+    quantity, _, names = key.partition("[")
+    return quantity, names.removesuffix("]").split(",") if names else []
+
+
+def sections(result: Result) -> list[Section]:
+    """Every estimate, under the titles that have any."""
+    overall = READABLE if result.whole_network else NETWORK
+    titles = (overall, WHOLE, SIZES, BETWEEN, WITHIN, TRIANGLES, WEDGES)
+    sorted_out: dict[str, dict[str, Estimate]] = {title: {} for title in titles}
+    sorted_out[WHOLE] = result.whole_network
+    for key, estimate in result.estimates.items():
+        sorted_out[_group_title(key) or overall][key] = estimate
+    return [Section(title, estimates) for title, estimates in sorted_out.items() if estimates]
+
+
+def brief_sections(result: Result) -> list[Section]:
+    return [
+        section.largest(_BRIEF_ROWS.get(section.title, len(section.estimates)))
+        for section in sections(result)
+    ]
+
+
+def stop_sentence(result: Result) -> str:
+    return _STOPS.get(result.stopped, f"Stopped: {result.stopped}.")
+
+
+def cost_sentence(result: Result) -> str:
+    calls = result.calls
+    kinds = {"for lists": calls.lists, "for profiles": calls.profiles, "failed": calls.failed}
+    parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+    detail = f" ({parts})" if calls.profiles or calls.failed else ""
+    return (
+        f"{counted(calls.total, 'call')}{detail} and {counted(result.steps, 'step')} "
+        f"of {result.method}, seed {result.seed}."
+    )
+
+
+def fetch_dates(result: Result) -> str | None:
+    """When the lists were fetched: "on DAY" or "from DAY to DAY"."""
+    if not result.first_fetch or not result.last_fetch:
+        return None
+    first, last = (moment.partition("T")[0] for moment in (result.first_fetch, result.last_fetch))
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def facts(result: Result) -> dict[str, str]:
+    """What the figures cost and what they are figures of."""
+    dates = fetch_dates(result)
+    return {
+        "Spent": f"{cost_sentence(result)} {stop_sentence(result)}",
+        "Measured": result.measured + (f" Fetched {dates}." if dates else ""),
+    }
+
+
+def _group_title(key: str) -> str | None:
+    quantity, names = split_key(key)
+    if not names:
+        return SIZES if quantity == "unknown_share" else None
+    if quantity == "edges":
+        return BETWEEN if len(set(names)) > 1 else WITHIN
+    return {"triangles": TRIANGLES, "wedges": WEDGES}.get(quantity, SIZES)

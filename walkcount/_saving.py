@@ -1,0 +1,50 @@
+"""Writing a file so that a failure leaves the earlier one as it was."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from walkcount._errors import UsageError, WalkcountError
+
+
+def check_target(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Refuse, before any work is done, a path that cannot take a file of these kinds."""
+    if path.suffix.lower() not in suffixes:
+        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise UsageError(f"cannot tell the format of {path}: end its name with {choices}")
+    with _write_errors(path):
+        if path.is_dir():
+            raise UsageError(f"cannot write {path}: it is a folder")
+        if not path.parent.is_dir():
+            raise UsageError(f"cannot write {path}: there is no folder {path.parent}")
+        with _scratch_beside(path):
+            pass
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft of the same name, which takes the place of `path` if nothing is raised."""
+    with _write_errors(path), _scratch_beside(path) as scratch:
+        draft = Path(scratch, path.name)
+        yield draft
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(os.path.realpath(path))
+
+
+def _scratch_beside(path: Path) -> TemporaryDirectory[str]:
+    # A rename is atomic only within one file system, so follow a link to where the file lives.
+    return TemporaryDirectory(prefix=".walkcount-", dir=Path(os.path.realpath(path)).parent)
+
+
+@contextmanager
+def _write_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise WalkcountError(f"cannot write {path}: {error.strerror or error}") from error

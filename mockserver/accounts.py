@@ -1,0 +1,68 @@
+"""The accounts as the service shows them: the network, with its lasting faults applied."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from mockserver.faults import Faults
+from mockserver.network import Network, Nodes
+
+Side = Literal["following", "followers"]
+SIDES: tuple[Side, ...] = ("following", "followers")
+
+_INFLATION = 1.035
+_LISTED_OF_REMOTE = 3
+
+
+class Accounts:
+    def __init__(self, network: Network, faults: Faults) -> None:
+        self._network, self._faults = network, faults
+        self._island = min(faults.number("island"), network.size)
+        self._hidden = network.hidden.copy()
+        walled_in = min(faults.number("walled-in"), network.size)
+        for node in range(walled_in):
+            for side in SIDES:
+                around = self._ties(node, side)
+                self._hidden[around[around >= walled_in]] = True
+
+    def is_hidden(self, node: int) -> bool:
+        return bool(self._hidden[node])
+
+    def is_gone(self, node: int) -> bool:
+        return self._faults.strikes("gone", node)
+
+    def is_remote(self, node: int) -> bool:
+        return self._faults.strikes("remote-accounts", node)
+
+    def listed(self, node: int, side: Side) -> Nodes:
+        """The entries of one list, in rising order."""
+        entries = self._ties(node, side)
+        if self._faults.strikes("empty-lists", node):
+            return entries[:0]
+        if self._faults.share("one-sided"):
+            entries = entries[[not self._omits(node, other) for other in entries.tolist()]]
+        if self.is_remote(node):
+            local = entries[[not self.is_remote(other) for other in entries.tolist()]]
+            return local[:_LISTED_OF_REMOTE]
+        return entries
+
+    def count(self, node: int, side: Side) -> int:
+        """What the profile says of the list's length."""
+        count = len(self._ties(node, side))
+        inflated = self._faults.strikes("inflated-counts", node)
+        return math.floor(count * _INFLATION) + 1 if inflated else count
+
+    def _ties(self, node: int, side: Side) -> Nodes:
+        if node < self._island:
+            return np.delete(np.arange(self._island), node)
+        lists = self._network.following if side == "following" else self._network.followers
+        entries = lists.neighbours(node)
+        return entries[entries >= self._island] if self._island else entries
+
+    def _omits(self, node: int, other: int) -> bool:
+        pair = min(node, other), max(node, other)
+        faults = self._faults
+        return (
+            faults.strikes("one-sided", *pair) and faults.choose(pair, "one-sided", *pair) == node
+        )

@@ -1,0 +1,124 @@
+"""What a dialect must say for itself, and what all of them share."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+from urllib.parse import unquote
+
+from fastapi import Request, Response
+
+from mockserver import limits
+from mockserver.accounts import Accounts
+from mockserver.faults import Faults
+from mockserver.limits import Quota
+from mockserver.names import Names
+from mockserver.network import Network
+from mockserver.replies import Refusal
+from mockserver.settings import Rate, Settings
+from mockserver.stats import Stats
+
+AMPLE_CALLS = 1_000_000_000
+_CLAMP_OF_UNPAGED = 80
+
+
+@dataclass(frozen=True)
+class Route:
+    """`kind` is the count in `Stats` that an answer goes to."""
+
+    path: str
+    kind: Literal["lists", "profiles", "other"]
+    answer: Callable[[Request], Response]
+
+
+class Dialect(ABC):
+    """One service's routes, errors and headers. `foreign_port` is a second port of the mock's."""
+
+    largest_page: ClassVar[int | None] = None
+    ample_rate: ClassVar[Rate | None] = None
+    """The quota advertised when no limit is asked for."""
+    aligned_windows: ClassVar[bool] = False
+    sends_retry_after: ClassVar[bool] = True
+
+    def __init__(self, network: Network, settings: Settings, foreign_port: int | None) -> None:
+        self.network, self.settings, self._foreign_port = network, settings, foreign_port
+        self.stats, self.faults = Stats(), Faults(settings)
+        self.accounts = Accounts(network, self.faults)
+        self.names = Names(network, self.faults, self.stats)
+
+    @abstractmethod
+    def routes(self) -> list[Route]: ...
+
+    @abstractmethod
+    def handle(self, node: int) -> str:
+        """The name by which people know an account."""
+
+    @abstractmethod
+    def no_such_route(self, request: Request) -> Response: ...
+
+    @abstractmethod
+    def unauthorized(self, token: str, expired: bool) -> Response: ...
+
+    @abstractmethod
+    def rate_limited(self, secondary: bool) -> Response: ...
+
+    @abstractmethod
+    def limit_headers(self, quota: Quota, reset: str) -> dict[str, str]: ...
+
+    def reset_form(self, reset: float, now: float) -> str:
+        return limits.as_delay(reset, now)
+
+    @property
+    def paging_rate(self) -> Rate | None:
+        """A second limit, on pages after the first."""
+        return None
+
+    def is_later_page(self, request: Request) -> bool:
+        return bool(request.query_params.get("cursor"))
+
+    def page_size(self, node: int, asked: int | None = None) -> int | None:
+        """The entries that one page holds, which may silently be fewer than were asked for."""
+        sizes = [size for size in (self.largest_page, self.settings.page_size) if size]
+        if self.faults.strikes("clamped-pages", node):
+            sizes.append(max(1, min(sizes) // 2) if sizes else _CLAMP_OF_UNPAGED)
+        return min([*sizes, asked] if asked else sizes, default=None)
+
+    def is_foreign(self, request: Request) -> bool:
+        return bool(request.scope["server"][1] == self._foreign_port)
+
+    def link_origin(self, request: Request, node: int) -> str:
+        foreign = self.faults.strikes("foreign-link", node)
+        return self._foreign_origin() if foreign else origin(request)
+
+    def redirect_if_moved(self, request: Request, node: int) -> None:
+        if self.faults.strikes("foreign-redirect", node):
+            query = request.scope["query_string"].decode("latin-1")
+            target = f"{self._foreign_origin()}{request.scope['path']}?{query}".removesuffix("?")
+            raise Refusal(302, {"message": "Moved", "url": target}, {"Location": target})
+
+    def batch(self, nodes: list[int | None]) -> list[int]:
+        """The accounts that a batch of profiles answers for."""
+        faults = self.faults
+        found = [node for node in dict.fromkeys(nodes) if node is not None]
+        kept = [node for node in found if not faults.strikes("partial-batches", node)]
+        if faults.share("partial-batches"):
+            kept.sort(key=lambda node: faults.uniform("shuffle", node))
+        return kept
+
+    def _foreign_origin(self) -> str:
+        return f"http://127.0.0.1:{self._foreign_port}"
+
+
+def origin(request: Request) -> str:
+    """The mock's address as the client knows it."""
+    host = request.headers.get("host") or "{}:{}".format(*request.scope["server"])
+    return f"http://{host}"
+
+
+def path_part(request: Request, name: str) -> str:
+    return unquote(request.path_params[name])
+
+
+def whole_number(text: str | None) -> int | None:
+    return int(text) if text and re.fullmatch(r"[0-9]{1,30}", text) else None

@@ -1,0 +1,108 @@
+"""The faults that the mock can play, and the seeded draws that decide when.
+
+A draw is a hash of the seed, the fault and a key (a request's number or a node), so the same
+accounts misbehave in every run and in every dialect, whatever order they are asked in.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import TypeVar
+
+from mockserver.settings import APIS, Settings, SettingsError
+
+_Choice = TypeVar("_Choice")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Its value is a share from 0 to 1, or else a whole number N."""
+
+    effect: str
+    apis: tuple[str, ...] = APIS
+    is_share: bool = True
+
+
+_WITH_CURSORS = ("plain", "bluesky")
+_WITH_LINKS = ("mastodon", "github")
+_WITH_BATCHES = ("bluesky", "mastodon")
+_WITH_NAMES = ("bluesky", "mastodon", "github")
+
+FAULTS = {
+    "mixed": Fault("requests meet a 500, 502, 503, brief limit, dropped socket or cut body"),
+    "bad-gateway": Fault("requests get a 502 with an HTML body"),
+    "dropped-socket": Fault("requests get no answer, and the socket closes after 2 s"),
+    "cut-body": Fault("replies stop half way through the body"),
+    "trickle": Fault("replies send a space every 0.2 s, for ever"),
+    "outage": Fault("every request from number N on gets a 503", is_share=False),
+    "revoked-token": Fault("the token of request N is refused from then on", is_share=False),
+    "secondary-limit": Fault("requests start a 1 s pause in which all are refused"),
+    "paging-limit": Fault("pages after the first have a limit of N a second", is_share=False),
+    "odd-resets": Fault("replies state the reset as a delay, epoch, ISO or HTTP date"),
+    "garbled-resets": Fault("replies state a reset that means nothing"),
+    "short-pages": Fault("pages are short or empty, yet have a cursor", _WITH_CURSORS),
+    "trailing-page": Fault("accounts' lists end with an extra, empty page", _WITH_CURSORS),
+    "stale-cursors": Fault("cursors from the first N requests expire then", _WITH_CURSORS, False),
+    "clamped-pages": Fault("accounts' pages are silently held to half the size"),
+    "foreign-link": Fault("accounts' next pages are linked on another origin", _WITH_LINKS),
+    "foreign-redirect": Fault("accounts' lists redirect to another origin"),
+    "inflated-counts": Fault("accounts' counts exceed their lists by 3.5%"),
+    "missing-counts": Fault("accounts are shown without counts", _WITH_BATCHES),
+    "partial-batches": Fault("accounts are left out of batches, which are shuffled", _WITH_BATCHES),
+    "remote-accounts": Fault("accounts are remote, and list 3 local ties at most", ("mastodon",)),
+    "shared-names": Fault("accounts all have the handle `handle.invalid`", ("bluesky",)),
+    "renames": Fault("accounts take a new name within 200 requests", _WITH_NAMES),
+    "swapped-names": Fault("accounts swap names in pairs within 200 requests", _WITH_NAMES),
+    "empty-lists": Fault("accounts hide their lists by an empty 200 and no other sign"),
+    "gone": Fault("accounts are deleted or suspended, but still listed by others"),
+    "one-sided": Fault("ties are listed at one end only"),
+    "island": Fault("the first N accounts are tied to each other and nobody else", is_share=False),
+    "walled-in": Fault("all neighbours of the first N accounts are hidden", is_share=False),
+}
+
+
+def parse_faults(values: Mapping[str, str | float], api: str) -> dict[str, float]:
+    return {name: _parse_fault(name, value, api) for name, value in values.items()}
+
+
+def _parse_fault(name: str, text: str | float, api: str) -> float:
+    if name not in FAULTS:
+        raise SettingsError(f"there is no fault {name!r} (there are: {', '.join(FAULTS)})")
+    fault = FAULTS[name]
+    if api in APIS and api not in fault.apis:
+        raise SettingsError(f"the fault {name} needs --api {' or '.join(fault.apis)}")
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if fault.is_share and not 0 <= value <= 1:
+        raise SettingsError(f"the fault {name} takes a share from 0 to 1, not {text!r}")
+    if not fault.is_share and not (value >= 1 and value.is_integer()):
+        raise SettingsError(f"the fault {name} takes a whole number from 1 up, not {text!r}")
+    return value
+
+
+class Faults:
+    """The faults that are switched on."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._values = settings.faults
+        self._seed = settings.seed
+
+    def share(self, name: str) -> float:
+        return self._values.get(name, 0.0)
+
+    def number(self, name: str) -> int:
+        """A fault's N, or 0 if it is off."""
+        return int(self.share(name))
+
+    def strikes(self, name: str, *key: int) -> bool:
+        return name in self._values and self.uniform(name, *key) < self._values[name]
+
+    def choose(self, choices: Sequence[_Choice], name: str, *key: int) -> _Choice:
+        return choices[int(self.uniform(f"{name}/choice", *key) * len(choices))]
+
+    def uniform(self, name: str, *key: int) -> float:
+        digest = blake2b(f"{self._seed}/{name}/{key}".encode(), digest_size=6).digest()
+        return int.from_bytes(digest) / 2**48

@@ -1,0 +1,139 @@
+"""What every request passes through: the count, passing faults, the token, limits and latency.
+
+All of it is decided on arrival, with no await, so requests are numbered and charged in one order.
+"""
+
+import asyncio
+import time
+from email.utils import formatdate
+
+from fastapi import Request, Response
+
+from mockserver import limits
+from mockserver.dialects.base import Dialect, Route
+from mockserver.limits import Quota, ResetForm, Window
+from mockserver.replies import CutBody, DroppedSocket, HangUp, Refusal, Trickle, proxy_error
+from mockserver.settings import Rate
+
+_SILENCE_SECONDS = 2.0
+_PAUSE_SECONDS = 1.0
+_PASSING = ("bad-gateway", "dropped-socket", "cut-body", "trickle", "secondary-limit", "mixed")
+_MIXED = ("bad-gateway", "server-error", "unavailable", "brief-limit", "reset-socket", "cut-body")
+_STATUSES = {"server-error": 500, "bad-gateway": 502, "unavailable": 503, "outage": 503}
+
+
+class Gate:
+    def __init__(self, dialect: Dialect, hang_up: HangUp) -> None:
+        self._dialect, self._hang_up = dialect, hang_up
+        self._settings, self._faults, self._stats = dialect.settings, dialect.faults, dialect.stats
+        self._window = self._open(self._settings.rate_limit or dialect.ample_rate)
+        per_second = self._faults.number("paging-limit")
+        self._paging_window = self._open(Rate(per_second, 1) if per_second else dialect.paging_rate)
+        self._paused_until = 0.0
+        self._revoked: str | None = None
+
+    async def handle(self, route: Route, request: Request) -> Response:
+        self._stats.requests += 1
+        outcome, response = self._decide(route, request, time.time())
+        self._stats.count(outcome)
+        if self._settings.latency:
+            await asyncio.sleep(self._settings.latency)
+        # Uvicorn's own Date can be a second old, and clients measure resets against it.
+        response.headers["Date"] = formatdate(usegmt=True)
+        return response
+
+    def _open(self, rate: Rate | None) -> Window | None:
+        return Window(rate, self._dialect.aligned_windows) if rate else None
+
+    def _decide(self, route: Route, request: Request, now: float) -> tuple[str, Response]:
+        if self._dialect.is_foreign(request):
+            self._stats.foreign_with_token += bool(_token(request))
+            return "foreign", proxy_error(502)
+        refusal = self._check_token(_token(request))
+        fault = self._passing_fault()
+        if broken := self._break(fault):
+            return "faulted", broken
+        if refusal:
+            return "unauthorized", refusal
+        outcome, response = self._within_limits(route, request, fault, now)
+        if fault == "cut-body":
+            return "faulted", CutBody(response, self._hang_up)
+        return outcome, response
+
+    def _check_token(self, token: str) -> Response | None:
+        if self._stats.requests == self._faults.number("revoked-token"):
+            self._revoked = token
+        if token == self._revoked:
+            return self._dialect.unauthorized(token, expired=True)
+        if self._settings.tokens and token not in self._settings.tokens:
+            return self._dialect.unauthorized(token, expired=False)
+        return None
+
+    def _passing_fault(self) -> str | None:
+        number, faults = self._stats.requests, self._faults
+        fault = next((name for name in _PASSING if faults.strikes(name, number)), None)
+        if 0 < faults.number("outage") <= number:
+            fault = "outage"
+        elif fault == "mixed":
+            fault = faults.choose(_MIXED, "mixed", number)
+        if fault:
+            self._stats.faults[fault] += 1
+        return fault
+
+    def _break(self, fault: str | None) -> Response | None:
+        """The reply to a request that never reaches the service."""
+        if fault in _STATUSES:
+            return proxy_error(_STATUSES[fault])
+        if fault in ("dropped-socket", "reset-socket"):
+            return DroppedSocket(
+                self._hang_up, _SILENCE_SECONDS if fault == "dropped-socket" else 0
+            )
+        return Trickle() if fault == "trickle" else None
+
+    def _within_limits(
+        self, route: Route, request: Request, fault: str | None, now: float
+    ) -> tuple[str, Response]:
+        dialect, quota = self._dialect, self._charge(request, now)
+        if fault == "secondary-limit" and now >= self._paused_until:
+            self._paused_until = now + _PAUSE_SECONDS
+        if quota and quota.exceeded:
+            outcome, response = "rate_limited", dialect.rate_limited(secondary=False)
+            if dialect.sends_retry_after:
+                response.headers["Retry-After"] = self._state(quota.reset, now, limits.as_delay)
+        elif now < self._paused_until or fault == "brief-limit":
+            outcome, response = "rate_limited", dialect.rate_limited(secondary=True)
+            resume = max(now, self._paused_until)
+            response.headers["Retry-After"] = self._state(resume, now, limits.as_delay)
+        else:
+            outcome, response = route.kind, _answer(route, request)
+        if quota:
+            reset = self._state(quota.reset, now, dialect.reset_form)
+            response.headers.update(dialect.limit_headers(quota, reset))
+        return outcome, response
+
+    def _charge(self, request: Request, now: float) -> Quota | None:
+        windows = [self._window]
+        if self._paging_window and self._dialect.is_later_page(request):
+            windows.append(self._paging_window)
+        quotas = [window.charge(now) for window in windows if window]
+        return limits.tightest(quotas) if quotas else None
+
+    def _state(self, reset: float, now: float, form: ResetForm) -> str:
+        number, faults = self._stats.requests, self._faults
+        if faults.strikes("garbled-resets", number):
+            return faults.choose(limits.GARBLED_RESETS, "garbled-resets", number)
+        if faults.strikes("odd-resets", number):
+            form = faults.choose(limits.RESET_FORMS, "odd-resets", number)
+        return form(reset, now)
+
+
+def _answer(route: Route, request: Request) -> Response:
+    try:
+        return route.answer(request)
+    except Refusal as refusal:
+        return refusal.response
+
+
+def _token(request: Request) -> str:
+    """The credentials, with or without a scheme such as `Bearer` before them."""
+    return request.headers.get("authorization", "").rpartition(" ")[2]

@@ -1,0 +1,48 @@
+"""The graph that is served, in the caller's own arrays."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Nodes = NDArray[np.integer[Any]]
+
+
+class Lists(Protocol):
+    def neighbours(self, node: int) -> Nodes:
+        """One node's list, in rising order."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes are numbered in the order of their `ids`: shorter first, then by character.
+
+    `truth` is called only when somebody asks, and raises ValueError if there is none.
+    """
+
+    ids: Sequence[str]
+    following: Lists
+    followers: Lists
+    hidden: NDArray[np.bool_]
+    attributes: Mapping[str, Sequence[str | None]]
+    truth: Callable[[], Mapping[str, float]]
+
+    @property
+    def size(self) -> int:
+        return len(self.hidden)
+
+    def find(self, graph_id: str) -> int | None:
+        # A search, because an index of millions of ids would cost seconds and gigabytes.
+        node = bisect_left(self.ids, _order(graph_id), key=_order)
+        return node if node < self.size and self.ids[node] == graph_id else None
+
+    def known_attributes(self, node: int) -> dict[str, str]:
+        values = ((name, column[node]) for name, column in self.attributes.items())
+        return {name: value for name, value in values if value is not None}
+
+
+def _order(graph_id: str) -> tuple[int, str]:
+    return len(graph_id), graph_id

@@ -18,8 +18,12 @@ _PROXY_ERRORS = {500: "Internal Server Error", 502: "Bad Gateway", 503: "Service
 class Refusal(Exception):
     """Ends a request with an error reply."""
 
-    def __init__(self, status: int, body: object, headers: Mapping[str, str] | None = None) -> None:
-        self.response = JSONResponse(body, status, headers)
+    def __init__(self, response: Response) -> None:
+        self.response = response
+
+
+def refusal(status: int, body: object, headers: Mapping[str, str] | None = None) -> Refusal:
+    return Refusal(JSONResponse(body, status, headers))
 
 
 def proxy_error(status: int) -> Response:

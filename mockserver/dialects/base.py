@@ -15,7 +15,7 @@ from mockserver.faults import Faults
 from mockserver.limits import Quota
 from mockserver.names import Names
 from mockserver.network import Network
-from mockserver.replies import Refusal
+from mockserver.replies import refusal
 from mockserver.settings import Rate, Settings
 from mockserver.stats import Stats
 
@@ -95,7 +95,7 @@ class Dialect(ABC):
         if self.faults.strikes("foreign-redirect", node):
             query = request.scope["query_string"].decode("latin-1")
             target = f"{self._foreign_origin()}{request.scope['path']}?{query}".removesuffix("?")
-            raise Refusal(302, {"message": "Moved", "url": target}, {"Location": target})
+            raise refusal(302, {"message": "Moved", "url": target}, {"Location": target})
 
     def batch(self, nodes: list[int | None]) -> list[int]:
         """The accounts that a batch of profiles answers for."""

@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from mockserver.dialects.base import Dialect, Route, path_part
 from mockserver.dialects.cursors import BadCursor, cursor_page
 from mockserver.limits import Quota
-from mockserver.replies import Refusal
+from mockserver.replies import refusal
 
 
 class Plain(Dialect):
@@ -39,12 +39,12 @@ class Plain(Dialect):
         node, network = self._account(request), self.network
         self.redirect_if_moved(request, node)
         if self.accounts.is_hidden(node):
-            raise Refusal(403, {"error": "this list is hidden"})
+            raise refusal(403, {"error": "this list is hidden"})
         entries = self.accounts.listed(node, "following")
         try:
             page = cursor_page(self, node, entries, request.query_params.get("cursor"))
         except BadCursor:
-            raise Refusal(400, {"error": "invalid cursor"}) from None
+            raise refusal(400, {"error": "invalid cursor"}) from None
         ids = [network.ids[entry] for entry in page.entries]
         body: dict[str, Any] = {"neighbors": ids, "next_cursor": page.cursor}
         if self.settings.embed_attributes:
@@ -65,5 +65,5 @@ class Plain(Dialect):
     def _account(self, request: Request) -> int:
         node = self.network.find(path_part(request, "id"))
         if node is None or self.accounts.is_gone(node):
-            raise Refusal(404, {"error": "no such account"})
+            raise refusal(404, {"error": "no such account"})
         return node

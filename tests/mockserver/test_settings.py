@@ -1,0 +1,37 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mockserver.limits import Window, as_delay
+from mockserver.settings import Rate, SettingsError, parse_latency, parse_rate
+
+
+@pytest.mark.parametrize(
+    ("text", "rate"),
+    [("300/60s", Rate(300, 60)), ("10/s", Rate(10, 1)), (" 5 / 1.5 MIN", Rate(5, 90))],
+)
+def test_rates(text, rate):
+    assert parse_rate(text) == rate
+
+
+@pytest.mark.parametrize("text", ["", "300", "0/1s", "3/0s", "-3/1s", "3/60", "3/999d", "1.5/s"])
+def test_bad_rates(text):
+    with pytest.raises(SettingsError, match="--rate-limit"):
+        parse_rate(text)
+
+
+@pytest.mark.parametrize(("text", "seconds"), [("50ms", 0.05), (".5s", 0.5), ("0", 0)])
+def test_latencies(text, seconds):
+    assert parse_latency(text) == pytest.approx(seconds)
+
+
+@settings(derandomize=True, deadline=None, max_examples=50)
+@given(st.lists(st.floats(0, 7), max_size=20), st.booleans())
+def test_a_client_that_waits_as_told_is_never_refused(gaps, aligned):
+    window, now = Window(Rate(3, 5), aligned), 1.8e9
+    for gap in gaps:
+        quota = window.charge(now := now + gap)
+        assert not quota.exceeded
+        if not quota.remaining:
+            assert window.charge(now).exceeded
+            now += int(as_delay(quota.reset, now)) + 1e-5

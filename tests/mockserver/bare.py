@@ -1,5 +1,7 @@
 """A bare client for each API, written from the services' documented shapes."""
 
+import subprocess
+import sys
 from contextlib import contextmanager
 from urllib.parse import quote
 
@@ -25,6 +27,21 @@ def served(graph, **options):
         httpx.Client(base_url=url, trust_env=False, verify=False, timeout=30) as client,
     ):
         yield client
+
+
+@contextmanager
+def serve_process(arguments, **popen):
+    """A `walkcount serve` that is listening, and its URL."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-m", "walkcount", *arguments], **pipes, **popen
+    ) as process:
+        try:
+            url = process.stdout.readline().strip()
+            assert url.startswith("http://127.0.0.1:"), process.stderr.read()
+            yield process, url
+        finally:
+            process.kill()
 
 
 def stats(client):

@@ -5,12 +5,15 @@ import shlex
 import signal
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from walkcount._cli import options
+from walkcount._cli.loading import load_graph
 from walkcount._errors import UsageError
 from walkcount._terminal import printable
 
@@ -74,7 +77,7 @@ def serve(
     if list_faults:
         _print_faults()
         return
-    signal.signal(signal.SIGTERM, _exit_quietly)
+    from walkcount._generate import triangle_closing
     from walkcount._serving import ServeOptions, bind, serving
 
     asked = ServeOptions(
@@ -94,14 +97,10 @@ def serve(
         raise UsageError("give either a GRAPH file or --generate NODES")
     if generate is not None and (labels or directed or encoding):
         raise UsageError("--labels, --directed and --encoding need a GRAPH file, not --generate")
-    with bind(host, port) as listener:
+    with _stopped_by_signals(), bind(host, port) as listener:
         if graph_file is None:
-            from walkcount._generate import triangle_closing
-
             graph = triangle_closing(generate or 0, seed)
         else:
-            from walkcount._cli.loading import load_graph
-
             graph = load_graph(graph_file, labels, directed, encoding)
         with serving(graph, asked, listener) as served:
             _announce(graph, asked, served)
@@ -109,8 +108,16 @@ def serve(
                 time.sleep(1)
 
 
-def _exit_quietly(*_: object) -> None:
-    sys.exit(0)
+@contextmanager
+def _stopped_by_signals() -> Iterator[None]:
+    """SIGTERM is a normal end. SIGINT is named as well, since `serve &` in a script ignores it."""
+    on_term = signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    on_interrupt = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, on_term)
+        signal.signal(signal.SIGINT, on_interrupt)
 
 
 def _announce(graph: "Graph", asked: "ServeOptions", served: "Served") -> None:

@@ -1,12 +1,12 @@
 """Numbers in words, rounded to what their intervals support.
 
-The last digit shown is the one in which the interval is 10 to 99 units wide, and no number keeps
-fewer than two significant digits.
+The last digit shown is the one in which the interval is 10 to 99 units wide, but a number keeps
+two significant digits, and a count above 1 has no decimals.
 """
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from estimators.reading import Estimate
 
@@ -46,9 +46,11 @@ def figure(key: str, estimate: Estimate) -> Figure:
         return Figure(exact_text(key, value), EXACT)
     place = _magnitude(high - low) - 1
     if value == 0:
-        return Figure(NONE_SEEN, f"at most {_rounded(key, high, place)}")
-    interval = f"{_rounded(key, low, place)} to {_rounded(key, high, place)}"
-    return Figure(_rounded(key, value, place), interval, _margin(key, value, low, high))
+        return Figure(NONE_SEEN, f"at most {_rounded(key, high, place, ROUND_CEILING)}")
+    ends = _rounded(key, low, place), _rounded(key, high, place)
+    if ends[0] == ends[1]:  # Narrower than one whole account or tie, and yet not exact.
+        ends = _rounded(key, low, place, ROUND_FLOOR), _rounded(key, high, place, ROUND_CEILING)
+    return Figure(_rounded(key, value, place), " to ".join(ends), _margin(key, value, low, high))
 
 
 def exact_text(key: str, value: float) -> str:
@@ -81,25 +83,30 @@ def _in_units(large: int, large_unit: str, small: int, small_unit: str) -> str:
     return f"{large:,} {large_unit}" + (f" {small} {small_unit}" if small else "")
 
 
+def _decimal(number: float) -> Decimal:
+    """The number without its binary noise, which would round 0.02 up to 0.021."""
+    return Decimal(f"{number:.{_MOST_DIGITS + 2}g}")
+
+
 def _magnitude(number: float) -> int:
     """The power of ten of the first digit."""
-    return Decimal(f"{number:.{_MOST_DIGITS}g}").adjusted()
+    return _decimal(number).adjusted()
 
 
-def _rounded(key: str, number: float, place: int) -> str:
+def _rounded(key: str, number: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
     if number == 0:
         return "0%" if is_share(key) else "0"
     magnitude = _magnitude(number)
     place = max(min(place, magnitude - 1), magnitude - _MOST_DIGITS)
     if is_share(key):
-        return _written(Decimal(number).scaleb(2), min(0, place + 2)) + "%"
+        return _written(_decimal(number).scaleb(2), min(0, place + 2), rounding) + "%"
     if key.partition("[")[0] in _COUNTS:
         place = max(place, min(0, magnitude))
-    return _written(Decimal(number), place)
+    return _written(_decimal(number), place, rounding)
 
 
-def _written(number: Decimal, place: int) -> str:
-    number = number.quantize(Decimal(1).scaleb(place))
+def _written(number: Decimal, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
+    number = number.quantize(Decimal(1).scaleb(place), rounding)
     if number.adjusted() not in _PLAIN_MAGNITUDES:
         return f"{number:e}".replace("+", "")
     for power, name in _SCALES:

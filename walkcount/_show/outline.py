@@ -59,7 +59,7 @@ def sections(result: Result) -> list[Section]:
     sorted_out: dict[str, dict[str, Estimate]] = {title: {} for title in titles}
     sorted_out[WHOLE] = result.whole_network
     for key, estimate in result.estimates.items():
-        sorted_out[_group_title(key) or overall][key] = estimate
+        sorted_out[group_title(key) or overall][key] = estimate
     return [Section(title, estimates) for title, estimates in sorted_out.items() if estimates]
 
 
@@ -102,7 +102,8 @@ def facts(result: Result) -> dict[str, str]:
     }
 
 
-def _group_title(key: str) -> str | None:
+def group_title(key: str) -> str | None:
+    """The section of a figure about groups; None for one about the network."""
     quantity, names = split_key(key)
     if not names:
         return SIZES if quantity == "unknown_share" else None

@@ -33,6 +33,10 @@ def print_result(result: Result, truth: Mapping[str, float] | None = None) -> No
     console.print(styled(result_lines(result, truth), console), soft_wrap=True)
 
 
+def print_line(text: str) -> None:
+    print(encodable(printable(text), sys.stdout.encoding or "utf-8"), flush=True)
+
+
 def result_text(result: Result) -> str:
     return "\n".join(line.text for line in result_lines(result))
 

@@ -1,0 +1,102 @@
+"""The report's plots, as inline SVG. They hold no text from users: the page gives the titles."""
+
+import io
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from estimators.arrays import Floats
+from estimators.reading import DegreeBand, Estimate
+from walkcount._report.style import (
+    ACCENT,
+    MUTED,
+    label_log_axis,
+    percentage,
+    plot_style,
+    short_number,
+)
+from walkcount._show.numbers import is_share
+
+# Margins are fixed, in inches, because laying a plot out costs more than drawing it.
+_LEFT, _BOTTOM, _SPARE = 0.65, 0.45, 0.15
+_SETTLING_SHARE = 0.2
+_WIDEST_VIEW = 3.0
+
+
+def trace_chart(key: str, points: Sequence[tuple[int, Estimate]], name: str) -> Markup:
+    """An estimate and its band against calls. `name` must be unique in the page."""
+    calls = np.array([spent for spent, _ in points])
+    value, low, high = _columns([estimate for _, estimate in points])
+    with plot_style({"svg.fonttype": "none", "svg.hashsalt": name}):
+        axes = _axes(3.9, 2.3)
+        bottom, top = trace_view(calls, value, low, high)
+        # Early bounds can be millions of times the view, which browsers draw badly.
+        band = np.minimum(low, 10 * top), np.minimum(high, 10 * top)
+        axes.fill_between(calls, *band, color=ACCENT, alpha=0.16, linewidth=0, gid="band")
+        axes.plot(calls, value, color=ACCENT, linewidth=1.6, gid="estimate")
+        axes.plot(calls[-1], value[-1], "o", color=ACCENT, markersize=4, clip_on=False)
+        axes.set(xlim=(0, max(1, calls[-1])), ylim=(bottom, top), xlabel="calls")
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+        axes.xaxis.set_major_formatter(short_number)
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(percentage if is_share(key) else short_number)
+        return _inline(axes)
+
+
+def trace_view(calls: Floats, value: Floats, low: Floats, high: Floats) -> tuple[float, float]:
+    """The vertical range: the later part of the run, which wild first guesses would flatten."""
+    known = np.isfinite(value)
+    late = known & (calls >= _SETTLING_SHARE * calls[known][-1])
+    ceiling = _WIDEST_VIEW * value[late].max() or np.fmax(high[late][-1] * _WIDEST_VIEW, 0)
+    bottom = float(np.fmin(low, value)[late].min())
+    top = float(min(np.fmax(high, value)[late].max(), ceiling))
+    padding = 0.08 * (top - bottom) or 0.1 * top or 1.0
+    return max(0.0, bottom - padding), top + padding
+
+
+def degree_chart(bands: Sequence[DegreeBand]) -> Markup:
+    """A bar for each band's share, which must be positive, on log scales."""
+    starts = np.array([band.min_degree for band in bands])
+    ends = np.array([band.max_degree + 1 for band in bands])
+    value, low, high = _columns([band.share for band in bands])
+    floor = 10.0 ** math.floor(math.log10(value.min() / 2))
+    with plot_style({"svg.fonttype": "none", "svg.hashsalt": "degrees"}):
+        axes = _axes(4.6, 3.1, left=0.95)
+        axes.set(xscale="log", yscale="log", xlabel="list length", ylabel="share of accounts")
+        axes.bar(starts, value, ends - starts, align="edge", color="#9dbcde", edgecolor="white")
+        axes.vlines(np.sqrt(starts * ends), np.maximum(low, floor), high, color=ACCENT, gid="band")
+        axes.set(xlim=(starts[0], ends[-1]), ylim=(floor, 1))
+        ticks = 2 ** np.arange(math.log2(starts[0]), math.log2(ends[-1]) + 1)
+        ticks = ticks[:: math.ceil(len(ticks) / 7)]
+        axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks], color=MUTED)
+        axes.set_xticks([], minor=True)
+        axes.xaxis.grid(False)
+        label_log_axis(axes.yaxis, FuncFormatter(percentage))
+        return _inline(axes)
+
+
+def _columns(estimates: Sequence[Estimate]) -> Floats:
+    """Rows of values, lows and highs, with NaN for what is unknown, which plots leave out."""
+    return np.array([(e.value, e.low, e.high) for e in estimates], dtype=np.float64).T
+
+
+def _axes(width: float, height: float, left: float = _LEFT) -> Axes:
+    inner = (width - left - _SPARE) / width, (height - _BOTTOM - _SPARE) / height
+    return Figure((width, height)).add_axes((left / width, _BOTTOM / height, *inner))
+
+
+def _inline(axes: Axes) -> Markup:
+    assert isinstance(axes.figure, Figure)
+    text = io.StringIO()
+    nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    axes.figure.savefig(text, format="svg", metadata=nothing, transparent=True)
+    svg = text.getvalue()
+    # Every plot names its groups alike, and ids must be unique in a page.
+    svg = svg[svg.index("<svg") :].replace('<g id="', '<g class="')
+    return Markup(re.sub(r"\s*\n\s*", " ", svg))

@@ -1,0 +1,171 @@
+"""The account of a run that can be pasted into a paper."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from estimators.groups import Group, Groups
+from estimators.reading import CORE_QUANTITIES, Estimate
+from estimators.registry import all_methods
+from walkcount._report.names import plain_name
+from walkcount._result import Result
+from walkcount._show.numbers import EXACT, counted, figure
+from walkcount._show.outline import BETWEEN, fetch_dates, sections
+
+if TYPE_CHECKING:
+    from walkcount._crawling import Replay
+
+# A report is made to be shared, so a setting appears in it only by being listed here.
+_SETTINGS = (
+    *("start", "method", "options", "seed", "walkers", "burn_in", "walk_version"),
+    *("budget", "steps", "precision", "precision_of", "ties", "max_degree"),
+    *("groups", "between", "keep", "known_nodes", "known_edges"),
+)
+_METHODS = {
+    "crossfit": (
+        "the crossfit method, in which a random walk fetches neighbour lists, whatever those lists "
+        "determine is counted exactly, and the remainder is estimated by scoring each block of "
+        "the walk against the lists fetched in the other blocks"
+    ),
+}
+_INTERVALS = {
+    "crossfit": "come from the spread between consecutive blocks of the walk",
+    "srw1": "come from a jackknife over consecutive blocks of the walk",
+}
+_ENDINGS = {
+    "running": "had not finished when this was written",
+    "budget": "stopped at its budget",
+    "steps": "stopped after a number of steps fixed in advance",
+    "precision": "stopped on reaching its precision target",
+    "exhausted": "stopped with nothing left to fetch",
+    "offline": "stopped where the stored lists ended",
+    "unavailable": "was cut short because the service was unavailable",
+    "unauthorized": "was cut short because the service refused access",
+    "interrupted": "was interrupted",
+}
+_MOST_PAIRS = 3
+
+
+def method_paragraph(run: "Replay") -> str:
+    result, settings = run.result, run.settings
+    sentences = (
+        _method(result, run.service),
+        _walk(result, settings),
+        _cost(result, settings),
+        f"The figures describe {result.measured[:1].lower()}{result.measured[1:]}",
+        *_definitions(settings),
+        *_findings(result),
+        *_doubts(result),
+    )
+    return " ".join(sentences)
+
+
+def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The settings that shape a result, each as text."""
+    texts = ((name.replace("_", " "), _setting_text(settings.get(name))) for name in _SETTINGS)
+    return [(name, text) for name, text in texts if text]
+
+
+def _setting_text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        value = [f"{name}={item}" for name, item in value.items() if item is not None]
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    return "" if value is None else str(value)
+
+
+def _method(result: Result, service: str) -> str:
+    name = result.method
+    described = _METHODS.get(name, f"the {name} method")
+    if name not in _METHODS and (method := all_methods().get(name)):
+        described += f" ({method.source})"
+    return f"We measured {service} with walkcount {version('walkcount')}, using {described}."
+
+
+def _walk(result: Result, settings: Mapping[str, Any]) -> str:
+    details = [f"seed {result.seed}"]
+    if (settings.get("walkers") or 1) > 1:
+        details.append(counted(settings["walkers"], "walker"))
+    if options := _setting_text(settings.get("options")):
+        details.append(options)
+    burn_in = settings.get("burn_in")
+    return (
+        f"The walk ({', '.join(details)}) began at the account “{settings['start']}” and took "
+        f"{counted(result.steps, 'step')}{f' after a burn-in of {burn_in:,}' if burn_in else ''}."
+    )
+
+
+def _cost(result: Result, settings: Mapping[str, Any]) -> str:
+    ending = _ENDINGS.get(result.stopped, "stopped")
+    if result.stopped == "precision" and settings.get("precision"):
+        ending += f" of ±{100 * settings['precision']:g}%"
+    dates = fetch_dates(result)
+    return (
+        f"It made {counted(result.calls.total, 'API call')}, used the lists of "
+        f"{counted(result.accounts.fetched, 'account')}{f' fetched {dates}' if dates else ''}, "
+        f"and {ending}."
+    )
+
+
+def _definitions(settings: Mapping[str, Any]) -> Iterator[str]:
+    if limit := settings.get("max_degree"):
+        yield f"Accounts with a list of more than {limit:,} entries were left out."
+    for key in ("nodes", "edges"):
+        if known := settings.get(f"known_{key}"):
+            yield f"The number of {plain_name(key)} was taken as known, at {known:,}."
+    if groups := Groups.parse(settings.get("groups") or ()).members:
+        verb = "group was" if len(groups) == 1 else "groups were"
+        yield f"The {verb} {_listed([f'{group.name} ({_rule(group)})' for group in groups])}."
+
+
+def _rule(group: Group) -> str:
+    if group.bounds is None:
+        return f"{group.attribute} {' or '.join(f'“{value}”' for value in sorted(group.values))}"
+    low, high = (f"{bound:.12g}" for bound in group.bounds)
+    if low == "-inf":
+        return f"{group.attribute} at most {high}"
+    return f"{group.attribute} " + (f"at least {low}" if high == "inf" else f"{low} to {high}")
+
+
+def _findings(result: Result) -> Iterator[str]:
+    quoted = _headline(result)
+    if not (figures := _quoted(quoted)):
+        yield "The run was too short to give an estimate."
+        return
+    if all(e.value is None or e.value == e.low == e.high for e in quoted.values()):
+        yield f"The exact values are: {figures}."
+    else:
+        yield f"The estimates, with 95% intervals in parentheses, are: {figures}."
+        if result.method in _INTERVALS:
+            yield f"The intervals {_INTERVALS[result.method]}, and reflect sampling error only."
+    if whole := _quoted(result.whole_network):
+        yield f"Extrapolated to the whole network: {whole}."
+
+
+def _headline(result: Result) -> dict[str, Estimate]:
+    """The core quantities and the largest ties between groups, or else a method's first few."""
+    chosen = {key: result.estimates[key] for key in CORE_QUANTITIES if key in result.estimates}
+    for section in sections(result):
+        if section.title == BETWEEN:
+            chosen |= section.largest(_MOST_PAIRS).estimates
+    return chosen or dict(list(result.estimates.items())[: len(CORE_QUANTITIES)])
+
+
+def _quoted(estimates: Mapping[str, Estimate]) -> str:
+    figures = {key: figure(key, e) for key, e in estimates.items() if e.value is not None}
+    return "; ".join(
+        f"{plain_name(key)}, {shown.value}"
+        + ("" if shown.interval == EXACT else f" ({shown.interval})")
+        for key, shown in figures.items()
+    )
+
+
+def _doubts(result: Result) -> Iterator[str]:
+    """A warning's first sentence says what is wrong; the rest is advice for the user."""
+    for warning in result.warnings:
+        if warning.code != "no_estimate":
+            yield f"The software warned: “{warning.message.split('. ')[0].rstrip('.')}.”"
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))

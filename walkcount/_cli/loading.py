@@ -1,13 +1,16 @@
 """Reading a graph file for a command, with progress and notes on standard error."""
 
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from walkcount._terminal import printable
-
 if TYPE_CHECKING:
     from walkcount._graph import Graph
+
+# Smaller files load before anybody could read a bar.
+_LARGE_BYTES = 5_000_000
 
 
 def load_graph(
@@ -15,7 +18,33 @@ def load_graph(
 ) -> "Graph":
     from walkcount._files import read_graph
 
-    graph, notes = read_graph(path, labels, directed=directed, encoding=encoding)
+    with ExitStack() as bars:
+        on_progress = _bar_per_stage(bars) if _is_large(path) or _is_large(labels) else None
+        graph, notes = read_graph(
+            path, labels, directed=directed, encoding=encoding, on_progress=on_progress
+        )
     for note in notes:
-        print(printable(note), file=sys.stderr)
+        print(note, file=sys.stderr)
     return graph
+
+
+def _is_large(path: Path | None) -> bool:
+    try:
+        return path is not None and Path(path).stat().st_size >= _LARGE_BYTES
+    except OSError:
+        return False  # read_graph explains.
+
+
+def _bar_per_stage(bars: ExitStack) -> Callable[[str, int, int | None], None]:
+    from walkcount._show import progress_bar
+
+    current: dict[str, Callable[[int, int | None], None]] = {}
+
+    def show(stage: str, done: int, total: int | None) -> None:
+        if stage not in current:
+            bars.close()
+            current.clear()
+            current[stage] = bars.enter_context(progress_bar(f"Loading: {stage}"))
+        current[stage](done, total)
+
+    return show

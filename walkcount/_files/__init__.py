@@ -1,16 +1,30 @@
-"""Graph files and other libraries' graphs."""
+"""Graph files as people have them, and other libraries' graphs.
 
-import csv
-import gzip
-from collections.abc import Callable
+bytes → unpacking → decoding → a format's reader → `Links` → `Graph`. Whatever a reader drops,
+changes or has to assume, it notes on the file's `Source`; what it cannot tell, it refuses.
+"""
+
+import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pyarrow as pa
 
-from estimators.arrays import Adjacency
-from walkcount._errors import WalkcountError
-from walkcount._graph import Graph, natural_order
+from walkcount._files.decoding import check_encoding, decode
+from walkcount._files.formats import read_links, refuse_other_formats
+from walkcount._files.labels import read_labels
+from walkcount._files.library import library_links
+from walkcount._files.links import Links
+from walkcount._files.source import OnProgress, Source, listed
+from walkcount._files.texts import Attributes, Texts
+from walkcount._files.unpacking import unpack
+from walkcount._graph import Graph
+
+__all__ = ["from_library", "read_graph"]
+
+# Which file to take from an archive of several.
+_GRAPH_NAME = re.compile(r"(?i)^out\.|edge|link|\.(mtx|graphml|gml|net|paj)$")
+_LABELS_NAME = re.compile(r"(?i)label|node|target|attr")
 
 
 def read_graph(
@@ -19,54 +33,52 @@ def read_graph(
     *,
     directed: bool = False,
     encoding: str | None = None,
-    on_progress: Callable[[str, int, int | None], None] | None = None,
+    on_progress: OnProgress | None = None,
 ) -> tuple[Graph, list[str]]:
-    """Read a graph, and say in plain words what was read and dropped."""
-    rows = [line.replace(",", " ").split()[:2] for line in _lines(Path(path), encoding)]
-    if rows and rows[-1][0].isdigit() and not rows[0][0].isdigit():
-        del rows[0]
-    if not rows:
-        raise WalkcountError(f"{path}: the file holds no edges")
-    columns: dict[str, dict[str, str]] = {}
-    if labels is not None:
-        header, *table = csv.reader(_lines(Path(labels), encoding))
-        columns = {n: {row[0]: row[i] for row in table} for i, n in enumerate(header) if i}
-    graph = _build(list({end for row in rows for end in row}), rows, directed, columns)
-    return graph, [f"Read {len(graph.ids):,} nodes from {len(rows):,} rows."]
+    """Read a graph file and its labels. The notes say what was read, dropped and assumed."""
+    check_encoding(encoding)
+    source = Source(Path(path), on_progress)
+    try:
+        # Opened first, so that a mistyped name does not wait for a large graph.
+        table = labels and _open(Source(Path(labels), on_progress), _LABELS_NAME, encoding)
+        links = read_links(_open(source, _GRAPH_NAME, encoding))
+        _release(source)
+        source.progress("building", 0, None)
+        arcs = links.adjacency(directed)
+        if not len(arcs.targets):
+            raise source.error("the file holds no edge between two different nodes")
+        if links.attributes:
+            source.remarks.append(f"the nodes have the attributes {listed(links.attributes, 12)}")
+        notes = source.notes(links.account_for(source, arcs, directed))
+        notes += _add_labels(table, links) if table else []
+    except MemoryError as error:
+        raise source.error("the graph does not fit in memory") from error
+    return Graph(Texts[str](links.ids), arcs, directed, Attributes(links.attributes)), notes
 
 
 def from_library(obj: Any) -> Graph:
-    """Convert a networkx or igraph graph, with its node attributes."""
-    if hasattr(obj, "vs"):
-        named = "name" in obj.vs.attributes()
-        ids = [str(vertex["name"] if named else vertex.index) for vertex in obj.vs]
-        nodes = {ids[vertex.index]: vertex.attributes() for vertex in obj.vs}
-        rows = [[ids[a], ids[b]] for a, b in obj.get_edgelist()]
-    else:
-        nodes = {str(node): data for node, data in obj.nodes(data=True)}
-        rows = [[str(a), str(b)] for a, b in obj.edges()]
-    columns: dict[str, dict[str, str]] = {}
-    for node, data in nodes.items():
-        for name, value in data.items():
-            columns.setdefault(str(name), {})[node] = "" if value is None else str(value)
-    return _build(list(nodes), rows, obj.is_directed(), columns)
+    """Convert a networkx or igraph graph with its node attributes. Ids become text."""
+    links, directed = library_links(obj), obj.is_directed()
+    return Graph(
+        Texts[str](links.ids), links.adjacency(directed), directed, Attributes(links.attributes)
+    )
 
 
-def _lines(path: Path, encoding: str | None) -> list[str]:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise WalkcountError(f"{path}: {error.strerror}") from error
-    text = (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode(encoding or "utf-8")
-    return [line for line in text.splitlines() if line.strip() and line[0] not in "#%"]
+def _open(source: Source, wanted: re.Pattern[str], encoding: str | None) -> Source:
+    source.data = decode(source, unpack(source, wanted), encoding)
+    return source
 
 
-def _build(
-    ids: list[str], rows: list[list[str]], directed: bool, columns: dict[str, dict[str, str]]
-) -> Graph:
-    ids.sort(key=natural_order)
-    numbers = {account: number for number, account in enumerate(ids)}
-    ends = np.array([numbers[end] for row in rows for end in row], dtype=np.int64)
-    build = Adjacency.from_arcs if directed else Adjacency.from_edges
-    attributes = {name: [values.get(i) or None for i in ids] for name, values in columns.items()}
-    return Graph(ids, build(len(ids), ends[::2], ends[1::2]), directed, attributes)
+def _release(source: Source) -> None:
+    """Give back the text and the parsed cells before the neighbour lists need their memory."""
+    source.data = b""
+    pa.default_memory_pool().release_unused()
+
+
+def _add_labels(source: Source, links: Links) -> list[str]:
+    refuse_other_formats(source)
+    attributes, summary = read_labels(source, links.ids)
+    if replaced := [name for name in attributes if name in links.attributes]:
+        source.remarks.append(f"replaced the graph file's own {listed(replaced)}")
+    links.attributes |= attributes
+    return source.notes(summary)

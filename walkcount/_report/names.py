@@ -1,4 +1,4 @@
-"""Result keys in plain words."""
+"""Result keys and services in plain words."""
 
 from walkcount._show.outline import split_key
 
@@ -14,6 +14,12 @@ _BY_GROUP_COUNT = {
     ("edges", 2): "ties between {} and {}",
     ("triangles", 3): "triangles of {}, {} and {}",
     ("wedges", 3): "wedges {} – {} – {}",
+}
+_SERVICES = {
+    "plain": "the network",
+    "bluesky": "Bluesky",
+    "github": "GitHub",
+    "mastodon": "Mastodon",
 }
 MEANINGS = {
     "nodes": "nodes of the network",
@@ -38,5 +44,15 @@ def plain_name(key: str) -> str:
 
 
 def title(key: str) -> str:
-    name = plain_name(key)
-    return name[:1].upper() + name[1:]
+    return capitalised(plain_name(key))
+
+
+def service_name(service: str) -> str:
+    """A run's "API at URL", with a built-in API's name as a reader would expect it."""
+    api, at, url = service.partition(" at ")
+    return _SERVICES.get(api, api) + at + url
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the names inside alone."""
+    return text[:1].upper() + text[1:]

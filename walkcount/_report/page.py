@@ -58,7 +58,7 @@ def render(run: "Replay") -> str:
     template = _environment().get_template("report.html")
     return template.render(
         result=result,
-        service=run.service,
+        service=names.capitalised(names.service_name(run.service)),
         version=version("walkcount"),
         default_method=DEFAULT_METHOD,
         dates=outline.fetch_dates(result),
@@ -80,7 +80,7 @@ def render(run: "Replay") -> str:
 
 def _gallery(run: "Replay", section: Section) -> Gallery:
     section = section.largest(_MOST_PLOTS_PER_SECTION)
-    plots = []
+    plots: list[Plot] = []
     for key, estimate in section.estimates.items():
         points = [(calls, _find(reading, section, key)) for calls, reading in run.trace]
         if any(point.value is not None for _, point in points):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from estimators.groups import Group, Groups
 from estimators.reading import CORE_QUANTITIES, Estimate
 from estimators.registry import all_methods
-from walkcount._report.names import plain_name
+from walkcount._report.names import plain_name, service_name
 from walkcount._result import Result
 from walkcount._show.numbers import EXACT, counted, figure
 from walkcount._show.outline import BETWEEN, fetch_dates, sections
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 # A report is made to be shared, so a setting appears in it only by being listed here.
 _SETTINGS = (
-    *("start", "method", "options", "seed", "walkers", "burn_in", "walk_version"),
+    *("run", "start", "method", "options", "seed", "walkers", "burn_in", "walk_version"),
     *("budget", "steps", "precision", "precision_of", "ties", "max_degree"),
-    *("groups", "between", "keep", "known_nodes", "known_edges"),
+    *("groups", "between", "known_nodes", "known_edges"),
 )
 _METHODS = {
     "crossfit": (
@@ -49,7 +49,7 @@ _MOST_PAIRS = 3
 def method_paragraph(run: "Replay") -> str:
     result, settings = run.result, run.settings
     sentences = (
-        _method(result, run.service),
+        _method(result, service_name(run.service)),
         _walk(result, settings),
         _cost(result, settings),
         f"The figures describe {result.measured[:1].lower()}{result.measured[1:]}",

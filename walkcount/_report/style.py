@@ -38,7 +38,7 @@ def plot_style(overrides: dict[str, Any] | None = None) -> Iterator[None]:
         yield
 
 
-def short_number(number: float, _position: int | None = None) -> str:
+def short_number(number: float, _position: float | None = None) -> str:
     """A tick's label, as in 1.25M."""
     for size, letter in _PREFIXES:
         if size <= abs(number) < 1e15:
@@ -46,7 +46,7 @@ def short_number(number: float, _position: int | None = None) -> str:
     return f"{number:g}"
 
 
-def percentage(share: float, _position: int | None = None) -> str:
+def percentage(share: float, _position: float | None = None) -> str:
     return f"{100 * share:g}%"
 
 

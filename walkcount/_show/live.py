@@ -57,7 +57,10 @@ class _Screen:
             return Text("Starting", "dim")
         progress, received = self._latest
         lines = screen_lines(progress, monotonic() - received, self._console.height - 1)
-        return styled(lines, self._console)
+        text = styled(lines, self._console)
+        # On a narrow terminal, wrapped rows would push the status off the screen.
+        text.no_wrap, text.overflow = True, "ellipsis"
+        return text
 
 
 class _CrawlLog:

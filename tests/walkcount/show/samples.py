@@ -87,5 +87,5 @@ def replay_of(result=None, ids=("a", "b", "c", "d", "e"), attributes=None, **set
         ids=list(ids),
         attributes=attributes or {},
         settings={"start": ids[0], **settings},
-        service="the mock (http://127.0.0.1:8000)",
+        service="plain at http://127.0.0.1:8000",
     )

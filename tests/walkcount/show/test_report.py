@@ -20,7 +20,7 @@ def test_the_paragraph_states_the_run_and_its_findings():
     run = replay_of(result, burn_in=1000, walkers=2, precision=0.05, max_degree=5000, groups=groups)
     text = method_paragraph(run)
     for expected in (
-        "We measured the mock (http://127.0.0.1:8000) with walkcount",
+        "We measured the network at http://127.0.0.1:8000 with walkcount",
         "(seed 7, 2 walkers) began at the account “a” and took 2,710 steps",
         "after a burn-in of 1,000",
         "2,000 API calls, used the lists of 1,900 accounts fetched from 2026-03-01 to 2026-03-04",

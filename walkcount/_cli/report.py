@@ -1,0 +1,23 @@
+"""`walkcount report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+RunDirectory = Annotated[Path, Argument(metavar="DIR", help="A crawl's --dir.")]
+RunNumber = Annotated[
+    int | None,
+    Option("--run", metavar="N", help="Which run, counting from 1. Default: the one last used."),
+]
+
+
+def report(directory: RunDirectory, run: RunNumber = None) -> None:
+    """Write DIR/report.html for a running or finished crawl. It makes no call."""
+    from walkcount._crawling import replay
+    from walkcount._report.page import write_report
+    from walkcount._show.text import print_line
+
+    path = directory.expanduser() / "report.html"
+    write_report(replay(directory, run), path)
+    print_line(str(path))

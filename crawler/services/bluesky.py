@@ -1,0 +1,92 @@
+"""Bluesky's AppView. Accounts are keyed by DID, since handles change and are not unique."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from crawler.errors import BadSettings
+from crawler.facts import Page
+from crawler.rates import Rate
+from crawler.services.base import Reply
+from crawler.services.builtin import BuiltIn, url_parts
+from crawler.values import pick
+
+_PUBLIC_HOST = "public.api.bsky.app"
+_OPT_OUT = "!no-unauthenticated"
+_GRAPH, _ACTOR = "/xrpc/app.bsky.graph", "/xrpc/app.bsky.actor"
+
+
+def _errors(*names: str) -> list[dict[str, Any]]:
+    return [{"status": 400, "field": "error", "equals": name} for name in names]
+
+
+class Bluesky(BuiltIn):
+    reset_slack = 1.0
+    created_field = "createdAt"
+    described: ClassVar[dict[str, Any]] = {
+        "name": "bluesky",
+        "url": f"https://{_PUBLIC_HOST}",
+        "concurrency": 4,
+        "following": {"path": _GRAPH + ".getFollows?actor={id}&limit=100", "entries": "follows"},
+        "followers": {
+            "path": _GRAPH + ".getFollowers?actor={id}&limit=100",
+            "entries": "followers",
+        },
+        "entry": {"id": "did"},
+        "paging": {"style": "cursor", "parameter": "cursor", "next": "cursor"},
+        "profile": {
+            "path": _ACTOR + ".getProfile?actor={id}",
+            "id": "did",
+            "counts": ["followsCount", "followersCount"],
+            "batch": {
+                "path": _ACTOR + ".getProfiles",
+                "size": 25,
+                "repeat": "actors",
+                "entries": "profiles",
+            },
+        },
+        "lookup": {"path": _ACTOR + ".getProfile?actor={name}"},
+        # Nearly everything is a 400 here, so each meaning is told by its text.
+        "replies": {
+            "unauthorized": _errors("ExpiredToken", "InvalidToken"),
+            "gone": [
+                {"status": 400, "contains": "Actor not found"},
+                {"status": 400, "contains": "Profile not found"},
+                *_errors("AccountTakedown", "AccountDeactivated"),
+            ],
+        },
+    }
+
+    def published_limit(self, has_token: bool) -> Rate:
+        return Rate(3000, 300)
+
+    def headers(self, token: str | None) -> dict[str, str]:
+        # The public host takes no token, so one found in the environment is for somewhere else.
+        return super().headers(None if self.base.host == _PUBLIC_HOST else token)
+
+    def start_name(self, text: str) -> str:
+        if parts := url_parts(text, "bsky.app"):
+            if len(parts) < 3 or parts[1] != "profile":
+                raise BadSettings(f"--start {text!r} is not the URL of a Bluesky profile")
+            text = parts[2]
+        name = text.removeprefix("at://").removeprefix("@").partition("/")[0]
+        if name.startswith("did:"):
+            return name
+        return name.lower() if "." in name else f"{name.lower()}.bsky.social"
+
+    def page(self, reply: Reply, name: str, wanted: Sequence[str]) -> Page:
+        if _opts_out(pick(reply.body, "subject")):
+            return Page(state="hidden")
+        return super().page(reply, name, wanted)
+
+    def hidden_among(self, ids: list[str], entries: list[Any]) -> list[str]:
+        return [did for did, entry in zip(ids, entries, strict=True) if _opts_out(entry)]
+
+    def profile_attribute(self, found: Any, name: str) -> str | None:
+        return None if _opts_out(found) else super().profile_attribute(found, name)
+
+
+def _opts_out(account: Any) -> bool:
+    labels = pick(account, "labels")
+    return isinstance(labels, list) and any(
+        pick(label, "val") == _OPT_OUT and not pick(label, "neg") for label in labels
+    )

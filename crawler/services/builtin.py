@@ -1,0 +1,79 @@
+"""What the built-in services share: any field of a profile is an attribute."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, ClassVar
+from urllib.parse import unquote, urlsplit
+
+from crawler.description import Description
+from crawler.errors import BadSettings
+from crawler.facts import Identity, Profile
+from crawler.meter import Pace
+from crawler.rates import Rate
+from crawler.services.base import Reply, Service
+from crawler.values import as_text, ids_at, pick, plain_names
+
+_YEAR = "created_year"
+
+
+class BuiltIn(Service):
+    described: ClassVar[dict[str, Any]]
+    created_field = "created_at"
+
+    def __init__(self, url: str | None) -> None:
+        super().__init__(Description.model_validate(self.described), url)
+
+    @property
+    def identity(self) -> Identity:
+        # No routes here: a later release may change them and must still open the directory.
+        return Identity(api=self.description.name, url=self.root)
+
+    @property
+    def attribute_names(self) -> None:
+        return None
+
+    def pace(self, limit: Rate | None, has_token: bool) -> Pace:
+        return Pace(limit, self.published_limit(has_token), self.description.concurrency)
+
+    def published_limit(self, has_token: bool) -> Rate | None:
+        return None
+
+    def embedded(self, entries: list[Any], wanted: Sequence[str]) -> Collection[str]:
+        return [
+            name
+            for name in wanted
+            if any(self.entry_attribute(entry, name) is not None for entry in entries)
+        ]
+
+    def entry_attribute(self, entry: Any, name: str) -> str | None:
+        return self.profile_attribute(entry, name)
+
+    def profile_attribute(self, found: Any, name: str) -> str | None:
+        if name == _YEAR and isinstance(created := pick(found, self.created_field), str):
+            return created[:4]
+        return as_text(pick(found, name))
+
+    def names_in(self, account: Any) -> list[str]:
+        return plain_names(account) + ([_YEAR] if pick(account, self.created_field) else [])
+
+    def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
+        found = self.profile_in(reply)
+        return self.profile(ids_at([found], self.description.entry.id)[0], found, wanted)
+
+
+def url_parts(text: str, host: str | None = None) -> list[str] | None:
+    """The host and path segments of a profile URL, or None if the text is a name.
+
+    A URL on `host` may come without its scheme.
+    """
+    if host and text.lower().removeprefix("www.").startswith(f"{host}/"):
+        text = f"https://{text}"
+    if not text.lower().startswith(("http://", "https://")):
+        return None
+    try:
+        url = urlsplit(text)
+    except ValueError:
+        raise BadSettings(f"--start {text!r} is not a URL") from None
+    segments = [unquote(segment) for segment in url.path.split("/") if segment]
+    if not segments:
+        raise BadSettings(f"--start {text!r} is not the URL of a profile")
+    return [url.netloc, *segments]

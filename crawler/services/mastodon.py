@@ -1,0 +1,106 @@
+"""One Mastodon server.
+
+Only its own accounts are walked. For a remote account the server lists just the ties with local
+ones, which would pass for a whole list.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any, ClassVar
+
+import httpx
+
+from crawler.errors import BadSettings, CrawlerError
+from crawler.facts import Layout, Profile
+from crawler.rates import Rate
+from crawler.services.base import Reply
+from crawler.services.builtin import BuiltIn, url_parts
+from crawler.values import pick
+
+_ACCOUNTS = "/api/v1/accounts"
+_COUNTS = ["following_count", "followers_count"]
+
+
+class Mastodon(BuiltIn):
+    described: ClassVar[dict[str, Any]] = {
+        "name": "mastodon",
+        # The limit is one call a second, which one request at a time fills.
+        "concurrency": 1,
+        "following": {"path": _ACCOUNTS + "/{id}/following?limit=80"},
+        "followers": {"path": _ACCOUNTS + "/{id}/followers?limit=80"},
+        "entry": {"id": "id", "counts": _COUNTS},
+        "paging": {"style": "link"},
+        "profile": {
+            "path": _ACCOUNTS + "/{id}",
+            "counts": _COUNTS,
+            "batch": {"path": _ACCOUNTS, "size": 40, "repeat": "id[]"},
+        },
+        "lookup": {"path": _ACCOUNTS + "/lookup?acct={name}"},
+    }
+
+    @property
+    def layout(self) -> Layout:
+        accounts = f"the accounts local to the Mastodon server {self.root} (remote ones left out)"
+        return super().layout.model_copy(update={"accounts": accounts})
+
+    def published_limit(self, has_token: bool) -> Rate:
+        return Rate(300, 300)
+
+    def start_name(self, text: str) -> str:
+        """An id, or `@name`, with its domain unless that is this server's."""
+        if text.isascii() and text.isdecimal():
+            return text
+        name, domain = _name_and_domain(text)
+        is_here = domain in ("", self.base.host, self.base.netloc.decode())
+        return f"@{name}" if is_here else f"@{name}@{domain}"
+
+    def lookup_url(self, name: str) -> httpx.URL:
+        if name.startswith("@"):
+            return super().lookup_url(name[1:])
+        return self._url(_ACCOUNTS + "/{id}", id=name)
+
+    def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
+        if _is_remote(reply.body):
+            raise CrawlerError(
+                f"{reply.body['acct']} lives on another server, and {self.root} knows only part "
+                "of its lists; crawl its home server, or start at a local account"
+            )
+        return super().looked_up(reply, wanted)
+
+    def within_network(self, entries: list[Any]) -> list[Any]:
+        return [entry for entry in entries if not _is_remote(entry)]
+
+    def hidden_among(self, ids: list[str], entries: list[Any]) -> list[str]:
+        return [
+            account
+            for account, entry in zip(ids, entries, strict=True)
+            if pick(entry, "hide_collections") or pick(entry, "suspended")
+        ]
+
+    def embedded(self, entries: list[Any], wanted: Sequence[str]) -> Collection[str]:
+        return wanted
+
+    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
+        return self.entries(reply, name)
+
+
+def home_server(start: str) -> str | None:
+    """The server that a full handle or a profile URL names."""
+    parts = url_parts(start)
+    domain = _name_and_domain(start)[1]
+    return f"{start.partition(':')[0]}://{domain}" if parts and parts[0] == domain else domain
+
+
+def _name_and_domain(text: str) -> tuple[str, str]:
+    host = ""
+    if parts := url_parts(text.lower() if "/@" not in text or "://" in text else f"https://{text}"):
+        host, *path = parts
+        names = path[1:2] if path[0] == "users" else [part for part in path if part[0] == "@"]
+        if not names:
+            raise BadSettings(f"--start {text!r} is not the URL of a Mastodon profile")
+        text = names[0]
+    name, _, domain = text.lower().removeprefix("acct:").removeprefix("@").partition("@")
+    return name, domain or host
+
+
+def _is_remote(account: Any) -> bool:
+    return "@" in str(pick(account, "acct") or "")

@@ -1,0 +1,41 @@
+"""The plain API."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from crawler.facts import Page
+from crawler.services.base import Reply
+from crawler.services.builtin import BuiltIn
+from crawler.values import as_text, pick, plain_names
+
+
+class Plain(BuiltIn):
+    default_max_degree = None
+    described: ClassVar[dict[str, Any]] = {
+        "name": "plain",
+        "concurrency": 8,
+        "neighbors": {"path": "/v1/users/{id}/neighbors", "entries": "neighbors"},
+        "paging": {"style": "cursor", "parameter": "cursor", "next": "next_cursor"},
+        "profile": {"path": "/v1/users/{id}"},
+        "replies": {"hidden": [403], "gone": [404]},
+    }
+
+    def page(self, reply: Reply, name: str, wanted: Sequence[str]) -> Page:
+        page = super().page(reply, name, ())
+        if isinstance(embedded := reply.body.get("attributes"), dict):
+            page.attributes = {
+                attribute: [as_text(pick(embedded.get(account), attribute)) for account in page.ids]
+                for attribute in wanted
+            }
+        return page
+
+    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
+        embedded = reply.body.get("attributes")
+        values = embedded.values() if isinstance(embedded, dict) else ()
+        return [{"attributes": attributes} for attributes in values]
+
+    def profile_attribute(self, found: Any, name: str) -> str | None:
+        return as_text(pick(pick(found, "attributes"), name))
+
+    def names_in(self, account: Any) -> list[str]:
+        return plain_names(pick(account, "attributes"))

@@ -1,0 +1,37 @@
+"""Where answers come from: a service over HTTP, or a user's own functions."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from crawler.facts import Page, Profile
+from crawler.meter import Meter
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a source works with.
+
+    Only the `wanted` attributes may be kept. `saw_names` is told the attribute names of each
+    whole profile that comes by.
+    """
+
+    meter: Meter
+    wanted: Sequence[str]
+    saw_names: Callable[[Iterable[str]], None]
+    has_answered: bool
+
+
+class Source(Protocol):
+    @property
+    def lists_together(self) -> bool:
+        """Whether an account's second list may be asked for before the first has come."""
+
+    async def page(self, account: str, name: str, cursor: str | None) -> Page: ...
+
+    async def profiles(self, accounts: Sequence[str]) -> list[Profile]:
+        """Those of the accounts' profiles that exist, for at most one batch of accounts."""
+
+    async def look_up(self, name: str) -> Profile | None: ...
+
+    async def close(self) -> None: ...

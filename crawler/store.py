@@ -1,0 +1,161 @@
+"""The run directory: JSON values under text keys, never pickled and never evicted.
+
+diskcache writes. Reads go straight to its SQLite table, because opening a diskcache writes to it
+and reading through one would unpickle whatever somebody else's directory holds.
+"""
+
+import errno
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Self, TypeVar
+
+import diskcache
+from pydantic import BaseModel, ValidationError
+
+from crawler import lock
+from crawler.errors import BadSettings, CrawlerError
+from crawler.facts import Identity
+
+FORMAT = 1
+_MARKER = "walkcount.json"
+_DATABASE = "cache.db"
+_SERVICE = "service"
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class _NoFiles(diskcache.Disk):  # type: ignore[misc]
+    """Every value is in the database, so a file name found there is not ours to delete."""
+
+    def remove(self, file_path: str) -> None:
+        pass
+
+
+class Store:
+    """An open run directory. One that is `writable` is created if need be, and locked."""
+
+    def __init__(self, directory: Path, *, writable: bool = False) -> None:
+        self.directory = directory
+        with ExitStack() as stack, self._own_errors():
+            if writable:
+                self._prepare(stack)
+            else:
+                self._check_format()
+            self._reader = stack.enter_context(closing(self._connect()))
+            self._open = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+
+    def get(self, key: str, model: type[_Model]) -> _Model | None:
+        query = "SELECT value FROM Cache WHERE key = ? AND raw = 1"
+        with self._own_errors():
+            rows = self._reader.execute(query, (key,)).fetchall()
+            return model.model_validate_json(rows[0][0]) if rows else None
+
+    def keys(self, prefix: str, limit: int = -1) -> list[str]:
+        query = "SELECT key FROM Cache WHERE key >= ? AND key < ? LIMIT ?"
+        after = prefix[:-1] + chr(ord(prefix[-1]) + 1)
+        with self._own_errors():
+            return [key for (key,) in self._reader.execute(query, (prefix, after, limit))]
+
+    def put(self, key: str, value: BaseModel, *, brief: bool = False) -> None:
+        """Store a value; a `brief` one leaves out the fields that have their default."""
+        with self._own_errors():
+            self._cache.set(key, value.model_dump_json(exclude_defaults=brief).encode())
+
+    def delete(self, *keys: str) -> None:
+        """Delete all of the keys or none."""
+        with self._own_errors(), self._cache.transact():
+            for key in keys:
+                self._cache.delete(key)
+
+    @property
+    def identity(self) -> Identity | None:
+        return self.get(_SERVICE, Identity)
+
+    @property
+    def has_answers(self) -> bool:
+        return bool(self.keys("list/", 1) or self.keys("profile/", 1))
+
+    def bind(self, identity: Identity) -> None:
+        """Tie the directory to one service. A mistyped URL that never answered binds nothing."""
+        bound = self.identity
+        if bound == identity:
+            return
+        if bound is None or not self.has_answers:
+            self.delete(*(key for kind in ("run/", "ledger/", "pace") for key in self.keys(kind)))
+            self.put(_SERVICE, identity)
+            return
+        other = f"not {identity}"
+        if str(bound) == str(identity):
+            other = f"when that meant {bound.detail} and not {identity.detail}"
+        raise BadSettings(f"{self.directory} was made for {bound}, {other}; give another --dir")
+
+    def _prepare(self, stack: ExitStack) -> None:
+        path = str(self.directory.resolve())
+        if os.path.expandvars(path) != path:
+            raise BadSettings(f"--dir cannot hold the name of an environment variable: {path}")
+        self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+        stack.enter_context(closing(lock.acquire(self.directory)))
+        marker = self.directory / _MARKER
+        if not marker.exists() and not (self.directory / _DATABASE).exists():
+            draft = marker.with_suffix(".new")
+            draft.write_text(json.dumps({"format": FORMAT}) + "\n")
+            draft.replace(marker)
+        self._check_format()
+        self._cache = stack.enter_context(
+            diskcache.Cache(
+                path,
+                disk=_NoFiles,
+                eviction_policy="none",
+                cull_limit=0,
+                disk_min_file_size=2**62,
+                sqlite_mmap_size=0,
+            )
+        )
+
+    def _check_format(self) -> None:
+        try:
+            found = int(json.loads((self.directory / _MARKER).read_bytes())["format"])
+        except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
+            raise BadSettings(
+                f"{self.directory} is not a run directory: it has no readable {_MARKER}"
+            ) from None
+        if found > FORMAT:
+            raise CrawlerError(
+                f"{self.directory} has format {found}, from a newer walkcount; upgrade to open it"
+            )
+
+    def _connect(self) -> sqlite3.Connection:
+        database = (self.directory / _DATABASE).resolve()
+        # Reading a write-ahead log takes a side file, which read-only media cannot hold.
+        is_frozen = not os.access(self.directory, os.W_OK) and not Path(f"{database}-wal").exists()
+        mode = "immutable=1" if is_frozen else "mode=ro"
+        return sqlite3.connect(f"{database.as_uri()}?{mode}", uri=True, isolation_level=None)
+
+    @contextmanager
+    def _own_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except ValidationError as error:
+            raise CrawlerError(f"{self.directory} is damaged: a record is unreadable") from error
+        except (OSError, sqlite3.Error, diskcache.Timeout) as error:
+            raise CrawlerError(self._explain(error)) from error
+
+    def _explain(self, error: Exception) -> str:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        if is_full or code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            return (
+                f"cannot write to {self.directory}: the disk is full or failing. What was stored "
+                "is kept; free some space and run the same command again"
+            )
+        return f"cannot use {self.directory}: {getattr(error, 'strerror', None) or error}"

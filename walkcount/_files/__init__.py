@@ -46,7 +46,8 @@ def read_graph(
         source.progress("building", 0, None)
         arcs = links.adjacency(directed)
         if not len(arcs.targets):
-            raise source.error("the file holds no edge between two different nodes")
+            dropped = f" (dropped {'; '.join(source.dropped)})" if source.dropped else ""
+            raise source.error(f"the file holds no edge between two different nodes{dropped}")
         if links.attributes:
             source.remarks.append(f"the nodes have the attributes {listed(links.attributes, 12)}")
         notes = source.notes(links.account_for(source, arcs, directed))

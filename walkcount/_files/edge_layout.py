@@ -24,7 +24,7 @@ class Layout:
 
     @property
     def width(self) -> int:
-        return len(self.names) or usual_width(self.rows)
+        return len(self.names) or max(2, usual_width(self.rows))
 
     @property
     def names(self) -> list[str]:

@@ -30,6 +30,7 @@ class EdgeRows:
 
     @classmethod
     def of(cls, table: Table, first: Column, second: Column) -> "EdgeRows":
+        table.head.source.progress("numbering", 0, None)
         ids, (sources, targets) = number_ids(first, second)
         return cls(table.head.source, table, ids, sources, targets, np.ones(len(sources), bool))
 
@@ -38,6 +39,7 @@ class EdgeRows:
             self._refuse_line_breaks()
             self._drop_repeated_headers(layout)
             self._drop_totals()
+            self._drop_units(layout)
             self._drop_missing_ends()
             self._restore_whole_numbers()
             self._remark_on_odd_ids()
@@ -95,6 +97,14 @@ class EdgeRows:
             totals = [node for node, text in zip(ends, texts, strict=True) if text in _TOTALS]
             if totals and self._uses()[totals[0]] == 1:
                 self.drop(self.only(last), "row", "of totals")
+
+    def _drop_units(self, layout: Layout) -> None:
+        """A row of words between the header and ids that are all numbers."""
+        if layout.header and self.kept[0] and len(self.kept) > 1:
+            words = self._touching(~matching(self.ids, f"|{NUMBER}")) & self.kept
+            ends = self.ids.take([self.sources[0], self.targets[0]])
+            if words.sum() == 1 and words[0] and not matching(ends, ".*[0-9].*").any():
+                self.drop(words, "row", "of words above numbered edges")
 
     def _drop_missing_ends(self) -> None:
         missing = matching(self.ids, f"|{SPREADSHEET_ERROR}")

@@ -54,7 +54,7 @@ class Dialect:
         """The rows from line `start` on that are not blank, with trimmed cells."""
         lines = islice(enumerate(map(bytes.decode, io.BytesIO(source.data)), 1), start - 1, None)
         for number, line in lines:
-            if line.lstrip().startswith(_MARKS) and self._is_comment(line.strip()):
+            if line.lstrip().startswith(_MARKS) and self.is_comment(line.strip()):
                 if comments is not None:
                     comments.append(Row(number, self.split(line.strip().lstrip("#%/ "))))
                 continue
@@ -73,7 +73,8 @@ class Dialect:
             return [cell.strip() for cell in line.replace("\t", " ").split(" ") if cell.strip()]
         return [cell.strip() for cell in line.split(self.separator)]
 
-    def _is_comment(self, line: str) -> bool:
+    def is_comment(self, line: str) -> bool:
+        """For a line that begins with a comment's mark."""
         if re.match(SPREADSHEET_ERROR, line):
             return False
         is_sure = bool(_SURE_COMMENT.match(line)) or line in self.preamble

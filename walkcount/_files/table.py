@@ -1,6 +1,7 @@
 """Reading a table's body into columns: by Arrow if it is regular, else row by row."""
 
 import io
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -15,6 +16,7 @@ from walkcount._files.texts import Column, column_of, flags
 
 _BLOCK_BYTES = 4 << 20
 _BATCH_ROWS = 1 << 16
+_MARKED_LINE = re.compile(rb"\n[#%].*")
 
 
 class Head:
@@ -68,12 +70,14 @@ class Table:
     width: int
     fewest: int
     fix: str | None
+    _length: int = 0
+    _comments: int = 0
 
     def columns(self, places: list[int]) -> list[Column]:
         """Trimmed cells, empty where a row has none."""
-        comments = [comment for comment in self.head.comments if comment.line < self.start]
-        columns = self.read_regular(places) or self.read_by_row(places, comments)
-        self._source.drop(len(comments), "comment line")
+        columns = self.read_regular(places) or self.read_by_row(places)
+        above = sum(comment.line < self.start for comment in self.head.comments)
+        self._source.drop(above + self._comments, "comment line")
         self._length = len(columns[0])
         return columns
 
@@ -96,7 +100,8 @@ class Table:
         cells = {place: pc.utf8_trim_whitespace(table[str(place)]) for place in wanted}
         return [cells[place] for place in places] if self._are_plain(body, cells) else None
 
-    def read_by_row(self, places: list[int], comments: list[Row]) -> list[Column]:
+    def read_by_row(self, places: list[int]) -> list[Column]:
+        comments: list[Row] = []
         parts: list[list[Column]] = [[] for _ in places]
         rows = map(self._fitted, self._dialect.rows(self._source, self.start, comments))
         done = 0
@@ -105,6 +110,7 @@ class Table:
                 part.append(column_of([cells[place] for cells in batch]))
             done += len(batch)
             self._source.progress("parsing", done, self._line_count)
+        self._comments = len(comments)
         return [pa.chunked_array(part, pa.string()) for part in parts]
 
     @property
@@ -137,6 +143,8 @@ class Table:
         for _ in range(self.start - 1):
             stream.readline()
         body = stream.read()
+        if b'"' not in body and (b"#" in body or b"%" in body):
+            body = _MARKED_LINE.sub(self._unless_comment, body)
         if self._dialect.separator != SPACES:
             return body
         if b'"' in body:
@@ -145,6 +153,11 @@ class Table:
         while b"  " in body:
             body = body.replace(b"  ", b" ")
         return body.replace(b" \n", b"\n").replace(b"\n ", b"\n").lstrip(b" ")
+
+    def _unless_comment(self, line: re.Match[bytes]) -> bytes:
+        is_comment = self._dialect.is_comment(line[0].decode().strip())
+        self._comments += is_comment
+        return b"" if is_comment else line[0]
 
     def _first_width(self, body: bytes) -> int:
         return len(self._dialect.split(body[: body.find(b"\n")].decode()))

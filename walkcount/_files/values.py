@@ -11,6 +11,7 @@ from walkcount._files.source import Source, counted, quoted
 from walkcount._files.texts import Column, blanked, flags, folded_spelling, matching
 
 _FORMATTED_NUMBER = r"[-+]?[0-9]+([.,' \x{a0}\x{202f}][0-9]+)+"
+_MAYBE_THOUSANDS = r"-?[1-9][0-9]{0,2}\.[0-9]{3}"
 # With more distinct values than this, a column is free text and not a set of categories.
 _MOST_CATEGORIES = 1000
 
@@ -34,6 +35,10 @@ def clean_values(source: Source, name: str, cells: Column, line: Callable[[int],
     remark(unknown, "read as unknown")
     known = ~(empty | unknown)
     values = blanked(cells, ~known)
+    if (doubtful := matching(cells, _MAYBE_THOUSANDS)).any() and _no_other_points(cells, doubtful):
+        remark(
+            doubtful, "where the point counts as a decimal point; remove it if it marks thousands"
+        )
     if (floated := matching(cells, FLOATED)).any() and _are_whole(values, known):
         remark(floated, "read without the decimal point or exponent")
         return unfloated(values)
@@ -42,6 +47,11 @@ def clean_values(source: Source, name: str, cells: Column, line: Callable[[int],
     elif twin := _second_spelling(values):
         remark(flags(pc.equal(cells, twin[1])), f"kept apart from {quoted(twin[0])}")
     return values
+
+
+def _no_other_points(cells: Column, doubtful: Bools) -> bool:
+    """Whether nothing else in the column, such as 2.5, shows that points are decimal."""
+    return not (matching(cells, r"-?[0-9]*\.[0-9]+") & ~doubtful).any()
 
 
 def _are_whole(values: Column, known: Bools) -> bool:

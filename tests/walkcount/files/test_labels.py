@@ -51,6 +51,8 @@ def test_the_ids_may_be_in_a_second_id_column(read):
         (["30.0", "", "4.1e+01"], ["30", None, "41"], "without the decimal point"),
         (["30", "NA", "#DIV/0!"], ["30", None, None], "2 values such as 'NA' on line 3"),
         (["30", "22,5", "7"], ["30", "22,5", "7"], "'22,5' on line 3, which no numeric range"),
+        (["30", "1.250", "7"], ["30", "1.250", "7"], "remove it if it marks thousands"),
+        (["30", "1.000", "7"], ["30", "1", "7"], "remove it if it marks thousands"),
         (["ES", "NA", "es"], ["ES", "NA", "es"], "'es' on line 4, kept apart from 'ES'"),
     ],
 )

@@ -126,7 +126,8 @@ def test_a_missing_file_and_a_directory(tmp_path):
 def test_progress_goes_through_each_stage(read):
     calls = []
     read(gzip.compress(TEXT.encode()), on_progress=lambda *call: calls.append(call))
-    assert [stage for stage, _, _ in calls] == ["reading", "unpacking", "parsing", "building"]
+    stages = [stage for stage, _, _ in calls]
+    assert stages == ["reading", "unpacking", "parsing", "numbering", "building"]
     assert calls[2] == ("parsing", 2, 2)
 
 

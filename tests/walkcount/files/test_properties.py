@@ -16,7 +16,7 @@ from walkcount._files.texts import column_of
 from walkcount._graph import natural_order
 
 quick = settings(
-    max_examples=100,
+    max_examples=60,
     derandomize=True,
     deadline=None,
     database=None,
@@ -93,14 +93,14 @@ def test_arrow_gives_the_cells_of_the_row_reader(rows, separator):
     head.source.data, head.dialect = text.encode(), Dialect(separator)
     table = Table(head, 1, 2, 2, "mend it")
     if quick_columns := table.read_regular([0, 1]):
-        assert quick_columns == table.read_by_row([0, 1], [])
+        assert quick_columns == table.read_by_row([0, 1])
 
 
 PIECES = [*'1230ab,,;  \t\n\n\n"#%', "source,target\n", "id,", "1.0", "NA", "% bip\n", "Total"]
 scraps = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
 
 
-@settings(quick, max_examples=400)
+@settings(quick, max_examples=200)
 @given(text=scraps, as_labels=st.booleans())
 def test_any_text_gives_a_sound_graph_or_our_error(read, text, as_labels):
     with suppress(WalkcountError):

@@ -170,7 +170,7 @@ class Table:
         names = [str(place) for place in range(max(self.fewest, self._first_width(body)))]
         types = {str(place): pa.string() for place in wanted}
         reader = csv.open_csv(
-            pa.BufferReader(body),
+            _arrow_copy(body),
             csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
             csv.ParseOptions(delimiter=self._dialect.separator),
             csv.ConvertOptions(column_types=types, include_columns=list(types), check_utf8=False),
@@ -191,3 +191,10 @@ class Table:
         if any(flags(pc.starts_with(first, mark)).any() for mark in marks):
             return False
         return b'"' not in body or (b' "' not in body and len(first) == self._line_count)
+
+
+def _arrow_copy(body: bytes) -> pa.BufferReader:
+    """Arrow lets go of its input on another thread, which aborts an exiting Python that owns it."""
+    buffer = pa.allocate_buffer(len(body))
+    pa.FixedSizeBufferWriter(buffer).write(body)
+    return pa.BufferReader(buffer)

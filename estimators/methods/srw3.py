@@ -4,7 +4,7 @@ A **face** is a pair of accounts within a triple. Two triples are adjacent when 
 """
 
 from collections.abc import Sequence
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -60,12 +60,13 @@ class Faces:
         """The one numbered `index`, in the order of the lists and without `dropped`."""
         near, far = self._sets[first], self._sets[second]
         if self.is_tied(first, second):
-            thirds = [*near, *(account for account in far if account not in near)]
+            thirds = dict.fromkeys(chain(near, far))
         else:
             shorter, longer = sorted((near, far), key=len)
-            thirds = [account for account in shorter if account in longer]
-        others = (account for account in thirds if account not in (first, second, dropped))
-        return next(islice(others, index, None))
+            thirds = dict.fromkeys(account for account in shorter if account in longer)
+        for account in (first, second, dropped):
+            thirds.pop(account, None)
+        return next(islice(thirds, index, None))
 
 
 def triple_walk(atlas: Atlas, faces: Faces, draws: Draws) -> Walk[TripleStep]:
@@ -148,7 +149,8 @@ class TripleWalkEstimator:
         )
         sums = self._through_faces(on_face) - 3 * (itself + itself.T) + 9 * on_triple.T @ on_triple
         # What rounding leaves of a sum that should cancel must not pass for a collision.
-        return np.where(sums.toarray() > 1e-6 / float(degrees.max()) ** 2, sums.toarray(), 0.0)
+        dense = sums.toarray()
+        return np.where(dense > 1e-6 / float(degrees.max()) ** 2, dense, 0.0)
 
     def _through_faces(self, on_face: sparse.csr_array) -> sparse.csr_array:
         """The same sum, of the number of connected triples that hold a face of each sample."""

@@ -2,10 +2,14 @@
 
 import math
 import zlib
+from contextlib import suppress
 from dataclasses import astuple
 
+import numpy as np
 import pytest
 
+from estimators.arrays import Adjacency
+from estimators.errors import WalkError
 from estimators.reading import Estimate
 from estimators.registry import all_methods
 from tests.estimators.papers.bare import COLOURS, BareRun
@@ -137,3 +141,15 @@ def first_draws(name):
 @every_method
 def test_draws_as_it_always_has(name):
     assert first_draws(name) == PINNED[name]
+
+
+@every_method
+@pytest.mark.parametrize("seed", range(3))
+def test_survives_lists_that_do_not_name_each_other(name, seed):
+    run = BareRun(SMALL[1], name, groups_for(name), seed=seed)
+    arcs = run.simulation.ties
+    kept = (np.arange(len(arcs.targets)) % 3 != seed) | (arcs.degrees[arcs.sources] == 1)
+    run.simulation.ties = Adjacency.from_arcs(arcs.size, arcs.sources[kept], arcs.targets[kept])
+    with suppress(WalkError):
+        run.advance(200)
+    check_sound(run.estimates())

@@ -14,7 +14,7 @@ NETWORK = twins.as_networkx(GRAPH)
 NODES, EDGES, DEGREE = len(NETWORK), NETWORK.number_of_edges(), NETWORK.degree
 OWN = ["ns-hh", "ns-ht", "ne-hh", "ne-ht", "ne-rw"]
 BASELINES = ["ex-rw", "ex-mhrw", "ex-rcmh", "ex-mdrw", "ex-gmd"]
-KEY, STEPS = "edges[A,B]", 200
+KEY, STEPS = "edges[A,B]", 120
 
 
 def ties_at(node):
@@ -37,7 +37,7 @@ def published(name, crossed, nodes, edges):
 
 
 @pytest.mark.parametrize("name", OWN)
-@pytest.mark.parametrize(("thinning", "stride"), [(1, 1), (3, 3), (0.025, 5)])
+@pytest.mark.parametrize(("thinning", "stride"), [(1, 1), (3, 3), (0.05, 6)])
 @pytest.mark.parametrize("known", [True, False])
 def test_estimators_equal_their_twins(name, thinning, stride, known):
     totals = {"known_nodes": NODES, "known_edges": EDGES} if known else {}

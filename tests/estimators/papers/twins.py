@@ -1,7 +1,8 @@
 """Slow and obvious pieces of the papers' formulas, on networkx graphs."""
 
+from functools import cache
 from itertools import combinations
-from statistics import mean
+from statistics import fmean
 
 import networkx as nx
 
@@ -27,6 +28,7 @@ def far_slice_pairs(count):
     return [(i, j) for i, j in pairs if j * 60 // count - i * 60 // count > 1]
 
 
+@cache
 def collision(network, first, second):
     common = network[first].keys() & network[second].keys()
     return len(common) / (network.degree[first] * network.degree[second])
@@ -34,14 +36,14 @@ def collision(network, first, second):
 
 def edge_count(network, path, pairs):
     """Wu 2017, equation 8."""
-    rate = mean(collision(network, path[i], path[j]) for i, j in pairs)
-    return mean(network.degree[node] for node in path) / (2 * rate)
+    rate = fmean(collision(network, path[i], path[j]) for i, j in pairs)
+    return fmean(network.degree[node] for node in path) / (2 * rate)
 
 
 def degree_spread(network, path, pairs):
     """Hardiman and Katzir's Ψ."""
     degrees = [network.degree[node] for node in path]
-    return mean((degrees[i] / degrees[j] + degrees[j] / degrees[i]) / 2 for i, j in pairs)
+    return fmean((degrees[i] / degrees[j] + degrees[j] / degrees[i]) / 2 for i, j in pairs)
 
 
 def relationship_graph(network, size):

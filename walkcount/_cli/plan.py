@@ -1,0 +1,96 @@
+"""`walkcount plan`."""
+
+import json
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any
+
+from typer import Option
+
+from walkcount._cli.options import Between, Directed, Encoding, GraphFile, Group, Json, Labels
+from walkcount._terminal import printable
+
+Epsilon = Annotated[
+    float,
+    Option("--epsilon", metavar="SHARE", help="The error to stay within, as in 0.1 for ±10%."),
+]
+Delta = Annotated[float, Option("--delta", metavar="SHARE", help="The chance of a larger error.")]
+Seconds = Annotated[
+    float,
+    Option("--seconds", metavar="N", help="Roughly how long trial runs may take; 0 for none."),
+]
+Rows = Iterator[tuple[str, str]]
+
+
+def plan(
+    graph: GraphFile,
+    labels: Labels = None,
+    group: Group = None,
+    between: Between = None,
+    epsilon: Epsilon = 0.1,
+    delta: Delta = 0.1,
+    seconds: Seconds = 30,
+    directed: Directed = False,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Say how many calls a network like this graph takes, in practice and by the papers."""
+    from walkcount._cli.loading import load_graph
+    from walkcount._plan import Planner, checked_accuracy
+    from walkcount._show import progress_bar
+
+    accuracy = checked_accuracy(epsilon, delta, seconds)
+    loaded = load_graph(graph, labels, directed, encoding)
+    planner = Planner(loaded, accuracy, group or (), between or ())
+    with progress_bar("Planning") as update:
+        found = planner.plan(seconds, update)
+    print(json.dumps(found, indent=2) if as_json else "\n".join(map(printable, _lines(found))))
+
+
+def _lines(found: dict[str, Any]) -> Iterator[str]:
+    yield found["measured"]
+    within, chance = 100 * found["epsilon"], 100 - 100 * found["delta"]
+    yield f"For an error within ±{within:g}%, {chance:g}% of the time:"
+    sections: list[tuple[str, Any, str, Callable[[Any], Rows]]] = [
+        ("practice", found["practice"], "Calls that the default method needs", _practice),
+        ("wu2017", found["wu2017"], "Steps for triangles, by Wu 2017 Theorem 2", _steps),
+        *(
+            (key, bounds, f"Samples for {key}, by Wu 2018 Theorems 4.1 to 4.5", _counts)
+            for key, bounds in found["wu2018"].items()
+        ),
+        ("etemadi", found["etemadi"], "Edges to sample for triangles, by Etemadi 2016", _samples),
+        ("mixing", found["mixing"], "Mixing time of a simple walk, in steps", _mixing),
+    ]
+    for name, part, title, rows in sections:
+        yield from ("", title)
+        if part is None:
+            yield f"  not computed: {found['refused'][name]}"
+        else:
+            yield from (f"  {label:<19} {value}" for label, value in rows(part))
+
+
+def _practice(part: dict[str, Any]) -> Rows:
+    for key, calls in part["calls"].items():
+        yield key, f"{calls:,}" if calls else f"over {part['tried']:,} (allow more --seconds)"
+
+
+def _steps(part: dict[str, dict[str, int]]) -> Rows:
+    return _counts({method: bounds["steps"] for method, bounds in part.items()})
+
+
+def _counts(part: dict[str, int]) -> Rows:
+    return ((method, f"{count:,}") for method, count in part.items())
+
+
+def _samples(part: dict[str, dict[str, int]]) -> Rows:
+    for method, sizes in part.items():
+        yield method, f"{sizes['exact']:,} ({sizes['approximate']:,} by the approximate variance)"
+
+
+def _mixing(part: dict[str, Any]) -> Rows:
+    yield "slowest eigenvalue", f"{part['eigenvalue']:.6f}"
+    if part["at_most"] is None:
+        yield "from any start", "never: the graph is bipartite, so the walk alternates"
+        return
+    steps = part["steps"]
+    yield "from slow starts", f"{steps:,}" if steps else "not computed: it would take too long"
+    yield "from any start", f"at most {part['at_most']:,}"

@@ -1,0 +1,17 @@
+FROM python:3.11-slim
+
+WORKDIR /src
+COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY crawler crawler
+COPY estimators estimators
+COPY mockserver mockserver
+COPY walkcount walkcount
+RUN pip install --no-cache-dir -c constraints.txt .
+
+# A new volume takes its owner from the directory that it is mounted on.
+RUN useradd --create-home --uid 1000 walkcount && install -d -o walkcount /runs
+USER walkcount
+WORKDIR /runs
+
+ENTRYPOINT ["walkcount"]
+CMD ["demo"]

@@ -29,7 +29,7 @@ services:
 
   crawler:
     build: .
-    command: crawl http://mock:8000 ${CRAWL:---start 0 --budget 1000} --dir /runs/mock
+    command: crawl http://mock:8000 ${CRAWL:---start 0 --budget 500} --dir /runs/mock
     # As on Ctrl-C, the result so far is printed.
     stop_signal: SIGINT
     volumes:

@@ -17,7 +17,7 @@ _CORE = ("nodes", "edges", "triangles", "avg_clustering", "global_clustering")
 _SHOWN = (*_CORE, "nodes[US]", "nodes[BR]", "edges[US,BR]")
 
 
-def run_demo(nodes: int = 100_000, budget: int = 3000) -> Result:
+def run_demo(nodes: int = 100_000, budget: int = 1500) -> Result:
     """Print the estimates beside the truth. The crawl sees the network only over HTTP."""
     print(f"Generating a network of {nodes:,} accounts ...", file=sys.stderr)
     graph = triangle_closing(nodes, seed=0)

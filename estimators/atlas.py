@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from estimators.arrays import Adjacency, Ints, grown
+from estimators.arrays import Adjacency, Bools, Ints, grown
 from estimators.groups import Groups
 
 START = 0
@@ -77,6 +77,7 @@ class Atlas:
         self.oversized: set[int] = set()
         self._degrees = np.zeros(1024, dtype=np.int64)
         self._attribute_labels = np.full(1024, NO_LABEL, dtype=np.int64)
+        self._embedded = np.zeros(1024, dtype=np.bool_)
         self._marks = np.zeros(1024, dtype=np.bool_)
         self._ties = 0, Ties(0, 0)
 
@@ -89,6 +90,11 @@ class Atlas:
     def degrees(self) -> Ints:
         """The length of each account's list; 0 where it is not in hand."""
         return self._degrees[: self.size]
+
+    @property
+    def embedded(self) -> Bools:
+        """Whose whole label came with a list that names them, at no cost."""
+        return self._embedded[: self.size] & (not self.groups.uses_degree)
 
     @property
     def ties(self) -> Ties:
@@ -173,10 +179,12 @@ class Atlas:
         if self.size > len(self._degrees):
             self._degrees = grown(self._degrees, self.size)
             self._attribute_labels = grown(self._attribute_labels, self.size, NO_LABEL)
+            self._embedded = grown(self._embedded, self.size)
             self._marks = grown(self._marks, self.size)
         self._degrees[node] = len(neighbours)
         if listing.labels is not None:
             self._record_labels(neighbours, listing.labels)
+            self._embedded[neighbours[listing.labels != NO_LABEL]] = True
 
     def _record_labels(self, nodes: Ints, labels: Ints) -> None:
         # The first answer stands: a profile edited mid-crawl must not rewrite counted steps.

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from estimators.arrays import Adjacency, Floats, Ints
 from estimators.atlas import Atlas
-from estimators.groups import UNKNOWN_BIT, Groups, group_key
+from estimators.groups import Groups, group_key
 from estimators.method import Method, Settings
-from estimators.patterns import group_kernels
+from estimators.patterns import UNKNOWN_NODES, group_views
 from estimators.reading import DegreeBand, Estimate, Reading, exactly
 
 
@@ -37,18 +37,15 @@ def exact_group_values(graph: Adjacency, labels: Ints, groups: Groups) -> dict[s
     """Every group figure, given each node's label."""
     if not groups:
         return {}
-    distinct, kinds = np.unique(labels, return_inverse=True)
-    counts = _counts_by_kind(graph, kinds, len(distinct))
-    values: dict[str, float] = {
-        key: round(float((kernel * counts[shape]).sum()))
-        for shape, kernels in group_kernels(groups, distinct).items()
-        for key, kernel in kernels.items()
-    }
+    values: dict[str, float] = {}
+    for view in group_views(groups, labels):
+        counts = _counts_by_kind(graph, view.kinds, view.count)
+        for shape, kernels in view.kernels.items():
+            values |= {key: round(float((k * counts[shape]).sum())) for key, k in kernels.items()}
+    unknown = values.pop(UNKNOWN_NODES)
     for name in groups.names:
         values[group_key("share", name)] = values[group_key("nodes", name)] / graph.size
-    if groups.attributes:
-        values["unknown_share"] = float(np.mean(labels & UNKNOWN_BIT != 0))
-    return values
+    return values | {"unknown_share": unknown / graph.size} if groups.attributes else values
 
 
 def degree_bands(degrees: Ints) -> Ints:

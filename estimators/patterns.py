@@ -4,32 +4,70 @@ A shape counts once if its corners can be matched to the pattern's groups in any
 in several groups never makes it count twice.
 """
 
+from dataclasses import dataclass
+from functools import reduce
 from itertools import permutations
 
 import numpy as np
 
 from estimators.arrays import Floats, Ints
-from estimators.groups import Groups, group_key
+from estimators.groups import UNKNOWN_BIT, Groups, group_key
+
+UNKNOWN_NODES = "nodes lacking an attribute"
+# Triangles take kinds³ cells, and overlapping groups multiply the kinds.
+_MOST_KINDS = 16
+
+Pattern = tuple[str, tuple[str, ...]]
+# By shape and result key, a 0/1 array with one axis of kinds per corner.
+Kernels = dict[str, dict[str, Floats]]
 
 
-def group_kernels(groups: Groups, labels: Ints) -> dict[str, dict[str, Floats]]:
-    """For each shape and result key, a 0/1 array with one axis of `labels` per corner.
+@dataclass(frozen=True)
+class GroupView:
+    """Accounts sorted into `count` kinds by some of the groups. A missing label is kind `count`."""
 
-    A wedge's axes are (end, centre, end).
-    """
-    member = {name: labels & groups.bit(name) != 0 for name in groups.names}
+    kinds: Ints
+    count: int
+    kernels: Kernels
 
-    def kernel(orders: list[tuple[str, ...]]) -> Floats:
-        matches = [np.all(np.meshgrid(*map(member.get, o), indexing="ij"), axis=0) for o in orders]
-        return np.asarray(np.any(matches, axis=0), dtype=np.float64)
 
-    orders: dict[str, dict[tuple[str, ...], list[tuple[str, ...]]]] = {
-        "nodes": {(name,): [(name,)] for name in groups.names},
-        "edges": {p: [p, p[::-1]] for p in groups.edge_patterns()},
-        "wedges": {p: [p, p[::-1]] for p in groups.wedge_patterns()},
-        "triangles": {p: list(permutations(p)) for p in groups.triangle_patterns()},
-    }
-    return {
-        shape: {group_key(shape, *pattern): kernel(ways) for pattern, ways in patterns.items()}
-        for shape, patterns in orders.items()
-    }
+def patterns(groups: Groups) -> list[Pattern]:
+    """Each shape to count, with its corners' groups. A wedge's are (end, centre, end)."""
+    return [
+        *(("nodes", (name,)) for name in groups.names),
+        *(("edges", corners) for corners in groups.edge_patterns()),
+        *(("triangles", corners) for corners in groups.triangle_patterns()),
+        *(("wedges", corners) for corners in groups.wedge_patterns()),
+    ]
+
+
+def group_views(groups: Groups, labels: Ints) -> list[GroupView]:
+    """Views that between them answer every pattern, each with few kinds. Most often just one."""
+    distinct = np.unique(labels[labels >= 0])
+    masks, answered = [UNKNOWN_BIT], list[list[Pattern]]([[]])
+    for pattern in patterns(groups):
+        bits = sum(map(groups.bit, set(pattern[1])))
+        fits = (len(np.unique(distinct & (mask | bits))) <= _MOST_KINDS for mask in masks)
+        place = next((place for place, fit in enumerate(fits) if fit), len(masks))
+        if place == len(masks):
+            masks.append(0)
+            answered.append([])
+        masks[place] |= bits
+        answered[place].append(pattern)
+    return [_view(groups, labels, *view) for view in zip(masks, answered, strict=True)]
+
+
+def _view(groups: Groups, labels: Ints, mask: int, answered: list[Pattern]) -> GroupView:
+    # Kind 0, in no group, is always there, so that a view has a kind before any label is known.
+    distinct = np.unique(np.append(labels[labels >= 0] & mask, 0))
+    kernels: Kernels = {}
+    for shape, corners in answered:
+        orders = permutations(corners) if shape == "triangles" else (corners, corners[::-1])
+        members = ([distinct & groups.bit(name) != 0 for name in order] for order in orders)
+        matches = [reduce(np.multiply.outer, member) for member in members]
+        kernel = np.asarray(np.any(matches, axis=0), dtype=np.float64)
+        kernels.setdefault(shape, {})[group_key(shape, *corners)] = kernel
+    if mask & UNKNOWN_BIT:
+        kernels.setdefault("nodes", {})[UNKNOWN_NODES] = 1.0 * (distinct & UNKNOWN_BIT != 0)
+    kinds = np.where(labels >= 0, np.searchsorted(distinct, labels & mask), len(distinct))
+    return GroupView(kinds, len(distinct), kernels)

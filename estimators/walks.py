@@ -1,10 +1,10 @@
 """The simple random walk, and the step that walks over accounts report."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from estimators.atlas import START, Atlas, NeedProfiles
+from estimators.atlas import START, Atlas, NeedList, NeedProfiles
 from estimators.draws import Draws
 from estimators.method import Walk
 
@@ -22,7 +22,6 @@ class Step(NamedTuple):
     node: int
     drawn: int
     moved: bool
-    walker: int = 0
 
 
 def simple_walk(atlas: Atlas, draws: Draws) -> Walk[Step]:
@@ -37,7 +36,17 @@ def simple_walk(atlas: Atlas, draws: Draws) -> Walk[Step]:
             previous, node = node, drawn
 
 
-def with_profiles(walk: Walk[Step], atlas: Atlas, batch: int) -> Walk[Step]:
+class _Move(Protocol):
+    @property
+    def drawn(self) -> int: ...
+    @property
+    def moved(self) -> bool: ...
+
+
+_AnyStep = TypeVar("_AnyStep", bound=_Move)
+
+
+def with_profiles(walk: Walk[_AnyStep], atlas: Atlas, batch: int) -> Walk[_AnyStep]:
     """The same walk, also asking for visited accounts' profiles, `batch` at a time.
 
     Up to `batch` - 1 of the latest accounts therefore have no label yet.
@@ -47,7 +56,7 @@ def with_profiles(walk: Walk[Step], atlas: Atlas, batch: int) -> Walk[Step]:
         return
     waiting: tuple[int, ...] = (START,)
     for event in walk:
-        if isinstance(event, Step) and event.moved:
+        if not isinstance(event, NeedList | NeedProfiles) and event.moved:
             waiting = atlas.lacking_profiles(np.array([*waiting, event.drawn]))
             while len(waiting) >= batch:
                 yield NeedProfiles(waiting[:batch])

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # A plot costs a tenth of a second and 10 kB, and 30 groups have 20,000 estimates.
 _MOST_PLOTS_PER_SECTION = 12
+_MOST_GROUP_CARDS = 6
 _OVERALL = (outline.NETWORK, outline.READABLE, outline.WHOLE)
 
 
@@ -53,7 +54,7 @@ def render(run: "Replay") -> str:
     result = run.result
     sections = outline.sections(result)
     patterns = [s for s in sections if s.title in (outline.TRIANGLES, outline.WEDGES)]
-    galleries = [_gallery(run, section) for section in sections]
+    galleries = [_gallery(run, section) for section in sections if result.calls.total]
     bands = [band for band in result.degree_distribution if band.share.value]
     template = _environment().get_template("report.html")
     return template.render(
@@ -63,19 +64,25 @@ def render(run: "Replay") -> str:
         default_method=DEFAULT_METHOD,
         dates=outline.fetch_dates(result),
         stop=outline.stop_sentence(result),
-        overall=[section for section in sections if section.title in _OVERALL],
+        overall=_headline(sections),
         sizes=tables.size_grid(result.estimates),
         ties=tables.tie_grid(result.estimates),
         other_group_figures=tables.other_group_figures(result.estimates),
         patterns=[tables.pattern_listing(section) for section in patterns],
         galleries=[gallery for gallery in galleries if gallery.plots],
         degree_chart=degree_chart(bands) if bands else None,
-        degree_rows=tables.degree_rows(bands),
+        degree_rows=tables.degree_rows(result.degree_distribution),
         call_parts=tables.call_parts(result),
         account_parts=tables.account_parts(result),
         paragraph=method_paragraph(run),
         settings=shown_settings(run.settings),
     )
+
+
+def _headline(sections: list[Section]) -> list[Section]:
+    """The figures of the whole network, or of groups where a method gives nothing else."""
+    overall = [section for section in sections if section.title in _OVERALL]
+    return overall or [section.largest(_MOST_GROUP_CARDS) for section in sections[:1]]
 
 
 def _gallery(run: "Replay", section: Section) -> Gallery:

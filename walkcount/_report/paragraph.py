@@ -5,12 +5,12 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from estimators.groups import Group, Groups
-from estimators.reading import CORE_QUANTITIES, Estimate
+from estimators.reading import Estimate
 from estimators.registry import all_methods
 from walkcount._report.names import plain_name, service_name
 from walkcount._result import Result
 from walkcount._show.numbers import EXACT, counted, figure
-from walkcount._show.outline import BETWEEN, fetch_dates, sections
+from walkcount._show.outline import BETWEEN, fetch_dates, group_title, sections
 
 if TYPE_CHECKING:
     from walkcount._crawling import Replay
@@ -43,7 +43,7 @@ _ENDINGS = {
     "unauthorized": "was cut short because the service refused access",
     "interrupted": "was interrupted",
 }
-_MOST_PAIRS = 3
+_MOST_GROUP_FIGURES = 3
 
 
 def method_paragraph(run: "Replay") -> str:
@@ -99,12 +99,12 @@ def _cost(result: Result, settings: Mapping[str, Any]) -> str:
     ending = _ENDINGS.get(result.stopped, "stopped")
     if result.stopped == "precision" and settings.get("precision"):
         ending += f" of ±{100 * settings['precision']:g}%"
-    dates = fetch_dates(result)
-    return (
-        f"It made {counted(result.calls.total, 'API call')}, used the lists of "
-        f"{counted(result.accounts.fetched, 'account')}{f' fetched {dates}' if dates else ''}, "
-        f"and {ending}."
-    )
+    lists = f"the lists of {counted(result.accounts.fetched, 'account')}"
+    if dates := fetch_dates(result):
+        lists += f" fetched {dates}"
+    if result.accounts.fetched > result.calls.lists:
+        lists += " (including lists stored by earlier runs)"
+    return f"It made {counted(result.calls.total, 'API call')}, used {lists}, and {ending}."
 
 
 def _definitions(settings: Mapping[str, Any]) -> Iterator[str]:
@@ -143,12 +143,12 @@ def _findings(result: Result) -> Iterator[str]:
 
 
 def _headline(result: Result) -> dict[str, Estimate]:
-    """The core quantities and the largest ties between groups, or else a method's first few."""
-    chosen = {key: result.estimates[key] for key in CORE_QUANTITIES if key in result.estimates}
+    """The network's figures and the largest ties between groups, or else a method's first few."""
+    chosen = {key: e for key, e in result.estimates.items() if not group_title(key)}
     for section in sections(result):
         if section.title == BETWEEN:
-            chosen |= section.largest(_MOST_PAIRS).estimates
-    return chosen or dict(list(result.estimates.items())[: len(CORE_QUANTITIES)])
+            chosen |= section.largest(_MOST_GROUP_FIGURES).estimates
+    return chosen or dict(list(result.estimates.items())[:_MOST_GROUP_FIGURES])
 
 
 def _quoted(estimates: Mapping[str, Estimate]) -> str:

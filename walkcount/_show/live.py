@@ -136,12 +136,18 @@ def _pace(progress: Progress) -> str:
         parts.append(_rate(rate))
     left = []
     if progress.calls_to_go is not None:
-        left.append(counted(progress.calls_to_go, "call"))
+        left.append(counted(_calls_to_go(progress, progress.calls_to_go), "call"))
     if progress.seconds_to_go is not None:
         left.append(duration(progress.seconds_to_go))
     if left:
         parts.append(f"about {' and '.join(left)} to go")
     return ", ".join(parts)
+
+
+def _calls_to_go(progress: Progress, calls: int) -> int:
+    """The rest of a budget in full, and a forecast to two digits."""
+    is_forecast = progress.result.calls.total + calls != progress.budget
+    return round(calls, 2 - len(str(calls))) if is_forecast else calls
 
 
 def _rate(per_second: float) -> str:

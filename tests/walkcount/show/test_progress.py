@@ -76,6 +76,11 @@ def test_many_groups_never_push_the_status_off_the_screen(height):
     assert lines[-1].startswith("waiting")
 
 
+@pytest.mark.parametrize(("budget", "shown"), [(50_222, "48,222"), (None, "48,000")])
+def test_only_a_forecast_is_rounded(budget, shown):
+    assert f"about {shown} calls" in screen(replace(RUNNING, budget=budget, calls_to_go=48_222))[-1]
+
+
 def test_nothing_need_be_known():
     lines = screen(Progress(result_of(), None, 0, None, None, None))
     assert lines[-2:] == ["2,000 calls (10 failed)", "0 cache hits"]

@@ -8,6 +8,7 @@ from walkcount._report.charts import trace_view
 from walkcount._report.page import render
 from walkcount._report.paragraph import method_paragraph
 from walkcount._report.tables import account_parts, tie_grid
+from walkcount._result import Calls
 
 
 def test_the_paragraph_states_the_run_and_its_findings():
@@ -63,6 +64,17 @@ def test_a_method_with_keys_of_its_own_gets_its_figures_and_plots():
     assert "Volume[a]: <b>77,700</b> (no interval)" in page
     assert "(Wu 2017; Hardiman and Katzir 2013)" in page
     assert render(run) == page
+
+
+def test_a_method_that_only_counts_ties_between_groups_leads_with_them():
+    page = render(replay_of(result_of(estimates={"edges[a,b]": around(700.0)})))
+    assert "<dt>Ties between a and b</dt>" in page
+
+
+def test_a_run_on_stored_lists_alone_says_so():
+    page = render(replay_of(result_of(calls=Calls())))
+    assert "made no call of its own" in page
+    assert "lists stored by earlier runs" in page
 
 
 def test_the_table_of_ties_is_symmetric_and_marks_pairs_not_asked():

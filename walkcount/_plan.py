@@ -26,8 +26,8 @@ _MOST_EDGES_IN_PRACTICE = 5_000_000
 _SMALLEST_SHARE = 1e-6
 _RUNS = 20
 _FIRST_BUDGET = 250
-# A round at twice the budget takes somewhat over twice as long.
-_ROUND_GROWTH = 2.5
+# Part of a round's work is fixed, so twice the budget takes less than twice as long.
+_ROUND_GROWTH = 1.5
 
 
 class NothingToCount(Exception):

@@ -17,7 +17,10 @@ from tests.support import graph_of, irregular_graph, memory_run
 
 every_method = pytest.mark.parametrize("name", all_methods())
 
-SMALL = [irregular_graph(40, seed=1), irregular_graph(70, seed=2, ties=5)]
+SMALL = {"sparse": irregular_graph(40, seed=1), "dense": irregular_graph(70, seed=2, ties=5)}
+MEDIUM = {"sparse": irregular_graph(2000, seed=1), "dense": irregular_graph(2000, seed=2, ties=5)}
+# These have nothing left to estimate on a small graph, which a survey then counts exactly.
+ESTIMATES_ONLY_THE_UNFETCHED = {"crossfit"}
 LARGE = irregular_graph(3000, seed=3)
 PAIR = {"colour": ["red", "blue"] * 20}
 ODD = {
@@ -30,6 +33,7 @@ ODD = {
 # A stored run resumes by replaying its walk, so these change only with a new `Method.version`.
 # Each is the first three things asked for after the start's list, and a checksum of the first 600.
 PINNED = {
+    "crossfit": ([1983, 2, 36], 2419394547),
     "cycle": ([1554, 853, 2054], 3593209912),
     "return-time": ([1325, 1, 2], 1833117023),
     "doulion": ([(5, 236), (1349, 1799), (1742, 2385)], 655040285),
@@ -68,9 +72,13 @@ def check_sound(estimates):
 
 
 @every_method
-@pytest.mark.parametrize("graph", SMALL, ids=["sparse", "dense"])
-def test_converges_to_the_exact_values(name, graph):
-    run = BareRun(graph, name).advance(15_000)
+@pytest.mark.parametrize("kind", SMALL)
+def test_converges_to_the_exact_values(name, kind):
+    if name in ESTIMATES_ONLY_THE_UNFETCHED:
+        run = BareRun(MEDIUM[kind], name).advance(4000)
+        assert run.atlas.asked < 0.9 * run.truth()["nodes"]
+    else:
+        run = BareRun(SMALL[kind], name).advance(15_000)
     truth = run.truth()
     for key, estimate in run.estimates().items():
         assert estimate.value == pytest.approx(truth[key], rel=0.1), key
@@ -146,7 +154,7 @@ def test_draws_as_it_always_has(name):
 @every_method
 @pytest.mark.parametrize("seed", range(3))
 def test_survives_lists_that_do_not_name_each_other(name, seed):
-    run = BareRun(SMALL[1], name, groups_for(name), seed=seed)
+    run = BareRun(SMALL["dense"], name, groups_for(name), seed=seed)
     arcs = run.simulation.ties
     kept = (np.arange(len(arcs.targets)) % 3 != seed) | (arcs.degrees[arcs.sources] == 1)
     run.simulation.ties = Adjacency.from_arcs(arcs.size, arcs.sources[kept], arcs.targets[kept])

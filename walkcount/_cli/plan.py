@@ -28,7 +28,7 @@ def plan(
     between: Between = None,
     epsilon: Epsilon = 0.1,
     delta: Delta = 0.1,
-    seconds: Seconds = 30,
+    seconds: Seconds = 60,
     directed: Directed = False,
     encoding: Encoding = None,
     as_json: Json = False,

@@ -1,6 +1,6 @@
 """A walk and its estimator driven directly, with no switch to exact values on a small graph."""
 
-from itertools import cycle
+from collections import deque
 
 import numpy as np
 
@@ -32,7 +32,8 @@ class BareRun:
         )
         self.atlas = Atlas(self.settings.groups)
         walks, self.estimator = method.build(self.atlas, self.settings)
-        self._turns = cycle(walks)
+        self._walk, *others = walks
+        self._waiting = deque((walk, NeedList(START)) for walk in others)
         self.nodes, self._numbers = [0], {0: START}
         self.steps, self.asked = [], []
 
@@ -40,9 +41,11 @@ class BareRun:
         """Take that many steps, or as many as the walk has."""
         self._answer(NeedList(START))
         for _ in range(count):
-            walk = next(self._turns)
-            while isinstance(event := next(walk, None), NeedList | NeedProfiles):
-                self._answer(event)
+            while isinstance(event := next(self._walk, None), NeedList | NeedProfiles):
+                # As in a survey, a walker gives up its turn when it has to wait.
+                self._waiting.append((self._walk, event))
+                self._walk, need = self._waiting.popleft()
+                self._answer(need)
             if event is None:
                 break
             self.steps.append(event)

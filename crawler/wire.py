@@ -53,13 +53,16 @@ class Wire:
         self._clock = ServerClock()
         headers = httpx.Headers({"User-Agent": _user_agent(), "Accept": "application/json"})
         headers.update(service.headers(token) | {"Accept-Encoding": "gzip"})
+        is_local = is_loopback(service.base)
         try:
             self._client = httpx.AsyncClient(
                 headers=headers,
                 # httpx has no deadline for a whole request; `get` sets one.
                 timeout=None,
                 limits=httpx.Limits(max_connections=sockets, max_keepalive_connections=sockets),
-                trust_env=not is_loopback(service.base),
+                trust_env=not is_local,
+                # Loading certificates is slow, and plain HTTP on this machine never meets one.
+                verify=not is_local or service.base.scheme == "https",
             )
         except (ImportError, ValueError, OSError, httpx.InvalidURL):
             raise BadSettings(

@@ -1,0 +1,91 @@
+"""How much of a quota a crawl uses, and its speed beside a bare httpx and diskcache loop."""
+
+import asyncio
+import re
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import diskcache
+import httpx
+
+from estimators.registry import DEFAULT_METHOD, find_method
+from walkcount._crawling import crawl
+
+_NODES = 100_000
+_LIMIT_PER_SECOND = 10
+_LIMITED_CALLS = 400
+_FREE_CALLS = 3000
+_ROUNDS = 3
+
+
+def measure(data: Path | None) -> str:
+    rows = [_quota_row(walkers) for walkers in sorted({1, find_method(DEFAULT_METHOD).walkers})]
+    with _mock() as url:
+        ratios = [_crawl_seconds(url, _FREE_CALLS) / _bare_seconds(url) for _ in range(_ROUNDS)]
+    speed = 1 / statistics.median(ratios)
+    return "\n".join(
+        [
+            "| Walkers | Share of the quota used | 429s |",
+            "|---|---|---|",
+            *rows,
+            "",
+            f"{_LIMITED_CALLS} calls of `{DEFAULT_METHOD}` against a mock that states a limit of "
+            f"{_LIMIT_PER_SECOND} calls a second in its headers and takes 150 ms to answer. With "
+            f"no limit or latency, a crawl of {_FREE_CALLS:,} calls makes **{speed:.2f}** times "
+            "the calls a second of a bare loop that fetches as many lists with httpx and stores "
+            f"them with diskcache (median of {_ROUNDS} rounds, the final estimate included).",
+        ]
+    )
+
+
+@contextmanager
+def _mock(*options: str) -> Iterator[str]:
+    """A mock in a process of its own, so that it does not compete for the interpreter."""
+    command = [sys.executable, "-m", "walkcount", "serve", "--generate", str(_NODES), "--port", "0"]
+    with subprocess.Popen(
+        [*command, *options], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
+        try:
+            found = re.search(r"http://[\d.:]+", server.stdout.readline() if server.stdout else "")
+            if found is None:
+                raise RuntimeError("the mock did not start")
+            yield found[0]
+        finally:
+            server.terminate()
+
+
+def _quota_row(walkers: int) -> str:
+    with _mock("--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms") as url:
+        seconds = _crawl_seconds(url, _LIMITED_CALLS, walkers)
+        refused = httpx.get(f"{url}/_mock/stats", trust_env=False).json()["rate_limited"]
+    share = (_LIMITED_CALLS - refused) / seconds / _LIMIT_PER_SECOND
+    return f"| {walkers} | {share:.0%} | {refused} |"
+
+
+def _crawl_seconds(url: str, calls: int, walkers: int | None = None) -> float:
+    began = time.perf_counter()
+    crawl(url, "0", budget=calls, walkers=walkers, token="")
+    return time.perf_counter() - began
+
+
+def _bare_seconds(url: str) -> float:
+    async def loop(cache: diskcache.Cache) -> None:
+        async with httpx.AsyncClient(trust_env=False) as client:
+            for node in range(_FREE_CALLS):
+                response = await client.get(f"{url}/v1/users/{node}/neighbors")
+                cache.set(str(node), response.json()["neighbors"])
+
+    began = time.perf_counter()
+    with TemporaryDirectory() as directory, diskcache.Cache(directory) as cache:
+        asyncio.run(loop(cache))
+    return time.perf_counter() - began
+
+
+if __name__ == "__main__":
+    print(measure(None))

@@ -1,0 +1,48 @@
+import pickle
+
+import diskcache
+import pytest
+
+from crawler import lock
+from crawler.errors import BadSettings, CrawlerError
+from crawler.facts import Identity, Page
+from crawler.store import Store
+
+
+def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
+    with Store(tmp_path, writable=True) as store:
+        store.put("list/a/0", Page(ids=["b"]))
+        with pytest.raises(CrawlerError, match="another crawl is using"):
+            Store(tmp_path, writable=True)
+        with Store(tmp_path) as reader:
+            assert reader.get("list/a/0", Page).ids == ["b"]
+        assert lock.is_held(tmp_path)
+    assert not lock.is_held(tmp_path)
+
+
+def test_a_directory_is_bound_to_a_service_by_its_first_answer(tmp_path):
+    with Store(tmp_path, writable=True) as store:
+        store.bind(Identity(api="plain", url="http://typo"))
+        store.bind(Identity(api="plain", url="http://a"))
+        store.put("list/a/0", Page())
+        with pytest.raises(BadSettings, match="made for plain at http://a, not plain at http://b"):
+            store.bind(Identity(api="plain", url="http://b"))
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "walkcount.json").write_text('{"format": 2}')
+    with pytest.raises(CrawlerError, match="newer walkcount"):
+        Store(tmp_path, writable=True)
+
+
+def test_nothing_is_evicted_or_unpickled(tmp_path, monkeypatch):
+    Store(tmp_path, writable=True).__exit__()
+    with diskcache.Cache(tmp_path, size_limit=1, eviction_policy="least-recently-stored") as cache:
+        cache.set("theirs", {"ids": []})
+    monkeypatch.setattr(pickle, "load", lambda *_: pytest.fail("unpickled"))
+    with Store(tmp_path, writable=True) as store:
+        for number in range(30):
+            store.put(f"list/{number}", Page(ids=["x" * 40_000]))
+        assert len(store.keys("list/")) == 30
+        with pytest.raises(CrawlerError, match="damaged"):
+            store.get("theirs", Page)

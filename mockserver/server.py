@@ -129,5 +129,6 @@ class _Server(uvicorn.Server):
 
     def _hang_up(self, client: tuple[str, int]) -> None:
         for connection in self.server_state.connections:
-            if connection.transport.get_extra_info("peername", ())[:2] == client:
+            peer = connection.transport.get_extra_info("peername")
+            if peer and peer[:2] == client:
                 connection.transport.close()

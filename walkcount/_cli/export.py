@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from walkcount._cli.report import RunDirectory, RunNumber
+from walkcount._cli.report import RunDirectory, RunNumber, replayed
 from walkcount._errors import UsageError
 
 
@@ -26,7 +26,6 @@ def export(
 
     With no FILE, writes trace.csv, subgraph.graphml and subgraph.csv in DIR. It makes no call.
     """
-    from walkcount._crawling import replay
     from walkcount._export import write_graph, write_trace
     from walkcount._show.text import print_line
 
@@ -35,10 +34,10 @@ def export(
     if not traces and not graphs:
         traces = [directory / "trace.csv"]
         graphs = [directory / "subgraph.graphml", directory / "subgraph.csv"]
-    replayed = replay(directory, run)
+    replay = replayed(directory, run)
     for write, paths in ((write_trace, traces), (write_graph, graphs)):
         for path in paths:
-            write(replayed, path)
+            write(replay, path)
             print_line(str(path))
 
 

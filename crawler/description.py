@@ -1,6 +1,7 @@
 """How a JSON API is described: by a user in TOML, and by us for the built-in services."""
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -60,6 +61,11 @@ def _signs(value: Any) -> Any:
 _Count = Annotated[StrictInt, Field(ge=1)]
 _HeaderName = Annotated[str, _matching(r"[A-Za-z0-9_-]+", "is not a header name")]
 _HeaderValue = Annotated[str, _matching(r"[ -~]*", "must be ASCII, on one line")]
+_Name = Annotated[
+    str,
+    AfterValidator(lambda name: unicodedata.normalize("NFC", name)),
+    _matching(r".{1,80}", "must be 1 to 80 characters on one line, as in my-service"),
+]
 _Places = Annotated[list[str], BeforeValidator(_listed)]
 
 
@@ -172,7 +178,7 @@ class Replies(_Table):
 
 
 class Description(_Table):
-    name: Annotated[str, _matching(r"\w[\w .-]{0,59}", "must be a short name, as in my-service")]
+    name: _Name
     url: str | None = None
     rate_limit: Annotated[str, AfterValidator(_rate)] | None = None
     concurrency: Annotated[_Count, Field(le=16)] = 2

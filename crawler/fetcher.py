@@ -44,6 +44,7 @@ class Fetcher:
         self._source = open_source(Context(meter, wanted, self._saw, shelf.store.has_answers))
         self._start = ""
         self._streak: list[str] = []
+        self._struck: set[str] = set()
 
     async def start(self, name: str) -> Profile:
         if (profile := self._shelf.start(name)) is None:
@@ -165,7 +166,8 @@ class Fetcher:
         key = f"strike/{escaped(account)}"
         if account == self._start:
             raise error
-        if not error.lasting and self._store.get(key, _Strike) is None:
+        if not error.lasting and (account in self._struck or not self._store.get(key, _Strike)):
+            self._struck.add(account)
             self._store.put(key, _Strike(message=str(error)))
             raise error
         await self._check_service()

@@ -78,3 +78,8 @@ def test_a_mistake_is_reported_by_key(tmp_path, old, new, complaint):
 def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     path = described(tmp_path, EXAMPLE.read_text().replace("\n", "\r\n"), encoding)
     assert read_description(path) == read_description(EXAMPLE)
+
+
+def test_an_accent_typed_in_two_parts_names_the_same_service(tmp_path):
+    path = described(tmp_path, SMALLEST.replace('"s"', '"Zoe\u0308 & co"'))
+    assert read_description(path).name == "Zo\u00eb & co"

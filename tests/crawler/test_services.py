@@ -226,3 +226,18 @@ def test_ties_join_the_two_lists(web, tmp_path, ties, expected):
     web.get(path="/user/1/following").respond(json=[github_user(n) for n in (1, 2, 3, 3)])
     web.get(path="/user/1/followers").respond(json=[github_user(n) for n in (3, 4)])
     assert contacts(tmp_path, "1", "github", ties=ties)[0].ids == expected
+
+
+def test_two_lists_failing_in_one_command_are_one_strike(web, tmp_path):
+    web.get(path=PROFILE).respond(json=bluesky_actor(0))
+    control = web.get(params__contains={"actor": "did:plc:n0"}).respond(json={"follows": []})
+    web.get().respond(500)
+
+    async def work(fetcher):
+        await fetcher.start("n0.test")
+        for _ in range(2):
+            with pytest.raises(Stop):
+                await fetcher.contacts("did:plc:n1")
+
+    fetch(tmp_path, work, "bluesky")
+    assert not control.called

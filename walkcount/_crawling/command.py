@@ -21,7 +21,7 @@ def run_command(request: Request) -> Outcome:
         if request.directory is None:
             identity = target_of(request).identity
             place = identity.url.partition("://")[2]
-            directory = _RUNS / re.sub(r"[^\w.]+", "-", f"{identity.api}-{place}")[:120]
+            directory = _RUNS / re.sub(r"[^A-Za-z0-9.]+", "-", f"{identity.api}-{place}")[:120]
             request = replace(request, directory=directory)
             notes.append(f"keeping the answers in {directory}; --dir picks another place")
         elif request.offline and request.source is None and request.api is None:

@@ -6,7 +6,7 @@ one request, until its waits and failed tries add up to the patience.
 
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Literal, TypeVar
 
 import httpx
@@ -45,6 +45,23 @@ class Client:
         self, url: httpx.URL, kind: Kind, read: Callable[[Reply], _Value], *, is_later: bool = False
     ) -> _Value | Refusal:
         """What `read` makes of the reply. `is_later` marks a page that a cursor led to."""
+        try:
+            value = await self._try(url, read, is_later)
+        except Failure as failure:
+            value = await self._retry(failure, lambda: self._try(url, read, is_later))
+        self._has_answered = True
+        self._meter.answered(kind)
+        return value
+
+    async def _retry(self, first: Failure, again: Callable[[], Awaitable[_Value]]) -> _Value:
+        """tenacity takes over only after a failure: setting it up would slow every call."""
+        unseen = [first]
+
+        async def attempt() -> _Value:
+            if unseen:
+                raise unseen.pop()
+            return await again()
+
         trouble = _Trouble(self._patience, self._has_answered, self._meter)
         retrying = AsyncRetrying(
             retry=retry_if_exception_type(Failure),
@@ -54,12 +71,9 @@ class Client:
             reraise=True,
         )
         try:
-            value: _Value | Refusal = await retrying(self._try, url, read, is_later)
+            return await retrying(attempt)
         except Failure as failure:
             raise trouble.verdict(failure) from failure
-        self._has_answered = True
-        self._meter.answered(kind)
-        return value
 
     async def _try(
         self, url: httpx.URL, read: Callable[[Reply], _Value], is_later: bool
@@ -75,8 +89,8 @@ class Client:
         if meaning in ("hidden", "gone"):
             return meaning
         if not 200 <= reply.status < 300:
-            failure = Failure(f"{root} answered {self._summary(reply)}", is_odd=reply.status < 500)
-            failure.is_odd &= reply.status not in _PASSING
+            is_odd = reply.status < 500 and reply.status not in _PASSING
+            failure = Failure(f"{root} answered {self._summary(reply)}", is_odd=is_odd)
             failure.retry_after = self._bounded(received.quota.retry_after or 0.0)
             raise failure
         if reply.body is None:

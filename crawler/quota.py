@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from functools import lru_cache
 
 from crawler.limits import MAX_WAIT_SECONDS
 
@@ -133,6 +134,7 @@ def _iso_date(text: str) -> float | None:
         return None
 
 
+@lru_cache(maxsize=4)
 def _http_date(text: str) -> float | None:
     try:
         return _timestamp(parsedate_to_datetime(text))

@@ -43,9 +43,11 @@ class Store:
         with ExitStack() as stack, self._own_errors():
             if writable:
                 self._prepare(stack)
+                # A second connection would drop its page cache after every write.
+                self._reader: sqlite3.Connection = self._cache._con
             else:
                 self._check_format()
-            self._reader = stack.enter_context(closing(self._connect()))
+                self._reader = stack.enter_context(closing(self._connect()))
             self._open = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -118,6 +120,7 @@ class Store:
                 eviction_policy="none",
                 cull_limit=0,
                 disk_min_file_size=2**62,
+                sqlite_auto_vacuum=0,
                 sqlite_mmap_size=0,
             )
         )

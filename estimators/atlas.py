@@ -175,7 +175,7 @@ class Atlas:
             return
         neighbours = listing.neighbours.astype(np.int64, copy=False)
         self.lists[node] = neighbours
-        self.size = max(self.size, int(neighbours.max()) + 1)
+        self.size = max(self.size, int(neighbours[neighbours.argmax()]) + 1)
         if self.size > len(self._degrees):
             self._degrees = grown(self._degrees, self.size)
             self._attribute_labels = grown(self._attribute_labels, self.size, NO_LABEL)

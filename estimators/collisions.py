@@ -8,7 +8,7 @@ from scipy import sparse
 from estimators.arrays import Floats, Ints, grown
 
 GAP_SHARE = 0.025
-_REBUILD_GROWTH = 1.3
+_REBUILD_GROWTH = 1.5
 
 
 class NeighbourCollisions:
@@ -76,9 +76,10 @@ class NeighbourCollisions:
         weights = self._weights
         if index >= self.gap:
             aged = self._samples[index - self.gap][0]
-            weights[aged] += (self._readable[aged] if self._any_unreadable else 1) / len(aged)
+            gain = (self._readable[aged] if self._any_unreadable else 1) / len(aged)
+            np.add.at(weights, aged, gain)
         neighbours, unreadable = self._samples[index]
-        self.total += float(np.add.reduce(weights[neighbours])) / len(neighbours)
+        self.total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
         if unreadable is not None:
             self.total -= float(weights[unreadable])
             weights[unreadable] = self._readable[unreadable] = 0

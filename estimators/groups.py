@@ -19,6 +19,8 @@ DEGREE = "degree"
 MAX_GROUPS = 30
 # Set in the label of an account that lacks an attribute which some group needs.
 UNKNOWN_BIT = 1 << MAX_GROUPS
+# Mixed triangles and wedges grow as groups³, so beyond this only pairs that are named get them.
+_MOST_GROUPS_TO_MIX = 4
 
 _SPEC = re.compile(r"(?P<name>[^:,\[\]=]+):(?P<attribute>[^=]+)=(?P<values>.+)", re.DOTALL)
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
@@ -70,6 +72,7 @@ class Groups:
 
     members: tuple[Group, ...] = ()
     pairs: tuple[tuple[str, str], ...] = ()
+    mixes_corners: bool = True
 
     @classmethod
     def parse(cls, groups: Sequence[str] = (), between: Sequence[str] = ()) -> "Groups":
@@ -81,7 +84,8 @@ class Groups:
         if twice := [name for name in names if names.count(name) > 1]:
             raise SettingsError(f"group {twice[0]!r} is defined twice")
         pairs = dict.fromkeys(_pair(spec, names) for spec in between)
-        return cls(members, tuple(pairs or combinations(names, 2)))
+        mixes_corners = bool(pairs) or len(names) <= _MOST_GROUPS_TO_MIX
+        return cls(members, tuple(pairs or combinations(names, 2)), mixes_corners)
 
     def __bool__(self) -> bool:
         return bool(self.members)
@@ -139,6 +143,8 @@ class Groups:
 
     def triangle_patterns(self) -> list[tuple[str, ...]]:
         """Corner groups for which every side is a wanted pair or lies within a group."""
+        if not self.mixes_corners:
+            return [(name,) * 3 for name in self.names]
         wanted = {frozenset(pattern) for pattern in self.edge_patterns()}
         return [
             corners

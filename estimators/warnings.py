@@ -34,7 +34,9 @@ def run_warnings(atlas: Atlas, reading: Reading) -> list[Caution]:
     warnings = list(reading.warnings)
     if any(estimate.value is None for estimate in reading.estimates.values()):
         warnings.insert(0, NO_ESTIMATE)
-    if unseen := [name for name, e in reading.estimates.items() if e.value == 0 and e.high]:
+    unseen = [name for name, e in reading.estimates.items() if e.value == 0 and e.high]
+    # That no attribute was ever missing is good news.
+    if unseen := [name for name in unseen if name != "unknown_share"]:
         listed = ", ".join(unseen[:5]) + (" and more" if len(unseen) > 5 else "")
         message = (
             f"Never seen: {listed}. Read the upper bound, not the zero; check the spelling of "

@@ -70,11 +70,11 @@ class MemoryRun:
         return Listing(self._number(neighbours), labels=labels)
 
     def _number(self, nodes: Ints) -> Ints:
-        numbers = self._numbers[nodes]
-        is_new = numbers < 0
-        new = nodes[is_new]
-        if len(new):
-            first, self._seen = self._seen, self._seen + len(new)
-            numbers[is_new] = self._numbers[new] = np.arange(first, self._seen)
-            self._nodes[first : self._seen] = new
-        return numbers
+        numbers = self._numbers.take(nodes)
+        new = nodes[numbers < 0]
+        if not len(new):
+            return numbers
+        first, self._seen = self._seen, self._seen + len(new)
+        self._numbers[new] = np.arange(first, self._seen)
+        self._nodes[first : self._seen] = new
+        return self._numbers.take(nodes)

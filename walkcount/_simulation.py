@@ -48,8 +48,8 @@ def tie_graph(graph: Graph, ties: str = "any") -> Adjacency:
         return arcs
     sources, targets = arcs.sources.astype(np.int64), arcs.targets.astype(np.int64)
     if ties == "mutual":
-        returned = np.isin(targets * arcs.size + sources, sources * arcs.size + targets)
-        sources, targets = sources[returned], targets[returned]
+        keys = np.sort(np.minimum(sources, targets) * arcs.size + np.maximum(sources, targets))
+        sources, targets = np.divmod(keys[1:][keys[1:] == keys[:-1]], arcs.size)
     return Adjacency.from_edges(arcs.size, sources, targets)
 
 

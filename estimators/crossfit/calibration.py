@@ -68,7 +68,7 @@ def calibrate(
 
 
 def _slopes(controls: Floats, errors: Floats) -> Floats:
-    # Neighbouring batches are summed, so that what one step undoes of the last is not seen as noise.
+    # Summing neighbours keeps what one step undoes of the last from passing for noise.
     controls, errors = controls[1:] + controls[:-1], errors[1:] + errors[:-1]
     spread = np.linalg.norm(controls, axis=0)
     spread = np.where(spread > 1e-6, spread, np.inf)

@@ -27,7 +27,7 @@ class Shade:
 
 @dataclass(frozen=True)
 class Colouring:
-    """`palette` has a row for each kind and, if there are several, a last one for "not known"."""
+    """`palette` has a row for each kind and, with groups, two more for kinds not known."""
 
     palette: Floats
     fact: Shade
@@ -41,15 +41,17 @@ class Colouring:
         return cls(np.ones((1, 1)), Shade(code, readable.astype(np.float64)), guess)
 
     def by_kind(self, kinds: Ints, count: int, embedded: Bools, mix: Floats) -> "Colouring":
-        """The same accounts in `count` kinds; kind `count` is not known, and guessed to be `mix`.
+        """The same accounts in `count` kinds, which new draws meet in the proportions `mix`.
 
-        A kind is a fair guess only where it is `embedded` in the lists: elsewhere it is known just
-        because the walk went there.
+        An account of kind `count` still awaits its profile, and stands in as `mix`. A kind is a
+        fair guess only where it is `embedded` in the lists: elsewhere it is known just because the
+        walk went there. There only a majority kind is guessed, since guessing a rare one into every
+        dense spot would bury its few true ties under the noise of taking the guess back.
         """
         return Colouring(
-            np.vstack([np.eye(count), mix]),
+            np.vstack([np.eye(count), mix, np.where(mix > 0.5, mix, 0)]),
             replace(self.fact, code=kinds.astype(np.int16)),
-            replace(self.guess, code=np.where(embedded, kinds, count).astype(np.int16)),
+            replace(self.guess, code=np.where(embedded, kinds, count + 1).astype(np.int16)),
         )
 
     @property
@@ -74,6 +76,8 @@ class Colouring:
 
     def seen_from(self, inside: Bools) -> Shade:
         """Facts inside, guesses outside."""
+        if not self.can_err:
+            return self.guess
         return Shade(
             np.where(inside, self.fact.code, self.guess.code),
             np.where(inside, self.fact.scale, self.guess.scale),
@@ -92,14 +96,20 @@ class Colouring:
         """Σ weight × the outer product of the codes' vectors in each of `count` bins, flattened."""
         rows = len(self.palette)
         if rows == 1:
-            return np.bincount(bins, weights, count).astype(np.float64)[:, None]
+            return sums_by_bin(bins, count, weights)[:, None]
         for code in codes:
             bins = bins.astype(np.int64) * rows + code
-        total = np.bincount(bins, weights, count * rows ** len(codes)).astype(np.float64)
+        total = sums_by_bin(bins, count * rows ** len(codes), weights)
         total = total.reshape(count, *[rows] * len(codes))
         for _ in codes:
             total = np.tensordot(total, self.palette, axes=(1, 0))
         return total.reshape(count, -1)
+
+
+def sums_by_bin(bins: Ints, count: int, weights: Floats | Bools) -> Floats:
+    if count == 1:
+        return np.array([weights.sum()], dtype=np.float64)
+    return np.bincount(bins, weights, count).astype(np.float64, copy=False)
 
 
 def outer_sums(bins: Ints, count: int, first: Floats, *rest: Floats) -> Floats:

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimators.arrays import Bools, Ints
+from estimators.arrays import Bools, Ints, columns_where
 from estimators.atlas import NO_LABEL, Atlas
 from estimators.crossfit.answers import Answers, result_keys
 from estimators.crossfit.calibration import calibrate
 from estimators.crossfit.colouring import Colouring
-from estimators.crossfit.diagnostics import walk_warnings
+from estimators.crossfit.diagnostics import Lingering, unseen_variance_of_hubs, walk_warnings
 from estimators.crossfit.fetched import Fetched
 from estimators.crossfit.fold import Fold
 from estimators.crossfit.totals import Totals, View
@@ -43,7 +43,7 @@ class CrossFit:
     """
 
     def __init__(self, atlas: Atlas, settings: Settings) -> None:
-        self._atlas = atlas
+        self._atlas, self._walkers = atlas, settings.walkers
         totals = {"nodes": settings.known_nodes, "edges": settings.known_edges}
         self._given = {name: float(total) for name, total in totals.items() if total}
         self._log = TrailLog()
@@ -70,11 +70,16 @@ class CrossFit:
         calibrated = calibrate(parts, steps, self._given)
         if calibrated is None:
             return replace(unknown, warnings=[FEW_COLLISIONS])
-        answers = Answers(calibrated, totals.proven(), self._given, self._atlas.groups)
+        lingering = Lingering.of(parted.steps, fetched)
+        missed = lingering.missed_share(len(self._atlas.lists))
+        outside = fetched.degrees[parted.only_outside(parted.steps.node)]
+        unseen = unseen_variance_of_hubs(outside, calibrated.scale.value)
+        groups = self._atlas.groups
+        answers = Answers(calibrated, totals.proven(), self._given, groups, missed, unseen)
         sizes = [calibrated.figures[name] for name in ("nodes", "edges", "triangles")]
         return Reading(
             answers.estimates(),
-            walk_warnings(sizes, calibrated.scale, parted.steps, fetched),
+            walk_warnings(sizes, calibrated.scale, lingering, self._walkers),
             answers.degree_distribution(totals.bands),
             {} if fetched.all_readable else answers.whole_network(),
             oversized_draws,
@@ -88,9 +93,7 @@ class CrossFit:
 
     def _views(self, fetched: Fetched, parted: Split) -> list[View]:
         """The plain colouring and those by group, with guesses from the draws to new accounts."""
-        steps, atlas = parted.steps, self._atlas
-        is_new = parted.outside[steps.drawn] >> (parted.batch // BATCHES_PER_FOLD) & 1 == 1
-        new = steps.drawn[is_new]
+        atlas, new = self._atlas, parted.only_outside(parted.steps.drawn)
         plain = Colouring.plain(fetched.readable, _readable_share(fetched, new))
         views = [View(plain, PLAIN_KERNELS)]
         if not atlas.groups:
@@ -118,11 +121,11 @@ def _folds(fetched: Fetched, parted: Split) -> Iterator[tuple[Fold, Ints]]:
     bits = np.where(fetched.asked, parted.outside, 0)
     triangles = fetched.triangles
     changes = bits.take(triangles[0]) | bits.take(triangles[1]) | bits.take(triangles[2])
-    triangles, changes = triangles.compress(changes != 0, axis=1), changes[changes != 0]
+    triangles, changes = columns_where(triangles, changes != 0), changes[changes != 0]
     starts = np.searchsorted(parted.batch, np.arange(FOLDS + 1) * BATCHES_PER_FOLD)
     for bit in range(FOLDS):
         rows = slice(starts[bit], starts[bit + 1])
         inside = parted.outside & (1 << bit) == 0
         batch = parted.batch[rows] % BATCHES_PER_FOLD
         fold = Fold(fetched, inside, parted.steps[rows], batch, BATCHES_PER_FOLD)
-        yield fold, triangles.compress(changes & (1 << bit) != 0, axis=1).astype(np.intp)
+        yield fold, columns_where(triangles, changes & (1 << bit) != 0).astype(np.intp)

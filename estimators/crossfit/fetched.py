@@ -82,5 +82,7 @@ class Fetched:
         return np.sort(self._owners * self.size + self._entries)
 
     def _matrix(self, entries: Ints, offsets: Ints, kind: type) -> sparse.csr_array:
-        parts = np.ones(len(entries), kind), entries.astype(np.int32), offsets.astype(np.int32)
-        return sparse.csr_array(parts, shape=(self.size, self.size))
+        indices, starts = entries.astype(np.int32), offsets.astype(np.int32)
+        return sparse.csr_array(
+            (np.ones(len(entries), kind), indices, starts), shape=(self.size, self.size)
+        )

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from estimators.arrays import Bools, Floats, Ints
+from estimators.crossfit.colouring import sums_by_bin
 from estimators.crossfit.fetched import Fetched
 from estimators.crossfit.trail import Trail
 
@@ -45,7 +46,7 @@ class Fold(Known):
         self.steps, self.batch, self.batches = steps, batch, batches
 
     def sums(self, batch: Ints, values: Floats | Bools) -> Floats:
-        return np.bincount(batch, values, self.batches).astype(np.float64)
+        return sums_by_bin(batch, self.batches, values)
 
     @cached_property
     def visits(self) -> Samples:

@@ -15,7 +15,7 @@ BATCHES_PER_FOLD = 8
 _BURN_IN_LISTS = 15
 _FEWEST_SCORED_LISTS = 2 * FOLDS
 # The steps that follow a jump are still near the account that it left from.
-_STEPS_NEAR_A_JUMP = 3
+_STEPS_NEAR_A_JUMP = 10
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,10 @@ class Split:
     batch: Ints
     outside: Ints
 
+    def only_outside(self, nodes: Ints) -> Ints:
+        """Of one account for each step, those that are outside that step's fold."""
+        return nodes.compress(self.outside[nodes] >> (self.batch // BATCHES_PER_FOLD) & 1)
+
 
 def split(trail: Trail, unsettled: Bools) -> Split | None:
     """Divide the steps, or None while they are too few.
@@ -86,11 +90,12 @@ def split(trail: Trail, unsettled: Bools) -> Split | None:
     is_new = np.zeros(len(trail), dtype=np.bool_)
     is_new[np.unique(trail.drawn, return_index=True)[1]] = True
     order = np.argsort(trail.walker, kind="stable")
-    trail, cost = trail[order], np.cumsum(is_new[order])
+    trail, is_new = trail[order], is_new[order]
+    cost: Ints = np.cumsum(is_new, dtype=np.int64)
     starts = np.flatnonzero(np.diff(trail.walker, prepend=-1))
     own_cost = cost - np.repeat(cost[starts], np.diff(starts, append=len(trail)))
     scored = own_cost >= _BURN_IN_LISTS
-    scored_cost = np.cumsum(is_new[order] & scored)[scored]
+    scored_cost = np.cumsum(is_new & scored)[scored]
     if not len(scored_cost) or scored_cost[-1] < _FEWEST_SCORED_LISTS:
         return None
     batch = np.maximum(scored_cost - 1, 0) * (FOLDS * BATCHES_PER_FOLD) // scored_cost[-1]

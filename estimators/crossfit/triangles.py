@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators.arrays import Bools, Floats, Ints
-from estimators.crossfit.colouring import Colouring, Shade
+from estimators.arrays import Bools, Floats, Ints, columns_where
+from estimators.crossfit.colouring import Colouring, Shade, sums_by_bin
 from estimators.crossfit.fold import Fold, Known, Samples
 
 
@@ -28,15 +28,18 @@ class Terms:
 
     def credit(self, per_corner: Floats, batches: int) -> Floats:
         """Σ weight × the corners' values, for each batch."""
-        values = sum(per_corner.take(corner) for corner in self.corners)
-        return np.bincount(self.batch, self.weight * values, batches).astype(np.float64)
+        first, second, third = (per_corner.take(corner) for corner in self.corners)
+        first += second
+        first += third
+        first *= self.weight
+        return sums_by_bin(self.batch, batches, first)
 
 
 def counted(corners: Ints, known: Known, colouring: Colouring) -> Terms:
     """The given triangles as the known set has them, in one batch."""
     shade = colouring.seen_from(known.inside)
     count = corners.shape[1]
-    rows = Samples(np.zeros(count, dtype=np.intp), np.ones(count), tuple(corners))
+    rows = Samples(np.zeros(count, dtype=np.int8), np.broadcast_to(1.0, count), tuple(corners))
     return _terms(rows, (shade,) * 3, colouring)
 
 
@@ -53,7 +56,7 @@ class FoldTriangles:
 
     @cached_property
     def still_known(self) -> Ints:
-        return self.changed.compress(self._known_corners >= 2, axis=1)
+        return columns_where(self.changed, self._known_corners >= 2)
 
     @cached_property
     def at_two_known(self) -> Samples:
@@ -107,12 +110,12 @@ class FoldTriangles:
     def _at_samples(self, samples: Samples, chosen: Bools) -> Samples:
         """The chosen triangles once for each sampled corner, which comes first."""
         [nodes], size = samples.nodes, self.fold.fetched.size
-        weight = np.bincount(nodes, samples.weight, size)
+        weight = sums_by_bin(nodes, size, samples.weight)
         batch = np.zeros(size, dtype=np.intp)
         batch[nodes] = samples.batch
-        corners = self.changed.compress(chosen, axis=1)
+        corners = columns_where(self.changed, chosen)
         sampled = (weight > 0).take(corners)
-        turned = [np.roll(corners.compress(sampled[c], axis=1), -c, axis=0) for c in range(3)]
+        turned = [columns_where(corners, sampled[c])[[c, c - 1, c - 2]] for c in range(3)]
         rows = np.concatenate(turned, axis=1)
         return Samples(batch.take(rows[0]), weight.take(rows[0]), tuple(rows))
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.atlas import START, Asking, Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.draws import Draws
 from estimators.method import Method, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.methods._sets import NeighbourSets
 from estimators.reading import Estimate, Reading
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from estimators.arrays import Ints
 from estimators.atlas import Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.collisions import NeighbourCollisions, far_pair_mean
 from estimators.draws import Draws
 from estimators.method import Method, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.reading import Estimate, Reading
 from estimators.walks import Step, simple_walk
 

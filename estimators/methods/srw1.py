@@ -1,24 +1,20 @@
 """`srw1`: the published estimators that one simple random walk feeds."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from estimators.arrays import Floats, Ints
+from estimators.arrays import Floats
 from estimators.atlas import NO_LABEL, Atlas
+from estimators.blocks import FEWEST_STEPS, Blocks, ratio
 from estimators.collisions import NeighbourCollisions, far_pair_mean
 from estimators.draws import Draws
 from estimators.groups import group_key
-from estimators.intervals import UNSEEN_HITS, jackknife_error, log_interval, t_quantile
 from estimators.method import Method, Settings, Walk
 from estimators.reading import CORE_QUANTITIES, Caution, Estimate, Reading, exactly
 from estimators.walks import NOBODY, Step, simple_walk, with_profiles
-from estimators.warnings import FEW_COLLISIONS, SLOW_MIXING
+from estimators.warnings import SLOW_MIXING
 
-_BLOCKS = 20
-_FEWEST_STEPS = 2 * _BLOCKS
-_FEW_COLLISIONS_ERROR = 0.35
 _SLOW_MIXING_RATIO = 1.25
 
 
@@ -62,32 +58,41 @@ class SimpleWalkEstimator:
     def estimate(self) -> Reading:
         names = self._atlas.groups.names
         keys = [*CORE_QUANTITIES, *(group_key(q, n) for n in names for q in ("nodes", "share"))]
-        count = len(self._rows)
-        if count < _FEWEST_STEPS:
+        if len(self._rows) < FEWEST_STEPS:
             return Reading(dict.fromkeys(keys, Estimate()))
-        columns = self._columns()
-        blocks = np.arange(count) * _BLOCKS // count
-        rates = self._collisions.between_blocks(blocks)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            values = self._published(columns)
-            replicates = self._without_each_block(columns, blocks, rates)
-        margins = {k: t_quantile(_BLOCKS - 1) * jackknife_error(v) for k, v in replicates.items()}
-        estimates = {key: _interval(key, values, margins[key], count) for key in values}
+        blocks, columns = Blocks(len(self._rows)), self._columns()
+        mean = {name: blocks.mean(column) for name, column in columns.items()}
+        between = self._collisions.between_blocks(blocks.slices)
+        nodes, volume = self._sizes(blocks, columns, mean, between)
+        edges = volume * mean["moved"] / 2
+        estimates = {
+            "nodes": blocks.estimate(nodes),
+            "edges": blocks.estimate(edges),
+            "triangles": blocks.estimate(volume * mean["closed"] / 6, volume * mean["open"] / 6),
+            "avg_clustering": blocks.estimate(mean["local"] / mean["inverse"], ceiling=1.0),
+            "global_clustering": blocks.estimate(ratio(mean["closed"], mean["open"]), ceiling=1.0),
+        }
+        for name in names:
+            share = ratio(mean[f"in {name}"], mean["labelled"])
+            estimates[group_key("nodes", name)] = blocks.estimate(nodes * share, nodes)
+            estimates[group_key("share", name)] = blocks.estimate(share, ceiling=1.0)
         known = {"nodes": self._settings.known_nodes, "edges": self._settings.known_edges}
-        estimates |= {key: exactly(total) for key, total in known.items() if total}
-        whole = {key: estimates[f"whole {key}"] for key in known if self._atlas.unreadable}
+        readable = ratio(mean["moved"], 1 - mean["oversized"])
+        whole = {"nodes": ratio(nodes, readable), "edges": ratio(edges, readable**2)}
         return Reading(
-            {key: estimates[key] for key in keys},
-            _warnings(jackknife_error(replicates["edges"]) / values["edges"], rates),
-            whole_network=whole,
-            oversized_draws=float(columns["oversized"].mean()),
+            estimates | {name: exactly(total) for name, total in known.items() if total},
+            blocks.size_warnings(edges) or _mixing_warnings(between),
+            whole_network={
+                k: blocks.estimate(v) for k, v in whole.items() if self._atlas.unreadable
+            },
+            oversized_draws=float(mean["oversized"][0]),
         )
 
     def _are_tied(self, first: int, second: int) -> bool:
         lists = self._atlas.lists
         if len(lists[first]) > len(lists[second]):
             first, second = second, first
-        return second in lists[first]
+        return bool(np.count_nonzero(lists[first] == second))
 
     def _columns(self) -> dict[str, Floats]:
         """One value a step for each mean that the formulas use."""
@@ -98,7 +103,6 @@ class SimpleWalkEstimator:
         labelled = (labels != NO_LABEL) / degree
         groups = self._atlas.groups
         return {
-            "one": np.ones(len(nodes)),
             "inverse": 1 / degree,
             "moved": moved,
             "oversized": oversized,
@@ -110,73 +114,28 @@ class SimpleWalkEstimator:
             **{f"in {name}": labelled * (labels & groups.bit(name) != 0) for name in groups.names},
         }
 
-    def _published(self, columns: dict[str, Floats]) -> dict[str, float]:
-        collisions = self._collisions
-        rate = collisions.total / collisions.pairs if collisions.pairs else math.nan
-        means = {name: np.array([column.mean()]) for name, column in columns.items()}
-        spread = far_pair_mean(columns["degree"], columns["inverse"], collisions.gap)
-        values = self._formulas(means, np.array([rate]), np.array([spread]))
-        return {key: float(value[0]) for key, value in values.items()}
-
-    def _without_each_block(
-        self, columns: dict[str, Floats], blocks: Ints, rates: Floats
-    ) -> dict[str, Floats]:
-        sums = {name: np.bincount(blocks, column) for name, column in columns.items()}
-        rest = {name: sums[name].sum() - sums[name] for name in sums}
-        means = {name: rest[name] / rest["one"] for name in rest}
-        far = _block_distances() > 1
-        hits, pairs = (
-            (matrix * far).sum() - 2 * (matrix * far).sum(axis=1)
-            for matrix in (rates, np.outer(sums["one"], sums["one"]))
-        )
-        return self._formulas(means, hits / pairs, means["degree"] * means["inverse"])
-
-    def _formulas(self, mean: dict[str, Floats], rate: Floats, spread: Floats) -> dict[str, Floats]:
-        rate = np.where(rate > 0, rate, np.nan)
-        volume, nodes = mean["degree"] / rate, spread / rate
+    def _sizes(
+        self, blocks: Blocks, columns: dict[str, Floats], mean: dict[str, Floats], between: Floats
+    ) -> tuple[Floats, Floats]:
+        """The nodes, and the entries on all their lists; from a known total if there is one."""
         known_nodes, known_edges = self._settings.known_nodes, self._settings.known_edges
         if known_edges:
-            volume = 2 * known_edges / mean["moved"]
-            nodes = volume * mean["inverse"]
+            volume = ratio(2 * known_edges, mean["moved"])
+            return blocks.constant(known_nodes) if known_nodes else volume * mean["inverse"], volume
         if known_nodes:
-            nodes = np.full(len(rate), float(known_nodes))
-            volume = volume if known_edges else nodes / mean["inverse"]
-        edges = volume * mean["moved"] / 2
-        readable = mean["moved"] / (1 - mean["oversized"])
-        values = {
-            "nodes": nodes,
-            "edges": edges,
-            "triangles": volume * mean["closed"] / 6,
-            "avg_clustering": mean["local"] / mean["inverse"],
-            "global_clustering": mean["closed"] / np.where(mean["open"] > 0, mean["open"], np.nan),
-            "whole nodes": nodes / readable,
-            "whole edges": edges / readable**2,
-            "wedges": volume * mean["open"] / 2,
-        }
-        for name in self._atlas.groups.names:
-            share = values[group_key("share", name)] = mean[f"in {name}"] / mean["labelled"]
-            values[group_key("nodes", name)] = nodes * share
-        return values
+            return blocks.constant(known_nodes), known_nodes / mean["inverse"]
+        rate = blocks.collision_rate(self._collisions, between)
+        spread = mean["degree"] * mean["inverse"]
+        spread[0] = far_pair_mean(columns["degree"], columns["inverse"], self._collisions.gap)
+        # Until a step has both arrived and left, there is no degree to scale by.
+        rate = np.where(mean["degree"] > 0, rate, 0)
+        return ratio(spread, rate), ratio(mean["degree"], rate)
 
 
-def _interval(key: str, values: dict[str, float], margin: float, steps: int) -> Estimate:
-    is_share = key.endswith("clustering") or key.startswith("share")
-    if values[key] == 0:
-        # Every step is a try, but a walk's steps are correlated and unequally weighted.
-        whole = {"triangles": values["wedges"] / 3}.get(key, 1.0 if is_share else values["nodes"])
-        margin = whole * min(1.0, UNSEEN_HITS * _BLOCKS / steps)
-    return log_interval(values[key], margin, ceiling=1.0 if is_share else math.inf)
-
-
-def _block_distances() -> Ints:
-    return np.abs(np.subtract.outer(np.arange(_BLOCKS), np.arange(_BLOCKS)))
-
-
-def _warnings(size_error: float, rates: Floats) -> list[Caution]:
-    if not size_error < _FEW_COLLISIONS_ERROR:
-        return [FEW_COLLISIONS]
-    distances = _block_distances()
-    near, far = rates[distances == 1].mean(), rates[distances > 1].mean()
+def _mixing_warnings(between: Floats) -> list[Caution]:
+    """Warn when slices of the walk just beyond the gap still meet more than distant ones."""
+    distance = np.abs(np.subtract.outer(*[np.arange(len(between))] * 2))
+    near, far = between[(distance == 2) | (distance == 3)].mean(), between[distance > 3].mean()
     return [SLOW_MIXING] if near > _SLOW_MIXING_RATIO * far else []
 
 

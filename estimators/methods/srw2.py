@@ -6,10 +6,10 @@ import numpy as np
 
 from estimators.arrays import Adjacency, Ints
 from estimators.atlas import Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.collisions import NeighbourCollisions
 from estimators.draws import Draws
 from estimators.method import Method, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.methods._line_graph import EdgeStep, line_walk
 from estimators.reading import Estimate, Reading
 

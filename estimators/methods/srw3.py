@@ -12,10 +12,10 @@ from scipy import sparse
 
 from estimators.arrays import Adjacency, Floats, Ints
 from estimators.atlas import START, Asking, Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.draws import Draws
 from estimators.errors import WalkError
 from estimators.method import Method, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.methods._census import edge_triangles, four_cycles
 from estimators.methods._line_graph import STRANDED
 from estimators.methods._sets import NeighbourSets

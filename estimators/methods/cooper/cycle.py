@@ -7,10 +7,10 @@ import numpy as np
 
 from estimators.arrays import Floats
 from estimators.atlas import Atlas
+from estimators.blocks import never_seen
 from estimators.draws import Draws
 from estimators.intervals import log_interval
 from estimators.method import Settings, Walk
-from estimators.methods._blocks import never_seen
 from estimators.methods._sets import NeighbourSets
 from estimators.methods.cooper.counts import volumes, wanted_keys, wanted_motifs
 from estimators.methods.cooper.motifs import MotifCounter

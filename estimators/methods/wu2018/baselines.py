@@ -9,9 +9,9 @@ from scipy import sparse
 
 from estimators.arrays import Floats, Ints
 from estimators.atlas import Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.draws import Draws
 from estimators.method import Method, Option, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.methods._line_graph import EdgeStep, line_walk
 from estimators.methods._options import share, whole_number
 from estimators.methods.wu2018.targets import (

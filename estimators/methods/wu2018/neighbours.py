@@ -8,10 +8,10 @@ import numpy as np
 
 from estimators.arrays import Floats, Ints
 from estimators.atlas import Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.collisions import NeighbourCollisions, far_pair_mean
 from estimators.draws import Draws
 from estimators.method import Method, Option, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.methods._options import positive, whole_number
 from estimators.methods.wu2018.targets import (
     Counts,

@@ -7,9 +7,9 @@ import numpy as np
 
 from estimators.arrays import Floats
 from estimators.atlas import NO_LABEL, Asking, Atlas
+from estimators.blocks import Blocks, ratio
 from estimators.groups import Groups, group_key
 from estimators.method import Estimator, Method, Option, Settings, Walk
-from estimators.methods._blocks import Blocks, ratio
 from estimators.reading import Estimate, Reading
 
 # One count for each pair of groups asked about.

@@ -18,7 +18,7 @@ from estimators.warnings import FEW_COLLISIONS
 _BLOCKS = 20
 # Pairs from slices that do not touch are then 2.5% of the walk apart at the least, on average.
 _SLICES = 60
-_FEWEST_STEPS = 2 * _BLOCKS
+FEWEST_STEPS = 2 * _BLOCKS
 _FEW_COLLISIONS_ERROR = 0.35
 
 
@@ -54,9 +54,9 @@ class Blocks:
         )
         return ratio(hits, pairs)
 
-    def collision_rate(self, collisions: NeighbourCollisions) -> Floats:
-        """The papers' Ψ, whose value keeps their exact gap."""
-        rate = self.far_mean(collisions.between_blocks(self.slices))
+    def collision_rate(self, collisions: NeighbourCollisions, sums: Floats | None = None) -> Floats:
+        """The papers' Ψ, whose value keeps their exact gap. Pass its `sums` by slice if at hand."""
+        rate = self.far_mean(collisions.between_blocks(self.slices) if sums is None else sums)
         rate[0] = collisions.total / collisions.pairs if collisions.pairs else math.nan
         return rate
 
@@ -74,7 +74,7 @@ class Blocks:
         return [] if self._error(size) < _FEW_COLLISIONS_ERROR * size[0] else [FEW_COLLISIONS]
 
     def _error(self, figure: Floats) -> float:
-        return jackknife_error(figure[1:]) if self.count >= _FEWEST_STEPS else math.nan
+        return jackknife_error(figure[1:]) if self.count >= FEWEST_STEPS else math.nan
 
     def _by_slice(self, column: ArrayLike) -> Floats:
         return np.asarray(np.bincount(self.slices, np.broadcast_to(column, self.count)))

@@ -61,7 +61,7 @@ class Service:
             profile_batch=0 if not profile else profile.batch.size if profile.batch else 1,
             probes=bool(profile and profile.counts and not described.entry.counts),
             looks_up=described.lookup is not None,
-            accounts=f"the accounts of {self.identity}",
+            accounts=f"the accounts at {self.identity.url}",
         )
 
     @property

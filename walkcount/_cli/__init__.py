@@ -1,7 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
 import importlib
-import os
 import sys
 
 import typer
@@ -21,8 +20,7 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     for name in _COMMANDS:
-        if os.path.exists(f"{__path__[0]}/{name}.py"):  # noqa: PTH110
-            app.command(name)(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+        app.command(name)(getattr(importlib.import_module(f"{__name__}.{name}"), name))
     return app
 
 

@@ -140,10 +140,11 @@ def _as_text(evaluation: "Evaluation") -> str:
         runs, whole = evaluation.runs[method], evaluation.whole_network.get(method, {})
         rows = scores | {f"whole-network {name}": score for name, score in whole.items()}
         width = max(map(len, rows), default=0)
+        calls = f"{runs['mean_calls']:,.0f} calls and " if runs["mean_calls"] else ""
         lines += [
             "",
-            f"{method}: {runs['count']} runs of {runs['mean_calls']:,.0f} calls and "
-            f"{runs['mean_steps']:,.0f} steps on average; {runs['warned']:.0%} warned",
+            f"{method}: {runs['count']} runs of {calls}{runs['mean_steps']:,.0f} steps on "
+            f"average; {runs['warned']:.0%} warned",
             " " * width + "".join(f" {name:>{max(len(name), 6) + 1}}" for name in _COLUMNS),
             *(f"{printable(name):<{width}}{_cells(score)}" for name, score in rows.items()),
         ]

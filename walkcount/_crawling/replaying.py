@@ -20,7 +20,7 @@ from walkcount._crawling.runs import Run, stored_runs
 from walkcount._errors import UsageError, WalkcountError
 from walkcount._result import Result
 
-_TRACE_POINTS = 40
+_TRACE_POINTS = 20
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ def run_trial(simulation: Simulation, trial: Trial) -> list[Outcome]:
         # These draw edges from the file and make no calls, so a budget buys as many edges.
         sizes = (*trial.checkpoints, question.steps or question.call_limit)
         runs = (MemoryRun(simulation, replace(question, steps=size), start) for size in sizes)
-        return [_outcome(run, None) for run in runs]
+        return [replace(_outcome(run, None), calls=0) for run in runs]
     run = MemoryRun(simulation, question, start)
     return [_outcome(run, budget) for budget in budgets]
 

@@ -25,12 +25,16 @@ _METHODS = {
     "crossfit": (
         "the crossfit method, in which a random walk fetches neighbour lists, whatever those lists "
         "determine is counted exactly, and the remainder is estimated by scoring each block of "
-        "the walk against the lists fetched in the other blocks"
+        "the walk against the lists fetched in the other blocks, calibrated by regression on "
+        "totals that those lists give exactly"
     ),
 }
 _INTERVALS = {
-    "crossfit": "come from the spread between consecutive blocks of the walk",
-    "srw1": "come from a jackknife over consecutive blocks of the walk",
+    "crossfit": (
+        "come from the spread between consecutive blocks of the walk, widened for communities "
+        "that it may not have entered"
+    ),
+    "srw1": "come from a jackknife over blocks of the walk, and reflect sampling error only",
 }
 _ENDINGS = {
     "running": "had not finished when this was written",
@@ -137,7 +141,7 @@ def _findings(result: Result) -> Iterator[str]:
     else:
         yield f"The estimates, with 95% intervals in parentheses, are: {figures}."
         if result.method in _INTERVALS:
-            yield f"The intervals {_INTERVALS[result.method]}, and reflect sampling error only."
+            yield f"The intervals {_INTERVALS[result.method]}."
     if whole := _quoted(result.whole_network):
         yield f"Extrapolated to the whole network: {whole}."
 

@@ -1,0 +1,48 @@
+"""Error, coverage and width on the suite at 2,000 calls."""
+
+from pathlib import Path
+
+from benchmarks.pages import table
+from benchmarks.suite import BOTH, SUITE, SUMMARY_HEADER, Scores, coverages, load, summary
+from estimators.reading import CORE_QUANTITIES
+from walkcount import evaluate
+
+RUNS, CALLS = 200, 2000
+
+
+def measure(data: Path) -> str:
+    runs = {name: evaluate(load(data, name), BOTH, runs=RUNS, budget=CALLS) for name in SUITE}
+    results: list[Scores] = [run.results for run in runs.values()]
+    baseline = coverages(results, "srw1")
+    errors = (
+        [
+            name,
+            *(
+                " / ".join(f"{run.results[method][q]['nrmse']:.3f}" for method in BOTH)
+                for q in CORE_QUANTITIES
+            ),
+        ]
+        for name, run in runs.items()
+    )
+    intervals = (
+        [
+            name,
+            *(
+                "{coverage:.1%} ±{margin:.1%}".format(**run.results["crossfit"][q])
+                for q in CORE_QUANTITIES
+            ),
+            f"{run.runs['crossfit']['warned']:.1%}",
+        ]
+        for name, run in runs.items()
+    )
+    parts = (
+        f"{CALLS:,} calls, {RUNS} runs a graph.",
+        table(SUMMARY_HEADER, [summary(results)]),
+        "NRMSE, `srw1` / `crossfit`:",
+        table(("Graph", *CORE_QUANTITIES), errors),
+        "Coverage and median half-width of `crossfit`'s intervals, and the runs that warned:",
+        table(("Graph", *CORE_QUANTITIES, "Warned"), intervals),
+        f"`srw1`'s intervals cover {sum(baseline) / len(baseline):.1%} over all cells and "
+        f"{min(baseline):.1%} in the worst.",
+    )
+    return "\n\n".join(parts)

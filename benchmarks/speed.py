@@ -1,0 +1,67 @@
+"""Time and memory of runs in memory, as ratios within this one run."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import igraph
+
+from benchmarks.pages import table
+from benchmarks.suite import BOTH, load
+from estimators.groups import Groups
+from walkcount._evaluate.trials import Trial, run_trial
+from walkcount._generate import triangle_closing
+from walkcount._question import Question
+from walkcount._simulation import Conditions, Simulation
+
+REPEATS, LARGE_NODES = 15, 1_000_000
+SMALL, MEDIUM, LARGE = 2000, 10_000, 100_000
+
+
+def measure(data: Path) -> str:
+    real = Simulation(load(data, "soc-epinions1"), Conditions(), Groups())
+    generated = Simulation(triangle_closing(LARGE_NODES, 0), Conditions(), Groups())
+    network = igraph.Graph(edges=real.measured.edges())
+    _run(generated, "srw1", SMALL)()
+    rows = []
+    for method in BOTH:
+        # Taking turns exposes both sides to the same changes in the machine's speed.
+        ratio = median(
+            _seconds(_run(real, method, SMALL, index)) / _seconds(network.transitivity_undirected)
+            for index in range(REPEATS)
+        )
+        medium, large = (_run(generated, method, calls) for calls in (MEDIUM, LARGE))
+        slower = _seconds(large) / median(_seconds(medium) for _ in range(3))
+        peak = _peak_bytes(large)
+        growth = peak / _peak_bytes(medium)
+        cells = f"{ratio:.1f}×", f"{slower:.1f}×", f"{growth:.1f}×", f"{peak / 1e9:.2f} GB"
+        rows.append([f"`{method}`", *cells])
+    header = ("Method", "Run ÷ igraph", "Time growth", "Memory growth", "Peak memory")
+    return table(header, rows) + (
+        f"\n\nThe first column is a whole {SMALL:,}-call run on soc-epinions1 over igraph's "
+        f"quickest exact triangle count of it (`transitivity_undirected`), median of {REPEATS}. "
+        f"Growth is from {MEDIUM:,} to {LARGE:,} calls on a generated graph of {LARGE_NODES:,} "
+        "nodes. Memory is what the run allocates (tracemalloc), without the graph."
+    )
+
+
+def _run(simulation: Simulation, method: str, calls: int, index: int = 0) -> Callable[[], object]:
+    return partial(run_trial, simulation, Trial(Question(method, budget=calls), index))
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

@@ -1,0 +1,41 @@
+"""Whether runs stopped by `--precision` are as precise as asked."""
+
+from pathlib import Path
+from statistics import median
+
+from benchmarks.pages import table
+from benchmarks.suite import SUITE, load
+from estimators.groups import Groups
+from estimators.precision import DEFAULT_QUANTITIES
+from walkcount._evaluate.trials import Outcome, Trial
+from walkcount._evaluate.workers import run_locally
+from walkcount._question import Question
+from walkcount._simulation import Conditions, Simulation
+
+TARGET, BUDGET = 0.1, 60_000
+RUNS = dict.fromkeys(SUITE, 50) | {"com-dblp": 20}
+
+
+def measure(data: Path) -> str:
+    header = ("Graph", "Runs", "Stopped by precision", "Median calls", *DEFAULT_QUANTITIES, "All")
+    return table(header, [_row(data, name) for name in SUITE]) + (
+        f"\n\n`--precision {TARGET} --budget {BUDGET}`. The last four columns give the share of "
+        f"the runs so stopped that were within {TARGET:.0%} of the truth."
+    )
+
+
+def _row(data: Path, name: str) -> list[object]:
+    simulation = Simulation(load(data, name), Conditions(), Groups())
+    truth, question = simulation.truth(), Question(precision=TARGET, budget=BUDGET)
+    trials = [Trial(question, index) for index in range(RUNS[name])]
+    outcomes = [outcome for [outcome] in run_locally(simulation, trials, None)]
+    stopped = [outcome for outcome in outcomes if outcome.stopped == "precision"]
+
+    def is_within(outcome: Outcome, quantity: str) -> bool:
+        return abs((outcome.reading.estimates[quantity].value or 0) / truth[quantity] - 1) <= TARGET
+
+    chosen = [*([quantity] for quantity in DEFAULT_QUANTITIES), DEFAULT_QUANTITIES]
+    hits = [sum(all(is_within(o, q) for q in names) for o in stopped) for names in chosen]
+    calls = f"{median(outcome.calls for outcome in outcomes):,.0f}"
+    shares = (f"{count / len(stopped):.0%}" if stopped else "-" for count in hits)
+    return [name, len(outcomes), len(stopped), calls, *shares]

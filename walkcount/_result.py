@@ -93,7 +93,7 @@ def _describe(network: str, accounts: Accounts) -> str:
         return f"The connected component of the start among {network}."
     text = f"The readable part of {network}: those that the start reaches through readable lists."
     if accounts.hidden:
-        text += f" {accounts.hidden:,} accounts met were hidden or gone."
+        text += f" Of the accounts met, {accounts.hidden:,} had a hidden list or had gone."
     if accounts.oversized:
         text += (
             f" {accounts.oversized:,} were skipped for their size and took "

@@ -112,15 +112,15 @@ class Answers:
         return _raised(estimate, unseen / max(whole.value, 1), 1.0)
 
     def _ratio(self, figure: Figure, shape: str, ceiling: float = math.inf) -> Estimate:
-        """A missed community moves a ratio either way, here by half its share."""
+        """A missed community moves a ratio either way, here by a third of its share."""
         spread = margin(figure, _UNSEEN_IN_A_MEAN if shape == "nodes" else self._unseen_variance)
-        missed = figure.value * self._missed[shape] / 2
+        missed = figure.value * self._missed[shape] / 3
         return _interval(figure.value, math.hypot(spread, missed), 0.0, ceiling)
 
     def _one_sample(self, name: str) -> float:
-        """Roughly what one more sample of a rare thing would have added to its total."""
+        """Roughly what one more sample of a rare thing, such as a leaf, would have added."""
         shape = _shape(name)
-        if name in (shape, LOCAL_CLUSTERING) and self._totals[name].value:
+        if name in ("wedges", "triangles", LOCAL_CLUSTERING) and self._totals[name].value:
             return 0.0
         return self._scale * max(1, self._totals[shape].value / max(self._totals["edges"].value, 1))
 

@@ -1,0 +1,70 @@
+"""Every `sh` and `python` example in the manual runs, in order, in a folder of its own."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from walkcount._cli import run
+from walkcount._generate import triangle_closing
+from walkcount._serving import background_server
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def graph():
+    return triangle_closing(3000, 0)
+
+
+@pytest.fixture(scope="module")
+def url(graph):
+    with background_server(graph) as address:
+        yield address
+
+
+@pytest.fixture
+def folder(graph, tmp_path, monkeypatch):
+    edges = "".join(f"{a},{b}\n" for a, b in graph.arcs.edges().tolist())
+    (tmp_path / "edges.csv").write_text(f"source,target\n{edges}")
+    rows = zip(graph.ids, graph.attributes["country"], graph.attributes["age"], strict=True)
+    labels = "".join(f"{node},{country or ''},{age or ''}\n" for node, country, age in rows)
+    (tmp_path / "labels.csv").write_text(f"id,country,age\n{labels}")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+)
+def test_examples_run(page, url, folder):
+    for language, text in EXAMPLE.findall(page.read_text()):
+        code = text.replace("http://127.0.0.1:8000", url)
+        if language == "python":
+            exec(compile(code, page.name, "exec"), {})
+            continue
+        commands = [shlex.split(line) for line in code.replace("\\\n", " ").splitlines() if line]
+        # Plain commands run in this process, which saves a start-up each.
+        if all(words[0] == "walkcount" and not {">", "|"} & set(words) for words in commands):
+            assert [run(words[1:]) for words in commands] == [0] * len(commands), code
+        else:
+            subprocess.run(["bash", "-eo", "pipefail", "-c", code], check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings}
+
+    for name, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), anchor

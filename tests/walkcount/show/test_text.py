@@ -1,5 +1,6 @@
 import io
 import re
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
@@ -41,7 +42,8 @@ def test_the_truth_stands_beside_the_readable_part_only(capsys):
 
 def test_many_groups_show_every_size_and_the_largest_patterns():
     names = [f"g{number}" for number in range(8)]
-    text = str(result_of(estimates=CORE | group_estimates(names)))
+    every_pair = [",".join(pair) for pair in combinations(names, 2)]
+    text = str(result_of(estimates=CORE | group_estimates(names, every_pair)))
     assert all(rows(text, f"nodes[{name}]") for name in names)
     assert rows(text, "triangles[g7,g7,g7]")
     assert not rows(text, "triangles[g0,g0,g0]")

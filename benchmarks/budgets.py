@@ -9,8 +9,8 @@ from walkcount import evaluate
 from walkcount._graph import Graph
 
 # Calls, page size and runs a graph.
-SETTINGS = ((500, None, 100), (10_000, None, 30), (2000, 100, 100))
-WALKERS, WALKER_CALLS, WALKER_RUNS = (1, 2), 1000, 100
+SETTINGS = ((500, None, 100), (10_000, None, 30), (2000, 100, 60))
+WALKERS, WALKER_CALLS, WALKER_RUNS = (1, 2), 1000, 60
 
 
 def measure(data: Path) -> str:

@@ -16,9 +16,9 @@ from estimators.warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING
 
 _FEW_COLLISIONS_MARGIN = 0.7
 _DRIFT_T = 3.8
-# Later on the walk jumps so often that its only long tours are in odd corners of the network.
-_STEPS_WATCHED = 2600
+_MOST_PAIRS_A_LAG = 10_000
 # These were set on real graphs so that intervals cover and quick mixers stay unwarned.
+_EARLY_STEPS = 2600
 _SHORT_LAGS, _LONG_LAGS = range(6, 13), range(10, 21)
 _TRAPPED_TIES, _TRAPPED_STRENGTH = 0.05, 0.7
 _FULL_RETURN_CHANCE = 0.0006
@@ -60,23 +60,12 @@ class Lingering:
     @classmethod
     def of(cls, steps: Trail, fetched: Fetched) -> "Lingering":
         own_step = np.arange(len(steps)) - np.searchsorted(steps.walker, steps.walker)
-        steps = steps[own_step * (steps.walker[-1] + 1) < _STEPS_WATCHED]
-
-        def ties(first: Ints, second: Ints) -> Floats:
-            """The share of pairs that are tied, and the chance of a step from one to the other."""
-            tied = fetched.tied(first, second)
-            step = tied / np.sqrt(fetched.degrees[first] * fetched.degrees[second])
-            return np.array([part.sum() / max(1, len(tied)) for part in (tied, step)])
-
-        def near_and_far(lags: range) -> tuple[Floats, Floats]:
-            first, second = _unbroken_pairs(steps, lags)
-            return ties(first, second), ties(first, np.roll(second, len(second) // 3))
-
-        short = np.subtract(*near_and_far(_SHORT_LAGS))
-        near, far = near_and_far(_LONG_LAGS)
-        due_to_lingering = 1 - far[0] / near[0] if near[0] > far[0] else 0.0
-        returns = np.clip((near[1] - far[1]) / _FULL_RETURN_CHANCE, 0, 1)
-        return cls(float(short[0]), float(due_to_lingering * returns))
+        early = steps[own_step * (steps.walker[-1] + 1) < _EARLY_STEPS]
+        near, far = _near_and_far_ties(early, fetched, _SHORT_LAGS)
+        # Later on the walk jumps so often that its long tours are all in odd corners, which makes
+        # any network look somewhat slow. Squaring lets the whole walk count only when it is clear.
+        strength = max(_strength(early, fetched), _strength(steps, fetched) ** 2)
+        return cls(float(near[0] - far[0]), strength)
 
     @property
     def is_trapped(self) -> bool:
@@ -101,11 +90,30 @@ def walk_warnings(
     return [warning for warning, holds in found if holds]
 
 
+def _strength(steps: Trail, fetched: Fetched) -> float:
+    near, far = _near_and_far_ties(steps, fetched, _LONG_LAGS)
+    due_to_lingering = 1 - far[0] / near[0] if near[0] > far[0] else 0.0
+    return float(due_to_lingering * np.clip((near[1] - far[1]) / _FULL_RETURN_CHANCE, 0, 1))
+
+
+def _near_and_far_ties(steps: Trail, fetched: Fetched, lags: range) -> tuple[Floats, Floats]:
+    """For pairs `lags` apart, then for the same accounts paired far apart: the share that is tied,
+    and the chance of a step from one to the other."""
+
+    def ties(first: Ints, second: Ints) -> Floats:
+        tied = fetched.tied(first, second)
+        step = tied / np.sqrt(fetched.degrees[first] * fetched.degrees[second])
+        return np.array([part.sum() / max(1, len(tied)) for part in (tied, step)])
+
+    first, second = _unbroken_pairs(steps, lags)
+    return ties(first, second), ties(first, np.roll(second, len(second) // 3))
+
+
 def _unbroken_pairs(steps: Trail, lags: range) -> tuple[Ints, Ints]:
     """Accounts that are one of `lags` moves apart, with no jump between them."""
     tours = np.cumsum((steps.predecessor == NOBODY) | (np.diff(steps.walker, prepend=-1) != 0))
     tours, nodes = tours[steps.moved], steps.node[steps.moved]
-    rows = np.arange(len(nodes) - lags[-1])
+    rows = np.arange(0, len(nodes) - lags[-1], 1 + len(nodes) // _MOST_PAIRS_A_LAG)
     early, late = np.repeat(rows, len(lags)), np.add.outer(rows, lags).ravel()
     unbroken = tours[early] == tours[late]
     return nodes[early[unbroken]], nodes[late[unbroken]]

@@ -17,7 +17,7 @@ from walkcount._generate import triangle_closing
 from walkcount._question import Question
 from walkcount._simulation import Conditions, Simulation
 
-REPEATS, LARGE_NODES = 15, 1_000_000
+REPEATS, LARGE_NODES = 9, 1_000_000
 SMALL, MEDIUM, LARGE = 2000, 10_000, 100_000
 
 
@@ -25,24 +25,26 @@ def measure(data: Path) -> str:
     real = Simulation(load(data, "soc-epinions1"), Conditions(), Groups())
     generated = Simulation(triangle_closing(LARGE_NODES, 0), Conditions(), Groups())
     network = igraph.Graph(edges=real.measured.edges())
+    counts = network.list_triangles, network.transitivity_undirected
     _run(generated, "srw1", SMALL)()
     rows = []
     for method in BOTH:
         # Taking turns exposes both sides to the same changes in the machine's speed.
-        ratio = median(
-            _seconds(_run(real, method, SMALL, index)) / _seconds(network.transitivity_undirected)
+        turns = [
+            (_seconds(_run(real, method, SMALL, index)), *map(_seconds, counts))
             for index in range(REPEATS)
-        )
+        ]
+        ratios = [median(turn[0] / turn[place] for turn in turns) for place in (1, 2)]
         medium, large = (_run(generated, method, calls) for calls in (MEDIUM, LARGE))
         slower = _seconds(large) / median(_seconds(medium) for _ in range(3))
         peak = _peak_bytes(large)
         growth = peak / _peak_bytes(medium)
-        cells = f"{ratio:.1f}×", f"{slower:.1f}×", f"{growth:.1f}×", f"{peak / 1e9:.2f} GB"
-        rows.append([f"`{method}`", *cells])
-    header = ("Method", "Run ÷ igraph", "Time growth", "Memory growth", "Peak memory")
-    return table(header, rows) + (
-        f"\n\nThe first column is a whole {SMALL:,}-call run on soc-epinions1 over igraph's "
-        f"quickest exact triangle count of it (`transitivity_undirected`), median of {REPEATS}. "
+        cells = (f"{ratio:.1f}×" for ratio in (*ratios, slower, growth))
+        rows.append([f"`{method}`", *cells, f"{peak / 1e9:.2f} GB"])
+    beside = ("Run ÷ `list_triangles`", "Run ÷ `transitivity_undirected`")
+    return table(("Method", *beside, "Time growth", "Memory growth", "Peak memory"), rows) + (
+        f"\n\nA whole {SMALL:,}-call run on soc-epinions1 beside two exact triangle counts by "
+        f"igraph, one that lists them and one that only counts; medians of {REPEATS}. "
         f"Growth is from {MEDIUM:,} to {LARGE:,} calls on a generated graph of {LARGE_NODES:,} "
         "nodes. Memory is what the run allocates (tracemalloc), without the graph."
     )

@@ -9,6 +9,7 @@ from estimators.arrays import Floats, Ints, grown
 
 GAP_SHARE = 0.025
 _REBUILD_GROWTH = 1.5
+_SPARSE_ROW = 6
 
 
 class NeighbourCollisions:
@@ -24,33 +25,32 @@ class NeighbourCollisions:
     """
 
     def __init__(self, planned: int | None = None) -> None:
+        self.gap = max(1, round(GAP_SHARE * (planned or 0)))
         self._samples: list[tuple[Ints, int | None]] = []
         self._size = 1
         self._rebuild_at = math.inf if planned else 1 / GAP_SHARE
-        self._weights: Floats
-        self._readable: Floats
-        self._restart(max(1, round(GAP_SHARE * (planned or 0))))
+        self._sums = _RunningSums(self.gap)
 
     @property
     def pairs(self) -> int:
         paired = max(0, len(self._samples) - self.gap)
         return paired * (paired + 1) // 2
 
+    @property
+    def total(self) -> float:
+        """Samples are paired when this is read, so no work goes into a gap that nobody reads."""
+        if self._sums.gap != self.gap:
+            self._sums = _RunningSums(self.gap)
+        self._sums.catch_up(self._samples, self._size)
+        return self._sums.total
+
     def add(self, neighbours: Ints, size: int, unreadable: int | None = None) -> None:
         """Take a sample's list, of numbers below `size`, and any unreadable one that it drew."""
         self._samples.append((neighbours, unreadable))
-        count = len(self._samples)
-        self._size = size
+        self._size, count = size, len(self._samples)
         if count >= self._rebuild_at:
             self._rebuild_at = count * _REBUILD_GROWTH
-            self._restart(max(1, round(GAP_SHARE * count)))
-            for index in range(count):
-                self._pair(index)
-            return
-        if size > len(self._weights):
-            self._weights = grown(self._weights, size)
-            self._readable = grown(self._readable, size, 1)
-        self._pair(count - 1)
+            self.gap = max(1, round(GAP_SHARE * count))
 
     def between_blocks(self, blocks: Ints) -> Floats:
         """The sum for every two blocks of samples, near pairs included; `blocks` numbers each."""
@@ -59,31 +59,45 @@ class NeighbourCollisions:
         row = {key: index for index, key in enumerate(lists)}
         rows = [row[id(neighbours)] for neighbours, _ in self._samples]
         degrees = np.array([len(neighbours) for neighbours in lists.values()])
-        entries = np.concatenate(list(lists.values()))
-        offsets = np.append(0, np.cumsum(degrees))
-        listed = sparse.csr_array((self._readable[entries], entries, offsets))
-        weights = sparse.csr_array((1 / degrees[rows], (blocks, rows))) @ listed
-        return np.asarray((weights @ weights.T).toarray())
+        entries = np.concatenate(list(lists.values()), dtype=np.int32)
+        readable = np.ones(self._size)
+        readable[[node for _, node in self._samples if node is not None]] = 0
+        offsets = np.append(0, np.cumsum(degrees)).astype(np.int32)
+        listed = sparse.csr_array((readable.take(entries), entries, offsets))
+        samples = np.array([blocks, rows], dtype=np.int32)
+        return _gram((sparse.csr_array((1 / degrees[rows], tuple(samples))) @ listed).T.tocsr())
 
-    def _restart(self, gap: int) -> None:
-        self.gap = gap
-        self.total = 0.0
-        self._weights = np.zeros(self._size)
-        self._readable = np.ones(self._size)
+
+class _RunningSums:
+    def __init__(self, gap: int) -> None:
+        self.gap, self.total = gap, 0.0
+        self._weights, self._readable = np.zeros(0), np.ones(0)
         self._any_unreadable = False
+        self._taken = 0
 
-    def _pair(self, index: int) -> None:
-        weights = self._weights
-        if index >= self.gap:
-            aged = self._samples[index - self.gap][0]
-            gain = (self._readable[aged] if self._any_unreadable else 1) / len(aged)
-            np.add.at(weights, aged, gain)
-        neighbours, unreadable = self._samples[index]
-        self.total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
-        if unreadable is not None:
-            self.total -= float(weights[unreadable])
-            weights[unreadable] = self._readable[unreadable] = 0
-            self._any_unreadable = True
+    def catch_up(self, samples: list[tuple[Ints, int | None]], size: int) -> None:
+        weights = self._weights = grown(self._weights, size)
+        readable = self._readable = grown(self._readable, size, 1)
+        for index in range(self._taken, len(samples)):
+            if index >= self.gap:
+                aged = samples[index - self.gap][0]
+                np.add.at(
+                    weights, aged, (readable[aged] if self._any_unreadable else 1) / len(aged)
+                )
+            neighbours, unreadable = samples[index]
+            self.total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
+            if unreadable is not None:
+                self.total -= float(weights[unreadable])
+                weights[unreadable] = readable[unreadable] = 0
+                self._any_unreadable = True
+        self._taken = len(samples)
+
+
+def _gram(matrix: sparse.csr_array) -> Floats:
+    """matrixᵀ · matrix. Rows with many entries are few, and far quicker to multiply when dense."""
+    is_full = np.diff(matrix.indptr) > _SPARSE_ROW
+    full, rest = matrix[is_full].toarray(), matrix[~is_full]
+    return np.asarray(full.T @ full + (rest.T @ rest).toarray())
 
 
 def far_pair_mean(first: Floats, second: Floats, gap: int) -> float:

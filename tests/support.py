@@ -43,6 +43,16 @@ def irregular_graph(size, seed=0, ties=4):
     return graph_of(edges, {"colour": colours})
 
 
+def celebrity_graph(size=7000):
+    """A follow graph in which nearly everybody follows accounts 1 and 2."""
+    base, source = irregular_graph(size), random.Random(1)
+    follows = [(b, a) for a, b in base.arcs.edges().tolist()]
+    follows += [(a, b) for b, a in follows if source.random() < 0.3]
+    follows += [(fan, star) for star in (1, 2) for fan in range(size) if source.random() < 0.85]
+    arcs = Adjacency.from_arcs(size, *np.array(follows).T)
+    return Graph(base.ids, arcs, directed=True, attributes=base.attributes)
+
+
 def as_igraph(adjacency):
     return igraph.Graph(n=adjacency.size, edges=adjacency.edges().tolist())
 

@@ -1,27 +1,60 @@
-"""A directory of format 1 opens in every release, and its walks draw as they did."""
+"""A directory of any release opens whole in every later one, and its walks draw as they did."""
 
 import json
 import shutil
-from pathlib import Path
+import sqlite3
+from contextlib import closing, contextmanager
 
 import pytest
 
-from tests.walkcount.crawling.support import pinned
+from tests.fixtures.directories import HERE, RECIPES, carry_on
+from tests.walkcount.crawling.support import pinned, requests_to
 from walkcount._crawling import crawl, replay
+from walkcount._serving import background_server
 
-FIXTURE = Path(__file__).parents[2] / "fixtures" / "run-v1"
-PINS = json.loads(FIXTURE.with_suffix(".json").read_text())
-COMMANDS = [
-    {"method": "srw1", "budget": 60, "groups": ["red:colour=red"]},
-    {"method": "crossfit", "seed": 7, "budget": 350},
-]
+every_run = pytest.mark.parametrize(
+    ("name", "number"),
+    [(name, n + 1) for name, recipe in RECIPES.items() for n in range(len(recipe.commands))],
+)
 
 
-@pytest.mark.parametrize("number", [1, 2])
-def test_a_stored_run_replays_and_resumes_on_its_own_path(tmp_path, number):
-    directory = shutil.copytree(FIXTURE, tmp_path / "run")
-    replayed = replay(directory, number)
-    assert pinned(replayed) == PINS[number - 1]
-    # The budget is spent, so nothing is sent to the port that the mock once had.
-    url = replayed.service.removeprefix("plain at ")
-    assert crawl(url, "0", directory=directory, **COMMANDS[number - 1]) == replayed.result
+def pins(name, number):
+    return json.loads((HERE / f"{name}.json").read_text())[number - 1]
+
+
+@contextmanager
+def reopened(name, tmp_path):
+    """A copy of a fixture, bound to a new mock of the service that it was made from."""
+    recipe, directory = RECIPES[name], shutil.copytree(HERE / name, tmp_path / "run")
+    with background_server(recipe.graph(), **recipe.served) as url:
+        with closing(sqlite3.connect(directory / "cache.db")) as database, database:
+            service = json.dumps({"api": recipe.served.get("api", "plain"), "url": url}).encode()
+            database.execute("UPDATE Cache SET value = ? WHERE key = 'service'", (service,))
+        yield url, directory
+
+
+@every_run
+def test_a_stored_run_opens_whole_sends_nothing_and_carries_on(tmp_path, name, number):
+    pin, command = pins(name, number), RECIPES[name].commands[number - 1]
+    with reopened(name, tmp_path) as (url, directory):
+        replayed = replay(directory, number)
+        assert pinned(replayed).items() <= pin.items()
+        assert crawl(url, directory=directory, **command) == replayed.result
+        assert requests_to(url) == 0
+        later = carry_on(url, directory, command, pin["steps"])
+        assert later["calls"]["total"] == pin["calls"]["total"] + requests_to(url)
+    assert later["stopped"] == "steps"
+    assert later["fetched"][: len(pin["fetched"])] == pin["fetched"] != later["fetched"]
+    assert later["fetched"] == pin.get("later", later["fetched"])
+
+
+@pytest.mark.parametrize(
+    ("name", "number"), [("run-v1-grouped", 1), ("run-v1-hubs", 1), ("run-v1-hubs", 2)]
+)
+def test_a_stored_run_keeps_its_estimates_and_their_meaning(tmp_path, name, number):
+    then = pins(name, number)["result"]
+    now = replay(shutil.copytree(HERE / name, tmp_path / "run"), number).result.to_dict()
+    assert now["measured"] == then["measured"]
+    assert now["accounts"].items() >= then["accounts"].items()
+    for key, estimate in then["estimates"].items():
+        assert now["estimates"][key]["value"] == pytest.approx(estimate["value"]), key

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.pages import table
 from benchmarks.suite import BOTH, SUITE, SUMMARY_HEADER, Scores, load, summary
 from walkcount import evaluate
-from walkcount._graph import Graph
+from walkcount._graphs.graph import Graph
 
 # Calls, page size and runs a graph.
 SETTINGS = ((500, None, 100), (10_000, None, 30), (2000, 100, 60))

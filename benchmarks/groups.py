@@ -5,9 +5,9 @@ from pathlib import Path
 
 from benchmarks.pages import table
 from benchmarks.suite import load
-from estimators.registry import all_methods
 from walkcount import evaluate
-from walkcount._graph import Graph
+from walkcount._estimators.registry import all_methods
+from walkcount._graphs.graph import Graph
 
 CALLS, RUNS, HEAT_RUNS, FINALISTS = 2000, 100, 8, 2
 KEY = "edges[a,b]"

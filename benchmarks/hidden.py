@@ -5,8 +5,8 @@ from statistics import geometric_mean
 
 from benchmarks.pages import table
 from benchmarks.suite import BOTH, load, ratios
-from estimators.reading import CORE_QUANTITIES
 from walkcount import evaluate
+from walkcount._estimators.quantities import CORE_QUANTITIES
 
 GRAPHS, CALLS = ("soc-epinions1", "twitch-de"), 5000
 # Share hidden, who hides, and runs.

@@ -17,26 +17,30 @@ from typing import Any
 import numpy as np
 
 from benchmarks.pages import rewrite, table
-from estimators.atlas import Atlas
-from estimators.bounds import Accuracy, edge_sample_sizes, tie_bounds, triangle_census
-from estimators.draws import Draws
-from estimators.groups import Groups
-from estimators.method import Estimator, Settings, Walk
-from estimators.methods._census import edge_triangles, tie_matrix
-from estimators.methods.etemadi import SHAPES, Sample
-from estimators.methods.wu2018.baselines import Stay
-from estimators.mixing import mixing_time, second_eigenvalue
-from estimators.reading import Estimate
-from estimators.registry import find_method
-from estimators.survey import Survey
-from walkcount._evaluate import evaluate
-from walkcount._evaluate.scores import score
-from walkcount._files import read_graph
-from walkcount._generate import triangle_closing
-from walkcount._graph import Graph
-from walkcount._memory import MemoryRun
-from walkcount._question import Question
-from walkcount._simulation import Conditions, Simulation
+from benchmarks.suite import load
+from walkcount._estimators.census import edge_triangles, tie_matrix
+from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.graph import FetchedGraph
+from walkcount._estimators.groups import Groups
+from walkcount._estimators.method import Estimator, Settings, Walk
+from walkcount._estimators.published.bounds import (
+    Accuracy,
+    edge_sample_sizes,
+    tie_bounds,
+    triangle_census,
+)
+from walkcount._estimators.published.etemadi import SHAPES, Sample
+from walkcount._estimators.published.mixing import mixing_time, second_eigenvalue
+from walkcount._estimators.published.wu2018.baselines import Stay
+from walkcount._estimators.registry import find_method
+from walkcount._estimators.rng import Rng
+from walkcount._estimators.runner import WalkRunner
+from walkcount._evaluation.api import evaluate
+from walkcount._evaluation.memory import MemoryRun
+from walkcount._evaluation.scores import score
+from walkcount._graphs.generate import triangle_closing
+from walkcount._graphs.simulation import Simulation
+from walkcount._options.models import Conditions, RunOptions
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "papers.md"
 RUNS = 200
@@ -62,20 +66,15 @@ COOPER_GRAPH = ("Paper", "600,000", "550,499", "61,824", "58", "0.883")
 COOPER_NODES, COOPER_RUNS = 10_000, 10
 
 
-def load(data: Path, name: str) -> Graph:
-    labels = data / f"{name}.labels.csv.gz"
-    return read_graph(data / f"{name}.edges.txt.gz", labels if labels.exists() else None)[0]
-
-
 def altered_run(
-    simulation: Simulation, question: Question, start: int, **changes: Any
+    simulation: Simulation, question: RunOptions, start: int, **changes: Any
 ) -> dict[str, Estimate]:
     """One run with the method's entry changed, and with no switch to exact values."""
     run = MemoryRun(simulation, question, start)
-    method = replace(run.survey.method, needs_graph=True, free_steps=None, **changes)
-    run.survey = Survey(method, run.survey.settings, question.steps)
+    method = replace(run.runner.method, needs_graph=True, free_steps=None, **changes)
+    run.runner = WalkRunner(method, run.runner.settings)
     run.run()
-    return run.survey.reading().estimates
+    return run.runner.snapshot().estimates
 
 
 def wu2017(data: Path) -> str:
@@ -92,7 +91,9 @@ def wu2017(data: Path) -> str:
 
 def wu2018(data: Path) -> str:
     conditions = Conditions(embed_attributes=True)
-    simulation = Simulation(load(data, "ego-facebook"), conditions, Groups.parse(GENDERS))
+    simulation = Simulation(
+        load(data, "ego-facebook", labelled=True), conditions, Groups.parse(GENDERS)
+    )
     truth = simulation.truth()[TIES]
     rows = []
     for name, printed in WU_2018_TABLE_4.items():
@@ -106,8 +107,8 @@ def wu2018(data: Path) -> str:
 
 def _wu2018_settings(simulation: Simulation, name: str) -> Iterator[tuple[str, list[Estimate]]]:
     graph = simulation.measured
-    question = Question(
-        name,
+    question = RunOptions(
+        method=name,
         steps=round(0.05 * graph.size),
         # A start drawn by degree is already stationary for a simple walk.
         burn_in=WU_2018_MIXING_TIME if name.startswith("ex-") else 0,
@@ -115,8 +116,8 @@ def _wu2018_settings(simulation: Simulation, name: str) -> Iterator[tuple[str, l
         known_nodes=graph.size,
         known_edges=len(graph.targets) // 2,
     )
-    draws = Draws(0, "starts")
-    starts = [int(graph.targets[draws.index(len(graph.targets))]) for _ in range(RUNS)]
+    rng = Rng(0, "starts")
+    starts = [int(graph.targets[rng.index(len(graph.targets))]) for _ in range(RUNS)]
 
     def runs(options: dict[str, float], **changes: Any) -> list[Estimate]:
         asked = replace(question, options=options)
@@ -136,10 +137,10 @@ def _wu2018_settings(simulation: Simulation, name: str) -> Iterator[tuple[str, l
 
 
 def _build_with_loops(
-    name: str, atlas: Atlas, settings: Settings
+    name: str, fetched: FetchedGraph, settings: Settings
 ) -> tuple[Sequence[Walk[Stay]], Estimator[Stay]]:
     """A maximum-degree walk whose every self-loop uses up one of the samples."""
-    [walk], estimator = find_method(name).build(atlas, replace(settings, burn_in=0))
+    [walk], estimator = find_method(name).build(fetched, replace(settings, burn_in=0))
 
     def looped() -> Walk[Stay]:
         for event in walk:
@@ -152,7 +153,9 @@ def _build_with_loops(
 
 
 def wu2018_bounds(data: Path) -> str:
-    simulation = Simulation(load(data, "ego-facebook"), Conditions(), Groups.parse(GENDERS))
+    simulation = Simulation(
+        load(data, "ego-facebook", labelled=True), Conditions(), Groups.parse(GENDERS)
+    )
     graph, labels = simulation.measured, simulation.labels
     is_tie = simulation.groups.is_tie(("A", "B"), labels[graph.sources], labels[graph.targets])
     bounds, mixing = tie_bounds(graph, is_tie, Accuracy(0.1, 0.1)), mixing_time(tie_matrix(graph))
@@ -208,7 +211,7 @@ def cooper(data: Path) -> str:
     for returns in (100, 1000):
         steps = round(returns * len(graph.targets) / graph.degrees[hub])
         for name in ("return-time", "cycle"):
-            asked = Question(name, steps=steps, options={"anchor": "start"})
+            asked = RunOptions(method=name, steps=steps, options={"anchor": "start"})
             runs = [
                 altered_run(simulation, replace(asked, seed=s), hub) for s in range(COOPER_RUNS)
             ]

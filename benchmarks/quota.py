@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 import diskcache
 import httpx
 
-from estimators.registry import DEFAULT_METHOD, find_method
-from walkcount._crawling import crawl
+from walkcount._crawling.api import crawl
+from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 
 _NODES = 100_000
 _LIMIT_PER_SECOND = 10

@@ -5,12 +5,12 @@ from statistics import median
 
 from benchmarks.pages import table
 from benchmarks.suite import SUITE, load
-from estimators.groups import Groups
-from estimators.precision import DEFAULT_QUANTITIES
-from walkcount._evaluate.trials import Outcome, Trial
-from walkcount._evaluate.workers import run_locally
-from walkcount._question import Question
-from walkcount._simulation import Conditions, Simulation
+from walkcount._estimators.groups import Groups
+from walkcount._evaluation.trials import Outcome, Trial
+from walkcount._evaluation.workers import run_locally
+from walkcount._graphs.simulation import Simulation
+from walkcount._options.models import Conditions, RunOptions
+from walkcount._run.stopping import DEFAULT_QUANTITIES
 
 TARGET, BUDGET = 0.1, 60_000
 RUNS = dict.fromkeys(SUITE, 50) | {"com-dblp": 20}
@@ -26,13 +26,15 @@ def measure(data: Path) -> str:
 
 def _row(data: Path, name: str) -> list[object]:
     simulation = Simulation(load(data, name), Conditions(), Groups())
-    truth, question = simulation.truth(), Question(precision=TARGET, budget=BUDGET)
+    truth, question = simulation.truth(), RunOptions(precision=TARGET, budget=BUDGET)
     trials = [Trial(question, index) for index in range(RUNS[name])]
     outcomes = [outcome for [outcome] in run_locally(simulation, trials, None)]
     stopped = [outcome for outcome in outcomes if outcome.stopped == "precision"]
 
     def is_within(outcome: Outcome, quantity: str) -> bool:
-        return abs((outcome.reading.estimates[quantity].value or 0) / truth[quantity] - 1) <= TARGET
+        return (
+            abs((outcome.snapshot.estimates[quantity].value or 0) / truth[quantity] - 1) <= TARGET
+        )
 
     chosen = [*([quantity] for quantity in DEFAULT_QUANTITIES), DEFAULT_QUANTITIES]
     hits = [sum(all(is_within(o, q) for q in names) for o in stopped) for names in chosen]

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from statistics import geometric_mean
 
-from estimators.reading import CORE_QUANTITIES
-from walkcount._evaluate.scores import Score
-from walkcount._files import read_graph
-from walkcount._graph import Graph
+from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._evaluation.scores import Score
+from walkcount._graphs.files import read_graph
+from walkcount._graphs.graph import Graph
 
 SUITE = (
     "soc-epinions1",

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import httpx
 
-from crawler.errors import BadSettings
+from .errors import BadSettings
 
 
 def base_url(text: str) -> httpx.URL:

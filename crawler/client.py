@@ -6,21 +6,21 @@ one request, until its waits and failed tries add up to the patience.
 
 import random
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from typing import Literal, TypeVar
 
 import httpx
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception_type
 
-from crawler.addresses import same_origin
-from crawler.errors import CrawlerError, CursorRefused, Malformed, Stop, Unavailable
-from crawler.limits import MAX_REDIRECTS, MAX_REFUSALS, MAX_WAIT_SECONDS
-from crawler.meter import Kind, Meter
-from crawler.quota import Quota
-from crawler.services.base import Reply, Service
-from crawler.values import pick
-from crawler.waits import Wait
-from crawler.wire import Failure, Received, Wire
+from .addresses import same_origin
+from .budget import CallBudget, Kind
+from .errors import CrawlerError, CursorRefused, Malformed, Unauthorized, Unavailable
+from .limits import MAX_REDIRECTS, MAX_REFUSALS, MAX_WAIT_SECONDS
+from .pacing import Wait
+from .quota import Quota
+from .services.base import Reply, Service
+from .transport import Failure, HttpTransport, Received
+from .values import pick
 
 Refusal = Literal["hidden", "gone"]
 _Value = TypeVar("_Value")
@@ -33,47 +33,41 @@ _PASSING = (408, 425)
 
 
 class Client:
-    """`has_answered` is whether the service ever has; until then a wrong URL is the best guess."""
+    """Sends one request until it is answered or given up.
+
+    `has_answered` is whether the service ever has; until then a wrong URL is the best guess.
+    """
 
     def __init__(
-        self, service: Service, wire: Wire, meter: Meter, patience: float, has_answered: bool
+        self,
+        service: Service,
+        transport: HttpTransport,
+        budget: CallBudget,
+        patience: float,
+        has_answered: bool,
     ) -> None:
-        self._service, self._wire, self._meter = service, wire, meter
+        self._service, self._transport, self._budget = service, transport, budget
         self._patience, self._has_answered = patience, has_answered
 
     async def get(
         self, url: httpx.URL, kind: Kind, read: Callable[[Reply], _Value], *, is_later: bool = False
     ) -> _Value | Refusal:
         """What `read` makes of the reply. `is_later` marks a page that a cursor led to."""
-        try:
-            value = await self._try(url, read, is_later)
-        except Failure as failure:
-            value = await self._retry(failure, lambda: self._try(url, read, is_later))
-        self._has_answered = True
-        self._meter.answered(kind)
-        return value
-
-    async def _retry(self, first: Failure, again: Callable[[], Awaitable[_Value]]) -> _Value:
-        """tenacity takes over only after a failure: setting it up would slow every call."""
-        unseen = [first]
-
-        async def attempt() -> _Value:
-            if unseen:
-                raise unseen.pop()
-            return await again()
-
-        trouble = _Trouble(self._patience, self._has_answered, self._meter)
+        state = _RetryState(self._patience, self._has_answered, self._budget)
         retrying = AsyncRetrying(
             retry=retry_if_exception_type(Failure),
-            stop=trouble.is_hopeless,
-            wait=trouble.next_wait,
-            sleep=trouble.sleep,
+            stop=state.should_give_up,
+            wait=state.next_wait,
+            sleep=state.sleep,
             reraise=True,
         )
         try:
-            return await retrying(attempt)
+            value: _Value | Refusal = await retrying(self._try, url, read, is_later)
         except Failure as failure:
-            raise trouble.verdict(failure) from failure
+            raise state.final_error(failure) from failure
+        self._has_answered = True
+        self._budget.answered(kind)
+        return value
 
     async def _try(
         self, url: httpx.URL, read: Callable[[Reply], _Value], is_later: bool
@@ -82,24 +76,24 @@ class Client:
         reply, root = received.reply, self._service.root
         meaning = self._service.meaning(reply)
         if meaning == "unauthorized" or (meaning is None and reply.status in (401, 403)):
-            raise Stop("unauthorized", f"{root} refused access ({self._summary(reply)})")
+            raise Unauthorized(f"{root} refused access ({self._summary(reply)})")
         is_rejected = 400 <= reply.status < 500 and reply.status not in _PASSING
         if is_later and is_rejected and meaning != "hidden":
             raise CursorRefused
         if meaning in ("hidden", "gone"):
             return meaning
         if not 200 <= reply.status < 300:
-            is_odd = reply.status < 500 and reply.status not in _PASSING
-            failure = Failure(f"{root} answered {self._summary(reply)}", is_odd=is_odd)
+            is_permanent = reply.status < 500 and reply.status not in _PASSING
+            failure = Failure(f"{root} answered {self._summary(reply)}", is_permanent=is_permanent)
             failure.retry_after = self._bounded(received.quota.retry_after or 0.0)
             raise failure
         if reply.body is None:
-            raise Failure(f"the reply from {root} is not JSON", is_absent=True)
+            raise Failure(f"the reply from {root} is not JSON", looks_like_wrong_url=True)
         try:
             return read(reply)
         except Malformed as error:
             message = f"the reply from {root} is not the JSON expected of this --api: {error}"
-            raise Failure(self._wire.without_token(message), is_odd=True) from error
+            raise Failure(self._transport.without_token(message), is_permanent=True) from error
 
     async def _follow(self, url: httpx.URL) -> Received:
         root = self._service.root
@@ -109,7 +103,7 @@ class Client:
                 return received
             url = url.join(received.location)
             if url.userinfo or not same_origin(url, self._service.base):
-                there = self._wire.without_token(f"{url.scheme}://{url.netloc.decode()}")
+                there = self._transport.without_token(f"{url.scheme}://{url.netloc.decode()}")
                 raise Unavailable(
                     f"{root} redirects to another origin, {there}, where walkcount does not go",
                     lasting=True,
@@ -118,18 +112,17 @@ class Client:
 
     async def _send(self, url: httpx.URL) -> Received:
         for refusals in range(MAX_REFUSALS):
-            async with self._meter.call() as receipt:
-                received = await self._wire.get(url)
-                receipt.quota = received.quota
+            async with self._budget.call() as outcome:
+                received = await self._transport.get(url)
+                outcome.quota = received.quota
             if not self._is_limited(received):
                 return received
             seconds = self._bounded(
                 limit_wait(received.quota, refusals, self._service.first_backoff)
             )
             reason = f"the service refused a call for its rate limit ({received.reply.status})"
-            self._meter.pacer.pause(Wait(time.time() + seconds, reason))
-        raise Stop(
-            "unavailable",
+            self._budget.pacer.pause(Wait(time.time() + seconds, reason))
+        raise Unavailable(
             f"{self._service.root} refused one request {MAX_REFUSALS} times for its rate limit",
         )
 
@@ -142,8 +135,7 @@ class Client:
 
     def _bounded(self, seconds: float) -> float:
         if seconds > MAX_WAIT_SECONDS:
-            raise Stop(
-                "unavailable",
+            raise Unavailable(
                 f"{self._service.root} asks for a wait of {seconds / 3600:.3g} hours, over the "
                 f"limit of {MAX_WAIT_SECONDS // 3600}",
             )
@@ -153,7 +145,7 @@ class Client:
         said = pick(reply.body, "message") or pick(reply.body, "error")
         if not isinstance(said, str):
             return f"HTTP {reply.status}"
-        return f"HTTP {reply.status}: {self._wire.without_token(said)[:120]}"
+        return f"HTTP {reply.status}: {self._transport.without_token(said)[:120]}"
 
 
 def limit_wait(quota: Quota, refusals: int, first_backoff: float) -> float:
@@ -166,11 +158,11 @@ def limit_wait(quota: Quota, refusals: int, first_backoff: float) -> float:
     return max(stated or 0.0, min(floor * 2.0**refusals, _LONGEST_BACKOFF))
 
 
-class _Trouble:
+class _RetryState:
     """One request's failures so far, in the shape of tenacity's callbacks."""
 
-    def __init__(self, patience: float, has_answered: bool, meter: Meter) -> None:
-        self._patience, self._has_answered, self._meter = patience, has_answered, meter
+    def __init__(self, patience: float, has_answered: bool, budget: CallBudget) -> None:
+        self._patience, self._has_answered, self._budget = patience, has_answered, budget
         self._seconds = 0.0
         self._quick_failures = 0
         self._failure = Failure("")
@@ -181,32 +173,32 @@ class _Trouble:
         assert isinstance(failure, Failure)
         self._failure = failure
         self._seconds += failure.seconds
-        self._quick_failures += failure.is_odd or self._is_wrong_url(failure)
+        self._quick_failures += failure.is_permanent or self._is_wrong_url(failure)
         longest = min(_FIRST_RETRY * 2.0 ** min(state.attempt_number, 20), _LONGEST_RETRY)
         backoff = min(random.uniform(longest / 2, longest), self._patience - self._seconds)
         return max(backoff, failure.retry_after, _FIRST_RETRY)
 
-    def is_hopeless(self, state: RetryCallState) -> bool:
-        if self._meter.left <= 0 and self._is_wrong_url(self._failure):
+    def should_give_up(self, state: RetryCallState) -> bool:
+        if self._budget.left <= 0 and self._is_wrong_url(self._failure):
             return True
         return self._quick_failures >= _QUICK_TRIES or self._seconds >= self._patience
 
     async def sleep(self, seconds: float) -> None:
-        self._meter.check()
+        self._budget.check()
         self._seconds += seconds
         left = max(0.0, self._patience - self._seconds)
         reason = f"{self._failure}; trying again for {left:.0f} s more"
         wait = Wait(time.time() + seconds, reason)
         if self._failure.retry_after:
-            self._meter.pacer.pause(wait)
-        await self._meter.waits.sleep(wait)
+            self._budget.pacer.pause(wait)
+        await self._budget.waits.sleep(wait)
 
-    def verdict(self, failure: Failure) -> Exception:
+    def final_error(self, failure: Failure) -> Exception:
         if self._is_wrong_url(failure):
             return CrawlerError(f"{failure}; check the URL and --api")
-        if failure.is_odd:
+        if failure.is_permanent:
             return Unavailable(str(failure))
         return Unavailable(f"{failure}, and kept failing for {self._seconds:.0f} s")
 
     def _is_wrong_url(self, failure: Failure) -> bool:
-        return not self._has_answered and (failure.is_absent or failure.is_odd)
+        return not self._has_answered and (failure.looks_like_wrong_url or failure.is_permanent)

@@ -14,9 +14,9 @@ from pydantic import (
     model_validator,
 )
 
-from crawler.errors import BadSettings
-from crawler.facts import ONE_LIST, TWO_LISTS
-from crawler.rates import Rate
+from .errors import BadSettings
+from .rates import Rate
+from .records import ONE_LIST, TWO_LISTS
 
 
 def _template(*names: str) -> AfterValidator:
@@ -35,7 +35,7 @@ def _template(*names: str) -> AfterValidator:
 
 def _rate(text: str) -> str:
     try:
-        Rate.parse(text)
+        Rate.parse(text, "a rate limit")
     except BadSettings as error:
         raise ValueError(str(error)) from None
     return text
@@ -54,7 +54,7 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
-def _signs(value: Any) -> Any:
+def _matchers(value: Any) -> Any:
     return [{"status": sign} if isinstance(sign, int) else sign for sign in _listed(value)]
 
 
@@ -150,7 +150,7 @@ class Lookup(_Table):
     id: str = "id"
 
 
-class Sign(_Table):
+class ResponseMatcher(_Table):
     """A reply with this status, whose text `contains` something or whose `field` `equals` it."""
 
     status: Annotated[StrictInt, Field(ge=200, le=599)]
@@ -167,14 +167,14 @@ class Sign(_Table):
         return self
 
 
-_Signs = Annotated[list[Sign], BeforeValidator(_signs)]
+_Matchers = Annotated[list[ResponseMatcher], BeforeValidator(_matchers)]
 
 
 class Replies(_Table):
-    limited: _Signs = []
-    unauthorized: _Signs = []
-    hidden: _Signs = []
-    gone: _Signs = [Sign(status=404), Sign(status=410)]
+    limited: _Matchers = []
+    unauthorized: _Matchers = []
+    hidden: _Matchers = []
+    gone: _Matchers = [ResponseMatcher(status=404), ResponseMatcher(status=410)]
 
 
 class Description(_Table):

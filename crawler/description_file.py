@@ -10,8 +10,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from crawler.description import Description
-from crawler.errors import BadSettings
+from .description import Description
+from .errors import BadSettings
 
 _MAX_BYTES = 2**20
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.

@@ -3,6 +3,9 @@
 CrawlerError        nothing to carry on from: an unknown start, a full disk
     BadSettings     the user's own input is wrong
 Stop                the run stands, and the same command carries on
+    OutOfBudget     the budget is spent
+    Interrupted     the user asked to stop
+    Unauthorized    the service refuses the token
     Unavailable     a request kept failing
 """
 
@@ -16,18 +19,26 @@ class BadSettings(CrawlerError):
 
 
 class Stop(Exception):
-    """No more answers for now. `reason` is the word that a result gives for it."""
+    """No more answers for now."""
 
-    def __init__(self, reason: str, message: str = "") -> None:
-        super().__init__(message)
-        self.reason = reason
+
+class OutOfBudget(Stop):
+    """The budget allows no further call."""
+
+
+class Interrupted(Stop):
+    """The crawl is ending, so no further call is sent."""
+
+
+class Unauthorized(Stop):
+    """The service refuses the token, or wants one."""
 
 
 class Unavailable(Stop):
     """A request kept failing. It is `lasting` when the reply shows that it always will."""
 
     def __init__(self, message: str, *, lasting: bool = False) -> None:
-        super().__init__("unavailable", message)
+        super().__init__(message)
         self.lasting = lasting
 
 

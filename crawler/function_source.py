@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
-from crawler.errors import BadSettings
-from crawler.facts import Page, Profile
-from crawler.meter import Kind
-from crawler.quota import Quota
-from crawler.source import Context
-from crawler.values import as_text, plain_names
+from .budget import Kind
+from .errors import BadSettings
+from .quota import Quota
+from .records import Page, Profile
+from .source import Context
+from .values import as_text, plain_names
 
 Function = Callable[[Any], Any]
 
@@ -61,15 +61,15 @@ class FunctionSource:
         pass
 
     async def _call(self, function: Function, account: str, kind: Kind) -> Any:
-        meter = self._context.meter
-        async with meter.call() as receipt:
+        budget = self._context.budget
+        async with budget.call() as outcome:
             found = function(self._id_type(account))
             if inspect.isawaitable(found):
                 found = await found
             elif inspect.isasyncgen(found):
                 found = [neighbour async for neighbour in found]
-            receipt.quota = Quota()
-        meter.answered(kind)
+            outcome.quota = Quota()
+        budget.answered(kind)
         return found
 
     def _text_of(self, neighbour: object) -> str:

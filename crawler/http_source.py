@@ -3,20 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
-from crawler.client import Client
-from crawler.facts import Page, Profile
-from crawler.services.base import Reply, Service
-from crawler.source import Context
-from crawler.wire import Wire
+from .client import Client
+from .records import Page, Profile
+from .services.base import Reply, Service
+from .source import Context
+from .transport import HttpTransport
 
 
 class HttpSource:
+    """Turns a request for a page or profiles into a service's URLs, and replies into records."""
+
     def __init__(
         self, service: Service, token: str | None, timeout: float, patience: float, context: Context
     ) -> None:
         self._service, self._context = service, context
-        self._wire = Wire(service, token, timeout, context.meter.concurrency)
-        self._client = Client(service, self._wire, context.meter, patience, context.has_answered)
+        self._transport = HttpTransport(service, token, timeout, context.budget.concurrency)
+        self._client = Client(
+            service, self._transport, context.budget, patience, context.has_answered
+        )
         self._batches_work = True
 
     @property
@@ -55,7 +59,7 @@ class HttpSource:
         return profile if isinstance(profile, Profile) else None
 
     async def close(self) -> None:
-        await self._wire.close()
+        await self._transport.close()
 
     async def _batch(self, accounts: Sequence[str]) -> dict[str, Any] | None:
         """The accounts' profiles from one call, or None if they must be asked for one by one."""

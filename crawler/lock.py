@@ -8,7 +8,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from crawler.errors import CrawlerError
+from .errors import CrawlerError
 
 _FILE = "lock"
 # Long enough to outlast a reader that only looks whether the lock is held.

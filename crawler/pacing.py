@@ -1,45 +1,78 @@
 """When the next request may go. One pacer serves all of a crawl's requests.
 
-The latest of four moments decides:
-- the user's limit or, until the service states one of its own, its published limit;
-- the end of a pause that the service asked for;
-- the reset, once the calls that the headers said remain are used up;
-- for a window of a few seconds, our own record of what we sent. A reset rounded to whole seconds
-  would waste much of such a window.
+Theory of operation
+Requests queue at the pacer, and the first goes as soon as none of four limits holds it back:
+1. A pause. A refusal, or a `Retry-After`, holds every request until the time it names.
+2. The service's quota. Each response says how many calls remain and when they reset. We subtract
+   the requests in flight, count down as we send, and at 0 wait for the reset. Responses can
+   overtake each other, so only that of the latest request sent is believed. After a restart
+   nothing is known, and one request goes alone to find out.
+3. A short window. Resets come in whole seconds, which would waste much of a window of a few
+   seconds. So where our own requests explain all that the service has counted, a sliding window
+   over their arrival times replaces rule 2. A refusal turns that off for a minute.
+4. The user's limit or, until the service states a quota, its published one: a sliding window.
+
+`QuotaTracker` holds rules 1 to 3 and is given the time. `SlidingLimit` holds rule 4. `Pacer` does
+the waiting, and stores waits and recent calls so that a restart does not send a burst.
 """
 
 import asyncio
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from asyncio_throttle.throttler import Throttler
 from pydantic import BaseModel
 
-from crawler.limits import MAX_WAIT_SECONDS
-from crawler.quota import Quota
-from crawler.rates import Rate
-from crawler.store import Store
-from crawler.waits import Wait, Waits
+from .limits import MAX_WAIT_SECONDS
+from .quota import Quota
+from .rates import Rate
+from .store import Store
 
 _KEY = "pace"
 _SHORT_WINDOW = 10.0
-# Requests do not all take equally long to arrive.
+# Windows are stretched by this much, since requests do not all take equally long to arrive.
 _MARGIN = 1.015
 _MOST_LATENESS = 0.25
 _DOUBT_SECONDS = 60.0
 _BATCHES_PER_PERIOD = 20
 _POLL_SECONDS = 0.005
-_USED_UP = "the service's quota is used up"
+# A suspended laptop stops the event loop's clock, so a long wait looks at the wall clock often.
+_LONGEST_SLEEP = 5.0
 
 
-class _Memory(BaseModel):
-    """What outlives the process: a wait, and (time of the latest, count) for batches of calls."""
+class Wait(NamedTuple):
+    """A moment, in seconds since 1970, and the reason to wait for it."""
 
     until: float = 0.0
     reason: str = ""
-    sent: list[tuple[float, int]] = []
+
+
+class Waits:
+    """The waits in progress, for the display."""
+
+    def __init__(self) -> None:
+        self._current: list[Wait] = []
+
+    @property
+    def longest(self) -> Wait | None:
+        return max(self._current, default=None)
+
+    @contextmanager
+    def showing(self, wait: Wait) -> Iterator[None]:
+        self._current.append(wait)
+        try:
+            yield
+        finally:
+            self._current.remove(wait)
+
+    async def sleep(self, wait: Wait) -> None:
+        with self.showing(wait):
+            while (left := wait.until - time.time()) > 0:
+                await asyncio.sleep(min(left, _LONGEST_SLEEP))
 
 
 @dataclass(eq=False)
@@ -50,109 +83,44 @@ class Call:
     arrived: float
 
 
-class _Window(Throttler):
-    """asyncio-throttle's sliding window, which can also tell its wait and take up a past."""
+class QuotaTracker:
+    """What the service's responses allow. It reads no clock and never waits."""
 
-    def __init__(self, rate: Rate, whose: str, past: list[tuple[float, int]]) -> None:
-        super().__init__(rate.calls, rate.seconds * _MARGIN)
-        self._reason = f"keeping to {whose} limit of {rate}"
-        now = time.time()
-        self.batches = [(min(moment, now), count) for moment, count in past]
-        for moment, count in self.batches:
-            self._task_logs.extend([time.monotonic() - (now - moment)] * count)
-
-    def next_free(self) -> Wait:
-        self.flush()  # type: ignore[no-untyped-call]
-        if len(self._task_logs) < self.rate_limit:
-            return Wait()
-        left = self._task_logs[-self.rate_limit] + self.period - time.monotonic()
-        return Wait(time.time() + left, self._reason)
-
-    async def acquire(self) -> None:
-        await super().acquire()  # type: ignore[no-untyped-call]
-        now, span = time.time(), self.period / _BATCHES_PER_PERIOD
-        batches = [batch for batch in self.batches if batch[0] > now - self.period]
-        count = batches.pop()[1] if batches and batches[-1][0] // span == now // span else 0
-        self.batches = [*batches, (now, count + 1)]
-
-
-class Pacer:
-    def __init__(
-        self, store: Store, waits: Waits, limit: Rate | None, published: Rate | None = None
-    ) -> None:
-        self._store, self._waits = store, waits
-        self._memory = store.get(_KEY, _Memory) or _Memory()
-        self._pause = Wait(
-            min(self._memory.until, time.time() + MAX_WAIT_SECONDS), self._memory.reason
-        )
-        self._is_own_limit = limit is not None
-        rate, whose = (limit, "your") if limit else (published, "the published")
-        self._window = _Window(rate, whose, self._memory.sent) if rate else None
-        self._turn = asyncio.Lock()
+    def __init__(self, pause: Wait) -> None:
+        self.has_stated_quota = False
+        self._pause, self._doubt_until = pause, 0.0
         self._in_flight = 0
         self._recent: deque[Call] = deque()
-        self._fastest = float("inf")
-        self._newest_heard = 0.0
-        # Nothing is known after a restart, so one request goes alone to find out.
+        self._fastest, self._newest_heard = float("inf"), 0.0
         self._remaining: int | None = 1
         self._limit, self._reset = 1, 0.0
         self._short: Rate | None = None
-        self._doubt_until = 0.0
 
-    async def start(self, check: Callable[[], None]) -> Call:
-        """Wait until a request may go, and count it as gone. `check` may call it off first."""
-        async with self._turn:
-            check()
-            while (wait := self._next_free()).until > time.time() or self._awaits_news():
-                await (self._waits.sleep(wait) if wait.until > time.time() else _nap())
-            if self._window:
-                await self._window.acquire()
-            call = self._count()
-            self._remember()
-            return call
-
-    def finish(self, call: Call, quota: Quota | None) -> None:
-        """Learn from a request's response, or note that it had none."""
-        self._in_flight -= 1
-        if quota is None:
-            return
-        taken = time.time() - call.sent
-        self._fastest = min(self._fastest, taken)
-        if self._short:
-            call.arrived += min(taken - self._fastest, _MOST_LATENESS * self._short.seconds)
-        if call.sent >= self._newest_heard:
-            self._newest_heard = call.sent
-            self._learn(call, quota)
-            self._remember()
-
-    def pause(self, wait: Wait) -> None:
-        """Hold every request. A refusal shows that our own record is not the whole story."""
-        self._pause = max(self._pause, wait)
-        self._doubt_until = wait.until + _DOUBT_SECONDS
-        self._remember()
-
-    def _next_free(self) -> Wait:
-        return max(self._service_wait(), self._window.next_free() if self._window else Wait())
-
-    def _service_wait(self) -> Wait:
+    @property
+    def wait(self) -> Wait:
         waits = [self._pause]
         if self._remaining is not None and self._remaining <= 0:
-            waits.append(Wait(self._reset, _USED_UP))
+            waits.append(Wait(self._reset, "the service's quota is used up"))
         if self._short and len(self._recent) >= self._short.calls:
             free = self._recent[-self._short.calls].arrived + self._short.seconds * _MARGIN
             waits.append(Wait(free, f"keeping to the service's limit of {self._short}"))
         return max(waits)
 
-    def _awaits_news(self) -> bool:
-        """Whether the calls known to remain are all on their way, with no reset in sight."""
-        if self._remaining is None:
-            return False
-        if 0 < self._reset <= time.time():
-            self._remaining, self._reset = self._limit - self._in_flight, 0.0
-        return self._remaining <= 0 and self._in_flight > 0
+    @property
+    def needs_response(self) -> bool:
+        """Whether no call remains, so that only a response in flight can say when one will."""
+        return self._remaining is not None and self._remaining <= 0 and self._in_flight > 0
 
-    def _count(self) -> Call:
-        now = time.time()
+    def renew(self, now: float) -> None:
+        """Refill the quota if its reset has passed."""
+        if self._remaining is not None and 0 < self._reset <= now:
+            self._remaining, self._reset = self._limit - self._in_flight, 0.0
+
+    def pause(self, wait: Wait) -> None:
+        self._pause = max(self._pause, wait)
+        self._doubt_until = wait.until + _DOUBT_SECONDS
+
+    def send(self, now: float) -> Call:
         self._in_flight += 1
         if self._remaining is not None:
             self._remaining -= 1
@@ -161,38 +129,139 @@ class Pacer:
             self._recent.popleft()
         return call
 
-    def _learn(self, call: Call, quota: Quota) -> None:
+    def receive(self, call: Call, quota: Quota | None, now: float) -> None:
+        """Learn from a request's response, or note that it had none."""
+        self._in_flight -= 1
+        if quota is None:
+            return
+        taken = now - call.sent
+        self._fastest = min(self._fastest, taken)
+        if self._short:
+            call.arrived += min(taken - self._fastest, _MOST_LATENESS * self._short.seconds)
+        if call.sent >= self._newest_heard:
+            self._newest_heard = call.sent
+            self._learn(call, quota, now)
+
+    def _learn(self, call: Call, quota: Quota, now: float) -> None:
         if quota.remaining is None:
             # An error page often lacks the headers; that does not lift a limit stated before.
             if not self._reset:
                 self._remaining = None
             return
-        if not self._is_own_limit and quota.reset is not None:
-            self._window = None
+        self.has_stated_quota |= quota.reset is not None
         self._limit = quota.limit or 1
         self._remaining = quota.remaining - self._in_flight
-        self._reset = 0.0 if quota.reset is None else time.time() + quota.reset
+        self._reset = 0.0 if quota.reset is None else now + quota.reset
         self._short = None
         if quota.limit and quota.window and quota.window <= _SHORT_WINDOW:
             self._short = Rate(quota.limit, quota.window)
-            if self._accounts_for(quota.limit - quota.remaining, call.sent - quota.window):
+            used, since = quota.limit - quota.remaining, call.sent - quota.window
+            if now >= self._doubt_until and self._accounts_for(used, since):
                 self._remaining, self._reset = None, 0.0
 
     def _accounts_for(self, used: int, since: float) -> bool:
         """Whether our own requests explain all that the service has counted in its window."""
-        if time.time() < self._doubt_until or used > len(self._recent):
+        if used > len(self._recent):
             return False
         return used <= 0 or self._recent[-used].arrived >= since - _MOST_LATENESS
 
-    def _remember(self) -> None:
-        wait = self._service_wait()
+
+class SlidingLimit:
+    """At most `rate` calls in any window.
+
+    asyncio-throttle enforces that on this process's calls. It can neither take up an earlier
+    process's calls nor say how long it will wait, so the times are also noted here. `batches`
+    sums them up for storage, as (time of the latest, count).
+    """
+
+    def __init__(self, rate: Rate, whose: str, earlier: list[tuple[float, int]]) -> None:
+        self._calls, self._period = rate.calls, rate.seconds * _MARGIN
+        self._reason = f"keeping to {whose} limit of {rate}"
+        poll = min(1.0, self._period / 1000)
+        self._throttler = Throttler(rate.calls, self._period, retry_interval=poll)
+        self._began = now = time.time()
+        self.batches = [(min(moment, now), count) for moment, count in earlier]
+        times = (moment for moment, count in self.batches for _ in range(count))
+        self._sent = deque(times, maxlen=rate.calls)
+
+    async def acquire(self, waits: Waits) -> None:
+        oldest = self._sent[0] if len(self._sent) == self._calls else -self._period
+        wait = Wait(oldest + self._period, self._reason)
+        if oldest <= self._began:
+            await waits.sleep(wait)
+        with waits.showing(wait):
+            await self._throttler.acquire()  # type: ignore[no-untyped-call]
+        now, span = time.time(), self._period / _BATCHES_PER_PERIOD
+        self._sent.append(now)
+        batches = [batch for batch in self.batches if batch[0] > now - self._period]
+        count = batches.pop()[1] if batches and batches[-1][0] // span == now // span else 0
+        self.batches = [*batches, (now, count + 1)]
+
+
+class _StoredPace(BaseModel):
+    """What outlives the process: a wait, and `SlidingLimit.batches`."""
+
+    until: float = 0.0
+    reason: str = ""
+    sent: list[tuple[float, int]] = []
+
+
+class Pacer:
+    """Holds each request until it may go."""
+
+    def __init__(
+        self, store: Store, waits: Waits, limit: Rate | None, published: Rate | None = None
+    ) -> None:
+        self._store, self._waits = store, waits
+        self._stored = stored = store.get(_KEY, _StoredPace) or _StoredPace()
+        until = min(stored.until, time.time() + MAX_WAIT_SECONDS)
+        self._quota = QuotaTracker(Wait(until, stored.reason))
+        self._is_own_limit = limit is not None
+        rate, whose = (limit, "your") if limit else (published, "the published")
+        self._limit = SlidingLimit(rate, whose, stored.sent) if rate else None
+        self._turn = asyncio.Lock()
+
+    async def start(self, check: Callable[[], None]) -> Call:
+        """Wait until a request may go, and count it as gone. `check` may call it off first."""
+        async with self._turn:
+            check()
+            while True:
+                await self._wait_for_quota()
+                if self._limit:
+                    await self._limit.acquire(self._waits)
+                # A refusal may have come while the sliding limit held the request.
+                if not self._limit or self._quota.wait.until <= time.time():
+                    break
+            call = self._quota.send(time.time())
+            self._save()
+            return call
+
+    def finish(self, call: Call, quota: Quota | None) -> None:
+        self._quota.receive(call, quota, time.time())
+        if self._quota.has_stated_quota and not self._is_own_limit:
+            self._limit = None
+        if quota is not None:
+            self._save()
+
+    def pause(self, wait: Wait) -> None:
+        self._quota.pause(wait)
+        self._save()
+
+    async def _wait_for_quota(self) -> None:
+        while True:
+            self._quota.renew(time.time())
+            if (wait := self._quota.wait).until > time.time():
+                await self._waits.sleep(wait)
+            elif self._quota.needs_response:
+                await asyncio.sleep(_POLL_SECONDS)
+            else:
+                return
+
+    def _save(self) -> None:
+        wait = self._quota.wait
         if wait.until <= time.time():
             wait = Wait()
-        sent = self._window.batches if self._window else []
-        if (wait.until, sent) != (self._memory.until, self._memory.sent):
-            self._memory = _Memory(until=wait.until, reason=wait.reason, sent=sent)
-            self._store.put(_KEY, self._memory)
-
-
-async def _nap() -> None:
-    await asyncio.sleep(_POLL_SECONDS)
+        sent = self._limit.batches if self._limit else []
+        if (wait.until, sent) != (self._stored.until, self._stored.sent):
+            self._stored = _StoredPace(until=wait.until, reason=wait.reason, sent=sent)
+            self._store.put(_KEY, self._stored)

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
 
-from crawler.limits import MAX_WAIT_SECONDS
+from .limits import MAX_WAIT_SECONDS
 
 _PREFIXES = ("ratelimit-", "x-ratelimit-", "x-rate-limit-")
 _PARAMETER = re.compile(r"([a-z]+)\s*=\s*([^;,\s]+)")

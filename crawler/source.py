@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from crawler.facts import Page, Profile
-from crawler.meter import Meter
+from .budget import CallBudget
+from .records import Page, Profile
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Context:
     whole profile that comes by.
     """
 
-    meter: Meter
+    budget: CallBudget
     wanted: Sequence[str]
     saw_names: Callable[[Iterable[str]], None]
     has_answered: bool

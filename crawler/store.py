@@ -1,7 +1,7 @@
 """The run directory: JSON values under text keys, never pickled and never evicted.
 
-diskcache writes. Reads go straight to its SQLite table, because opening a diskcache writes to it
-and reading through one would unpickle whatever somebody else's directory holds.
+A crawl reads and writes through diskcache. Opening a diskcache writes to it, so a command that only
+reads uses the SQLite table that docs/run-directory.md describes, and works on a read-only copy.
 """
 
 import errno
@@ -10,15 +10,16 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from itertools import count, takewhile
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import diskcache
 from pydantic import BaseModel, ValidationError
 
-from crawler import lock
-from crawler.errors import BadSettings, CrawlerError
-from crawler.facts import Identity
+from . import lock
+from .errors import BadSettings, CrawlerError
+from .records import Identity
 
 FORMAT = 1
 _MARKER = "walkcount.json"
@@ -28,11 +29,39 @@ _SERVICE = "service"
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
-class _NoFiles(diskcache.Disk):  # type: ignore[misc]
-    """Every value is in the database, so a file name found there is not ours to delete."""
+class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
+    """Never unpickles, opens or deletes what somebody else's directory holds or names."""
+
+    def get(self, key: object, raw: bool) -> object:
+        return key
+
+    def fetch(self, mode: int, filename: str | None, value: object, read: bool) -> object:
+        return value if isinstance(value, bytes | str) else b""
 
     def remove(self, file_path: str) -> None:
         pass
+
+
+class _ReadOnlyCache:
+    """The part of diskcache's interface that reads, on a connection that cannot write."""
+
+    def __init__(self, directory: Path) -> None:
+        database = (directory / _DATABASE).resolve()
+        # Reading a write-ahead log takes a side file, which read-only media cannot hold.
+        is_frozen = not os.access(directory, os.W_OK) and not Path(f"{database}-wal").exists()
+        address = f"{database.as_uri()}?{'immutable=1' if is_frozen else 'mode=ro'}"
+        self._connection = sqlite3.connect(address, uri=True, isolation_level=None)
+
+    def get(self, key: str) -> bytes | None:
+        query = "SELECT value FROM Cache WHERE key = ? AND raw = 1"
+        rows = self._connection.execute(query, (key,)).fetchall()
+        return (rows[0][0] or b"") if rows else None
+
+    def iterkeys(self) -> Iterator[str]:
+        return (key for (key,) in self._connection.execute("SELECT key FROM Cache ORDER BY key"))
+
+    def close(self) -> None:
+        self._connection.close()
 
 
 class Store:
@@ -43,11 +72,9 @@ class Store:
         with ExitStack() as stack, self._own_errors():
             if writable:
                 self._prepare(stack)
-                # A second connection would drop its page cache after every write.
-                self._reader: sqlite3.Connection = self._cache._con
             else:
                 self._check_format()
-                self._reader = stack.enter_context(closing(self._connect()))
+                self._cache: Any = stack.enter_context(closing(_ReadOnlyCache(directory)))
             self._open = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -57,16 +84,21 @@ class Store:
         self._open.close()
 
     def get(self, key: str, model: type[_Model]) -> _Model | None:
-        query = "SELECT value FROM Cache WHERE key = ? AND raw = 1"
         with self._own_errors():
-            rows = self._reader.execute(query, (key,)).fetchall()
-            return model.model_validate_json(rows[0][0]) if rows else None
+            value = self._cache.get(key)
+            return None if value is None else model.model_validate_json(value)
 
-    def keys(self, prefix: str, limit: int = -1) -> list[str]:
-        query = "SELECT key FROM Cache WHERE key >= ? AND key < ? LIMIT ?"
-        after = prefix[:-1] + chr(ord(prefix[-1]) + 1)
+    def keys(self, *prefixes: str) -> Iterator[str]:
+        """The keys with one of these prefixes. This scans the directory's keys in order."""
         with self._own_errors():
-            return [key for (key,) in self._reader.execute(query, (prefix, after, limit))]
+            keys = self._cache.iterkeys()
+            yield from (key for key in keys if isinstance(key, str) and key.startswith(prefixes))
+
+    def numbered(self, prefix: str, first: int = 0) -> list[str]:
+        """The keys that count up from `first` after a prefix, as pages and runs do."""
+        keys = (f"{prefix}{number}" for number in count(first))
+        with self._own_errors():
+            return list(takewhile(lambda key: self._cache.get(key) is not None, keys))
 
     def put(self, key: str, value: BaseModel, *, brief: bool = False) -> None:
         """Store a value; a `brief` one leaves out the fields that have their default."""
@@ -85,7 +117,7 @@ class Store:
 
     @property
     def has_answers(self) -> bool:
-        return bool(self.keys("list/", 1) or self.keys("profile/", 1))
+        return any(self.keys("list/", "profile/"))
 
     def bind(self, identity: Identity) -> None:
         """Tie the directory to one service. A mistyped URL that never answered binds nothing."""
@@ -93,7 +125,7 @@ class Store:
         if bound == identity:
             return
         if bound is None or not self.has_answers:
-            self.delete(*(key for kind in ("run/", "ledger/", "pace") for key in self.keys(kind)))
+            self.delete(*self.keys("run/", "ledger/", "pace"))
             self.put(_SERVICE, identity)
             return
         other = f"not {identity}"
@@ -116,7 +148,7 @@ class Store:
         self._cache = stack.enter_context(
             diskcache.Cache(
                 path,
-                disk=_NoFiles,
+                disk=_BytesOnly,
                 eviction_policy="none",
                 cull_limit=0,
                 disk_min_file_size=2**62,
@@ -136,13 +168,6 @@ class Store:
             raise CrawlerError(
                 f"{self.directory} has format {found}, from a newer walkcount; upgrade to open it"
             )
-
-    def _connect(self) -> sqlite3.Connection:
-        database = (self.directory / _DATABASE).resolve()
-        # Reading a write-ahead log takes a side file, which read-only media cannot hold.
-        is_frozen = not os.access(self.directory, os.W_OK) and not Path(f"{database}-wal").exists()
-        mode = "immutable=1" if is_frozen else "mode=ro"
-        return sqlite3.connect(f"{database.as_uri()}?{mode}", uri=True, isolation_level=None)
 
     @contextmanager
     def _own_errors(self) -> Iterator[None]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictInt, StrictStr, TypeAdapter, ValidationError
 
-from crawler.errors import Malformed
+from .errors import Malformed
 
 # A float is refused: above 2^53 it is no longer the id that was meant.
 _IDS = TypeAdapter(list[Annotated[StrictStr, Field(min_length=1, max_length=2048)] | StrictInt])

@@ -12,8 +12,8 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
-from estimators.arrays import Ints
-from estimators.errors import SettingsError
+from .arrays import Ints
+from .errors import SettingsError
 
 DEGREE = "degree"
 MAX_GROUPS = 30
@@ -165,6 +165,12 @@ class Groups:
 def group_key(quantity: str, *names: str) -> str:
     """The result key of a quantity restricted to groups, such as `edges[A,B]`."""
     return f"{quantity}[{','.join(names)}]"
+
+
+def split_key(key: str) -> tuple[str, list[str]]:
+    """`edges[A,B]` as its quantity and its groups, whose names hold no comma or bracket."""
+    quantity, _, names = key.partition("[")
+    return quantity, names.removesuffix("]").split(",") if names else []
 
 
 def _pair(spec: str, names: list[str]) -> tuple[str, str]:

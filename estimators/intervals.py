@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
-from estimators.arrays import Floats
-from estimators.reading import Estimate
+from .arrays import Floats
+from .estimates import Estimate
 
 # A count never seen in n independent tries is below 3/n of them with 95% confidence.
 UNSEEN_HITS = 3.0
@@ -22,6 +22,16 @@ def jackknife_error(replicates: Floats) -> float:
     if len(replicates) < 2 or not np.isfinite(replicates).all():
         return math.nan
     return float(replicates.std() * math.sqrt(len(replicates) - 1))
+
+
+def linear_interval(value: float, margin: float, floor: float, ceiling: float) -> Estimate:
+    """Value ± margin within its range, for a quantity that may be negative."""
+    if not math.isfinite(value):
+        return Estimate()
+    bounded = float(min(max(value, floor), ceiling))
+    if not math.isfinite(margin):
+        return Estimate(bounded)
+    return Estimate(bounded, max(bounded - margin, floor), min(bounded + margin, ceiling))
 
 
 def log_interval(

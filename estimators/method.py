@@ -4,10 +4,10 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from estimators.arrays import Adjacency, Ints
-from estimators.atlas import Atlas, Need
-from estimators.groups import Groups
-from estimators.reading import Reading
+from .arrays import Adjacency, Ints
+from .estimates import Snapshot
+from .graph import FetchedGraph, Need
+from .groups import Groups
 
 _Step = TypeVar("_Step")
 _Step_contra = TypeVar("_Step_contra", contravariant=True)
@@ -18,9 +18,9 @@ Walk = Generator[Need | _Step, None, None]
 
 class Estimator(Protocol[_Step_contra]):
     def update(self, step: _Step_contra) -> None:
-        """Take in one step after the burn-in. Whatever the step names is in the atlas."""
+        """Take in one step after the burn-in. Whatever the step names has been fetched."""
 
-    def estimate(self) -> Reading:
+    def estimate(self) -> Snapshot:
         """Read the estimates, at any time and with no effect on later ones."""
 
 
@@ -30,7 +30,8 @@ class Settings:
 
     The path depends on `seed`, `walkers`, `version` and `options` alone. `planned_steps` may shape
     an estimator but never a walk. `graph` is the whole graph where it is at hand, as in an
-    evaluation; its node numbers are not the atlas's.
+    evaluation; its node numbers are not the walk's. `attributes_in_turn` is for stored runs of
+    walk version 1: see `ProfilesInTurn`.
     """
 
     seed: int = 0
@@ -43,7 +44,13 @@ class Settings:
     known_edges: int | None = None
     planned_steps: int | None = None
     profile_batch: int = 1
+    attributes_in_turn: tuple[str, ...] = ()
     graph: Adjacency | None = None
+
+    @property
+    def known_totals(self) -> dict[str, int]:
+        totals = {"nodes": self.known_nodes, "edges": self.known_edges}
+        return {name: total for name, total in totals.items() if total}
 
 
 @dataclass(frozen=True)
@@ -64,19 +71,26 @@ class Method:
     `free_steps` is how many steps per fetched list pass before a run stops waiting for the walk
     to stumble on the last lists of a small component and asks for them outright; None never does.
     `extra_truth` counts, from a graph and its labels, the quantities that only this method gives.
+    With `profiles_visits`, the runner buys the profile of each account that a step `moved` to.
+    With `trusts_known_totals`, a given total is used even when the walk's own estimate is far off.
+    `description` and `intervals` complete sentences of a report's method paragraph.
     """
 
     name: str
     summary: str
     source: str
-    build: Callable[[Atlas, Settings], tuple[Sequence[Walk[Any]], Estimator[Any]]]
+    build: Callable[[FetchedGraph, Settings], tuple[Sequence[Walk[Any]], Estimator[Any]]]
     options: Mapping[str, Option] = field(default_factory=dict)
     version: int = 1
     walkers: int = 1
     max_walkers: int = 1
     handles_unreadable: bool = False
     handles_groups: bool = False
+    profiles_visits: bool = False
+    trusts_known_totals: bool = True
     needs_pair: bool = False
     needs_graph: bool = False
     free_steps: int | None = 20
     extra_truth: Callable[[Adjacency, Ints, Settings], dict[str, float]] | None = None
+    description: str = ""
+    intervals: str = ""

@@ -10,8 +10,8 @@ from itertools import permutations
 
 import numpy as np
 
-from estimators.arrays import Floats, Ints
-from estimators.groups import UNKNOWN_BIT, Groups, group_key
+from .arrays import Floats, Ints
+from .groups import UNKNOWN_BIT, Groups, group_key
 
 UNKNOWN_NODES = "nodes lacking an attribute"
 # Triangles take kinds³ cells, and overlapping groups multiply the kinds.

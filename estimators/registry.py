@@ -1,4 +1,4 @@
-"""The one list of methods. A new method is a new module in `estimators.methods`."""
+"""The one list of methods. A new method is a new module in `published`."""
 
 import importlib
 import pkgutil
@@ -6,21 +6,22 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import estimators.methods
-from estimators.errors import SettingsError
-from estimators.method import Method, Settings
+from . import published
+from .crossfit.method import CROSSFIT
+from .errors import SettingsError
+from .method import Method, Settings
 
-DEFAULT_METHOD = "crossfit"
+DEFAULT_METHOD = CROSSFIT.name
 
 
 @cache
 def all_methods() -> dict[str, Method]:
     """Every method by name, the default first."""
     found: list[Method] = []
-    for module in pkgutil.iter_modules(estimators.methods.__path__, "estimators.methods."):
+    for module in pkgutil.iter_modules(published.__path__, f"{published.__name__}."):
         found.extend(getattr(importlib.import_module(module.name), "METHODS", ()))
-    found.sort(key=lambda method: (method.name != DEFAULT_METHOD, method.source, method.name))
-    return {method.name: method for method in found}
+    found.sort(key=lambda method: (method.source, method.name))
+    return {method.name: method for method in (CROSSFIT, *found)}
 
 
 def find_method(name: str) -> Method:

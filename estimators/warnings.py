@@ -1,25 +1,28 @@
 """Warnings in plain words, each with what to do about it."""
 
-from estimators.atlas import Atlas
-from estimators.reading import Caution, Reading
+from collections.abc import Iterable
 
-NO_ESTIMATE = Caution(
+from .estimates import Estimate, ResultWarning, Snapshot
+from .graph import FetchedGraph
+from .quantities import quantity_of
+
+NO_ESTIMATE = ResultWarning(
     "no_estimate",
     "The budget is too small for an estimate of every quantity. Run again with a larger "
     "--budget: the calls already made are kept.",
 )
-FEW_COLLISIONS = Caution(
+FEW_COLLISIONS = ResultWarning(
     "few_collisions",
     "The walk has crossed its own earlier path too seldom to know the network's size, so the "
     "counts may be far off. Run again with a larger --budget; doubling it gives about four times "
     "the crossings.",
 )
-SLOW_MIXING = Caution(
+SLOW_MIXING = ResultWarning(
     "slow_mixing",
     "The walk lingers in communities, so it may have missed whole parts of the network and the "
     "counts may be too low. Use a larger --budget, and compare with a run from a distant --start.",
 )
-DRIFTING = Caution(
+DRIFTING = ResultWarning(
     "drifting",
     "The estimates are still drifting: the early and the late part of the walk disagree. Run "
     "again with a larger --budget until they settle.",
@@ -29,26 +32,48 @@ _COMMON_ONE_SIDED_SHARE = 0.05
 _FEWEST_ONE_SIDED = 3
 
 
-def run_warnings(atlas: Atlas, reading: Reading) -> list[Caution]:
+# These concern only some quantities. Any other warning casts doubt on every interval.
+_PARTIAL = frozenset({"no_estimate", "never_seen", "missing_profiles"})
+
+
+def doubts_intervals(warnings: Iterable[ResultWarning]) -> bool:
+    return any(warning.code not in _PARTIAL for warning in warnings)
+
+
+def is_unseen(key: str, estimate: Estimate) -> bool:
+    """Whether a zero says only that the walk met no such thing."""
+    return estimate.value == 0 and bool(estimate.high) and not quantity_of(key).is_signed
+
+
+def missing_profiles(steps_covered: int, steps: int, calls: int) -> ResultWarning:
+    return ResultWarning(
+        "missing_profiles",
+        f"The group figures rest on the first {steps_covered:,} of {steps:,} steps, because the "
+        "groups' attributes are not stored for the accounts visited later. Fetching them takes "
+        f"about {calls:,} more calls: run again with a --budget larger by that much.",
+    )
+
+
+def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarning]:
     """The estimator's warnings, and those that hold whatever the method."""
-    warnings = list(reading.warnings)
-    if any(estimate.value is None for estimate in reading.estimates.values()):
+    warnings = list(snapshot.warnings)
+    if any(estimate.value is None for estimate in snapshot.estimates.values()):
         warnings.insert(0, NO_ESTIMATE)
-    unseen = [name for name, e in reading.estimates.items() if e.value == 0 and e.high]
+    unseen = [key for key, estimate in snapshot.estimates.items() if is_unseen(key, estimate)]
     # That no attribute was ever missing is good news.
-    if unseen := [name for name in unseen if name != "unknown_share"]:
+    if unseen := [key for key in unseen if key != "unknown_share"]:
         listed = ", ".join(unseen[:5]) + (" and more" if len(unseen) > 5 else "")
         message = (
             f"Never seen: {listed}. Read the upper bound, not the zero; check the spelling of "
             "any group's value, or use a larger --budget."
         )
-        warnings.append(Caution("never_seen", message))
-    one_sided, checked = atlas.ties
+        warnings.append(ResultWarning("never_seen", message))
+    one_sided, checked = fetched.ties
     if one_sided >= max(_FEWEST_ONE_SIDED, _COMMON_ONE_SIDED_SHARE * checked):
         message = (
             f"{one_sided} of {checked} ties between fetched accounts are listed by one end only, "
             "which biases the estimates. If the API lists followers or follows alone, describe "
             "both lists and use --ties."
         )
-        warnings.append(Caution("one_sided_ties", message))
+        warnings.append(ResultWarning("one_sided_ties", message))
     return warnings

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from mockserver.faults import Faults
-from mockserver.network import Network, Nodes
+from .faults import Faults
+from .network import Network, Nodes
 
 Side = Literal["following", "followers"]
 SIDES: tuple[Side, ...] = ("following", "followers")

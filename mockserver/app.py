@@ -9,9 +9,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from mockserver.dialects.base import Dialect, Route
-from mockserver.gate import Gate
-from mockserver.replies import HangUp
+from .dialects.base import Dialect, Route
+from .gate import Gate
+from .replies import HangUp
 
 
 def build_app(dialect: Dialect, hang_up: HangUp) -> ASGIApp:

@@ -10,17 +10,18 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from typing import TypeVar
 
-from mockserver.settings import APIS, Settings, SettingsError
+from .errors import SettingsError
+from .settings import Settings
 
 _Choice = TypeVar("_Choice")
 
 
 @dataclass(frozen=True)
 class Fault:
-    """Its value is a share from 0 to 1, or else a whole number N."""
+    """Its value is a share from 0 to 1, or else a whole number N. No `apis` means all of them."""
 
     effect: str
-    apis: tuple[str, ...] = APIS
+    apis: tuple[str, ...] = ()
     is_share: bool = True
 
 
@@ -70,7 +71,7 @@ def _parse_fault(name: str, text: str | float, api: str) -> float:
     if name not in FAULTS:
         raise SettingsError(f"there is no fault {name!r} (there are: {', '.join(FAULTS)})")
     fault = FAULTS[name]
-    if api in APIS and api not in fault.apis:
+    if fault.apis and api not in fault.apis:
         raise SettingsError(f"the fault {name} needs --api {' or '.join(fault.apis)}")
     try:
         value = float(text)

@@ -9,11 +9,11 @@ from email.utils import formatdate
 
 from fastapi import Request, Response
 
-from mockserver import limits
-from mockserver.dialects.base import Dialect, Route
-from mockserver.limits import Quota, ResetForm, Window
-from mockserver.replies import CutBody, DroppedSocket, HangUp, Refusal, Trickle, proxy_error
-from mockserver.settings import Rate
+from . import limits
+from .dialects.base import Dialect, Route
+from .limits import Quota, ResetForm, Window
+from .replies import CutBody, DroppedSocket, HangUp, Refusal, Trickle, proxy_error
+from .settings import Rate
 
 _SILENCE_SECONDS = 2.0
 _PAUSE_SECONDS = 1.0

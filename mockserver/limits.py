@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import formatdate
 
-from mockserver.settings import Rate
+from .settings import Rate
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import re
 
-from mockserver.faults import Faults
-from mockserver.network import Network
-from mockserver.stats import Stats
+from .faults import Faults
+from .network import Network
+from .stats import Stats
 
 _FITS_EVERY_SERVICE = re.compile(r"[a-z0-9]{1,23}")
 _NUMBERED = re.compile(r"(?:node|renamed)([0-9]{1,10})")

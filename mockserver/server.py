@@ -11,20 +11,17 @@ from dataclasses import dataclass
 
 import uvicorn
 
-from mockserver.app import build_app
-from mockserver.dialects import DIALECTS
-from mockserver.dialects.base import Dialect
-from mockserver.network import Network
-from mockserver.settings import Settings
+from .app import build_app
+from .dialects import find_dialect
+from .dialects.base import Dialect
+from .errors import ListenError
+from .network import Network
+from .settings import Settings
 
 LOOPBACK = "127.0.0.1"
 
 # Longer than clients keep an idle connection, or a request could be sent as it closes, unseen.
 _KEEP_ALIVE_SECONDS = 600
-
-
-class ListenError(Exception):
-    """The address cannot be listened on."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ def running(network: Network, settings: Settings, listener: socket.socket) -> It
         if any(fault.startswith("foreign-") for fault in settings.faults):
             sockets.append(stack.enter_context(bind(LOOPBACK, 0)))
             foreign_port = sockets[1].getsockname()[1]
-        dialect = DIALECTS[settings.api](network, settings, foreign_port)
+        dialect = find_dialect(settings.api)(network, settings, foreign_port)
         stack.enter_context(_Server(dialect).on_thread(sockets))
         yield Running(_url(host, port), dialect)
 

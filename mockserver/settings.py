@@ -4,15 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-APIS = ("plain", "bluesky", "mastodon", "github")
+from .errors import SettingsError
 
 _SECONDS = {"ms": 0.001, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _DURATION = re.compile(r"(\d{1,9}(?:\.\d*)?|\.\d+)?\s*(ms|s|min|m|h|d)", re.ASCII)
 _LONGEST_WINDOW = 366 * _SECONDS["d"]
-
-
-class SettingsError(ValueError):
-    """A setting is wrong. The message names it."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +31,8 @@ class Settings:
     tokens: frozenset[str] = field(default=frozenset(), repr=False)
 
     def __post_init__(self) -> None:
-        if self.api not in APIS:
-            raise SettingsError(f"--api is one of {', '.join(APIS)}, not {self.api!r}")
+        if self.rate_limit and self.rate_limit.seconds > _LONGEST_WINDOW:
+            raise SettingsError("--rate-limit cannot have a window of over a year")
 
 
 def parse_latency(text: str) -> float:
@@ -44,14 +40,6 @@ def parse_latency(text: str) -> float:
     if seconds is None:
         raise SettingsError(f"--latency is a time with its unit, as in 50ms, not {text!r}")
     return seconds
-
-
-def parse_rate(text: str) -> Rate:
-    match = re.fullmatch(r"\s*(\d{1,12})\s*/(.+)", text, re.ASCII)
-    seconds = _duration(match[2]) if match else None
-    if not match or not int(match[1]) or not seconds or seconds > _LONGEST_WINDOW:
-        raise SettingsError(f"--rate-limit is calls per time, as in 300/60s, not {text!r}")
-    return Rate(int(match[1]), seconds)
 
 
 def _duration(text: str) -> float | None:

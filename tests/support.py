@@ -4,14 +4,16 @@ import random
 from pathlib import Path
 
 import igraph
+import networkx as nx
 import numpy as np
 import pytest
 
-from estimators.arrays import Adjacency
-from walkcount._graph import Graph
-from walkcount._memory import MemoryRun
-from walkcount._question import Question
-from walkcount._simulation import Conditions, Simulation
+from walkcount._estimators.arrays import Adjacency
+from walkcount._evaluation.memory import MemoryRun
+from walkcount._graphs.graph import Graph
+from walkcount._graphs.simulation import Simulation
+from walkcount._options.models import Conditions, RunOptions
+from walkcount._run.loop import parsed_groups
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
@@ -57,9 +59,28 @@ def as_igraph(adjacency):
     return igraph.Graph(n=adjacency.size, edges=adjacency.edges().tolist())
 
 
+def counted_by_hand(graph, groups=None):
+    """The quantities by networkx and plain loops, which share no code with the product."""
+    network = nx.Graph(graph.edges().tolist())
+    nodes, edges = len(network), network.number_of_edges()
+    values = {
+        "nodes": nodes,
+        "edges": edges,
+        "triangles": sum(nx.triangles(network).values()) // 3,
+        "avg_clustering": nx.average_clustering(network),
+        "global_clustering": nx.transitivity(network),
+        "wedges": sum(degree * (degree - 1) // 2 for _, degree in network.degree),
+        "mean_degree": 2 * edges / nodes,
+    }
+    for name, members in (groups or {}).items():
+        values[f"nodes[{name}]"], values[f"share[{name}]"] = len(members), len(members) / nodes
+        values[f"edges[{name},{name}]"] = network.subgraph(members).number_of_edges()
+    return values
+
+
 def memory_run(graph, conditions=None, **question):
     """A run that has not begun, from the first node of the component, and its simulation."""
-    asked = Question(**question)
-    simulation = Simulation(graph, conditions or Conditions(), asked.parsed_groups())
+    asked = RunOptions(**question)
+    simulation = Simulation(graph, conditions or Conditions(), parsed_groups(asked))
     start = int(np.flatnonzero(simulation.component)[0])
     return MemoryRun(simulation, asked, start), simulation

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from walkcount._cli import run
-from walkcount._generate import triangle_closing
-from walkcount._serving import background_server
+from walkcount._graphs.generate import triangle_closing
+from walkcount._mock.serving import background_server
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -20,13 +20,13 @@ import pytest
 from pydantic import BaseModel
 
 import walkcount
-from crawler.description import Description
-from mockserver.dialects import DIALECTS
-from mockserver.network import Network
-from mockserver.settings import Settings
 from tests.support import irregular_graph
 from walkcount._cli import run
-from walkcount._serving import background_server
+from walkcount._crawler.description import Description
+from walkcount._mock.serving import background_server
+from walkcount._mockserver.dialects import DIALECTS
+from walkcount._mockserver.network import Network
+from walkcount._mockserver.settings import Settings
 
 RELEASED = Path(__file__).parent / "fixtures" / "released.json"
 GRAPH = irregular_graph(400)
@@ -95,10 +95,6 @@ def python_names():
     names = {f"{kind}.{name}" for kind, value in held.items() for name in dir(value)}
     for function in (walkcount.crawl, walkcount.acrawl, walkcount.evaluate, walkcount.exact):
         for place, (name, given) in enumerate(inspect.signature(function).parameters.items()):
-            if given.kind is given.VAR_KEYWORD:
-                keys = get_args(given.annotation)[0].__annotations__
-                names |= {f"{function.__name__}({key}=)" for key in keys}
-                continue
             names.add(f"{function.__name__}({name}=)")
             if given.kind is given.POSITIONAL_OR_KEYWORD:
                 names.add(f"{function.__name__}({name} at {place})")

@@ -1,7 +1,6 @@
 """Measure a social network through its rate-limited API, with error bars.
 
-The names in `__all__` are the whole public API. Everything else, the packages `estimators`,
-`crawler` and `mockserver` included, is private and may change.
+The names in `__all__` are the whole public API. Everything else is private and may change.
 """
 
 import importlib
@@ -10,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from walkcount._errors import UsageError, WalkcountError
 
 if TYPE_CHECKING:
-    from estimators.reading import Estimate
-    from walkcount._crawling import acrawl, crawl
-    from walkcount._evaluate import Evaluation, evaluate, exact
-    from walkcount._result import Result
+    from walkcount._crawling.api import acrawl, crawl
+    from walkcount._display.result import Result
+    from walkcount._estimators.estimates import Estimate
+    from walkcount._evaluation.api import evaluate, exact
+    from walkcount._evaluation.scores import Evaluation
 
 __all__ = [
     "Estimate",
@@ -29,13 +29,13 @@ __all__ = [
 
 # Loaded on first use, so that `walkcount --help` waits for no numerical or HTTP library.
 _HOMES = {
-    "Estimate": "estimators.reading",
-    "Evaluation": "walkcount._evaluate",
-    "Result": "walkcount._result",
-    "acrawl": "walkcount._crawling",
-    "crawl": "walkcount._crawling",
-    "evaluate": "walkcount._evaluate",
-    "exact": "walkcount._evaluate",
+    "Estimate": "walkcount._estimators.estimates",
+    "Evaluation": "walkcount._evaluation.scores",
+    "Result": "walkcount._display.result",
+    "acrawl": "walkcount._crawling.api",
+    "crawl": "walkcount._crawling.api",
+    "evaluate": "walkcount._evaluation.api",
+    "exact": "walkcount._evaluation.api",
 }
 
 

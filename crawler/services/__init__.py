@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from crawler.description_file import read_description
-from crawler.errors import BadSettings
-from crawler.services.base import Service
-from crawler.services.bluesky import Bluesky
-from crawler.services.builtin import BuiltIn
-from crawler.services.github import GitHub
-from crawler.services.mastodon import Mastodon, home_server
-from crawler.services.plain import Plain
+from ..description_file import read_description
+from ..errors import BadSettings
+from .base import Service
+from .bluesky import Bluesky
+from .builtin import BuiltIn
+from .github import GitHub
+from .mastodon import Mastodon
+from .plain import Plain
 
 BUILT_IN: dict[str, type[BuiltIn]] = {
     "plain": Plain,
@@ -22,8 +22,13 @@ BUILT_IN: dict[str, type[BuiltIn]] = {
 def find_service(api: str, url: str | None, start: str) -> Service:
     """The built-in service of that name, or the one described in that file."""
     if built_in := BUILT_IN.get(api.lower()):
-        return built_in(url or (home_server(start) if built_in is Mastodon else None))
+        return built_in(url or built_in.url_in(start))
     path = Path(api).expanduser()
     if path.suffix.lower() != ".toml" and not path.is_file():
         raise BadSettings(f"--api is one of {', '.join(BUILT_IN)} or a .toml file, not {api!r}")
     return Service(read_description(path), url)
+
+
+def service_title(api: str) -> str:
+    """A built-in service's name as readers know it. Any other keeps the name it was given."""
+    return BUILT_IN[api].title if api in BUILT_IN else api

@@ -7,13 +7,13 @@ from typing import Any, Literal
 
 import httpx
 
-from crawler.addresses import base_url, escaped, same_origin
-from crawler.description import Description, Sign
-from crawler.errors import BadSettings, Malformed
-from crawler.facts import Identity, Layout, Page, Profile
-from crawler.meter import Pace
-from crawler.rates import Rate
-from crawler.values import array_at, as_text, ids_at, largest_count, pick
+from ..addresses import base_url, escaped, same_origin
+from ..budget import Pace
+from ..description import Description, ResponseMatcher
+from ..errors import BadSettings, Malformed
+from ..rates import Rate
+from ..records import Identity, Layout, Page, Profile
+from ..values import array_at, as_text, ids_at, largest_count, pick
 
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
 REAL_MAX_DEGREE = 5000
@@ -87,7 +87,7 @@ class Service:
         replies = self.description.replies
         meanings: tuple[Meaning, ...] = ("limited", "unauthorized", "hidden", "gone")
         for meaning in meanings:
-            if any(_shows(sign, reply) for sign in getattr(replies, meaning)):
+            if any(_matches(matcher, reply) for matcher in getattr(replies, meaning)):
                 return meaning
         return None
 
@@ -229,10 +229,10 @@ def _own_path(here: httpx.URL, link: str) -> str:
     return there.raw_path.decode()
 
 
-def _shows(sign: Sign, reply: Reply) -> bool:
-    if sign.status != reply.status or sign.contains.lower() not in reply.text.lower():
+def _matches(matcher: ResponseMatcher, reply: Reply) -> bool:
+    if matcher.status != reply.status or matcher.contains.lower() not in reply.text.lower():
         return False
-    if not sign.field:
+    if not matcher.field:
         return True
-    found = pick(reply.body, sign.field)
-    return bool(found) if sign.equals is None else as_text(found) == as_text(sign.equals)
+    found = pick(reply.body, matcher.field)
+    return bool(found) if matcher.equals is None else as_text(found) == as_text(matcher.equals)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from crawler.errors import BadSettings
-from crawler.facts import Page
-from crawler.rates import Rate
-from crawler.services.base import Reply
-from crawler.services.builtin import BuiltIn, url_parts
-from crawler.values import pick
+from ..errors import BadSettings
+from ..rates import Rate
+from ..records import Page
+from ..values import pick
+from .base import Reply
+from .builtin import BuiltIn, url_parts
 
 _PUBLIC_HOST = "public.api.bsky.app"
 _OPT_OUT = "!no-unauthenticated"
@@ -20,6 +20,7 @@ def _errors(*names: str) -> list[dict[str, Any]]:
 
 
 class Bluesky(BuiltIn):
+    title = "Bluesky"
     reset_slack = 1.0
     created_field = "createdAt"
     described: ClassVar[dict[str, Any]] = {

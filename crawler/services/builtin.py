@@ -4,23 +4,35 @@ from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 from urllib.parse import unquote, urlsplit
 
-from crawler.description import Description
-from crawler.errors import BadSettings
-from crawler.facts import Identity, Profile
-from crawler.meter import Pace
-from crawler.rates import Rate
-from crawler.services.base import Reply, Service
-from crawler.values import as_text, ids_at, pick, plain_names
+from ..budget import Pace
+from ..description import Description
+from ..errors import BadSettings
+from ..rates import Rate
+from ..records import Identity, Profile
+from ..values import as_text, ids_at, pick, plain_names
+from .base import Reply, Service
 
 _YEAR = "created_year"
 
 
 class BuiltIn(Service):
+    """A service that needs no TOML file. A subclass sets `title` and `described`.
+
+    The hooks for a service's quirks are `url_in`, `published_limit`, `start_name`, `lookup_url`,
+    `headers`, `page`, `within_network`, `hidden_among`, `embedded` and `profile_attribute`.
+    """
+
+    title: ClassVar[str]
     described: ClassVar[dict[str, Any]]
     created_field = "created_at"
 
     def __init__(self, url: str | None) -> None:
         super().__init__(Description.model_validate(self.described), url)
+
+    @staticmethod
+    def url_in(start: str) -> str | None:
+        """The service's URL, where the name of the start holds it."""
+        return None
 
     @property
     def identity(self) -> Identity:

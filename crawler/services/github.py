@@ -10,13 +10,14 @@ from typing import Any, ClassVar
 
 import httpx
 
-from crawler.facts import Page
-from crawler.rates import Rate
-from crawler.services.base import Reply
-from crawler.services.builtin import BuiltIn, url_parts
+from ..rates import Rate
+from ..records import Page
+from .base import Reply
+from .builtin import BuiltIn, url_parts
 
 
 class GitHub(BuiltIn):
+    title = "GitHub"
     # GitHub asks for a minute's pause when a secondary limit names no time, and serial requests.
     first_backoff = 60.0
     described: ClassVar[dict[str, Any]] = {

@@ -9,18 +9,19 @@ from typing import Any, ClassVar
 
 import httpx
 
-from crawler.errors import BadSettings, CrawlerError
-from crawler.facts import Layout, Profile
-from crawler.rates import Rate
-from crawler.services.base import Reply
-from crawler.services.builtin import BuiltIn, url_parts
-from crawler.values import pick
+from ..errors import BadSettings, CrawlerError
+from ..rates import Rate
+from ..records import Layout, Profile
+from ..values import pick
+from .base import Reply
+from .builtin import BuiltIn, url_parts
 
 _ACCOUNTS = "/api/v1/accounts"
 _COUNTS = ["following_count", "followers_count"]
 
 
 class Mastodon(BuiltIn):
+    title = "Mastodon"
     described: ClassVar[dict[str, Any]] = {
         "name": "mastodon",
         # The limit is one call a second, which one request at a time fills.
@@ -36,6 +37,12 @@ class Mastodon(BuiltIn):
         },
         "lookup": {"path": _ACCOUNTS + "/lookup?acct={name}"},
     }
+
+    @staticmethod
+    def url_in(start: str) -> str | None:
+        parts = url_parts(start)
+        domain = _name_and_domain(start)[1]
+        return f"{start.partition(':')[0]}://{domain}" if parts and parts[0] == domain else domain
 
     @property
     def layout(self) -> Layout:
@@ -81,13 +88,6 @@ class Mastodon(BuiltIn):
 
     def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
         return self.entries(reply, name)
-
-
-def home_server(start: str) -> str | None:
-    """The server that a full handle or a profile URL names."""
-    parts = url_parts(start)
-    domain = _name_and_domain(start)[1]
-    return f"{start.partition(':')[0]}://{domain}" if parts and parts[0] == domain else domain
 
 
 def _name_and_domain(text: str) -> tuple[str, str]:

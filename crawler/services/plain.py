@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from crawler.facts import Page
-from crawler.services.base import Reply
-from crawler.services.builtin import BuiltIn
-from crawler.values import as_text, pick, plain_names
+from ..records import Page
+from ..values import as_text, pick, plain_names
+from .base import Reply
+from .builtin import BuiltIn
 
 
 class Plain(BuiltIn):
+    title = "the network"
     default_max_degree = None
     described: ClassVar[dict[str, Any]] = {
         "name": "plain",

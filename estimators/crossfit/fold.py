@@ -5,16 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators.arrays import Bools, Floats, Ints
-from estimators.crossfit.colouring import sums_by_bin
-from estimators.crossfit.fetched import Fetched
-from estimators.crossfit.trail import Trail
+from ..arrays import Bools, Floats, Ints
+from .graph_arrays import GraphArrays
+from .membership import sums_by_bin
+from .steps import StepArrays
 
 
 @dataclass(frozen=True)
 class Samples:
-    """Rows of accounts with the batch and weight of each. A weighted sum over the rows, scaled by
-    list entries per step, estimates the sum over everything of that sort."""
+    """Sampled accounts, edges or wedges, each with its batch and importance weight.
+
+    A weighted sum over the rows, over the sampling rate, estimates the sum over the network.
+    """
 
     batch: Ints
     weight: Floats
@@ -27,22 +29,22 @@ class Samples:
 class Known:
     """A set of accounts whose answers are taken as known: those `inside`."""
 
-    def __init__(self, fetched: Fetched, inside: Bools) -> None:
-        self.fetched, self.inside = fetched, inside
+    def __init__(self, graph: GraphArrays, inside: Bools) -> None:
+        self.graph, self.inside = graph, inside
         self.outside = ~inside
-        self.listed = inside & fetched.readable
-        # s(y): how many of the known lists name each account.
-        self.hits: Floats = fetched.lists.T @ self.listed.astype(np.float64)
-        self.frontier = self.outside & (self.hits > 0)
+        self.listed = inside & graph.readable
+        # For each account, how many of the known lists name it.
+        self.known_degree: Floats = graph.lists.T @ self.listed.astype(np.float64)
+        self.frontier = self.outside & (self.known_degree > 0)
 
 
 class Fold(Known):
     """A known set with the steps to score against it, each in one of `batches`."""
 
     def __init__(
-        self, fetched: Fetched, inside: Bools, steps: Trail, batch: Ints, batches: int
+        self, graph: GraphArrays, inside: Bools, steps: StepArrays, batch: Ints, batches: int
     ) -> None:
-        super().__init__(fetched, inside)
+        super().__init__(graph, inside)
         self.steps, self.batch, self.batches = steps, batch, batches
 
     def sums(self, batch: Ints, values: Floats | Bools) -> Floats:
@@ -53,7 +55,7 @@ class Fold(Known):
         """Readable accounts outside. Each is visited once for every entry of its own list."""
         rows = self.outside[self.steps.node]
         nodes = self.steps.node[rows]
-        return Samples(self.batch[rows], 1 / self.fetched.degrees[nodes], (nodes,))
+        return Samples(self.batch[rows], 1 / self.graph.degrees[nodes], (nodes,))
 
     @cached_property
     def accounts(self) -> Samples:
@@ -63,7 +65,7 @@ class Fold(Known):
         drawn = steps.drawn[rows]
         return Samples(
             np.append(visits.batch, self.batch[rows]),
-            np.append(visits.weight, 1 / self.hits[drawn]),
+            np.append(visits.weight, 1 / self.known_degree[drawn]),
             (np.append(visits.nodes[0], drawn),),
         )
 
@@ -83,9 +85,9 @@ class Fold(Known):
         return self.arcs[self.outside[self.arcs.nodes[0]]]
 
     @cached_property
-    def passages(self) -> Samples:
+    def sampled_wedges(self) -> Samples:
         """Ordered pairs of a list's entries, as (end, centre, end)."""
         steps = self.steps
-        weight = steps.weight * (self.fetched.degrees[steps.node] - 1)
-        passages = Samples(self.batch, weight, (steps.predecessor, steps.node, steps.drawn))
-        return passages[(weight > 0) & (steps.predecessor >= 0)]
+        weight = steps.weight * (self.graph.degrees[steps.node] - 1)
+        sampled_wedges = Samples(self.batch, weight, (steps.predecessor, steps.node, steps.drawn))
+        return sampled_wedges[(weight > 0) & (steps.predecessor >= 0)]

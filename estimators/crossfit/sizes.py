@@ -7,108 +7,114 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators.arrays import Floats, Ints
-from estimators.crossfit.colouring import Colouring, outer_sums
-from estimators.crossfit.fold import Fold, Known
+from ..arrays import Floats, Ints
+from .fold import Fold, Known
+from .membership import Membership, outer_sums
 
 
-class Surroundings:
-    """Sums over each account's neighbours, as a known set and a colouring have them."""
+class NeighbourSums:
+    """Sums over each account's neighbours, as a known set observes or imputes them."""
 
-    def __init__(self, known: Known, colouring: Colouring) -> None:
-        self.known, self.colouring = known, colouring
-        self.shade = colouring.seen_from(known.inside)
-        self.vectors = colouring.vectors(self.shade)
+    def __init__(self, known: Known, membership: Membership) -> None:
+        self.known, self.membership = known, membership
+        self.members = membership.seen_from(known.inside)
+        self.vectors = membership.vectors(self.members)
 
     @cached_property
-    def listers(self) -> Floats:
+    def known_neighbour_sums(self) -> Floats:
         """Σ over the known lists that name an account, of their owners' vectors."""
-        if len(self.colouring.palette) == 1:
-            return self.known.hits[:, None]
+        if len(self.membership.kind_matrix) == 1:
+            return self.known.known_degree[:, None]
         owners = self.vectors * self.known.listed[:, None]
-        return np.asarray(self.known.fetched.lists.T @ owners)
+        return np.asarray(self.known.graph.lists.T @ owners)
 
     def around(self, nodes: Ints) -> Floats:
         """Σ of the vectors on each node's own list."""
         if self._is_all_ones:
-            return self.known.fetched.degrees[nodes, None].astype(np.float64)
-        return np.asarray(self.known.fetched.lists[nodes] @ self.vectors)
+            return self.known.graph.degrees[nodes, None].astype(np.float64)
+        return np.asarray(self.known.graph.lists[nodes] @ self.vectors)
 
     def wedges(self, bins: Ints, count: int, weights: Floats, centres: Ints) -> Floats:
         """The pairs of entries on the centres' lists, as (end, centre, end)."""
-        colouring, around = self.colouring, self.around(centres)
-        middle = colouring.vectors(colouring.fact[centres]) * weights[:, None] / 2
+        membership, around = self.membership, self.around(centres)
+        middle = membership.vectors(membership.observed[centres]) * weights[:, None] / 2
         pairs = outer_sums(bins, count, around, middle, around)
         if self._is_all_ones:
             return pairs - outer_sums(bins, count, around, middle)
-        place, entries = self.known.fetched.entries_of(centres)
-        ends, centre = self.shade[entries], colouring.fact.code[centres][place]
+        place, entries = self.known.graph.entries_of(centres)
+        ends, centre = self.members[entries], membership.observed.code[centres][place]
         same = weights[place] * ends.scale**2 / 2
-        return pairs - colouring.tally(bins[place], count, same, ends.code, centre, ends.code)
+        return pairs - membership.tally(bins[place], count, same, ends.code, centre, ends.code)
 
     @cached_property
     def _is_all_ones(self) -> bool:
-        return len(self.colouring.palette) == 1 and not self.colouring.can_err
+        return len(self.membership.kind_matrix) == 1 and not self.membership.has_imputed
 
 
-def known_sizes(near: Surroundings) -> dict[str, Floats]:
+def known_sizes(near: NeighbourSums) -> dict[str, Floats]:
     known, vectors = near.known, near.vectors
     centres = np.flatnonzero(known.listed)
     one_bin, ones = np.zeros(len(centres), dtype=np.intp), np.ones(len(centres))
     # An edge between two known accounts is on both their lists.
-    twice = near.listers[centres].T @ vectors[centres]
+    twice = near.known_neighbour_sums[centres].T @ vectors[centres]
     return {
         "nodes": (known.inside | known.frontier) @ vectors,
-        "edges": (near.listers.T @ vectors - twice / 2).ravel(),
+        "edges": (near.known_neighbour_sums.T @ vectors - twice / 2).ravel(),
         "wedges": near.wedges(one_bin, 1, ones, centres)[0],
     }
 
 
-def scored_sizes(fold: Fold, near: Surroundings) -> dict[str, Floats]:
+def scored_sizes(fold: Fold, near: NeighbourSums) -> dict[str, Floats]:
     """One row a batch."""
     scores = _visit_scores(fold, near)
-    if near.colouring.can_err:
+    if near.membership.has_imputed:
         for shape, correction in _corrections(fold, near).items():
             scores[shape] += correction
     return scores
 
 
-def _visit_scores(fold: Fold, near: Surroundings) -> dict[str, Floats]:
-    """What lies wholly beyond the known lists, with guesses for the neighbours not visited."""
-    colouring, visits, count = near.colouring, fold.visits, fold.batches
+def _visit_scores(fold: Fold, near: NeighbourSums) -> dict[str, Floats]:
+    """What lies wholly beyond the known lists, with imputed vectors for neighbours not visited."""
+    membership, visits, count = near.membership, fold.visits, fold.batches
     [nodes] = visits.nodes
-    own = colouring.vectors(colouring.fact[nodes]) * visits.weight[:, None]
-    place, entries = fold.fetched.entries_of(nodes)
-    beyond = colouring.guess[entries]
+    own = membership.vectors(membership.observed[nodes]) * visits.weight[:, None]
+    place, entries = fold.graph.entries_of(nodes)
+    beyond = membership.imputed[entries]
     halves = visits.weight[place] * beyond.scale * fold.outside[entries] / 2
-    codes = colouring.fact.code[nodes][place], beyond.code
+    codes = membership.observed.code[nodes][place], beyond.code
     return {
-        "nodes": outer_sums(visits.batch, count, own * (fold.hits[nodes] == 0)[:, None]),
-        "edges": colouring.tally(visits.batch[place], count, halves, *codes),
+        "nodes": outer_sums(visits.batch, count, own * (fold.known_degree[nodes] == 0)[:, None]),
+        "edges": membership.tally(visits.batch[place], count, halves, *codes),
         "wedges": near.wedges(visits.batch, count, visits.weight, nodes),
     }
 
 
-def _corrections(fold: Fold, near: Surroundings) -> dict[str, Floats]:
-    """Fact minus guess, wherever a known total or a visit's score used a guess."""
-    colouring, count = near.colouring, fold.batches
+def _corrections(fold: Fold, near: NeighbourSums) -> dict[str, Floats]:
+    """Observed minus imputed, wherever a known part or a visit's score used an imputation."""
+    membership, count = near.membership, fold.batches
 
-    def fact(nodes: Ints, weights: Floats) -> Floats:
-        return colouring.vectors(colouring.fact[nodes]) * weights[:, None]
+    def observed(nodes: Ints, weights: Floats) -> Floats:
+        return membership.vectors(membership.observed[nodes]) * weights[:, None]
 
     named = fold.accounts[fold.frontier[fold.accounts.nodes[0]]]
-    errors = colouring.errors(named.nodes[0]) * named.weight[:, None]
-    outer, arcs, passages = fold.outer_arcs, fold.arcs, fold.passages
-    passages = passages[fold.outside[passages.nodes[0]] & fold.outside[passages.nodes[2]]]
+    errors = membership.errors(named.nodes[0]) * named.weight[:, None]
+    outer, arcs, sampled_wedges = fold.outer_arcs, fold.arcs, fold.sampled_wedges
+    sampled_wedges = sampled_wedges[
+        fold.outside[sampled_wedges.nodes[0]] & fold.outside[sampled_wedges.nodes[2]]
+    ]
     owner, entry = outer.nodes
-    edges = outer_sums(named.batch, count, errors, near.listers[named.nodes[0]])
-    edges += outer_sums(outer.batch, count, fact(owner, outer.weight / 2), colouring.errors(entry))
+    edges = outer_sums(named.batch, count, errors, near.known_neighbour_sums[named.nodes[0]])
+    edges += outer_sums(
+        outer.batch, count, observed(owner, outer.weight / 2), membership.errors(entry)
+    )
     centre, end = arcs.nodes
     others = near.around(centre) - near.vectors[end]
-    wedges = outer_sums(arcs.batch, count, colouring.errors(end), fact(centre, arcs.weight), others)
-    first, centre, last = passages.nodes
-    middle = fact(centre, passages.weight / 2)
+    wedges = outer_sums(
+        arcs.batch, count, membership.errors(end), observed(centre, arcs.weight), others
+    )
+    first, centre, last = sampled_wedges.nodes
+    middle = observed(centre, sampled_wedges.weight / 2)
     wedges += outer_sums(
-        passages.batch, count, colouring.errors(first), middle, colouring.errors(last)
+        sampled_wedges.batch, count, membership.errors(first), middle, membership.errors(last)
     )
     return {"nodes": outer_sums(named.batch, count, errors), "edges": edges, "wedges": wedges}

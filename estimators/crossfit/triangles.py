@@ -6,27 +6,29 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators.arrays import Bools, Floats, Ints, columns_where
-from estimators.crossfit.colouring import Colouring, Shade, sums_by_bin
-from estimators.crossfit.fold import Fold, Known, Samples
+from ..arrays import Bools, Floats, Ints, columns_where
+from .fold import Fold, Known, Samples
+from .membership import Membership, MembershipVectors, sums_by_bin
 
 
 @dataclass(frozen=True)
 class Terms:
-    """Weighted triangles, with each corner's kind as a fact or a guess."""
+    """Weighted triangles, with each corner's kind observed or imputed."""
 
     batch: Ints
     weight: Floats
     corners: tuple[Ints, ...]
-    shades: tuple[Shade, ...]
+    members: tuple[MembershipVectors, ...]
 
-    def by_kind(self, colouring: Colouring, batches: int) -> Floats:
-        if len(colouring.palette) == 1:
-            return colouring.tally(self.batch, batches, self.weight)
-        codes = (shade.code.take(c) for shade, c in zip(self.shades, self.corners, strict=True))
-        return colouring.tally(self.batch, batches, self.weight, *codes)
+    def by_kind(self, membership: Membership, batches: int) -> Floats:
+        if len(membership.kind_matrix) == 1:
+            return membership.tally(self.batch, batches, self.weight)
+        codes = (
+            vectors.code.take(c) for vectors, c in zip(self.members, self.corners, strict=True)
+        )
+        return membership.tally(self.batch, batches, self.weight, *codes)
 
-    def credit(self, per_corner: Floats, batches: int) -> Floats:
+    def weighted_sum(self, per_corner: Floats, batches: int) -> Floats:
         """Σ weight × the corners' values, for each batch."""
         first, second, third = (per_corner.take(corner) for corner in self.corners)
         first += second
@@ -35,12 +37,12 @@ class Terms:
         return sums_by_bin(self.batch, batches, first)
 
 
-def counted(corners: Ints, known: Known, colouring: Colouring) -> Terms:
+def counted(corners: Ints, known: Known, membership: Membership) -> Terms:
     """The given triangles as the known set has them, in one batch."""
-    shade = colouring.seen_from(known.inside)
+    members = membership.seen_from(known.inside)
     count = corners.shape[1]
     rows = Samples(np.zeros(count, dtype=np.int8), np.broadcast_to(1.0, count), tuple(corners))
-    return _terms(rows, (shade,) * 3, colouring)
+    return _terms(rows, (members,) * 3, membership)
 
 
 class FoldTriangles:
@@ -71,45 +73,52 @@ class FoldTriangles:
     @cached_property
     def on_outer_arcs(self) -> Samples:
         """(owner, entry, a common neighbour) for the sampled entries between outside accounts."""
-        arcs, fetched = self.fold.outer_arcs, self.fold.fetched
+        arcs, graph = self.fold.outer_arcs, self.fold.graph
         owner, entry = arcs.nodes
-        swap = fetched.readable[entry] & (fetched.degrees[entry] < fetched.degrees[owner])
-        place, third = fetched.entries_of(np.where(swap, entry, owner))
-        common = fetched.tied(np.where(swap, owner, entry)[place], third)
+        swap = graph.readable[entry] & (graph.degrees[entry] < graph.degrees[owner])
+        place, third = graph.entries_of(np.where(swap, entry, owner))
+        common = graph.tied(np.where(swap, owner, entry)[place], third)
         rows = arcs[place[common]]
         return Samples(rows.batch, rows.weight, (*rows.nodes, third[common]))
 
     @cached_property
-    def closed_passages(self) -> Samples:
-        passages = self.fold.passages
-        passages = passages[self.fold.outside[passages.nodes[1]]]
-        return passages[self.fold.fetched.tied(passages.nodes[0], passages.nodes[2])]
+    def closed_wedges(self) -> Samples:
+        sampled_wedges = self.fold.sampled_wedges
+        sampled_wedges = sampled_wedges[self.fold.outside[sampled_wedges.nodes[1]]]
+        return sampled_wedges[
+            self.fold.graph.tied(sampled_wedges.nodes[0], sampled_wedges.nodes[2])
+        ]
 
-    def scored(self, colouring: Colouring) -> Iterator[Terms]:
-        """Scores for the triangles with under two known corners, and fact minus guess for all."""
-        fold, fact = self.fold, colouring.fact
-        seen = colouring.seen_from(fold.inside)
+    def scored(self, membership: Membership) -> Iterator[Terms]:
+        """Scores for triangles with under two known corners, and the imputations' corrections."""
+        fold, observed = self.fold, membership.observed
+        seen = membership.seen_from(fold.inside)
         arcs = self.on_outer_arcs
-        yield _terms(self.at_one_known, (fact, seen, seen), colouring, 1 / 2)
-        yield _terms(arcs[self.is_open_arc], (fact, fact, seen), colouring, 1 / 6)
-        if not colouring.can_err:
+        yield _terms(self.at_one_known, (observed, seen, seen), membership, 1 / 2)
+        yield _terms(arcs[self.is_open_arc], (observed, observed, seen), membership, 1 / 6)
+        if not membership.has_imputed:
             return
-        closed = self.closed_passages
+        closed = self.closed_wedges
         closed = closed[fold.outside[closed.nodes[0]] & fold.outside[closed.nodes[2]]]
-        for sign, shade in ((1, fact), (-1, colouring.guess)):
-            yield _terms(self.at_two_known, (shade, fact, fact), colouring, sign)
-            yield _terms(arcs[fold.listed[arcs.nodes[2]]], (fact, shade, fact), colouring, sign / 2)
-            yield _terms(closed, (fact, fact, shade), colouring, sign / 6)
+        for sign, members in ((1, observed), (-1, membership.imputed)):
+            yield _terms(self.at_two_known, (members, observed, observed), membership, sign)
+            yield _terms(
+                arcs[fold.listed[arcs.nodes[2]]],
+                (observed, members, observed),
+                membership,
+                sign / 2,
+            )
+            yield _terms(closed, (observed, observed, members), membership, sign / 6)
 
     @cached_property
     def is_open_arc(self) -> Bools:
         """Which rows of `on_outer_arcs` are moves whose third corner is outside too."""
         _, entry, third = self.on_outer_arcs.nodes
-        return np.asarray(self.fold.fetched.readable[entry] & self.fold.outside[third])
+        return np.asarray(self.fold.graph.readable[entry] & self.fold.outside[third])
 
     def _at_samples(self, samples: Samples, chosen: Bools) -> Samples:
         """The chosen triangles once for each sampled corner, which comes first."""
-        [nodes], size = samples.nodes, self.fold.fetched.size
+        [nodes], size = samples.nodes, self.fold.graph.size
         weight = sums_by_bin(nodes, size, samples.weight)
         batch = np.zeros(size, dtype=np.intp)
         batch[nodes] = samples.batch
@@ -121,10 +130,10 @@ class FoldTriangles:
 
 
 def _terms(
-    rows: Samples, shades: tuple[Shade, ...], colouring: Colouring, factor: float = 1
+    rows: Samples, members: tuple[MembershipVectors, ...], membership: Membership, factor: float = 1
 ) -> Terms:
     weight = rows.weight * factor
-    if colouring.hides:
-        for shade, corner in zip(shades, rows.nodes, strict=True):
-            weight *= shade.scale.take(corner)
-    return Terms(rows.batch, weight, rows.nodes, shades)
+    if membership.hides:
+        for vectors, corner in zip(members, rows.nodes, strict=True):
+            weight *= vectors.scale.take(corner)
+    return Terms(rows.batch, weight, rows.nodes, members)

@@ -1,10 +1,11 @@
 """The APIs that the mock speaks, one a module."""
 
-from mockserver.dialects.base import Dialect
-from mockserver.dialects.bluesky import Bluesky
-from mockserver.dialects.github import GitHub
-from mockserver.dialects.mastodon import Mastodon
-from mockserver.dialects.plain import Plain
+from ..errors import SettingsError
+from .base import Dialect
+from .bluesky import Bluesky
+from .github import GitHub
+from .mastodon import Mastodon
+from .plain import Plain
 
 DIALECTS: dict[str, type[Dialect]] = {
     "plain": Plain,
@@ -12,3 +13,9 @@ DIALECTS: dict[str, type[Dialect]] = {
     "mastodon": Mastodon,
     "github": GitHub,
 }
+
+
+def find_dialect(api: str) -> type[Dialect]:
+    if api not in DIALECTS:
+        raise SettingsError(f"--api is one of {', '.join(DIALECTS)}, not {api!r}")
+    return DIALECTS[api]

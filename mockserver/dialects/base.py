@@ -9,15 +9,15 @@ from urllib.parse import unquote
 
 from fastapi import Request, Response
 
-from mockserver import limits
-from mockserver.accounts import Accounts
-from mockserver.faults import Faults
-from mockserver.limits import Quota
-from mockserver.names import Names
-from mockserver.network import Network
-from mockserver.replies import refusal
-from mockserver.settings import Rate, Settings
-from mockserver.stats import Stats
+from .. import limits
+from ..accounts import Accounts
+from ..faults import Faults
+from ..limits import Quota
+from ..names import Names
+from ..network import Network
+from ..replies import refusal
+from ..settings import Rate, Settings
+from ..stats import Stats
 
 AMPLE_CALLS = 1_000_000_000
 _CLAMP_OF_UNPAGED = 80

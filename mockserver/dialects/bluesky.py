@@ -8,13 +8,13 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
-from mockserver import limits
-from mockserver.accounts import Side
-from mockserver.dialects.base import AMPLE_CALLS, Dialect, Route, whole_number
-from mockserver.dialects.cursors import BadCursor, Page, cursor_page
-from mockserver.limits import Quota
-from mockserver.replies import Refusal, refusal
-from mockserver.settings import Rate
+from .. import limits
+from ..accounts import Side
+from ..limits import Quota
+from ..replies import Refusal, refusal
+from ..settings import Rate
+from .base import AMPLE_CALLS, Dialect, Route, whole_number
+from .cursors import BadCursor, Page, cursor_page
 
 _DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH = 50, 100, 25
 _CREATED = "2024-01-01T00:00:00.000Z"

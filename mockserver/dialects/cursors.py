@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from mockserver.dialects.base import Dialect
-from mockserver.network import Nodes
+from ..network import Nodes
+from .base import Dialect
 
 _CURSOR = re.compile(r"([01])k([0-9a-f]{1,9})q([0-2])")
 _MOST_EMPTY_IN_A_ROW = 2

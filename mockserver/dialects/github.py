@@ -6,12 +6,12 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse, PlainTextResponse
 
-from mockserver import limits
-from mockserver.accounts import SIDES, Side
-from mockserver.dialects.base import AMPLE_CALLS, Dialect, Route, origin, path_part, whole_number
-from mockserver.limits import Quota
-from mockserver.replies import Refusal, refusal
-from mockserver.settings import Rate
+from .. import limits
+from ..accounts import SIDES, Side
+from ..limits import Quota
+from ..replies import Refusal, refusal
+from ..settings import Rate
+from .base import AMPLE_CALLS, Dialect, Route, origin, path_part, whole_number
 
 _DEFAULT_PAGE, _LARGEST_PAGE = 30, 100
 

@@ -7,13 +7,13 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
-from mockserver import limits
-from mockserver.accounts import SIDES, Side
-from mockserver.dialects.base import AMPLE_CALLS, Dialect, Route, origin, whole_number
-from mockserver.limits import Quota
-from mockserver.network import Nodes
-from mockserver.replies import refusal
-from mockserver.settings import Rate
+from .. import limits
+from ..accounts import SIDES, Side
+from ..limits import Quota
+from ..network import Nodes
+from ..replies import refusal
+from ..settings import Rate
+from .base import AMPLE_CALLS, Dialect, Route, origin, whole_number
 
 _DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH = 40, 80, 40
 _PAGING_PARAMETERS = ("max_id", "min_id", "since_id", "page")

@@ -6,10 +6,10 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
-from mockserver.dialects.base import Dialect, Route, path_part
-from mockserver.dialects.cursors import BadCursor, cursor_page
-from mockserver.limits import Quota
-from mockserver.replies import refusal
+from ..limits import Quota
+from ..replies import refusal
+from .base import Dialect, Route, path_part
+from .cursors import BadCursor, cursor_page
 
 
 class Plain(Dialect):

@@ -5,13 +5,13 @@ from functools import partial
 
 from httpx import Response
 
-from crawler.fetcher import Fetcher
-from crawler.http_source import HttpSource
-from crawler.meter import Meter
-from crawler.rates import Rate
-from crawler.services import find_service
-from crawler.shelf import Shelf
-from crawler.store import Store
+from walkcount._crawler.budget import CallBudget
+from walkcount._crawler.cache_reader import CacheReader
+from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.http_source import HttpSource
+from walkcount._crawler.rates import Rate
+from walkcount._crawler.services import find_service
+from walkcount._crawler.store import Store
 
 URL = "https://service.test"
 EPOCH = 1_800_000_000
@@ -25,20 +25,20 @@ def fetch(directory, work, api="plain", url=URL, **settings):
 
     async def run():
         with Store(directory, writable=True) as store:
-            meter = Meter(store, 1, get("budget"), service.pace(limit, has_token=True))
-            shelf = Shelf(store, service.layout, get("ties", "any"), get("max_degree"))
+            budget = CallBudget(store, 1, get("budget"), service.pace(limit, has_token=True))
+            cache = CacheReader(store, service.layout, get("ties", "any"), get("max_degree"))
             source = partial(HttpSource, service, "s3cret", 30, 120)
-            fetcher = Fetcher(shelf, meter, get("wanted", ()), source)
+            fetcher = Fetcher(cache, budget, get("wanted", ()), source)
             try:
-                return await work(fetcher), meter.ledger
+                return await work(fetcher), budget.ledger
             finally:
                 await fetcher.close()
 
     return asyncio.run(run())
 
 
-def contacts(directory, account, *arguments, **settings):
-    return fetch(directory, lambda fetcher: fetcher.contacts(account), *arguments, **settings)
+def neighbours(directory, account, *arguments, **settings):
+    return fetch(directory, lambda fetcher: fetcher.neighbours(account), *arguments, **settings)
 
 
 def plain_page(ids, cursor=None, **headers):

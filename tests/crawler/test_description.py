@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 from httpx import Response
 
-from crawler.description_file import read_description
-from crawler.errors import BadSettings
-from tests.crawler.support import URL, contacts
-from walkcount._crawling import crawl
+from tests.crawler.support import URL, neighbours
+from walkcount._crawler.description_file import read_description
+from walkcount._crawler.errors import BadSettings
+from walkcount._crawling.api import crawl
 from walkcount._errors import UsageError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "my-service.toml"
@@ -51,7 +51,7 @@ def test_paging_styles(web, tmp_path, paging, queries):
     pages = [{"ids": [1, 2], "more": "/a?k=v"}, {"ids": [3]}, {"ids": []}]
     web.get().mock(side_effect=[Response(200, json=page) for page in pages])
     api = described(tmp_path, f"{SMALLEST}[paging]\n{paging}")
-    assert contacts(tmp_path / "run", "a", api)[0].ids == {"1", "2", "3"}
+    assert neighbours(tmp_path / "run", "a", api)[0].ids == {"1", "2", "3"}
     assert [call.request.url.query.decode() for call in web.calls] == queries
 
 

@@ -9,8 +9,8 @@ import httpx
 import pytest
 from httpx import Response
 
-from crawler.errors import CrawlerError, Stop, Unavailable
-from tests.crawler.support import EPOCH, contacts, fetch, plain_page
+from tests.crawler.support import EPOCH, fetch, neighbours, plain_page
+from walkcount._crawler.errors import CrawlerError, Stop, Unavailable
 
 
 async def cut_body():
@@ -26,8 +26,8 @@ async def trickle():
 
 def after_start(account):
     async def work(fetcher):
-        await fetcher.contacts((await fetcher.start("start")).id)
-        return await fetcher.contacts(account)
+        await fetcher.neighbours((await fetcher.start("start")).id)
+        return await fetcher.neighbours(account)
 
     return work
 
@@ -50,7 +50,7 @@ def start(web):
 def test_only_the_page_that_failed_is_repeated(web, tmp_path, fault):
     pages = [plain_page([n], f"c{n}" if n < 10 else None) for n in range(1, 11)]
     route = web.get().mock(side_effect=[*pages[:6], fault(), *pages[6:]])
-    found, ledger = contacts(tmp_path, "a")
+    found, ledger = neighbours(tmp_path, "a")
     assert (len(found.ids), ledger.total, ledger.lists) == (10, 11, 10)
     assert route.calls[6].request.url == route.calls[7].request.url
 
@@ -58,17 +58,17 @@ def test_only_the_page_that_failed_is_repeated(web, tmp_path, fault):
 def test_a_service_that_stays_down_is_given_up_after_the_patience(web, tmp_path):
     route = web.get().respond(503)
     with pytest.raises(Unavailable, match="kept failing for 120 s"):
-        contacts(tmp_path, "a")
+        neighbours(tmp_path, "a")
     assert route.call_count < 20
     route.mock(return_value=plain_page([1]))
-    assert contacts(tmp_path, "a")[0].ids == {"1"}
+    assert neighbours(tmp_path, "a")[0].ids == {"1"}
 
 
 def test_a_list_that_alone_fails_twice_over_is_broken(web, tmp_path, start):
     web.get().respond(500)
     with pytest.raises(Unavailable):
         fetch(tmp_path, after_start("a"))
-    assert fetch(tmp_path, after_start("a"))[0].verdict == "broken"
+    assert fetch(tmp_path, after_start("a"))[0].status == "broken"
 
 
 def test_no_list_is_broken_while_the_whole_service_is_down(web, tmp_path, start):
@@ -90,21 +90,21 @@ def test_a_token_refused_as_if_lists_were_hidden_leaves_nobody_hidden(web, tmp_p
     with pytest.raises(Stop, match="refuses every list"):
         fetch(tmp_path, work)
     others.mock(return_value=plain_page(["x"]))
-    assert contacts(tmp_path, "0")[0].ids == {"x"}
+    assert neighbours(tmp_path, "0")[0].ids == {"x"}
 
 
 def test_a_list_resumes_at_its_cursor_and_restarts_if_that_is_refused(web, tmp_path):
     pages = [plain_page([1], "old"), Response(400), plain_page([2], "new"), plain_page([3])]
     route = web.get().mock(side_effect=pages)
     with pytest.raises(Stop):
-        contacts(tmp_path, "a", budget=1)
-    assert contacts(tmp_path, "a")[0].ids == {"2", "3"}
+        neighbours(tmp_path, "a", budget=1)
+    assert neighbours(tmp_path, "a")[0].ids == {"2", "3"}
     assert [c.request.url.params.get("cursor") for c in route.calls] == [None, "old", None, "new"]
 
 
 def test_a_list_wanted_twice_at_once_is_paid_for_once(web, tmp_path):
     web.get().mock(side_effect=[plain_page([1], "c"), plain_page([2])])
-    found, ledger = fetch(tmp_path, lambda f: asyncio.gather(f.contacts("a"), f.contacts("a")))
+    found, ledger = fetch(tmp_path, lambda f: asyncio.gather(f.neighbours("a"), f.neighbours("a")))
     assert ([one.ids for one in found], ledger.total) == ([{"1", "2"}] * 2, 2)
 
 
@@ -113,33 +113,33 @@ def test_redirects_are_followed_on_the_origin_only(web, tmp_path, start):
     web.get(path="/moved").mock(return_value=plain_page([7]))
     web.get(host="service.test").respond(302, headers={"location": "https://elsewhere.test/"})
     assert fetch(tmp_path, after_start("a"))[0].ids == {"7"}
-    assert fetch(tmp_path, after_start("b"))[0].verdict == "broken"
+    assert fetch(tmp_path, after_start("b"))[0].status == "broken"
     assert {call.request.url.host for call in web.calls} == {"service.test"}
 
 
 @pytest.mark.parametrize(("account", "sent"), [("a/b?c#d", "a%2Fb%3Fc%23d"), ("..", "%2E%2E")])
 def test_an_id_stays_one_path_segment(web, tmp_path, account, sent):
     web.get().mock(return_value=plain_page([1]))
-    contacts(tmp_path, account)
+    neighbours(tmp_path, account)
     assert web.calls[0].request.url.raw_path == f"/v1/users/{sent}/neighbors".encode()
 
 
 def test_a_token_that_the_service_echoes_is_not_shown(web, tmp_path):
     web.get().respond(401, json={"message": "bad token s3cret"})
     with pytest.raises(Stop, match=r"bad token \[token\]"):
-        contacts(tmp_path, "a")
+        neighbours(tmp_path, "a")
 
 
 def test_half_an_emoji_does_not_cost_a_page(web, tmp_path):
     web.get().respond(content=rb'{"neighbors": ["1"], "name": "\ud83d\ude00 \ud83d"}')
-    assert contacts(tmp_path, "a")[0].ids == {"1"}
+    assert neighbours(tmp_path, "a")[0].ids == {"1"}
 
 
 @pytest.mark.parametrize("body", [{"friends": []}, {"neighbors": [1.5]}, {"neighbors": [{}]}, []])
 def test_json_of_another_shape_is_refused_quickly(web, tmp_path, body):
     web.get().respond(json=body)
     with pytest.raises(CrawlerError, match="not the JSON expected"):
-        contacts(tmp_path, "a")
+        neighbours(tmp_path, "a")
     assert time.time() - EPOCH < 2
 
 
@@ -165,8 +165,8 @@ def swollen(_):
     ],
 )
 def test_each_limit_has_a_clear_refusal(web, tmp_path, monkeypatch, reply, complaint, most_calls):
-    monkeypatch.setattr("crawler.shelf.MAX_PAGES", 150)
+    monkeypatch.setattr("walkcount._crawler.cache_reader.MAX_PAGES", 150)
     route = web.get().mock(side_effect=map(reply, itertools.count()))
     with pytest.raises(Stop, match=complaint):
-        contacts(tmp_path, "a")
+        neighbours(tmp_path, "a")
     assert route.call_count == most_calls

@@ -8,10 +8,10 @@ from httpx import Response
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crawler.errors import BadSettings, Stop
-from crawler.quota import Quota, ServerClock, read_quota
-from crawler.rates import Rate
-from tests.crawler.support import EPOCH, contacts, fetch, plain_page
+from tests.crawler.support import EPOCH, fetch, neighbours, plain_page
+from walkcount._crawler.errors import BadSettings, Stop
+from walkcount._crawler.quota import Quota, ServerClock, read_quota
+from walkcount._crawler.rates import Rate
 
 IN_20_SECONDS = [
     "20",
@@ -61,7 +61,7 @@ def test_a_reset_is_measured_by_the_services_clock():
 def test_a_refusal_is_waited_out_just_long_enough(web, tmp_path, header, reset):
     refusal = Response(429, headers={"x-ratelimit-remaining": "0", header: reset})
     web.get().mock(side_effect=[refusal, plain_page([1])])
-    contacts(tmp_path, "a")
+    neighbours(tmp_path, "a")
     assert 20 <= elapsed() < 20.1
 
 
@@ -69,18 +69,18 @@ def test_a_garbled_reset_backs_off_and_uses_up_no_retries(web, tmp_path):
     web.get().mock(
         side_effect=[*[Response(429, headers={"retry-after": "soon"})] * 8, plain_page([1])]
     )
-    assert contacts(tmp_path, "a")[0].ids == {"1"}
+    assert neighbours(tmp_path, "a")[0].ids == {"1"}
     assert elapsed() == pytest.approx(255, abs=1)
 
 
 def test_a_used_up_quota_is_remembered_and_the_wait_explained(web, tmp_path):
     web.get().mock(return_value=plain_page([1], ratelimit='"a";r=0;t=600'))
-    contacts(tmp_path, "a")
+    neighbours(tmp_path, "a")
 
     async def work(fetcher):
-        task = asyncio.create_task(fetcher.contacts("b"))
+        task = asyncio.create_task(fetcher.neighbours("b"))
         await asyncio.sleep(599)
-        seen = len(web.calls), fetcher.meter.waits.longest.reason
+        seen = len(web.calls), fetcher.budget.waits.longest.reason
         await task
         return seen
 
@@ -91,7 +91,7 @@ def test_the_users_limit_holds_across_restarts(web, tmp_path):
     web.get().mock(return_value=plain_page([1]))
     times = []
     for account in "abc":
-        contacts(tmp_path, account, limit="2/60s")
+        neighbours(tmp_path, account, limit="2/60s")
         times.append(elapsed())
     assert times[1] < 1 and 60 < times[2] < 62
 
@@ -99,7 +99,7 @@ def test_the_users_limit_holds_across_restarts(web, tmp_path):
 def test_no_wait_is_served_for_a_call_beyond_the_budget(web, tmp_path):
     web.get().mock(return_value=plain_page([1], "more", ratelimit='"a";r=0;t=600'))
     with pytest.raises(Stop):
-        contacts(tmp_path, "a", budget=1)
+        neighbours(tmp_path, "a", budget=1)
     assert elapsed() < 1
 
 
@@ -116,7 +116,7 @@ def test_two_walkers_fill_a_quota_and_draw_no_refusal(web, tmp_path, limit, wind
 
     async def walker(fetcher, name):
         for step in range(100):
-            await fetcher.contacts(f"{name}{step}")
+            await fetcher.neighbours(f"{name}{step}")
 
     web.get().mock(side_effect=serve)
     fetch(tmp_path, lambda fetcher: asyncio.gather(walker(fetcher, "a"), walker(fetcher, "b")))

@@ -5,19 +5,20 @@ import time
 import pytest
 from httpx import Response
 
-from crawler.errors import CrawlerError, Stop
-from crawler.services import find_service
 from tests.crawler.support import (
     EPOCH,
     URL,
     bluesky_actor,
     bluesky_page,
-    contacts,
     fetch,
     github_user,
     mastodon_account,
+    neighbours,
 )
-from walkcount._crawling import crawl, replay
+from walkcount._crawler.errors import CrawlerError, Stop, Unauthorized
+from walkcount._crawler.services import find_service
+from walkcount._crawling.api import crawl
+from walkcount._crawling.replaying import replay
 
 FOLLOWS = "/xrpc/app.bsky.graph.getFollows"
 FOLLOWERS = "/xrpc/app.bsky.graph.getFollowers"
@@ -66,7 +67,7 @@ def test_a_full_mastodon_handle_names_its_server(typed):
 def test_short_and_empty_pages_with_a_cursor_do_not_end_a_list(web, tmp_path):
     pages = (actors(1, 62), "a"), ([], "b"), ([], "c"), (actors(62, 82), "d"), ([],)
     route = bluesky_followers(web, *pages)
-    found, _ = contacts(tmp_path, "did:plc:n0", "bluesky")
+    found, _ = neighbours(tmp_path, "did:plc:n0", "bluesky")
     assert (len(found.ids), route.call_count) == (81, 5)
     assert [call.request.url.params.get("cursor") for call in route.calls] == [None, *"abcd"]
 
@@ -75,20 +76,20 @@ def test_the_degree_is_the_length_of_the_list_and_not_the_count(web, tmp_path):
     pages = [(actors(n, n + 100), f"c{n}") for n in range(1, 500, 100)]
     route = bluesky_followers(web, *pages, (actors(501, 593),))
     web.get(path=PROFILE).respond(json=bluesky_actor(0, followersCount=613))
-    found, _ = contacts(tmp_path, "did:plc:n0", "bluesky", max_degree=600)
-    assert (found.verdict, len(found.ids), route.call_count) == ("open", 592, 6)
+    found, _ = neighbours(tmp_path, "did:plc:n0", "bluesky", max_degree=600)
+    assert (found.status, len(found.ids), route.call_count) == ("open", 592, 6)
 
 
 def test_ten_million_followers_cost_four_calls(web, tmp_path):
     bluesky_followers(web, *[(actors(n, n + 100), f"c{n}") for n in range(1, 900, 100)])
     web.get(path=PROFILE).respond(json=bluesky_actor(0, followersCount=10**7))
-    found, ledger = contacts(tmp_path, "did:plc:n0", "bluesky", max_degree=5000)
-    assert (found.verdict, ledger.total) == ("oversized", 4)
+    found, ledger = neighbours(tmp_path, "did:plc:n0", "bluesky", max_degree=5000)
+    assert (found.status, ledger.total) == ("oversized", 4)
 
 
 def test_accounts_with_one_name_stay_apart(web, tmp_path):
     bluesky_followers(web, ([bluesky_actor(n, handle="handle.invalid") for n in (1, 2)],))
-    assert contacts(tmp_path, "did:plc:n0", "bluesky")[0].ids == {"did:plc:n1", "did:plc:n2"}
+    assert neighbours(tmp_path, "did:plc:n0", "bluesky")[0].ids == {"did:plc:n1", "did:plc:n2"}
 
 
 def test_the_opt_out_label_hides_an_account_and_its_attributes(web, tmp_path):
@@ -108,12 +109,11 @@ def test_the_opt_out_label_hides_an_account_and_its_attributes(web, tmp_path):
 
 def test_an_expired_token_is_not_a_missing_account(web, tmp_path):
     route = web.get().respond(400, json={"error": "ExpiredToken", "message": "Token has expired"})
-    with pytest.raises(Stop) as stop:
-        contacts(tmp_path, "did:plc:n1", "bluesky")
-    assert stop.value.reason == "unauthorized"
+    with pytest.raises(Unauthorized):
+        neighbours(tmp_path, "did:plc:n1", "bluesky")
     route.respond(400, json={"error": "InvalidRequest", "message": "Actor not found: did:plc:n1"})
-    found, ledger = contacts(tmp_path, "did:plc:n1", "bluesky")
-    assert found.verdict == "gone"
+    found, ledger = neighbours(tmp_path, "did:plc:n1", "bluesky")
+    assert found.status == "gone"
     assert ledger.lists > 0
 
 
@@ -124,7 +124,7 @@ def test_a_short_shuffled_batch_is_matched_by_id(web, tmp_path):
 
     async def work(fetcher):
         await fetcher.profiles(ids, ["postsCount"])
-        return [fetcher._shelf.profile(did).attributes["postsCount"] for did in ids]
+        return [fetcher._cache.profile(did).attributes["postsCount"] for did in ids]
 
     posts, ledger = fetch(tmp_path, work, "bluesky", wanted=["postsCount"])
     assert posts == [None] * 3 + [str(n) for n in range(3, 25)]
@@ -151,7 +151,7 @@ def mastodon_followers(web, total, origin=URL):
 @pytest.mark.parametrize("origin", [URL, "https://elsewhere.test"])
 def test_the_link_header_leads_through_a_list_and_never_off_the_origin(web, tmp_path, origin):
     route = mastodon_followers(web, 500, origin)
-    found, _ = contacts(tmp_path, "0", "mastodon")
+    found, _ = neighbours(tmp_path, "0", "mastodon")
     assert (len(found.ids), route.call_count) == (500, 7)
     assert {call.request.url.host for call in web.calls} == {"service.test"}
 
@@ -162,7 +162,7 @@ def test_a_tighter_limit_on_later_pages_is_waited_out_at_the_same_cursor(web, tm
     later = web.get(params__contains={"max_id": "81"})
     later.mock(side_effect=[refusal, Response(200, json=[mastodon_account(81)])])
     mastodon_followers(web, 81)
-    found, ledger = contacts(tmp_path, "0", "mastodon")
+    found, ledger = neighbours(tmp_path, "0", "mastodon")
     assert (len(found.ids), ledger.total) == (81, 4)
     assert 900 < time.time() - EPOCH < 901
 
@@ -208,7 +208,7 @@ def test_githubs_403_for_a_limit_pauses_and_hides_nobody(web, tmp_path, message,
     page = Response(200, json=[github_user(2)])
     refusal = Response(403, json={"message": message}, headers=headers)
     web.get(path__regex="^/user/1/follow").mock(side_effect=[refusal, page, page])
-    assert contacts(tmp_path, "1", "github")[0].ids == {"2"}
+    assert neighbours(tmp_path, "1", "github")[0].ids == {"2"}
     assert time.time() - EPOCH == pytest.approx(wait, abs=0.1)
     assert web.calls[0].request.headers["user-agent"].startswith("walkcount")
 
@@ -217,15 +217,15 @@ def test_githubs_last_link_settles_an_oversized_account_at_once(web, tmp_path):
     base = f"{URL}/user/1/following?per_page=100"
     link = f'<{base}&page=2>; rel="next", <{base}&page=900>; rel="last"'
     web.get().respond(json=[github_user(n) for n in range(2, 102)], headers={"link": link})
-    found, ledger = contacts(tmp_path, "1", "github", max_degree=5000)
-    assert (found.verdict, ledger.total) == ("oversized", 1)
+    found, ledger = neighbours(tmp_path, "1", "github", max_degree=5000)
+    assert (found.status, ledger.total) == ("oversized", 1)
 
 
 @pytest.mark.parametrize(("ties", "expected"), [("any", {"2", "3", "4"}), ("mutual", {"3"})])
 def test_ties_join_the_two_lists(web, tmp_path, ties, expected):
     web.get(path="/user/1/following").respond(json=[github_user(n) for n in (1, 2, 3, 3)])
     web.get(path="/user/1/followers").respond(json=[github_user(n) for n in (3, 4)])
-    assert contacts(tmp_path, "1", "github", ties=ties)[0].ids == expected
+    assert neighbours(tmp_path, "1", "github", ties=ties)[0].ids == expected
 
 
 def test_two_lists_failing_in_one_command_are_one_strike(web, tmp_path):
@@ -237,7 +237,7 @@ def test_two_lists_failing_in_one_command_are_one_strike(web, tmp_path):
         await fetcher.start("n0.test")
         for _ in range(2):
             with pytest.raises(Stop):
-                await fetcher.contacts("did:plc:n1")
+                await fetcher.neighbours("did:plc:n1")
 
     fetch(tmp_path, work, "bluesky")
     assert not control.called

@@ -3,10 +3,10 @@ import pickle
 import diskcache
 import pytest
 
-from crawler import lock
-from crawler.errors import BadSettings, CrawlerError
-from crawler.facts import Identity, Page
-from crawler.store import Store
+from walkcount._crawler import lock
+from walkcount._crawler.errors import BadSettings, CrawlerError
+from walkcount._crawler.records import Identity, Page
+from walkcount._crawler.store import Store
 
 
 def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
@@ -43,6 +43,6 @@ def test_nothing_is_evicted_or_unpickled(tmp_path, monkeypatch):
     with Store(tmp_path, writable=True) as store:
         for number in range(30):
             store.put(f"list/{number}", Page(ids=["x" * 40_000]))
-        assert len(store.keys("list/")) == 30
+        assert len(store.numbered("list/")) == 30
         with pytest.raises(CrawlerError, match="damaged"):
             store.get("theirs", Page)

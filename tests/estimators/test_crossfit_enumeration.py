@@ -8,18 +8,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from estimators.arrays import Adjacency
-from estimators.atlas import Atlas, Listing, NeedList
-from estimators.crossfit.colouring import Colouring
-from estimators.crossfit.estimator import PLAIN_KERNELS
-from estimators.crossfit.fetched import Fetched
-from estimators.crossfit.fold import Fold
-from estimators.crossfit.totals import FRONTIER, HITS, LOCAL_CLUSTERING, SURPRISES, Totals, View
-from estimators.crossfit.trail import Trail
-from estimators.crossfit.walk import JUMP_CHANCE
-from estimators.exact import exact_group_values, exact_values
-from estimators.groups import Groups
-from estimators.patterns import group_views
+from walkcount._estimators.arrays import Adjacency
+from walkcount._estimators.crossfit.estimator import PLAIN_KERNELS
+from walkcount._estimators.crossfit.fold import Fold
+from walkcount._estimators.crossfit.graph_arrays import GraphArrays
+from walkcount._estimators.crossfit.membership import Membership
+from walkcount._estimators.crossfit.steps import StepArrays
+from walkcount._estimators.crossfit.totals import (
+    CUT_SIZE,
+    DRAW_RESIDUALS,
+    FRONTIER_SIZE,
+    LOCAL_CLUSTERING,
+    Totals,
+    View,
+)
+from walkcount._estimators.crossfit.walk import JUMP_CHANCE
+from walkcount._estimators.exact import exact_values
+from walkcount._estimators.graph import FetchedGraph, Listing, NeedList
+from walkcount._estimators.groups import Groups
+from walkcount._estimators.patterns import group_views
 
 SIZE, MAX_DEGREE = 16, 5
 # Each entry of each list is drawn this often, which every number of predecessors divides.
@@ -40,10 +47,10 @@ def small_graph(source):
 
 
 def everything_fetched(graph, readable):
-    atlas = Atlas(Groups())
+    fetched = FetchedGraph(Groups())
     for node in range(graph.size):
-        atlas.record(NeedList(node), Listing(graph.neighbours(node) if readable[node] else None))
-    return Fetched(atlas)
+        fetched.record(NeedList(node), Listing(graph.neighbours(node) if readable[node] else None))
+    return GraphArrays(fetched)
 
 
 def every_passage(graph, readable):
@@ -56,7 +63,7 @@ def every_passage(graph, readable):
     before, node, drawn = np.array(rows).T
     ones = np.ones(len(rows))
     zeros = np.zeros(len(rows), dtype=int)
-    return Trail(before, node, drawn, readable[drawn], zeros, ones, before, zeros + 1, ones)
+    return StepArrays(before, node, drawn, readable[drawn], zeros, ones, before, zeros + 1, ones)
 
 
 def with_jumps(steps):
@@ -66,14 +73,14 @@ def with_jumps(steps):
     jumped = steps[rows]
     broken = np.arange(len(rows)) >= len(steps)
     jumped.predecessor[broken] = -1
-    jumped.weight[:] = jumped.stay_weight[:] = np.where(broken, 0, copies)
+    jumped.weight[:] = jumped.run_weight[:] = np.where(broken, 0, copies)
     return jumped, DRAWS * copies
 
 
-def totals_by_enumeration(fetched, views, inside, steps, draws):
-    fold = Fold(fetched, inside, steps, np.zeros(len(steps), dtype=int), 1)
-    changed = fetched.triangles[:, ~inside[fetched.triangles].all(axis=0)]
-    parts = Totals(fetched, views).split(fold, changed)
+def totals_by_enumeration(arrays, views, inside, steps, draws):
+    fold = Fold(arrays, inside, steps, np.zeros(len(steps), dtype=int), 1)
+    changed = arrays.triangles[:, ~inside[arrays.triangles].all(axis=0)]
+    parts = Totals(arrays, views).split(fold, changed)
     return {name: known + scores.sum() / draws for name, (known, scores) in parts.items()}
 
 
@@ -88,19 +95,21 @@ def test_known_part_plus_scores_is_the_exact_total(seed, hidden, embedded):
     inside = np.array([source.random() < 0.35 for _ in range(graph.size)])
     values = [source.choice(["1", "2", "3", "4", "5", None]) for _ in range(graph.size)]
     labels = np.array([GROUPS.attribute_label({"x": value}) for value in values])
-    plain = Colouring.plain(readable, 0.6 if hidden else 1.0)
+    plain = Membership.plain(readable, 0.6 if hidden else 1.0)
     views = [View(plain, PLAIN_KERNELS)]
     for view in group_views(GROUPS, labels):
         poor_guess = np.where(np.arange(view.count) == 1, 0.7, 0.3 / (view.count - 1))
-        colouring = plain.by_kind(view.kinds, view.count, np.full(graph.size, embedded), poor_guess)
-        views.append(View(colouring, view.kernels))
+        membership = plain.by_kind(
+            view.kinds, view.count, np.full(graph.size, embedded), poor_guess
+        )
+        views.append(View(membership, view.kernels))
     steps, draws = with_jumps(every_passage(graph, readable))
 
     found = totals_by_enumeration(everything_fetched(graph, readable), views, inside, steps, draws)
 
     part = graph.among(readable)
-    truth = exact_values(part) | exact_group_values(part, labels[readable], GROUPS)
-    truth |= dict.fromkeys((HITS, FRONTIER, *SURPRISES), 0)
+    truth = exact_values(part, labels[readable], GROUPS)
+    truth |= dict.fromkeys((CUT_SIZE, FRONTIER_SIZE, *DRAW_RESIDUALS), 0)
     if not hidden:
         truth[LOCAL_CLUSTERING] = truth["avg_clustering"] * truth["nodes"]
     shared = truth.keys() & found.keys()
@@ -116,17 +125,17 @@ def test_stays_measure_clustering_among_readable_neighbours(seed):
     graph = small_graph(source)
     readable = np.ones(graph.size, dtype=bool)
     readable[source.sample(range(SIZE - 2), 4)] = False
-    fetched = everything_fetched(graph, readable)
-    views = [View(Colouring.plain(readable, 0.6), PLAIN_KERNELS)]
+    arrays = everything_fetched(graph, readable)
+    views = [View(Membership.plain(readable, 0.6), PLAIN_KERNELS)]
     nobody = np.zeros(graph.size, dtype=bool)
     passages = every_passage(graph, readable)
-    passages = replace(passages, stay_weight=np.zeros(len(passages)))
+    passages = replace(passages, run_weight=np.zeros(len(passages)))
     stays = every_stay(graph, readable)
 
     def local_sum(steps, draws):
-        return totals_by_enumeration(fetched, views, nobody, steps, draws)[LOCAL_CLUSTERING]
+        return totals_by_enumeration(arrays, views, nobody, steps, draws)[LOCAL_CLUSTERING]
 
-    unweighted = replace(stays, stay_weight=np.zeros(len(stays)))
+    unweighted = replace(stays, run_weight=np.zeros(len(stays)))
     found = local_sum(passages, DRAWS) + local_sum(stays, 1) - local_sum(unweighted, 1)
 
     truth = exact_values(graph.among(readable))
@@ -148,4 +157,4 @@ def every_stay(graph, readable, longest=60):
     *columns, chance = np.array(rows).T
     first, node, last, length = (column.astype(int) for column in columns)
     zeros = np.zeros(len(rows), dtype=int)
-    return Trail(zeros - 1, node, last, zeros == 0, zeros, zeros * 0.0, first, length, chance)
+    return StepArrays(zeros - 1, node, last, zeros == 0, zeros, zeros * 0.0, first, length, chance)

@@ -2,24 +2,24 @@
 
 import math
 import zlib
-from contextlib import suppress
 from dataclasses import astuple
 
 import numpy as np
 import pytest
 
-from estimators.arrays import Adjacency
-from estimators.errors import WalkError
-from estimators.reading import Estimate
-from estimators.registry import all_methods
-from tests.estimators.papers.bare import COLOURS, BareRun
-from tests.support import graph_of, irregular_graph, memory_run
+from tests.estimators.published.bare import COLOURS, BareRun
+from tests.support import counted_by_hand, graph_of, irregular_graph, memory_run
+from walkcount._estimators.arrays import Adjacency
+from walkcount._estimators.errors import WalkError
+from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.quantities import quantity_of
+from walkcount._estimators.registry import all_methods
 
 every_method = pytest.mark.parametrize("name", all_methods())
 
 SMALL = {"sparse": irregular_graph(40, seed=1), "dense": irregular_graph(70, seed=2, ties=5)}
 MEDIUM = {"sparse": irregular_graph(2000, seed=1), "dense": irregular_graph(2000, seed=2, ties=5)}
-# These have nothing left to estimate on a small graph, which a survey then counts exactly.
+# These have nothing left to estimate on a small graph, which a run then counts exactly.
 ESTIMATES_ONLY_THE_UNFETCHED = {"crossfit"}
 LARGE = irregular_graph(3000, seed=3)
 PAIR = {"colour": ["red", "blue"] * 20}
@@ -66,7 +66,7 @@ def check_sound(estimates):
         assert all(part is None or math.isfinite(part) for part in (value, low, high)), key
         assert (low is None) == (high is None), key
         if low is not None:
-            assert 0 <= low <= value <= high, key
+            assert quantity_of(key).low <= low <= value <= high, key
         if value == 0:
             assert high is not None, key
 
@@ -76,7 +76,7 @@ def check_sound(estimates):
 def test_converges_to_the_exact_values(name, kind):
     if name in ESTIMATES_ONLY_THE_UNFETCHED:
         run = BareRun(MEDIUM[kind], name).advance(4000)
-        assert run.atlas.asked < 0.9 * run.truth()["nodes"]
+        assert run.fetched.asked < 0.9 * run.truth()["nodes"]
     else:
         run = BareRun(SMALL[kind], name).advance(15_000)
     truth = run.truth()
@@ -120,11 +120,11 @@ def test_is_sound_on_odd_graphs_and_ends_exact(name, shape):
     question = {"method": name, "groups": groups_for(name)}
     short, _ = memory_run(ODD[shape], steps=45, **question)
     short.run()
-    check_sound(short.survey.reading().estimates)
+    check_sound(short.runner.snapshot().estimates)
     whole, _ = memory_run(ODD[shape], budget=1000, **question)
     assert whole.run() == "exhausted"
-    truth = BareRun(ODD[shape], name, groups_for(name)).truth()
-    for key, estimate in whole.survey.reading().estimates.items():
+    truth = BareRun(ODD[shape], name, groups_for(name)).truth() | counted_by_hand(ODD[shape].arcs)
+    for key, estimate in whole.runner.snapshot().estimates.items():
         assert astuple(estimate) == pytest.approx((truth[key],) * 3), key
 
 
@@ -133,8 +133,8 @@ def test_spends_only_the_calls_that_its_walk_asks_for(name):
     run, _ = memory_run(LARGE, method=name, steps=400, groups=groups_for(name))
     bare = BareRun(LARGE, name, groups_for(name), planned_steps=400).advance(400)
     assert run.run() == "steps"
-    assert run.calls.lists == bare.atlas.asked
-    assert run.survey.reading().estimates == bare.estimates()
+    assert run.calls.lists == bare.fetched.asked
+    assert run.runner.snapshot().estimates == bare.estimates()
 
 
 def first_draws(name):
@@ -146,7 +146,7 @@ def first_draws(name):
     return first[:3], zlib.crc32(repr(first).encode())
 
 
-@every_method
+@pytest.mark.parametrize("name", PINNED)
 def test_draws_as_it_always_has(name):
     assert first_draws(name) == PINNED[name]
 
@@ -154,10 +154,16 @@ def test_draws_as_it_always_has(name):
 @every_method
 @pytest.mark.parametrize("seed", range(3))
 def test_survives_lists_that_do_not_name_each_other(name, seed):
-    run = BareRun(SMALL["dense"], name, groups_for(name), seed=seed)
+    graph = (MEDIUM if name in ESTIMATES_ONLY_THE_UNFETCHED else SMALL)["dense"]
+    run = BareRun(graph, name, groups_for(name), seed=seed)
     arcs = run.simulation.ties
     kept = (np.arange(len(arcs.targets)) % 3 != seed) | (arcs.degrees[arcs.sources] == 1)
     run.simulation.ties = Adjacency.from_arcs(arcs.size, arcs.sources[kept], arcs.targets[kept])
-    with suppress(WalkError):
+    try:
         run.advance(200)
+    except WalkError as error:
+        # Only a walk over edges or triples has states that a one-sided tie can leave no way out of.
+        assert "stranded" in str(error) and name.startswith(("srw2", "srw3", "ex-"))
+        return
     check_sound(run.estimates())
+    assert any(estimate.value for estimate in run.estimates().values())

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from estimators.errors import SettingsError
-from estimators.exact import exact_group_values
-from estimators.groups import UNKNOWN_BIT, Group, Groups, group_key
-from estimators.patterns import group_views, patterns
 from tests.support import irregular_graph
+from walkcount._estimators.errors import SettingsError
+from walkcount._estimators.exact import exact_values
+from walkcount._estimators.groups import UNKNOWN_BIT, Group, Groups, group_key
+from walkcount._estimators.patterns import group_views, patterns
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_exact_counts_match_brute_force_for_overlapping_groups():
     groups = Groups.parse([f"g{n}:x{n}=1" for n in range(6)], ["g0,g1", "g1,g2", "g0,g2", "g4,g5"])
     labels = np.random.default_rng(2).integers(0, 64, graph.size)
     assert len(group_views(groups, labels)) > 1
-    found = exact_group_values(graph, labels, groups)
+    found = exact_values(graph, labels, groups)
     for shape, corners in patterns(groups):
         assert found[group_key(shape, *corners)] == slow_count(
             graph, labels, groups, shape, corners

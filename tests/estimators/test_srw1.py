@@ -5,12 +5,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from estimators.collisions import GAP_SHARE, NeighbourCollisions
-from estimators.methods.srw1 import SimpleWalkEstimator
-from estimators.reading import CORE_QUANTITIES
 from tests.support import SHARED, irregular_graph, memory_run, needs_shared
 from walkcount import evaluate
-from walkcount._simulation import Conditions
+from walkcount._estimators.published.collisions import GAP_SHARE, NeighbourCollisions
+from walkcount._estimators.published.srw1 import SimpleWalkEstimator
+from walkcount._estimators.quantities import CORE_QUANTITIES
 
 
 def slow_srw1(lists, steps, gap):
@@ -38,8 +37,8 @@ def test_matches_the_published_formulas(planned, monkeypatch):
     )
     run, _ = memory_run(irregular_graph(900), method="srw1", steps=planned, burn_in=10)
     run.run()
-    lists = {node: set(around.tolist()) for node, around in run.survey.atlas.lists.items()}
-    found = {name: estimate.value for name, estimate in run.survey.reading().estimates.items()}
+    lists = {node: set(around.tolist()) for node, around in run.runner.fetched.lists.items()}
+    found = {name: estimate.value for name, estimate in run.runner.snapshot().estimates.items()}
     assert len(steps) == planned
     assert found == pytest.approx(slow_srw1(lists, steps, round(GAP_SHARE * planned)))
 
@@ -79,16 +78,12 @@ def test_a_known_total_is_given_back_and_sharpens_the_others(method):
     assert told["nodes"]["nrmse"] < blind["nodes"]["nrmse"]
 
 
-def test_whole_network_figures_scale_by_the_readable_share():
-    conditions = Conditions(hidden=0.3)
-    run, _ = memory_run(irregular_graph(6000, ties=9), conditions, method="srw1", budget=2000)
-    run.run()
-    reading = run.survey.reading()
-    nodes, edges = (
-        reading.estimates[q].value / reading.whole_network[q].value for q in reading.whole_network
-    )
-    assert nodes == pytest.approx(0.7, abs=0.08)
-    assert edges == pytest.approx(nodes**2)
+def test_whole_network_figures_are_near_those_of_the_graph_with_nobody_hidden():
+    graph = irregular_graph(4000, ties=30)
+    scores = evaluate(graph, "srw1", runs=8, budget=1500, hidden=0.3, jobs=1)
+    assert scores.truth["edges"] < 0.6 * len(graph.arcs.targets) / 2
+    for name in ("nodes", "edges"):
+        assert abs(scores.whole_network["srw1"][name]["bias"]) < 0.08, name
 
 
 @needs_shared

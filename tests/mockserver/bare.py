@@ -8,7 +8,7 @@ from urllib.parse import quote
 import httpx
 
 from tests.support import graph_of
-from walkcount._serving import background_server
+from walkcount._mock.serving import background_server
 
 APIS = ("plain", "bluesky", "mastodon", "github")
 XRPC = "/xrpc/app.bsky"

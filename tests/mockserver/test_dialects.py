@@ -6,7 +6,6 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from estimators.arrays import Adjacency
 from tests.mockserver.bare import (
     FIRST_MASTODON_ID,
     XRPC,
@@ -18,8 +17,10 @@ from tests.mockserver.bare import (
     star,
 )
 from tests.support import graph_of
-from walkcount._graph import Graph, natural_order
-from walkcount._simulation import Conditions, hidden_accounts
+from walkcount._estimators.arrays import Adjacency
+from walkcount._graphs.graph import Graph, natural_order
+from walkcount._graphs.simulation import hidden_accounts
+from walkcount._options.models import Conditions
 
 SERVICES = ("bluesky", "mastodon", "github")
 COUNTS = {

@@ -7,8 +7,6 @@ from pathlib import Path
 import httpx
 import pytest
 
-from mockserver import gate
-from mockserver.faults import FAULTS
 from tests.mockserver.bare import (
     APIS,
     FIRST_MASTODON_ID,
@@ -23,6 +21,8 @@ from tests.mockserver.bare import (
     stats,
 )
 from tests.support import irregular_graph
+from walkcount._mockserver import gate
+from walkcount._mockserver.faults import FAULTS
 
 GRAPH = irregular_graph(40)
 NODES = range(40)

@@ -2,21 +2,34 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mockserver.limits import Window, as_delay
-from mockserver.settings import Rate, SettingsError, parse_latency, parse_rate
+from walkcount import UsageError
+from walkcount._mock.serving import mock_settings
+from walkcount._mockserver.limits import Window, as_delay
+from walkcount._mockserver.settings import Rate, parse_latency
+from walkcount._options.models import ServeOptions
+
+
+def parse_rate(text):
+    return mock_settings(ServeOptions(rate_limit=text)).rate_limit
 
 
 @pytest.mark.parametrize(
     ("text", "rate"),
-    [("300/60s", Rate(300, 60)), ("10/s", Rate(10, 1)), (" 5 / 1.5 MIN", Rate(5, 90))],
+    [
+        ("300/60s", Rate(300, 60)),
+        ("10/s", Rate(10, 1)),
+        (" 5 / 1.5 MIN", Rate(5, 90)),
+        ("5000/hour", Rate(5000, 3600)),
+        ("3/60", Rate(3, 60)),
+    ],
 )
 def test_rates(text, rate):
     assert parse_rate(text) == rate
 
 
-@pytest.mark.parametrize("text", ["", "300", "0/1s", "3/0s", "-3/1s", "3/60", "3/999d", "1.5/s"])
+@pytest.mark.parametrize("text", ["", "300", "0/1s", "3/0s", "-3/1s", "3/999d", "1.5/s"])
 def test_bad_rates(text):
-    with pytest.raises(SettingsError, match="--rate-limit"):
+    with pytest.raises(UsageError, match="--rate-limit"):
         parse_rate(text)
 
 

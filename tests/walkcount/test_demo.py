@@ -7,8 +7,8 @@ from functools import partial
 
 import pytest
 
-from walkcount import _demo
 from walkcount._cli import run
+from walkcount._mock import demo as _demo
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +27,7 @@ def test_it_prints_estimates_beside_the_truth_on_one_screen(capsys):
     output = capsys.readouterr().out
     errors = dict(re.findall(r"^  (\S+) .* ([+-][\d.]+)%$", output, re.MULTILINE))
     assert {"nodes", "edges", "triangles", "avg_clustering", "edges[US,BR]"} <= set(errors)
-    assert all(abs(float(error)) < 50 for error in errors.values())
+    assert all(abs(float(error)) < 25 for error in errors.values())
     assert re.search(r"^  nodes .* 2,000 +[+-]", output, re.MULTILINE)
     assert "400 calls" in output
     assert len(output.splitlines()) <= 24

@@ -13,7 +13,7 @@ import yaml
 
 from tests.mockserver.bare import serve_process
 from walkcount._cli import run
-from walkcount._serving import bind
+from walkcount._mock.serving import bind
 
 ROOT = Path(__file__).parents[2]
 COMPOSE = ROOT / "docker-compose.yml"
@@ -50,7 +50,7 @@ def test_the_image_gets_everything_that_the_wheel_is_built_from():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     needed = {"pyproject.toml", "constraints.txt", project["project"]["readme"]}
     needed |= {*project["project"]["license-files"]}
-    needed |= {*project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]}
+    needed |= {*project["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]}
     copies = re.findall(r"^COPY (.+) \S+$", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
     admitted = re.findall(r"^!(.+)$", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
     assert set(" ".join(copies).split()) == set(admitted) == needed

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 
 import walkcount
-from estimators.arrays import Adjacency
-from estimators.groups import Groups
-from estimators.reading import Estimate
 from tests.support import SHARED, graph_of, irregular_graph, memory_run, needs_shared
 from walkcount._cli import run
-from walkcount._evaluate.scores import score
-from walkcount._graph import Graph
-from walkcount._simulation import Conditions, Simulation, hidden_accounts
+from walkcount._estimators.arrays import Adjacency
+from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.groups import Groups
+from walkcount._evaluation.scores import score
+from walkcount._graphs.graph import Graph
+from walkcount._graphs.simulation import Simulation, hidden_accounts
+from walkcount._options.models import Conditions
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 import walkcount
-from estimators.registry import all_methods
 from walkcount._cli import run
+from walkcount._estimators.registry import all_methods
 from walkcount._terminal import printable
 
 HEAVY = {

@@ -3,7 +3,7 @@ import pytest
 
 from tests.support import as_igraph
 from walkcount._errors import UsageError
-from walkcount._generate import triangle_closing
+from walkcount._graphs.generate import triangle_closing
 
 NODES = 5000
 GRAPH = triangle_closing(NODES, seed=1)

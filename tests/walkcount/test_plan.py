@@ -2,13 +2,13 @@ import json
 
 import pytest
 
-from estimators import mixing
-from estimators.bounds import Accuracy
-from estimators.registry import DEFAULT_METHOD
 from tests.support import SHARED, irregular_graph, needs_shared
-from walkcount import _plan
 from walkcount._cli import run
-from walkcount._evaluate import evaluate
+from walkcount._estimators.published import mixing
+from walkcount._estimators.published.bounds import Accuracy
+from walkcount._estimators.registry import DEFAULT_METHOD
+from walkcount._evaluation import evaluate
+from walkcount._evaluation import plan as _plan
 
 GRAPH = irregular_graph(400, seed=1)
 GROUPS = ["--group", "A:colour=red", "--group", "B:colour=blue"]

@@ -7,10 +7,10 @@ import threading
 import httpx
 import pytest
 
-from mockserver.faults import FAULTS
 from tests.mockserver.bare import serve_process, star
 from walkcount._cli import run
-from walkcount._serving import background_server
+from walkcount._mock.serving import background_server
+from walkcount._mockserver.faults import FAULTS
 
 
 def test_it_serves_files_until_ctrl_c(tmp_path):

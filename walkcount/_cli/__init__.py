@@ -1,15 +1,26 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
-import importlib
 import sys
 
 import typer
 
+from walkcount._cli import crawl, evaluate, methods, plan, report, serve
+from walkcount._cli.declared import INTERRUPTED
 from walkcount._errors import UsageError, WalkcountError
-from walkcount._terminal import printable
+from walkcount._terminal import log
 
-_COMMANDS = ("demo", "crawl", "report", "export", "serve", "evaluate", "exact", "plan", "methods")
-_FAILED, _USAGE, _INTERRUPTED = 1, 2, 130
+_COMMANDS = (
+    crawl.demo,
+    crawl.crawl,
+    report.report,
+    report.export,
+    serve.serve,
+    evaluate.evaluate,
+    evaluate.exact,
+    plan.plan,
+    methods.methods,
+)
+_FAILED, _USAGE = 1, 2
 
 
 def build_app() -> typer.Typer:
@@ -19,8 +30,8 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for name in _COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+    for command in _COMMANDS:
+        app.command()(command)
     return app
 
 
@@ -35,7 +46,7 @@ def run(arguments: list[str]) -> int:
     except typer.TyperException as error:
         return _fail(error.format_message(), error.exit_code)
     except (KeyboardInterrupt, typer.Abort):
-        return _INTERRUPTED
+        return INTERRUPTED
 
 
 def main() -> None:
@@ -43,5 +54,5 @@ def main() -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"walkcount: {printable(message)}", file=sys.stderr)
+    log(message)
     return status

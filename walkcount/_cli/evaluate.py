@@ -1,4 +1,4 @@
-"""`walkcount evaluate`."""
+"""`walkcount evaluate` and `walkcount exact`."""
 
 import json
 import sys
@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from walkcount._cli import options as o
+from walkcount._cli.declared import GraphFile, Json, with_flags
+from walkcount._cli.loading import load_graph
 from walkcount._errors import UsageError
+from walkcount._options.models import EvaluateOptions, ExactOptions
 from walkcount._terminal import printable
 
 if TYPE_CHECKING:
-    from walkcount._evaluate import Evaluation
+    from walkcount._evaluation.scores import Evaluation
 
 _PLOT_POINTS = 5
 _COLUMNS = {
@@ -26,98 +28,61 @@ _COLUMNS = {
 }
 
 
-def evaluate(
-    graph: o.GraphFile,
-    labels: o.Labels = None,
-    encoding: o.Encoding = None,
-    directed: o.Directed = False,
-    method: Annotated[
-        str | None, Option(metavar="A,B", help="Methods to compare. Default: crossfit.")
-    ] = None,
-    runs: Annotated[int, Option(metavar="N", help="Runs of each method.")] = 100,
-    seed: o.Seed = 0,
-    budget: o.Budget = None,
-    steps: o.Steps = None,
-    precision: o.Precision = None,
-    precision_of: o.PrecisionOf = None,
-    burn_in: o.BurnIn = 0,
-    walkers: o.Walkers = None,
-    option: o.MethodOptions = None,
-    group: o.Group = None,
-    between: o.Between = None,
-    known_nodes: o.KnownNodes = None,
-    known_edges: o.KnownEdges = None,
-    ties: o.Ties = "any",
-    hidden: o.Hidden = 0.0,
-    hide_by: o.HideBy = "random",
-    max_degree: o.MaxDegree = None,
-    page_size: o.PageSize = None,
-    embed_attributes: o.EmbedAttributes = False,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Plot error against calls: PNG, SVG or PDF.")
-    ] = None,
-    jobs: Annotated[int | None, Option(metavar="N", help="Processes. Default: one a core.")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-    ] = None,
-    as_json: o.Json = False,
-) -> None:
-    """Measure methods' errors by many runs on a graph file."""
-    from estimators.registry import DEFAULT_METHOD
-    from walkcount import _evaluate
-    from walkcount._cli.loading import load_graph
-    from walkcount._question import Question
-    from walkcount._show import progress_bar
+Plot = Annotated[
+    Path | None, Option(metavar="FILE", help="Plot error against calls: PNG, SVG or PDF.")
+]
 
-    stop = Question(budget=budget, steps=steps, precision=precision)
-    checkpoints = _plot_checkpoints(plot, stop.call_limit) if plot else []
-    loaded = load_graph(graph, labels, directed, encoding)
-    if stop.uses_default_budget:
-        print(f"No stop rule given: each run gets {stop.call_limit:,} calls.", file=sys.stderr)
+
+@with_flags(EvaluateOptions)
+def evaluate(graph: GraphFile, plot: Plot = None, as_json: Json = False, **flags: Any) -> None:
+    """Measure methods' errors by many runs on a graph file."""
+    from walkcount._display.progress import progress_bar
+    from walkcount._evaluation.api import run_evaluation
+
+    options = EvaluateOptions(graph, **flags)
+    checkpoints = _plot_checkpoints(plot, options) if plot else []
+    options = options.changed(graph=load_graph(graph, options), labels=None)
+    if not options.has_stop_rule:
+        print(f"No stop rule given: each run gets {options.call_limit:,} calls.", file=sys.stderr)
     with progress_bar("Runs") as update:
-        evaluation = _evaluate.evaluate(
-            loaded,
-            DEFAULT_METHOD if method is None else method,
-            runs=runs,
-            seed=seed,
-            budget=budget,
-            steps=steps,
-            precision=precision,
-            precision_of=precision_of or (),
-            burn_in=burn_in,
-            walkers=walkers,
-            options=o.named_values("--option", option),
-            groups=group or (),
-            between=between or (),
-            known_nodes=known_nodes,
-            known_edges=known_edges,
-            ties=ties,
-            hidden=hidden,
-            hide_by=hide_by,
-            max_degree=max_degree,
-            page_size=page_size,
-            embed_attributes=embed_attributes,
-            checkpoints=checkpoints,
-            jobs=jobs,
-            scheduler=scheduler,
-            on_progress=update,
-        )
+        evaluation = run_evaluation(options.changed(checkpoints=checkpoints, on_progress=update))
     print(json.dumps(evaluation.to_dict(), indent=2) if as_json else _as_text(evaluation))
     if plot:
         _plot(evaluation, plot)
 
 
-def _plot_checkpoints(path: Path, budget: int | None) -> list[int]:
-    from walkcount._report import check_plot_path
+@with_flags(ExactOptions)
+def exact(graph: GraphFile, as_json: Json = False, **flags: Any) -> None:
+    """Count a graph file's largest component exactly."""
+    from walkcount._evaluation.api import simulate
+    from walkcount._run.loop import parsed_groups
+
+    options = ExactOptions(graph, **flags)
+    parsed_groups(options)  # A mistake is reported before a large file is read.
+    simulation = simulate(options.changed(graph=load_graph(graph, options), labels=None))
+    truth = simulation.truth()
+    print(simulation.describe(), file=sys.stderr)
+    if as_json:
+        print(json.dumps(truth, indent=2))
+        return
+    width = max(map(len, truth))
+    for name, value in truth.items():
+        shown = f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
+        print(f"{printable(name):<{width}}  {shown:>14}")
+
+
+def _plot_checkpoints(path: Path, options: EvaluateOptions) -> list[int]:
+    from walkcount._report.error_plot import check_plot_path
 
     check_plot_path(path)
+    budget = options.budget if options.has_stop_rule else options.call_limit
     if budget is None:
         raise UsageError("--plot shows error against calls, so it needs a --budget")
     return [max(1, budget >> halvings) for halvings in range(_PLOT_POINTS)]
 
 
 def _plot(evaluation: "Evaluation", path: Path) -> None:
-    from walkcount._report import plot_errors
+    from walkcount._report.error_plot import plot_errors
 
     curves = {
         method: {

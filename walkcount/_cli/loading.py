@@ -6,22 +6,27 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from walkcount._options.models import FileOptions
+
 if TYPE_CHECKING:
-    from walkcount._graph import Graph
+    from walkcount._graphs.graph import Graph
 
 # Smaller files load before anybody could read a bar.
 _LARGE_BYTES = 5_000_000
 
 
-def load_graph(
-    path: Path, labels: Path | None = None, directed: bool = False, encoding: str | None = None
-) -> "Graph":
-    from walkcount._files import read_graph
+def load_graph(path: Path, options: FileOptions) -> "Graph":
+    from walkcount._graphs.files import read_graph
 
+    labels = Path(options.labels) if options.labels else None
     with ExitStack() as bars:
         on_progress = _bar_per_stage(bars) if _is_large(path) or _is_large(labels) else None
         graph, notes = read_graph(
-            path, labels, directed=directed, encoding=encoding, on_progress=on_progress
+            path,
+            labels,
+            directed=options.directed,
+            encoding=options.encoding,
+            on_progress=on_progress,
         )
     for note in notes:
         print(note, file=sys.stderr)
@@ -36,7 +41,7 @@ def _is_large(path: Path | None) -> bool:
 
 
 def _bar_per_stage(bars: ExitStack) -> Callable[[str, int, int | None], None]:
-    from walkcount._show import progress_bar
+    from walkcount._display.progress import progress_bar
 
     current: dict[str, Callable[[int, int | None], None]] = {}
 

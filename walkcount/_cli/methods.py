@@ -2,12 +2,12 @@
 
 import json
 
-from walkcount._cli.options import Json
+from walkcount._cli.declared import Json
 
 
 def methods(as_json: Json = False) -> None:
     """List the estimation methods and their options."""
-    from estimators.registry import all_methods
+    from walkcount._estimators.registry import all_methods
 
     listed = all_methods().values()
     if as_json:

@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from walkcount._cli.options import Between, Directed, Encoding, GraphFile, Group, Json, Labels
+from walkcount._cli.declared import GraphFile, Json, with_flags
+from walkcount._cli.loading import load_graph
+from walkcount._options.models import PlanOptions
 from walkcount._terminal import printable
 
 Epsilon = Annotated[
@@ -21,26 +23,21 @@ Seconds = Annotated[
 Rows = Iterator[tuple[str, str]]
 
 
+@with_flags(PlanOptions)
 def plan(
     graph: GraphFile,
-    labels: Labels = None,
-    group: Group = None,
-    between: Between = None,
     epsilon: Epsilon = 0.1,
     delta: Delta = 0.1,
     seconds: Seconds = 60,
-    directed: Directed = False,
-    encoding: Encoding = None,
     as_json: Json = False,
+    **flags: Any,
 ) -> None:
     """Say how many calls a network like this graph takes, in practice and by the papers."""
-    from walkcount._cli.loading import load_graph
-    from walkcount._plan import Planner, checked_accuracy
-    from walkcount._show import progress_bar
+    from walkcount._display.progress import progress_bar
+    from walkcount._evaluation.plan import Planner, checked_accuracy
 
-    accuracy = checked_accuracy(epsilon, delta, seconds)
-    loaded = load_graph(graph, labels, directed, encoding)
-    planner = Planner(loaded, accuracy, group or (), between or ())
+    options, accuracy = PlanOptions(**flags), checked_accuracy(epsilon, delta, seconds)
+    planner = Planner(load_graph(graph, options), accuracy, options)
     with progress_bar("Planning") as update:
         found = planner.plan(seconds, update)
     print(json.dumps(found, indent=2) if as_json else "\n".join(map(printable, _lines(found))))

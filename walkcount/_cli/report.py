@@ -1,12 +1,15 @@
-"""`walkcount report`."""
+"""`walkcount report` and `walkcount export`, which read a run directory."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from walkcount._errors import UsageError
+
 if TYPE_CHECKING:
-    from walkcount._crawling import Replay
+    from walkcount._crawling.replaying import Replay
 
 RunDirectory = Annotated[Path, Argument(metavar="DIR", help="A crawl's --dir.")]
 RunNumber = Annotated[
@@ -17,18 +20,61 @@ RunNumber = Annotated[
 
 def report(directory: RunDirectory, run: RunNumber = None) -> None:
     """Write DIR/report.html for a running or finished crawl. It makes no call."""
+    from walkcount._display.text import print_line
     from walkcount._report.page import write_report
-    from walkcount._show.text import print_line
 
     path = directory.expanduser() / "report.html"
-    write_report(replayed(directory, run), path)
+    write_report(_replayed(directory, run), path)
     print_line(str(path))
 
 
-def replayed(directory: Path, run: int | None) -> "Replay":
+def export(
+    directory: RunDirectory,
+    run: RunNumber = None,
+    trace: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Estimates against calls: .csv or .jsonl; repeatable."),
+    ] = None,
+    graph: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="The fetched subgraph: .csv, .txt or .graphml; repeatable."),
+    ] = None,
+) -> None:
+    """Write a crawl's trace of estimates and its fetched subgraph.
+
+    With no FILE, writes trace.csv, subgraph.graphml and subgraph.csv in DIR. It makes no call.
+    """
+    from walkcount._display.text import print_line
+    from walkcount._report.export import write_graph, write_trace
+
+    directory, traces, graphs = directory.expanduser(), trace or [], graph or []
+    _check_targets(traces, graphs)
+    if not traces and not graphs:
+        traces = [directory / "trace.csv"]
+        graphs = [directory / "subgraph.graphml", directory / "subgraph.csv"]
+    replay = _replayed(directory, run)
+    for write, paths in ((write_trace, traces), (write_graph, graphs)):
+        for path in paths:
+            write(replay, path)
+            print_line(str(path))
+
+
+def _check_targets(traces: list[Path], graphs: list[Path]) -> None:
+    from walkcount._report.export import GRAPH_SUFFIXES, TRACE_SUFFIXES
+    from walkcount._report.saving import check_target
+
+    for path in traces:
+        check_target(path, TRACE_SUFFIXES)
+    for path in graphs:
+        check_target(path, GRAPH_SUFFIXES)
+        if os.path.realpath(path) in map(os.path.realpath, traces):
+            raise UsageError(f"--trace and --graph both name {path}")
+
+
+def _replayed(directory: Path, run: int | None) -> "Replay":
     """Replay a run, saying so on a terminal, because a long one takes a while."""
-    from walkcount._crawling import replay
-    from walkcount._show import progress_bar
+    from walkcount._crawling.replaying import replay
+    from walkcount._display.progress import progress_bar
 
     with progress_bar("Replaying the run"):
         return replay(directory, run)

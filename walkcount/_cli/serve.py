@@ -8,66 +8,28 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from walkcount._cli import options
+from walkcount._cli.declared import with_flags
 from walkcount._cli.loading import load_graph
 from walkcount._errors import UsageError
+from walkcount._options.models import ServeOptions
 from walkcount._terminal import printable
 
 if TYPE_CHECKING:
-    from walkcount._graph import Graph
-    from walkcount._serving import Served, ServeOptions
+    from walkcount._graphs.graph import Graph
+    from walkcount._mock.serving import Served
 
 _GraphFile = Annotated[
     Path | None, Argument(metavar="GRAPH", help="An edge list or other graph file.")
 ]
-_Generate = Annotated[
-    int | None,
-    Option("--generate", metavar="NODES", help="Serve a generated graph in place of a file."),
-]
-_Host = Annotated[str, Option("--host", metavar="ADDRESS", help="The address to listen on.")]
-_Port = Annotated[int, Option("--port", metavar="N", help="The port; 0 picks a free one.")]
-_Api = Annotated[str, Option("--api", metavar="NAME", help="plain, bluesky, mastodon or github.")]
-_RateLimit = Annotated[
-    str | None,
-    Option("--rate-limit", metavar="CALLS/TIME", help="Refuse calls beyond this, as in 300/60s."),
-]
-_Latency = Annotated[
-    str | None, Option("--latency", metavar="TIME", help="Delay every reply, as in 50ms.")
-]
-_Faults = Annotated[
-    list[str] | None,
-    Option("--fault", metavar="NAME=RATE", help="Misbehave, as in mixed=0.1; repeatable."),
-]
 _ListFaults = Annotated[bool, Option("--list-faults", help="Describe each fault, and exit.")]
-_Seed = Annotated[
-    int, Option("--seed", metavar="N", help="Picks hidden accounts, faults and a generated graph.")
-]
 
 
-def serve(
-    graph_file: _GraphFile = None,
-    labels: options.Labels = None,
-    generate: _Generate = None,
-    host: _Host = "127.0.0.1",
-    port: _Port = 8000,
-    api: _Api = "plain",
-    directed: options.Directed = False,
-    ties: options.Ties = "any",
-    page_size: options.PageSize = None,
-    rate_limit: _RateLimit = None,
-    latency: _Latency = None,
-    hidden: options.Hidden = 0.0,
-    hide_by: options.HideBy = "random",
-    embed_attributes: options.EmbedAttributes = False,
-    fault: _Faults = None,
-    list_faults: _ListFaults = False,
-    seed: _Seed = 0,
-    encoding: options.Encoding = None,
-) -> None:
+@with_flags(ServeOptions)
+def serve(graph_file: _GraphFile = None, list_faults: _ListFaults = False, **flags: Any) -> None:
     """Serve a graph as a mock social network.
 
     Prints its URL once it listens. GET /_mock/stats gives its count of requests, and
@@ -77,31 +39,20 @@ def serve(
     if list_faults:
         _print_faults()
         return
-    from walkcount._generate import triangle_closing
-    from walkcount._serving import ServeOptions, bind, serving
+    from walkcount._graphs.generate import triangle_closing
+    from walkcount._mock.serving import bind, mock_settings, serving
 
-    asked = ServeOptions(
-        api=api,
-        page_size=page_size,
-        rate_limit=rate_limit,
-        latency=latency,
-        hidden=hidden,
-        hide_by=hide_by,
-        ties=ties,
-        embed_attributes=embed_attributes,
-        faults=options.named_values("--fault", fault),
-        seed=seed,
-        tokens=os.environ.get("WALKCOUNT_MOCK_TOKEN", "").split(),
-    )
-    if (graph_file is None) == (generate is None):
+    asked = ServeOptions(tokens=os.environ.get("WALKCOUNT_MOCK_TOKEN", "").split(), **flags)
+    mock_settings(asked)  # A mistake is reported before a large file is read.
+    if (graph_file is None) == (asked.generate is None):
         raise UsageError("give either a GRAPH file or --generate NODES")
-    if generate is not None and (labels or directed or encoding):
+    if graph_file is None and (asked.labels or asked.directed or asked.encoding):
         raise UsageError("--labels, --directed and --encoding need a GRAPH file, not --generate")
-    with _stopped_by_signals(), bind(host, port) as listener:
+    with _stopped_by_signals(), bind(asked.host, asked.port) as listener:
         if graph_file is None:
-            graph = triangle_closing(generate or 0, seed)
+            graph = triangle_closing(asked.generate or 0, asked.seed)
         else:
-            graph = load_graph(graph_file, labels, directed, encoding)
+            graph = load_graph(graph_file, asked)
         with serving(graph, asked, listener) as served:
             _announce(graph, asked, served)
             while True:
@@ -120,7 +71,7 @@ def _stopped_by_signals() -> Iterator[None]:
         signal.signal(signal.SIGINT, on_interrupt)
 
 
-def _announce(graph: "Graph", asked: "ServeOptions", served: "Served") -> None:
+def _announce(graph: "Graph", asked: ServeOptions, served: "Served") -> None:
     command = ["walkcount", "crawl", served.url, "--start", served.example_start]
     if asked.api != "plain":
         command += ["--api", asked.api]
@@ -135,12 +86,11 @@ def _announce(graph: "Graph", asked: "ServeOptions", served: "Served") -> None:
 
 
 def _print_faults() -> None:
-    from mockserver.faults import FAULTS
-    from mockserver.settings import APIS
+    from walkcount._mockserver.faults import FAULTS
 
     for name, fault in FAULTS.items():
         value, effect = ("RATE", f"that share of {fault.effect}")
         if not fault.is_share:
             value, effect = "N", fault.effect
-        only = "" if fault.apis == APIS else f" ({', '.join(fault.apis)})"
+        only = f" ({', '.join(fault.apis)})" if fault.apis else ""
         print(f"{f'{name}={value}':<23}{effect}{only}")

@@ -1,6 +1,1 @@
-"""The driver that answers a walk from a service, through a run directory."""
-
-from walkcount._crawling.api import acrawl, crawl
-from walkcount._crawling.replaying import Replay, replay
-
-__all__ = ["Replay", "acrawl", "crawl", "replay"]
+"""A run on a service: its directory, and answers from the cache or over HTTP."""

@@ -1,46 +1,26 @@
 """`crawl` and `acrawl`."""
 
+import re
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from os import PathLike
-from typing import Any, TypedDict, Unpack
+from pathlib import Path
+from typing import Any
 
+from walkcount._crawler.services import BUILT_IN
+from walkcount._crawler.store import Store
 from walkcount._crawling.blocking import run_blocking
-from walkcount._crawling.request import Request
-from walkcount._crawling.session import Outcome, conduct, say
-from walkcount._progress import Progress
-from walkcount._result import Result
+from walkcount._crawling.session import CrawlOutcome, run_crawl
+from walkcount._crawling.targets import target_of
+from walkcount._display.result import Result
+from walkcount._errors import public_errors
+from walkcount._options.declaring import takes
+from walkcount._options.models import CrawlOptions
+from walkcount._terminal import log
+
+_RUNS = Path("walkcount-runs")
 
 
-class Options(TypedDict, total=False):
-    api: str | PathLike[str] | None
-    method: str | None
-    seed: int | None
-    directory: str | PathLike[str] | None
-    budget: int | None
-    steps: int | None
-    precision: float | None
-    precision_of: Sequence[str]
-    burn_in: int | None
-    walkers: int | None
-    options: Mapping[str, Any]
-    rate_limit: str | None
-    ties: str | None
-    max_degree: int | None
-    groups: Sequence[str]
-    between: Sequence[str]
-    keep: Sequence[str]
-    known_nodes: int | None
-    known_edges: int | None
-    offline: bool
-    timeout: float | None
-    patience: float | None
-    token: str | None
-    attributes: Callable[[Any], Any] | None
-    on_progress: Callable[[Progress], None] | None
-
-
-def crawl(source: Any, start: Any = None, **options: Unpack[Options]) -> Result:
+@takes(CrawlOptions)
+def crawl(*arguments: Any, **keywords: Any) -> Result:
     """Walk a network from the account `start`, and estimate it.
 
     `source` is one of:
@@ -50,16 +30,10 @@ def crawl(source: Any, start: Any = None, **options: Unpack[Options]) -> Result:
       be a second function, which takes an id and returns a dict;
     - a networkx or igraph graph. `start` then defaults to a node of its largest component.
 
-    The options are those of `walkcount crawl`, with `_` for `-`:
-    - the service: `api`, `rate_limit` (as in "300/60s"), `timeout` and `patience` (seconds), and
-      `token`, which defaults to WALKCOUNT_TOKEN;
-    - the run: `method`, `seed`, `burn_in`, `walkers`, `options` (a dict), `ties`, `max_degree`;
-    - when to stop: `budget`, `steps`, `precision`, `precision_of`;
-    - what to estimate: `groups` (as in ["spain:country=ES"]), `between` (as in ["spain,france"]),
-      `known_nodes`, `known_edges`;
-    - what is stored: `directory`, `keep`, `offline`. With no `directory`, the answers are thrown
-      away at the end, and another call pays for them again;
-    - `on_progress`, which is called with a snapshot a few times a second.
+    The options are those of `walkcount crawl --help`, with `_` for `-`. `--dir` is `directory`,
+    `--group` is `groups` (as in ["spain:country=ES"]), and `--option` is the dict `options`. With
+    no `directory`, the answers are thrown away at the end, and another call pays for them again.
+    `token` defaults to WALKCOUNT_TOKEN. `on_progress` is called a few times a second.
 
     The result's `stopped` says why the run ended. An interrupt, an outage or a refused token
     returns the result so far, and the same call carries on from it. Wrong arguments raise
@@ -70,17 +44,42 @@ def crawl(source: Any, start: Any = None, **options: Unpack[Options]) -> Result:
     >>> crawl(ring, 0, budget=20).estimates["edges"].value
     12.0
     """
-    request = Request(source=source, start=start, **options)
-    return _result_of(run_blocking(lambda interrupt: conduct(request, interrupt, [])))
+    options = CrawlOptions.of(*arguments, **keywords)
+    return _result_of(run_blocking(lambda interrupt: run_crawl(options, interrupt, [])))
 
 
-async def acrawl(source: Any, start: Any = None, **options: Unpack[Options]) -> Result:
+@takes(CrawlOptions)
+async def acrawl(*arguments: Any, **keywords: Any) -> Result:
     """`crawl` as a coroutine. Cancelling it stores the answers in flight, and then raises."""
-    request = Request(source=source, start=start, **options)
-    return _result_of(await conduct(request, threading.Event(), []))
+    options = CrawlOptions.of(*arguments, **keywords)
+    return _result_of(await run_crawl(options, threading.Event(), []))
 
 
-def _result_of(outcome: Outcome) -> Result:
+def crawl_in_directory(options: CrawlOptions) -> CrawlOutcome:
+    """What the command does beyond `crawl`: it always keeps its answers."""
+    notes = []
+    with public_errors():
+        if options.directory is None:
+            identity = target_of(options).identity
+            place = identity.url.partition("://")[2]
+            directory = _RUNS / re.sub(r"[^A-Za-z0-9.]+", "-", f"{identity.api}-{place}")[:120]
+            options = options.changed(directory=directory)
+            notes.append(f"keeping the answers in {directory}; --dir picks another place")
+        elif options.offline and options.source is None and options.api is None:
+            options = _with_stored_service(options, Path(options.directory).expanduser())
+    return run_blocking(lambda interrupt: run_crawl(options, interrupt, notes))
+
+
+def _with_stored_service(options: CrawlOptions, directory: Path) -> CrawlOptions:
+    """An offline command need not name the built-in service that its directory was made for."""
+    with Store(directory) as store:
+        identity = store.identity
+    if identity is None or identity.api not in BUILT_IN:
+        return options
+    return options.changed(source=identity.url, api=identity.api)
+
+
+def _result_of(outcome: CrawlOutcome) -> Result:
     if outcome.problem:
-        say(outcome.problem)
+        log(outcome.problem)
     return outcome.result

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Collection, Iterable
 
-from crawler.facts import Catalogue
+from walkcount._crawler.records import SeenAttributes
 from walkcount._errors import UsageError
 
 # Profiles leave out what they lack, so a name takes several of them to rule out.
@@ -19,18 +19,28 @@ def check_declared(names: Iterable[str], existing: Collection[str]) -> None:
             raise UsageError(f"there is no attribute {name!r} {_offer(name, existing)}")
 
 
-def check_seen(names: Iterable[str], catalogue: Catalogue, is_final: bool = False) -> None:
+def check_seen(names: Iterable[str], seen: SeenAttributes, is_final: bool = False) -> None:
     """Check against the profiles seen so far, which are all there are if `is_final`."""
     for name in names:
-        if name in catalogue.names or name.partition(".")[0] != name or not catalogue.profiles:
+        if name in seen.names or name.partition(".")[0] != name or not seen.profiles:
             continue
-        is_near = _nearest(name, catalogue.names) is not None
+        is_near = _nearest(name, seen.names) is not None
         enough = _PROFILES_TO_RULE_OUT_A_NEAR_MISS if is_near else _PROFILES_TO_RULE_OUT
-        if is_final or catalogue.profiles >= enough:
+        if is_final or seen.profiles >= enough:
             raise UsageError(
-                f"none of {catalogue.profiles:,} profiles has the attribute {name!r} "
-                f"{_offer(name, catalogue.names)}; if it is only rare, add --keep {name}"
+                f"none of {seen.profiles:,} profiles has the attribute {name!r} "
+                f"{_offer(name, seen.names)}; if it is only rare, add --keep {name}"
             )
+
+
+def unseen_keeps(names: Iterable[str], seen: SeenAttributes) -> list[str]:
+    """A note for each attribute to keep that no profile has had."""
+    listed = ", ".join(sorted(seen.names))
+    return [
+        f"no profile so far has the attribute {name!r} to keep (there are: {listed})"
+        for name in names
+        if seen.names and name not in seen.names and "." not in name
+    ]
 
 
 def _nearest(name: str, existing: Collection[str]) -> str | None:

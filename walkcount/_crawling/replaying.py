@@ -1,5 +1,6 @@
 """Walking a stored run again, with no call."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -8,69 +9,134 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from crawler import lock
-from crawler.meter import Ledger
-from crawler.shelf import Shelf
-from crawler.store import Store
-from estimators.atlas import Atlas
-from estimators.reading import Reading
-from walkcount._crawling.errors import public_errors
-from walkcount._crawling.feed import Feed, calls_of
-from walkcount._crawling.runs import Run, stored_runs
-from walkcount._errors import UsageError, WalkcountError
-from walkcount._result import Result
+from walkcount._crawler import lock
+from walkcount._crawler.budget import Ledger
+from walkcount._crawler.records import Identity
+from walkcount._crawler.store import Store
+from walkcount._crawling.answers import AnswerMapper, calls_of
+from walkcount._crawling.runs import StoredRun, stored_runs
+from walkcount._display.result import Result
+from walkcount._errors import UsageError, WalkcountError, public_errors
+from walkcount._estimators.estimates import Snapshot
+from walkcount._estimators.graph import Answer, FetchedGraph
+from walkcount._estimators.runner import Position, WalkRunner
+from walkcount._estimators.warnings import doubts_intervals
+from walkcount._run.loop import drive, without_waiting
+from walkcount._run.stopping import StepLimit, StopReason
 
 _TRACE_POINTS = 20
 
 
+class CacheSource:
+    """Answers a stored run from the cache, as far as it went.
+
+    Answers that other runs have paid for since must not extend it.
+    """
+
+    def __init__(self, mapper: AnswerMapper, run: StoredRun) -> None:
+        self._mapper, self._run = mapper, run
+
+    async def answer(self, runner: WalkRunner) -> Answer | StopReason:
+        mapper, run, need = self._mapper, self._run, runner.pending[0]
+        if not mapper.ids:
+            if (start := mapper.cache.start(mapper.start)) is None:
+                return StopReason.OFFLINE
+            mapper.begin(start)
+        ran_out = runner.answers == run.profiles_until and runner.profiles_until is None
+        if ran_out or runner.answers == run.answers or (records := mapper.stored(need)) is None:
+            return StopReason.OFFLINE
+        return mapper.answer(need, records)
+
+
+class RunReplay:
+    """A stored run, ready to be walked to where it stopped."""
+
+    def __init__(
+        self, store: Store, run: StoredRun, functions: Mapping[str, Any] | None = None
+    ) -> None:
+        self._store, self._run = store, run
+        self._options = run.options(functions)
+        self.runner = run.runner(self._options)
+        self.mapper = AnswerMapper(store, run, self.runner)
+
+    def walk(self, on_wait: Callable[[], None] | None = None) -> Position:
+        run, steps = self._run, self._options.steps
+        source, rules = CacheSource(self.mapper, run), [StepLimit(steps)] if steps else []
+        without_waiting(drive(self.runner, source, rules, run.paid_for or Position(), on_wait))
+        return self.runner.position
+
+    def result(self) -> Result:
+        stopped = StopReason(self._run.stopped)
+        if stopped is StopReason.RUNNING and not lock.is_held(self._store.directory):
+            stopped = StopReason.INTERRUPTED
+        elif stopped is StopReason.PRECISION and doubts_intervals(self.runner.snapshot().warnings):
+            stopped = StopReason.UNCONFIRMED
+        return self.mapper.result(stopped, calls_of(Ledger.of(self._store, self._run.number)))
+
+
 @dataclass(frozen=True)
 class Replay:
-    """A run as it stands.
+    """A run as it stands, for a report or an export.
 
-    `trace` holds (calls spent, reading) along the way. `ids` has each account's id by its number
-    in the atlas, and `attributes` the stored attributes by id.
+    `trace` holds (calls spent, snapshot) along the way. `ids` has each account's id by its number
+    in `fetched`, and `attributes` the stored attributes by id.
     """
 
     result: Result
-    trace: list[tuple[int, Reading]]
-    atlas: Atlas
+    trace: list[tuple[int, Snapshot]]
+    fetched: FetchedGraph
     ids: list[str]
     attributes: dict[str, dict[str, str]]
     settings: dict[str, Any]
-    service: str
+    service: Identity
 
 
 def replay(directory: str | PathLike[str], run: int | None = None) -> Replay:
     """Replay run number `run`, or the one last used. A crawl may be using the directory."""
-    path = Path(directory).expanduser()
-    with public_errors(), Store(path) as store:
+    with public_errors(), Store(Path(directory).expanduser()) as store:
         chosen = _choose(store, run)
-        settings = chosen.settings
-        shelf = Shelf(store, chosen.layout, settings.ties, settings.max_degree)
-        attributes: dict[str, dict[str, str]] = {}
-        survey = chosen.question().survey(max(1, chosen.layout.profile_batch))
-        feed = Feed(survey, shelf, chosen.network, attributes)
-        passed = _walk(feed, shelf, chosen)
-        _collect_profiles(feed, shelf)
-        calls = calls_of(Ledger.of(store, chosen.number))
-        stopped = survey.stopped or chosen.stopped
-        if stopped == "running" and not lock.is_held(path):
-            stopped = "interrupted"
-        marks = [(0, 0), *(mark for mark in chosen.marks if mark[0] < survey.atlas.asked)]
-        asked, spent = zip(*marks, (survey.atlas.asked, calls.total), strict=True)
-        trace = [(round(np.interp(at, asked, spent)), reading) for at, reading in passed]
+        replayed = RunReplay(store, chosen)
+        runner, mapper = replayed.runner, replayed.mapper
+        attributes = mapper.collected = {}
+        trace = _Trace(runner, chosen)
+        replayed.walk(trace.note)
+        for key in store.keys("profile/"):
+            if profile := mapper.cache.profile(unquote(key.removeprefix("profile/"))):
+                mapper.collect(profile.id, profile.attributes)
+        result = replayed.result()
         return Replay(
-            feed.result(stopped, calls),
-            [*trace, (calls.total, survey.reading())],
-            survey.atlas,
-            feed.ids or [settings.start],
+            result,
+            trace.by_calls(result.calls.total),
+            runner.fetched,
+            mapper.ids or [mapper.start],
             attributes,
-            {"run": chosen.number, **settings.model_dump(), **chosen.asked.model_dump()},
-            str(store.identity),
+            {"run": chosen.number, **chosen.settings, **chosen.asked},
+            store.identity or Identity(api="an unknown service"),
         )
 
 
-def _choose(store: Store, number: int | None) -> Run:
+class _Trace:
+    """Snapshots at even intervals along a replay."""
+
+    def __init__(self, runner: WalkRunner, run: StoredRun) -> None:
+        self._runner, self._marks = runner, run.marks
+        self._due = self._stride = max(1.0, (run.marks[-1][0] if run.marks else 0) / _TRACE_POINTS)
+        self._passed: list[tuple[int, Snapshot]] = []
+
+    def note(self) -> None:
+        if (asked := self._runner.fetched.asked) >= self._due:
+            self._passed.append((asked, self._runner.snapshot()))
+            self._due = max(self._due + self._stride, asked * (1 + 1 / _TRACE_POINTS))
+
+    def by_calls(self, calls: int) -> list[tuple[int, Snapshot]]:
+        end = self._runner.fetched.asked
+        marks = [(0, 0), *(mark for mark in self._marks if mark[0] < end), (end, calls)]
+        asked, spent = zip(*marks, strict=True)
+        trace = [(round(np.interp(at, asked, spent)), s) for at, s in self._passed if at < end]
+        return [*trace, (calls, self._runner.snapshot())]
+
+
+def _choose(store: Store, number: int | None) -> StoredRun:
     runs = stored_runs(store)
     if not runs:
         raise WalkcountError(f"{store.directory} holds no run yet")
@@ -79,30 +145,7 @@ def _choose(store: Store, number: int | None) -> Run:
     for run in runs:
         if run.number == number:
             return run
-    listed = ", ".join(f"{r.number} ({r.settings.method}, seed {r.settings.seed})" for r in runs)
+    listed = ", ".join(
+        f"{run.number} ({run.settings['method']}, seed {run.settings['seed']})" for run in runs
+    )
     raise UsageError(f"{store.directory} has no run {number}; it has {listed}")
-
-
-def _walk(feed: Feed, shelf: Shelf, run: Run) -> list[tuple[int, Reading]]:
-    """Go as far as the run went, and give (accounts asked, reading) at even intervals."""
-    survey, passed = feed.survey, list[tuple[int, Reading]]()
-    if (start := shelf.start(run.settings.start)) is None:
-        return passed
-    feed.begin(start)
-    stride = max(1.0, (run.marks[-1][0] if run.marks else 0) / _TRACE_POINTS)
-    due = stride
-    while survey.stopped is None and feed.answers != run.answers:
-        if (facts := feed.stored(survey.pending[0])) is None:
-            break
-        # Read before the answer, so that the last point is not taken twice.
-        if (asked := survey.atlas.asked) >= due:
-            passed.append((asked, survey.reading()))
-            due = max(due + stride, asked * (1 + 1 / _TRACE_POINTS))
-        feed.hand_over(facts)
-    return passed
-
-
-def _collect_profiles(feed: Feed, shelf: Shelf) -> None:
-    for key in shelf.store.keys("profile/"):
-        if profile := shelf.profile(unquote(key.removeprefix("profile/"))):
-            feed.collect(profile.id, profile.attributes)

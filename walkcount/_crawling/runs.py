@@ -1,127 +1,127 @@
-"""The runs of a directory. These models are part of its format: add to them, never change them."""
+"""The runs of a directory. `StoredRun` is part of its format: add to it, never change it."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
-from crawler.facts import Layout
-from crawler.store import Store
-from estimators.registry import DEFAULT_METHOD, find_method, resolve_options
-from walkcount._crawling.request import Request
+from walkcount._crawler.records import Layout
+from walkcount._crawler.store import Store
 from walkcount._crawling.targets import Target
-from walkcount._question import Question
+from walkcount._estimators.groups import Groups
+from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
+from walkcount._estimators.runner import Position, WalkRunner
+from walkcount._options.declaring import Role
+from walkcount._options.models import CrawlOptions, RunOptions
+from walkcount._run.loop import new_runner
+from walkcount._run.stopping import StopReason
 
-_NAMING = ("method", "seed", "burn_in", "walkers", "ties", "max_degree")
-
-
-class Settings(BaseModel):
-    """What makes a run that run, with every default resolved."""
-
-    start: str
-    method: str
-    seed: int
-    burn_in: int
-    walkers: int
-    walk_version: int
-    options: dict[str, Any]
-    ties: str
-    max_degree: int | None
+_ASKED = (Role.STOP, Role.QUESTION)
 
 
-class Asked(BaseModel):
-    """What may change from one command to the next within a run."""
+class StoredRun(BaseModel):
+    """One run; docs/run-directory.md describes each field.
 
-    budget: int | None = None
-    steps: int | None = None
-    precision: float | None = None
-    precision_of: list[str] = []
-    groups: list[str] = []
-    between: list[str] = []
-    known_nodes: int | None = None
-    known_edges: int | None = None
-
-    @classmethod
-    def of(cls, request: Request) -> "Asked":
-        return cls(**{name: getattr(request, name) for name in cls.model_fields})
-
-
-class Run(BaseModel):
-    """One run.
-
-    `commands` are the settings as users gave them, defaults left out, so a command finds its run
-    whatever the defaults have become. `answers` is how many the walk had been handed when it
-    stopped, and `marks` holds (accounts asked, calls spent) along the way. The run with the
-    highest `used` is the latest.
+    `settings` holds the identity options, resolved, with `start` and `walk_version`. `asked` holds
+    the latest stop and question options. An option that is absent from either is newer than the
+    record, and had no effect on the run.
     """
 
     number: int
-    settings: Settings
+    settings: dict[str, Any]
     layout: Layout
     commands: list[dict[str, Any]] = []
-    asked: Asked = Asked()
-    stopped: str = "running"
+    asked: dict[str, Any] = {}
+    stopped: str = StopReason.RUNNING.value
     answers: int | None = None
+    paid_for: Position | None = None
+    profiles_until: int | None = None
+    attributes_in_turn: tuple[str, ...] | None = None
     marks: list[tuple[int, int]] = []
     used: int = 0
 
-    def question(self, given_options: Mapping[str, Any] | None = None) -> Question:
-        """`given_options` take the place of stored ones, which cannot hold a function."""
-        settings = self.settings.model_dump(exclude={"start", "ties", "max_degree"})
-        settings["options"] |= given_options or {}
-        return Question(**settings, **self.asked.model_dump())
+    def model_post_init(self, context: Any) -> None:
+        # Under walk version 1 the groups shaped the path. Note them before a command changes them.
+        if self.attributes_in_turn is None and self.settings.get("walk_version") == 1:
+            self.attributes_in_turn = Groups.parse(self.asked.get("groups") or ()).attributes
+
+    def options(self, functions: Mapping[str, Any] | None = None) -> RunOptions:
+        """`functions` take the place of the method's stored options, which cannot hold one."""
+        stored = self.settings | self.asked
+        values: dict[str, Any] = {name: stored.get(name) for name in RunOptions.declarations()}
+        return RunOptions(**values | {"options": stored["options"] | dict(functions or {})})
+
+    def runner(self, options: RunOptions) -> WalkRunner:
+        return new_runner(
+            options,
+            version=self.settings["walk_version"],
+            profile_batch=max(1, self.layout.profile_batch),
+            attributes_in_turn=self.attributes_in_turn or (),
+            planned_steps=options.steps and max(options.steps, (self.paid_for or Position()).steps),
+        )
+
+    def asks(self, options: RunOptions) -> bool:
+        """Whether these options are the ones that the run was last given."""
+        return self.options().values(*_ASKED) == options.values(*_ASKED)
+
+    def reopened(self, options: RunOptions) -> "StoredRun":
+        """A copy for a new command to work on."""
+        running = {"stopped": StopReason.RUNNING.value, "answers": None, "profiles_until": None}
+        return self.model_copy(deep=True, update=running | {"asked": options.values(*_ASKED)})
 
     @property
     def network(self) -> str:
         if len(self.layout.lists) == 1:
             return self.layout.accounts
-        rule = "each follows" if self.settings.ties == "mutual" else "either follows"
+        rule = "each follows" if self.settings["ties"] == "mutual" else "either follows"
         return f"{self.layout.accounts}, tied when {rule} the other"
 
     def save(self, store: Store) -> None:
         store.put(f"run/{self.number}", self)
 
 
-def stored_runs(store: Store) -> list[Run]:
-    runs = (store.get(key, Run) for key in store.keys("run/"))
-    return sorted((run for run in runs if run), key=lambda run: run.number)
+def stored_runs(store: Store) -> list[StoredRun]:
+    return [run for key in store.numbered("run/", 1) if (run := store.get(key, StoredRun))]
 
 
-def find_run(runs: list[Run], request: Request, target: Target) -> Run:
+def find_run(runs: list[StoredRun], options: CrawlOptions, target: Target) -> StoredRun:
     """The run that this command names: one of `runs`, or a new one."""
-    given = {name: getattr(request, name) for name in _NAMING}
-    command = {name: value for name, value in given.items() if value is not None}
-    options = {name: _storable(value) for name, value in request.options.items()}
-    command |= {"start": target.start, "options": options}
+    identity = options.values(Role.IDENTITY)
+    command = {name: value for name, value in identity.items() if name in options.given}
+    given = {name: _storable(value) for name, value in options.options.items()}
+    command |= {"start": target.start, "options": given}
     if run := next((run for run in runs if command in run.commands), None):
         return run
-    settings = _resolve(request, target)
-    run = next((run for run in runs if run.settings == settings), None)
+    settings = identity | _resolved(options, target)
+    run = next((run for run in runs if _comparable(run.settings) == _comparable(settings)), None)
     if run is None:
-        number = max((run.number for run in runs), default=0) + 1
-        run = Run(number=number, settings=settings, layout=target.layout)
+        number = len(runs) + 1
+        run = StoredRun(number=number, settings=settings, layout=target.layout, paid_for=Position())
     run.commands.append(command)
     return run
 
 
-def _resolve(request: Request, target: Target) -> Settings:
-    method = find_method(request.method or DEFAULT_METHOD)
-    options = resolve_options(method, request.options)
-    return Settings(
-        start=target.start,
-        method=method.name,
-        seed=request.seed or 0,
-        burn_in=request.burn_in or 0,
-        walkers=method.walkers if request.walkers is None else request.walkers,
-        walk_version=method.version,
-        options={
-            name: value if _is_plain(value) else _storable(request.options[name])
-            for name, value in options.items()
-            if _is_plain(value) or name in request.options
+def _resolved(options: CrawlOptions, target: Target) -> dict[str, Any]:
+    """The settings whose defaults depend on the method or the service."""
+    method = find_method(options.method or DEFAULT_METHOD)
+    return {
+        "start": target.start,
+        "method": method.name,
+        "walkers": options.walkers or method.walkers,
+        "walk_version": method.version,
+        "options": {
+            name: value if _is_plain(value) else _storable(options.options[name])
+            for name, value in resolve_options(method, options.options).items()
+            if _is_plain(value) or name in options.options
         },
-        ties=(request.ties or "any") if len(target.layout.lists) > 1 else "any",
-        max_degree=request.max_degree or target.default_max_degree,
-    )
+        "ties": options.ties if len(target.layout.lists) > 1 else "any",
+        "max_degree": options.max_degree or target.default_max_degree,
+    }
+
+
+def _comparable(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A run keeps the walk that it began with, so a newer walk does not make another run."""
+    return {k: value for k, value in settings.items() if value is not None and k != "walk_version"}
 
 
 def _is_plain(value: Any) -> bool:

@@ -11,25 +11,28 @@ from typing import Any
 
 import numpy as np
 
-from crawler.facts import ONE_LIST, TWO_LISTS, Identity, Layout
-from crawler.function_source import Function, FunctionSource
-from crawler.http_source import HttpSource
-from crawler.limits import DEFAULT_PATIENCE, DEFAULT_TIMEOUT
-from crawler.meter import Pace
-from crawler.rates import Rate
-from crawler.services import find_service
-from crawler.source import Context, Source
-from estimators.arrays import Adjacency
-from walkcount._crawling.request import Request
+from walkcount._crawler.budget import Pace
+from walkcount._crawler.function_source import Function, FunctionSource
+from walkcount._crawler.http_source import HttpSource
+from walkcount._crawler.rates import Rate
+from walkcount._crawler.records import ONE_LIST, TWO_LISTS, Identity, Layout
+from walkcount._crawler.services import find_service
+from walkcount._crawler.source import Context, Source
 from walkcount._errors import UsageError
-from walkcount._graph import Graph
+from walkcount._estimators.arrays import Adjacency
+from walkcount._graphs.graph import Graph
+from walkcount._graphs.simulation import largest_component, tie_graph
+from walkcount._options.models import CrawlOptions
 
 _ASYNC_CONCURRENCY = 8
 
 
 @dataclass(frozen=True)
 class Target:
-    """`attribute_names` is None where only the answers can tell which attributes exist."""
+    """What a crawl must know of its source.
+
+    `attribute_names` is None where only the answers can tell which attributes exist.
+    """
 
     identity: Identity
     layout: Layout
@@ -40,21 +43,21 @@ class Target:
     default_max_degree: int | None = None
 
 
-def target_of(request: Request) -> Target:
-    source = request.source
-    limit = None if request.rate_limit is None else Rate.parse(request.rate_limit)
+def target_of(options: CrawlOptions) -> Target:
+    source = options.source
+    limit = None if options.rate_limit is None else Rate.parse(options.rate_limit)
     is_service = source is None or isinstance(source, str)
     is_graph = isinstance(source, Graph) or hasattr(source, "is_directed")
-    if request.api is not None and not is_service:
+    if options.api is not None and not is_service:
         raise UsageError("api= describes a service at a URL, not a function or a graph")
-    if request.attributes is not None and (is_service or is_graph):
+    if options.attributes is not None and (is_service or is_graph):
         raise UsageError("attributes= goes with a neighbour function")
     if is_service:
-        return _service(request, limit)
+        return _service(options, limit)
     if is_graph:
-        return _graph(request, limit)
+        return _graph(options, limit)
     if callable(source):
-        return _function(request, limit)
+        return _function(options, limit)
     raise UsageError(
         "the source is a URL, a neighbour function, or a networkx or igraph graph, "
         f"not {type(source).__name__}"
@@ -69,44 +72,43 @@ def _start_text(start: Any) -> str:
     return str(start)
 
 
-def _service(request: Request, limit: Rate | None) -> Target:
-    start = _start_text(request.start)
-    service = find_service(os.fspath(request.api or "plain"), request.source, start.strip())
-    token = os.environ.get("WALKCOUNT_TOKEN", "") if request.token is None else request.token
+def _service(options: CrawlOptions, limit: Rate | None) -> Target:
+    start = _start_text(options.start)
+    service = find_service(os.fspath(options.api or "plain"), options.source, start.strip())
+    token = os.environ.get("WALKCOUNT_TOKEN", "") if options.token is None else options.token
     token = token.strip()
-    timeout, patience = request.timeout or DEFAULT_TIMEOUT, request.patience or DEFAULT_PATIENCE
     return Target(
         service.identity,
         service.layout,
         service.start_name(start.strip()) if service.layout.looks_up else start,
         service.pace(limit, bool(token)),
-        partial(HttpSource, service, token, timeout, patience),
+        partial(HttpSource, service, token, options.timeout, options.patience),
         service.attribute_names,
         service.default_max_degree,
     )
 
 
-def _function(request: Request, limit: Rate | None) -> Target:
-    function, attributes = request.source, request.attributes
+def _function(options: CrawlOptions, limit: Rate | None) -> Target:
+    function, attributes = options.source, options.attributes
     name = getattr(function, "__name__", type(function).__name__)
-    id_type = int if isinstance(request.start, Integral) else str
+    id_type = int if isinstance(options.start, Integral) else str
     is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
     return Target(
         Identity(api=f"the function {name}"),
         Layout(profile_batch=int(attributes is not None), accounts=f"the accounts of {name}()"),
-        _start_text(request.start),
+        _start_text(options.start),
         Pace(limit, concurrency=_ASYNC_CONCURRENCY if is_async else 1),
         partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type),
         None if attributes else [],
     )
 
 
-def _graph(request: Request, limit: Rate | None) -> Target:
-    from walkcount._files import from_library
+def _graph(options: CrawlOptions, limit: Rate | None) -> Target:
+    from walkcount._graphs.files import from_library
 
-    graph = request.source if isinstance(request.source, Graph) else from_library(request.source)
+    graph = options.source if isinstance(options.source, Graph) else from_library(options.source)
     numbers = {account: number for number, account in enumerate(graph.ids)}
-    start = _default_start(graph, request.ties) if request.start is None else str(request.start)
+    start = _default_start(graph, options.ties) if options.start is None else str(options.start)
     if start not in numbers:
         raise UsageError(f"the graph has no node {start!r}")
     lists = _list_functions(graph, numbers)
@@ -135,14 +137,12 @@ def _list_functions(graph: Graph, numbers: Mapping[str, int]) -> dict[str, Funct
     return {TWO_LISTS[0]: partial(listed, arcs), TWO_LISTS[1]: partial(listed, reverse)}
 
 
-def _default_start(graph: Graph, ties: str | None) -> str:
+def _default_start(graph: Graph, ties: str) -> str:
     """The first node of the largest component."""
-    from walkcount._simulation import largest_component, tie_graph
-
     if not len(graph.arcs.targets):
         raise UsageError("the graph has no edges, so there is nothing to walk")
     everyone = np.ones(graph.arcs.size, dtype=np.bool_)
-    return graph.ids[int(largest_component(tie_graph(graph, ties or "any"), everyone).argmax())]
+    return graph.ids[int(largest_component(tie_graph(graph, ties), everyone).argmax())]
 
 
 def _fingerprint(graph: Graph) -> str:

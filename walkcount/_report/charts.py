@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from estimators.arrays import Floats
-from estimators.reading import DegreeBand, Estimate
+from walkcount._display.numbers import is_share
+from walkcount._estimators.arrays import Floats
+from walkcount._estimators.estimates import DegreeBand, Estimate
 from walkcount._report.style import (
     ACCENT,
     MUTED,
@@ -21,7 +22,6 @@ from walkcount._report.style import (
     plot_style,
     short_number,
 )
-from walkcount._show.numbers import is_share
 
 # Margins are fixed, in inches, because laying a plot out costs more than drawing it.
 _LEFT, _BOTTOM, _SPARE = 0.65, 0.45, 0.15
@@ -37,7 +37,8 @@ def trace_chart(key: str, points: Sequence[tuple[int, Estimate]], name: str) -> 
         axes = _axes(3.9, 2.3)
         bottom, top = trace_view(calls, value, low, high)
         # Early bounds can be millions of times the view, which browsers draw badly.
-        band = np.minimum(low, 10 * top), np.minimum(high, 10 * top)
+        far = 10 * max(abs(bottom), abs(top))
+        band = np.clip(low, -far, far), np.clip(high, -far, far)
         axes.fill_between(calls, *band, color=ACCENT, alpha=0.16, linewidth=0, gid="band")
         axes.plot(calls, value, color=ACCENT, linewidth=1.6, gid="estimate")
         axes.plot(calls[-1], value[-1], "o", color=ACCENT, markersize=4, clip_on=False)
@@ -53,11 +54,11 @@ def trace_view(calls: Floats, value: Floats, low: Floats, high: Floats) -> tuple
     """The vertical range: the later part of the run, which wild first guesses would flatten."""
     known = np.isfinite(value)
     late = known & (calls >= _SETTLING_SHARE * calls[known][-1])
-    ceiling = _WIDEST_VIEW * value[late].max() or np.fmax(high[late][-1] * _WIDEST_VIEW, 0)
-    bottom = float(np.fmin(low, value)[late].min())
-    top = float(min(np.fmax(high, value)[late].max(), ceiling))
-    padding = 0.08 * (top - bottom) or 0.1 * top or 1.0
-    return max(0.0, bottom - padding), top + padding
+    reach = _WIDEST_VIEW * (np.abs(value[late]).max() or np.fmax(high[late][-1], 0))
+    bottom = float(max(np.fmin(low, value)[late].min(), -reach))
+    top = float(min(np.fmax(high, value)[late].max(), reach))
+    padding = 0.08 * (top - bottom) or 0.1 * abs(top) or 1.0
+    return bottom - padding if bottom < 0 else max(0.0, bottom - padding), top + padding
 
 
 def degree_chart(bands: Sequence[DegreeBand]) -> Markup:

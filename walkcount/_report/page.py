@@ -3,24 +3,24 @@
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from estimators.reading import Estimate, Reading
-from estimators.registry import DEFAULT_METHOD
-from walkcount._report import names, tables
+from walkcount._crawling.replaying import Replay
+from walkcount._display import outline
+from walkcount._display.numbers import FormattedEstimate, counted, formatted
+from walkcount._display.outline import Section
+from walkcount._estimators.estimates import Estimate, Snapshot
+from walkcount._estimators.quantities import QUANTITIES, plain_name
+from walkcount._estimators.registry import DEFAULT_METHOD
+from walkcount._report import tables
 from walkcount._report.charts import degree_chart, trace_chart
-from walkcount._report.paragraph import method_paragraph, shown_settings
-from walkcount._saving import replacing
-from walkcount._show import outline
-from walkcount._show.numbers import Figure, counted, figure
-from walkcount._show.outline import Section
+from walkcount._report.paragraph import method_paragraph, service_name, shown_settings
+from walkcount._report.saving import replacing
+from walkcount._run.stopping import StopReason
 from walkcount._terminal import printable
-
-if TYPE_CHECKING:
-    from walkcount._crawling import Replay
 
 # A plot costs a tenth of a second and 10 kB, and 30 groups have 20,000 estimates.
 _MOST_PLOTS_PER_SECTION = 12
@@ -31,7 +31,7 @@ _OVERALL = (outline.NETWORK, outline.READABLE, outline.WHOLE)
 @dataclass(frozen=True)
 class Plot:
     title: str
-    figure: Figure
+    figure: FormattedEstimate
     svg: Markup
 
 
@@ -45,12 +45,12 @@ class Gallery:
     is_overall: bool
 
 
-def write_report(run: "Replay", path: Path) -> None:
+def write_report(run: Replay, path: Path) -> None:
     with replacing(path) as draft:
         draft.write_text(render(run), encoding="utf-8")
 
 
-def render(run: "Replay") -> str:
+def render(run: Replay) -> str:
     result = run.result
     sections = outline.sections(result)
     patterns = [s for s in sections if s.title in (outline.TRIANGLES, outline.WEDGES)]
@@ -59,11 +59,11 @@ def render(run: "Replay") -> str:
     template = _environment().get_template("report.html")
     return template.render(
         result=result,
-        service=names.capitalised(names.service_name(run.service)),
+        service=_capitalised(service_name(run.service)),
         version=version("walkcount"),
         default_method=DEFAULT_METHOD,
         dates=outline.fetch_dates(result),
-        stop=outline.stop_sentence(result),
+        stop=StopReason(result.stopped).sentence,
         overall=_headline(sections),
         sizes=tables.size_grid(result.estimates),
         ties=tables.tie_grid(result.estimates),
@@ -85,20 +85,29 @@ def _headline(sections: list[Section]) -> list[Section]:
     return overall or [section.largest(_MOST_GROUP_CARDS) for section in sections[:1]]
 
 
-def _gallery(run: "Replay", section: Section) -> Gallery:
+def _gallery(run: Replay, section: Section) -> Gallery:
     section = section.largest(_MOST_PLOTS_PER_SECTION)
     plots: list[Plot] = []
     for key, estimate in section.estimates.items():
-        points = [(calls, _find(reading, section, key)) for calls, reading in run.trace]
+        points = [(calls, _find(snapshot, section, key)) for calls, snapshot in run.trace]
         if any(point.value is not None for _, point in points):
             svg = trace_chart(key, points, f"{section.title} {len(plots)}")
-            plots.append(Plot(names.title(key), figure(key, estimate), svg))
+            plots.append(Plot(_title(key), formatted(key, estimate), svg))
     return Gallery(section.title, plots, section.omitted, section.title in _OVERALL)
 
 
-def _find(reading: Reading, section: Section, key: str) -> Estimate:
-    estimates = reading.whole_network if section.title == outline.WHOLE else reading.estimates
+def _find(snapshot: Snapshot, section: Section, key: str) -> Estimate:
+    estimates = snapshot.whole_network if section.title == outline.WHOLE else snapshot.estimates
     return estimates.get(key, Estimate())
+
+
+def _title(key: str) -> str:
+    return _capitalised(plain_name(key))
+
+
+def _capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the names inside alone."""
+    return text[:1].upper() + text[1:]
 
 
 def _environment() -> Environment:
@@ -111,10 +120,10 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {
-        "figure": figure,
+        "formatted": formatted,
         "counted": counted,
-        "title": names.title,
-        "meanings": names.MEANINGS,
+        "title": _title,
+        "meanings": {key: row.meaning for key, row in QUANTITIES.items() if row.meaning},
     }
     return environment
 

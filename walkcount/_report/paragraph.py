@@ -2,55 +2,31 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from estimators.groups import Group, Groups
-from estimators.reading import Estimate
-from estimators.registry import all_methods
-from walkcount._report.names import plain_name, service_name
-from walkcount._result import Result
-from walkcount._show.numbers import EXACT, counted, figure
-from walkcount._show.outline import BETWEEN, fetch_dates, group_title, sections
+from walkcount._crawler.records import Identity
+from walkcount._crawler.services import service_title
+from walkcount._crawling.replaying import Replay
+from walkcount._display.numbers import EXACT, counted, formatted
+from walkcount._display.outline import BETWEEN, fetch_dates, group_title, sections
+from walkcount._display.result import Result
+from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.groups import Group, Groups
+from walkcount._estimators.quantities import plain_name
+from walkcount._estimators.registry import find_method
+from walkcount._options.declaring import Role
+from walkcount._options.models import RunOptions
+from walkcount._run.stopping import StopReason
 
-if TYPE_CHECKING:
-    from walkcount._crawling import Replay
-
-# A report is made to be shared, so a setting appears in it only by being listed here.
+# A report is made to be shared, so it shows no option that concerns the command alone.
 _SETTINGS = (
-    *("run", "start", "method", "options", "seed", "walkers", "burn_in", "walk_version"),
-    *("budget", "steps", "precision", "precision_of", "ties", "max_degree"),
-    *("groups", "between", "known_nodes", "known_edges"),
+    *("run", "start", "walk_version"),
+    *RunOptions.names(Role.IDENTITY, Role.STOP, Role.QUESTION),
 )
-_METHODS = {
-    "crossfit": (
-        "the crossfit method, in which a random walk fetches neighbour lists, whatever those lists "
-        "determine is counted exactly, and the remainder is estimated by scoring each block of "
-        "the walk against the lists fetched in the other blocks, calibrated by regression on "
-        "totals that those lists give exactly"
-    ),
-}
-_INTERVALS = {
-    "crossfit": (
-        "come from the spread between consecutive blocks of the walk, widened for communities "
-        "that it may not have entered"
-    ),
-    "srw1": "come from a jackknife over blocks of the walk, and reflect sampling error only",
-}
-_ENDINGS = {
-    "running": "had not finished when this was written",
-    "budget": "stopped at its budget",
-    "steps": "stopped after a number of steps fixed in advance",
-    "precision": "stopped on reaching its precision target",
-    "exhausted": "stopped with nothing left to fetch",
-    "offline": "stopped where the stored lists ended",
-    "unavailable": "was cut short because the service was unavailable",
-    "unauthorized": "was cut short because the service refused access",
-    "interrupted": "was interrupted",
-}
 _MOST_GROUP_FIGURES = 3
 
 
-def method_paragraph(run: "Replay") -> str:
+def method_paragraph(run: Replay) -> str:
     result, settings = run.result, run.settings
     sentences = (
         _method(result, service_name(run.service)),
@@ -62,6 +38,10 @@ def method_paragraph(run: "Replay") -> str:
         *_doubts(result),
     )
     return " ".join(sentences)
+
+
+def service_name(service: Identity) -> str:
+    return str(service.model_copy(update={"api": service_title(service.api)}))
 
 
 def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -79,10 +59,9 @@ def _setting_text(value: Any) -> str:
 
 
 def _method(result: Result, service: str) -> str:
-    name = result.method
-    described = _METHODS.get(name, f"the {name} method")
-    if name not in _METHODS and (method := all_methods().get(name)):
-        described += f" ({method.source})"
+    method = find_method(result.method)
+    detail = f", {method.description}" if method.description else f" ({method.source})"
+    described = f"the {method.name} method{detail}"
     return f"We measured {service} with walkcount {version('walkcount')}, using {described}."
 
 
@@ -100,8 +79,10 @@ def _walk(result: Result, settings: Mapping[str, Any]) -> str:
 
 
 def _cost(result: Result, settings: Mapping[str, Any]) -> str:
-    ending = _ENDINGS.get(result.stopped, "stopped")
-    if result.stopped == "precision" and settings.get("precision"):
+    ending = StopReason(result.stopped).clause
+    if result.stopped in (StopReason.PRECISION, StopReason.UNCONFIRMED) and settings.get(
+        "precision"
+    ):
         ending += f" of ±{100 * settings['precision']:g}%"
     lists = f"the lists of {counted(result.accounts.fetched, 'account')}"
     if dates := fetch_dates(result):
@@ -140,8 +121,8 @@ def _findings(result: Result) -> Iterator[str]:
         yield f"The exact values are: {figures}."
     else:
         yield f"The estimates, with 95% intervals in parentheses, are: {figures}."
-        if result.method in _INTERVALS:
-            yield f"The intervals {_INTERVALS[result.method]}."
+        if intervals := find_method(result.method).intervals:
+            yield f"The intervals {intervals}."
     if whole := _quoted(result.whole_network):
         yield f"Extrapolated to the whole network: {whole}."
 
@@ -156,7 +137,7 @@ def _headline(result: Result) -> dict[str, Estimate]:
 
 
 def _quoted(estimates: Mapping[str, Estimate]) -> str:
-    figures = {key: figure(key, e) for key, e in estimates.items() if e.value is not None}
+    figures = {key: formatted(key, e) for key, e in estimates.items() if e.value is not None}
     return "; ".join(
         f"{plain_name(key)}, {shown.value}"
         + ("" if shown.interval == EXACT else f" ({shown.interval})")

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from estimators.groups import group_key
-from estimators.reading import DegreeBand, Estimate
-from walkcount._result import Result
-from walkcount._show.numbers import Figure, figure
-from walkcount._show.outline import SIZES, Section, group_title, split_key
+from walkcount._display.numbers import FormattedEstimate, formatted
+from walkcount._display.outline import SIZES, Section, group_title
+from walkcount._display.result import Result
+from walkcount._estimators.estimates import DegreeBand, Estimate
+from walkcount._estimators.groups import group_key, split_key
 
 _MOST_PATTERN_ROWS = 200
 
@@ -16,7 +16,7 @@ _MOST_PATTERN_ROWS = 200
 class Cell(NamedTuple):
     """A figure, and how strongly to shade it, from 0 to 1."""
 
-    figure: Figure
+    figure: FormattedEstimate
     shade: float
 
 
@@ -70,15 +70,15 @@ def other_group_figures(estimates: Mapping[str, Estimate]) -> dict[str, Estimate
     }
 
 
-def pattern_listing(section: Section) -> tuple[str, dict[str, Figure], int]:
+def pattern_listing(section: Section) -> tuple[str, dict[str, FormattedEstimate], int]:
     """A section's title, its largest figures by their groups, and how many are left out."""
     section = section.largest(_MOST_PATTERN_ROWS)
-    rows = {", ".join(split_key(key)[1]): figure(key, e) for key, e in section.estimates.items()}
+    rows = {", ".join(split_key(key)[1]): formatted(key, e) for key, e in section.estimates.items()}
     return section.title, rows, section.omitted
 
 
-def degree_rows(bands: Sequence[DegreeBand]) -> dict[str, Figure]:
-    return {_band_name(band): figure("share", band.share) for band in bands}
+def degree_rows(bands: Sequence[DegreeBand]) -> dict[str, FormattedEstimate]:
+    return {_band_name(band): formatted("share", band.share) for band in bands}
 
 
 def call_parts(result: Result) -> list[Part]:
@@ -106,7 +106,7 @@ def _grid(
         return None
     largest = max(values.values()) or 1
     cells = {
-        key: Cell(figure(key, estimates[key]), shaded * (max(value, 0) / largest) ** 0.5)
+        key: Cell(formatted(key, estimates[key]), shaded * (max(value, 0) / largest) ** 0.5)
         for key, value in values.items()
     }
     return Grid(columns, {name: [cells.get(key) for key in row] for name, row in keys.items()})

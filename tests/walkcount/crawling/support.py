@@ -22,6 +22,6 @@ def pinned(replayed):
         "steps": result.steps,
         "stopped": result.stopped,
         "calls": result.to_dict()["calls"],
-        "fetched": [ids[node] for node in replayed.atlas.lists],
-        "unreadable": sorted(ids[node] for node in replayed.atlas.unreadable),
+        "fetched": [ids[node] for node in replayed.fetched.lists],
+        "unreadable": sorted(ids[node] for node in replayed.fetched.unreadable),
     }

@@ -13,8 +13,12 @@ import pytest
 
 from tests.walkcount.crawling.support import GRAPH, requests_to
 from walkcount._cli import run
-from walkcount._crawling import crawl, replay
-from walkcount._serving import background_server
+from walkcount._crawling.api import crawl
+from walkcount._crawling.replaying import replay
+from walkcount._mock.serving import background_server
+
+# Each may have a request in flight. A run that stops at a step leaves the other one's unused.
+WALKERS = 2
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +27,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 def command(url, *more):
-    return ["crawl", url, "--start", "0", "--method", "srw1", "--json", *more]
+    return ["crawl", url, "--start", "0", "--json", *more]
 
 
 def launched(url, *more, until):
@@ -94,9 +98,9 @@ def test_a_full_disk_loses_nothing(capsys, monkeypatch):
         assert "the disk is full" in capsys.readouterr().err
         assert run(command(url, "--steps", "250")) == 0
         result, served = json.loads(capsys.readouterr().out), requests_to(url)
-    unbroken = crawl(GRAPH, "0", method="srw1", steps=250)
+    unbroken = crawl(GRAPH, "0", steps=250)
     assert result["estimates"] == unbroken.to_dict()["estimates"]
-    assert unbroken.calls.total + 1 >= result["calls"]["total"] >= served
+    assert unbroken.calls.total + WALKERS + 1 >= result["calls"]["total"] >= served
 
 
 def test_ctrl_c_in_a_long_wait_prints_the_result_so_far(capsys):
@@ -116,12 +120,13 @@ def test_kills_cost_only_the_requests_in_flight():
     with background_server(GRAPH, page_size=10) as url:
         for _ in range(kills):
             process = launched(
-                url, "--steps", "90", until=requests_to(url) + moments.randint(5, 30)
+                url, "--steps", "150", until=requests_to(url) + moments.randint(5, 30)
             )
             process.kill()
             process.communicate()
-        result = crawl(url, "0", method="srw1", steps=90, directory="run")
+        result = crawl(url, "0", steps=150, directory="run")
         served = requests_to(url)
-        unbroken = crawl(url, "0", method="srw1", steps=90)
+        unbroken = crawl(url, "0", steps=150)
     assert result.estimates == unbroken.estimates
-    assert served <= result.calls.total <= unbroken.calls.total + kills
+    assert result.estimates["edges"].value
+    assert served <= result.calls.total <= unbroken.calls.total + WALKERS * kills + 1

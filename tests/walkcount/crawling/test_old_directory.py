@@ -9,8 +9,9 @@ import pytest
 
 from tests.fixtures.directories import HERE, RECIPES, carry_on
 from tests.walkcount.crawling.support import pinned, requests_to
-from walkcount._crawling import crawl, replay
-from walkcount._serving import background_server
+from walkcount._crawling.api import crawl
+from walkcount._crawling.replaying import replay
+from walkcount._mock.serving import background_server
 
 every_run = pytest.mark.parametrize(
     ("name", "number"),
@@ -58,3 +59,20 @@ def test_a_stored_run_keeps_its_estimates_and_their_meaning(tmp_path, name, numb
     assert now["accounts"].items() >= then["accounts"].items()
     for key, estimate in then["estimates"].items():
         assert now["estimates"][key]["value"] == pytest.approx(estimate["value"]), key
+
+
+@pytest.mark.parametrize(("name", "number"), [("run-v1-grouped", 1), ("run-v1-hubs", 2)])
+@pytest.mark.parametrize("groups", [[], ["big:degree=9.."], ["odd:displayName=7"]])
+def test_a_run_whose_groups_shaped_its_path_keeps_that_path(tmp_path, name, number, groups):
+    pin, command = pins(name, number), RECIPES[name].commands[number - 1] | {"groups": groups}
+    command["keep"] = ["displayName"]
+    with reopened(name, tmp_path) as (url, directory):
+        assert crawl(url, directory=directory, offline=True, **command).steps >= pin["steps"]
+        assert carry_on(url, directory, command, pin["steps"])["fetched"] == pin["later"]
+
+
+def test_a_version_1_run_with_no_groups_keeps_its_path_when_one_is_added(tmp_path):
+    pin, command = pins("run-v1-hubs", 1), RECIPES["run-v1-hubs"].commands[0]
+    with reopened("run-v1-hubs", tmp_path) as (url, directory):
+        later = carry_on(url, directory, command | {"groups": ["red:colour=red"]}, pin["steps"])
+    assert later["fetched"] == pin["later"]

@@ -9,10 +9,12 @@ import pytest
 
 from tests.support import as_igraph, memory_run
 from tests.walkcount.crawling.support import GRAPH
-from walkcount._crawling import acrawl, api, crawl, replay
+from walkcount._crawling import api
+from walkcount._crawling.api import acrawl, crawl
+from walkcount._crawling.replaying import replay
 from walkcount._errors import UsageError
 
-ASKED = {"method": "srw1", "budget": 80}
+ASKED = {"budget": 200}
 
 
 def friends(node):
@@ -27,7 +29,9 @@ async def friends_later(node):
 def expected(**more):
     twin, _ = memory_run(GRAPH, **ASKED, **more)
     twin.run()
-    return twin.survey.reading().estimates
+    estimates = twin.runner.snapshot().estimates
+    assert estimates["edges"].value
+    return estimates
 
 
 def test_the_docstring_example_runs():
@@ -71,7 +75,7 @@ def test_a_functions_own_error_passes_through_and_is_not_stored(tmp_path):
     assert crawl(flaky, 0, directory=tmp_path, **ASKED).calls.failed == 1
 
 
-def test_walkers_wait_together_and_a_cancelled_crawl_keeps_what_it_paid_for(two_walkers, tmp_path):
+def test_walkers_wait_together_and_a_cancelled_crawl_keeps_what_it_paid_for(tmp_path):
     waiting, asked = set(), []
 
     async def main():
@@ -84,7 +88,7 @@ def test_walkers_wait_together_and_a_cancelled_crawl_keeps_what_it_paid_for(two_
             waiting.remove(node)
             return friends(node)
 
-        task = asyncio.create_task(acrawl(slow, 0, method=two_walkers, directory=tmp_path))
+        task = asyncio.create_task(acrawl(slow, 0, directory=tmp_path))
         await task
 
     with pytest.raises(asyncio.CancelledError):

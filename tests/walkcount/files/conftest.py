@@ -1,10 +1,10 @@
 import pytest
 
 from walkcount._errors import WalkcountError
-from walkcount._files import read_graph
+from walkcount._graphs.files import read_graph
 
 
-class Reading:
+class Snapshot:
     """A loaded graph in a form that is easy to compare."""
 
     def __init__(self, graph, notes):
@@ -30,7 +30,7 @@ def read(tmp_path_factory):
 
     def load(content, labels=None, **options):
         table = None if labels is None else write("labels", labels)
-        return Reading(*read_graph(write("graph", content), table, **options))
+        return Snapshot(*read_graph(write("graph", content), table, **options))
 
     return load
 

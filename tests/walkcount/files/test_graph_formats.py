@@ -3,7 +3,7 @@ import networkx as nx
 import pytest
 
 from walkcount._errors import UsageError
-from walkcount._files import from_library
+from walkcount._graphs.files import from_library
 
 BIG = "12345678901234567891"
 BANNER = "%%MatrixMarket matrix "
@@ -38,47 +38,47 @@ PAJEK = """% friends
 
 
 def test_graphml_keeps_values_gaps_and_directions(read):
-    reading = read(GRAPHML, directed=True)
-    assert reading.ids == ["7", "x", "007", "alone"]
-    assert reading.arcs == {("7", "007"), ("7", "x"), ("x", "7")}
-    assert reading.attributes == {
+    read = read(GRAPHML, directed=True)
+    assert read.ids == ["7", "x", "007", "alone"]
+    assert read.arcs == {("7", "007"), ("7", "x"), ("x", "7")}
+    assert read.attributes == {
         "uid": {"007": BIG},
         "bot": {"007": "true"},
         "city": {"7": "Rome", "x": "Köln", "007": "Köln", "alone": "Köln"},
     }
-    assert "the edges' 'weight'" in reading.notes
+    assert "the edges' 'weight'" in read.notes
 
 
 def test_labels_join_and_replace_a_files_attributes(read):
-    reading = read(GRAPHML, "id,city,age\nx,Oslo,30\n")
-    assert reading.attributes["city"] == {"x": "Oslo"}
-    assert set(reading.attributes) == {"uid", "bot", "city", "age"}
-    assert "replaced the graph file's own 'city'" in reading.notes
+    read = read(GRAPHML, "id,city,age\nx,Oslo,30\n")
+    assert read.attributes["city"] == {"x": "Oslo"}
+    assert set(read.attributes) == {"uid", "bot", "city", "age"}
+    assert "replaced the graph file's own 'city'" in read.notes
 
 
 def test_gml_keeps_numbers_as_text(read):
-    reading = read(
+    read = read(
         'Creator "me"\n# 5" tall\ngraph [ directed 1\n'
         f' node [ id 1 label "zo&#235; x 1" uid {BIG} ]\n'
         ' node [ id 2 label "b" graphics [ x 1.5 ] ]\n edge [ source 1 target 2 ] ]',
         directed=True,
     )
-    assert reading.arcs == {("zoë x 1", "b")}
-    assert reading.attributes == {"uid": {"zoë x 1": BIG}}
+    assert read.arcs == {("zoë x 1", "b")}
+    assert read.attributes == {"uid": {"zoë x 1": BIG}}
 
 
 def test_labels_that_repeat_are_not_ids(read):
-    reading = read(
+    read = read(
         'graph [ node [ id 5 label "a" ] node [ id 3 label "a" ] edge [ source 5 target 3 ] ]'
     )
-    assert (reading.edges, reading.attributes) == ({"3-5"}, {"label": {"3": "a", "5": "a"}})
+    assert (read.edges, read.attributes) == ({"3-5"}, {"label": {"3": "a", "5": "a"}})
 
 
 def test_pajek_mixes_arcs_and_edges_across_blank_lines(read):
-    reading = read(PAJEK, directed=True)
-    assert reading.ids == ["a", "b", "c c", "alone"]
-    assert reading.arcs == {("c c", "b"), ("b", "a"), ("a", "b")}
-    assert "all from '*Partition age' on line 13" in reading.notes
+    read = read(PAJEK, directed=True)
+    assert read.ids == ["a", "b", "c c", "alone"]
+    assert read.arcs == {("c c", "b"), ("b", "a"), ("a", "b")}
+    assert "all from '*Partition age' on line 13" in read.notes
 
 
 @pytest.mark.parametrize(
@@ -92,9 +92,9 @@ def test_pajek_mixes_arcs_and_edges_across_blank_lines(read):
     ],
 )
 def test_matrix_market(read, text, size, arcs):
-    reading = read(text, directed=True)
-    assert len(reading.ids) == size
-    assert reading.arcs == {tuple(arc.split(">")) for arc in arcs.split()}
+    read = read(text, directed=True)
+    assert len(read.ids) == size
+    assert read.arcs == {tuple(arc.split(">")) for arc in arcs.split()}
 
 
 @pytest.mark.parametrize(

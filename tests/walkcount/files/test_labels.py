@@ -27,22 +27,22 @@ def test_spellings_of_one_table(read, text):
 
 
 def test_rows_that_match_no_node_are_counted(read):
-    reading = read(GRAPH, "id,age\n1,30\n\n02,31\n9,32\n")
-    assert reading.attributes == {"age": {"1": "30"}}
-    assert "for 1 of 3 nodes" in reading.notes
-    assert "2 rows matching no node, such as '02' on line 4" in reading.notes
+    read = read(GRAPH, "id,age\n1,30\n\n02,31\n9,32\n")
+    assert read.attributes == {"age": {"1": "30"}}
+    assert "for 1 of 3 nodes" in read.notes
+    assert "2 rows matching no node, such as '02' on line 4" in read.notes
 
 
 def test_a_table_without_a_header_keeps_its_first_row(read):
-    reading = read(GRAPH, "1 a\n2 b\n")
-    assert reading.attributes == {"label": {"1": "a", "2": "b"}}
-    assert "there is no header" in reading.notes
+    read = read(GRAPH, "1 a\n2 b\n")
+    assert read.attributes == {"label": {"1": "a", "2": "b"}}
+    assert "there is no header" in read.notes
 
 
 def test_the_ids_may_be_in_a_second_id_column(read):
-    reading = read(GRAPH, "id,days,new_id\n777,3,1\n778,2,2\n")
-    assert reading.attributes["days"] == {"1": "3", "2": "2"}
-    assert "ids in column 'new_id'" in reading.notes
+    read = read(GRAPH, "id,days,new_id\n777,3,1\n778,2,2\n")
+    assert read.attributes["days"] == {"1": "3", "2": "2"}
+    assert "ids in column 'new_id'" in read.notes
 
 
 @pytest.mark.parametrize(
@@ -58,9 +58,9 @@ def test_the_ids_may_be_in_a_second_id_column(read):
 )
 def test_values_are_cleaned_or_pointed_out(read, cells, values, note):
     rows = "".join(f"{node};{cell}\n" for node, cell in enumerate(cells, 1))
-    reading = read(GRAPH, f"id;x\n{rows}")
-    assert list(reading.graph.attributes["x"]) == values
-    assert note in reading.notes
+    read = read(GRAPH, f"id;x\n{rows}")
+    assert list(read.graph.attributes["x"]) == values
+    assert note in read.notes
 
 
 def test_names_answer_to_any_letter_case_and_survive_pickling(read):

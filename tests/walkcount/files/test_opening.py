@@ -9,7 +9,8 @@ import pytest
 
 from walkcount._cli.loading import load_graph
 from walkcount._errors import UsageError, WalkcountError
-from walkcount._files import read_graph, unpacking
+from walkcount._graphs.files import read_graph, unpacking
+from walkcount._options.models import FileOptions
 
 TEXT = "source,target\nann,bob\nbob,zoë\n"
 EDGES = {"ann-bob", "bob-zoë"}
@@ -58,9 +59,9 @@ def test_a_failed_checksum_is_refused(refusal):
 
 def test_one_archive_serves_as_graph_and_labels(read):
     archive = zipped({"x_edges.csv": TEXT, "x_target.csv": "id,age\nann,30\n"})
-    reading = read(archive, archive)
-    assert (reading.edges, reading.attributes) == (EDGES, {"age": {"ann": "30"}})
-    assert "took 'x_edges.csv'" in reading.notes
+    read = read(archive, archive)
+    assert (read.edges, read.attributes) == (EDGES, {"age": {"ann": "30"}})
+    assert "took 'x_edges.csv'" in read.notes
 
 
 def test_unpacking_stops_at_the_limit(refusal, monkeypatch):
@@ -80,9 +81,9 @@ def test_a_code_page_is_named_and_never_guessed(read, refusal):
 
 
 def test_ids_match_across_encodings_and_forms_of_accents(read):
-    reading = read(TEXT.encode("cp1252"), "id,age\nzoe\u0308,30\n", encoding="cp1252")
-    assert reading.attributes == {"age": {"zoë": "30"}}
-    assert "valid UTF-8" in reading.notes
+    read = read(TEXT.encode("cp1252"), "id,age\nzoe\u0308,30\n", encoding="cp1252")
+    assert read.attributes == {"age": {"zoë": "30"}}
+    assert "valid UTF-8" in read.notes
 
 
 @pytest.mark.parametrize("name", ["klingon", "hex", ""])
@@ -135,7 +136,7 @@ def test_commands_get_harmless_notes_on_standard_error(tmp_path, capsys, monkeyp
     monkeypatch.setattr("walkcount._cli.loading._LARGE_BYTES", 0)
     path = tmp_path / "a\x1b[31m.csv"
     path.write_text(TEXT, encoding="utf-8")
-    assert len(load_graph(path).ids) == 3
+    assert len(load_graph(path, FileOptions()).ids) == 3
     printed = capsys.readouterr()
     assert "a\\x1b[31m.csv: read 3 nodes and 2 edges" in printed.err
     assert not printed.out

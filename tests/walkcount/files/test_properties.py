@@ -8,12 +8,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from walkcount._errors import WalkcountError
-from walkcount._files.numbering import number_ids
-from walkcount._files.rows import Dialect
-from walkcount._files.source import Source
-from walkcount._files.table import Head, Table
-from walkcount._files.texts import column_of
-from walkcount._graph import natural_order
+from walkcount._graphs.files.numbering import number_ids
+from walkcount._graphs.files.rows import Dialect
+from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.table import Head, Table
+from walkcount._graphs.files.texts import column_of
+from walkcount._graphs.graph import natural_order
 
 quick = settings(
     max_examples=60,
@@ -51,16 +51,16 @@ def as_table(rows, separator, line_end="\n", quoting=csv.QUOTE_MINIMAL):
 def test_a_table_comes_back(read, edges, order, separator, line_end, quoting, encoding):
     rows = [("Source", "Target", "Weight"), *((*edge, "1.5") for edge in edges)]
     text = as_table([[row[p] for p in order] for row in rows], separator, line_end, quoting)
-    reading = read(text.encode(encoding), directed=True)
-    assert reading.arcs == set(edges)
-    assert reading.ids == sorted({end for edge in edges for end in edge}, key=natural_order)
+    read = read(text.encode(encoding), directed=True)
+    assert read.arcs == set(edges)
+    assert read.ids == sorted({end for edge in edges for end in edge}, key=natural_order)
 
 
 @quick
 @given(edges=edge_lists(numbers), separator=separators)
 def test_a_bare_list_comes_back_but_for_a_size_line(read, edges, separator):
-    reading = read(as_table(edges, separator), directed=True)
-    assert reading.arcs == set(edges[1:] if "size line" in reading.notes else edges)
+    read = read(as_table(edges, separator), directed=True)
+    assert read.arcs == set(edges[1:] if "size line" in read.notes else edges)
 
 
 @settings(quick, max_examples=25)
@@ -69,8 +69,8 @@ def test_what_networkx_writes_comes_back(read, edges, write):
     original = nx.DiGraph(edges)
     tags = {node: f"{node}!" for node in original}
     nx.set_node_attributes(original, tags, "tag")
-    reading = read("\n".join(write(original)), directed=True)
-    assert (reading.arcs, reading.attributes) == (set(edges), {"tag": tags})
+    read = read("\n".join(write(original)), directed=True)
+    assert (read.arcs, read.attributes) == (set(edges), {"tag": tags})
 
 
 @quick
@@ -104,6 +104,6 @@ scraps = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
 @given(text=scraps, as_labels=st.booleans())
 def test_any_text_gives_a_sound_graph_or_our_error(read, text, as_labels):
     with suppress(WalkcountError):
-        reading = read("1 2\na b\n", text) if as_labels else read(text)
-        assert reading.edges
-        assert reading.ids == sorted(set(reading.ids) - {""}, key=natural_order)
+        read = read("1 2\na b\n", text) if as_labels else read(text)
+        assert read.edges
+        assert read.ids == sorted(set(read.ids) - {""}, key=natural_order)

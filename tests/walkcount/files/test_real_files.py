@@ -3,8 +3,8 @@ import json
 import pytest
 
 from tests.support import SHARED, needs_shared
-from walkcount._files import read_graph
-from walkcount._simulation import largest_component
+from walkcount._graphs.files import read_graph
+from walkcount._graphs.simulation import largest_component
 
 pytestmark = needs_shared
 

@@ -1,0 +1,47 @@
+"""What an estimator answers."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval. Each part is None while it is unknown."""
+
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class ResultWarning:
+    """A reason to doubt a result: a stable `code`, and a `message` that says what to do."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class DegreeBand:
+    """The share of accounts whose list has from `min_degree` to `max_degree` entries."""
+
+    min_degree: int
+    max_degree: int
+    share: Estimate
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Every estimate at one moment. The keys of `estimates` never change during a run.
+
+    `oversized_draws` is the share of the draws that went to accounts skipped for their size.
+    """
+
+    estimates: dict[str, Estimate]
+    warnings: list[ResultWarning] = field(default_factory=list)
+    degree_distribution: list[DegreeBand] = field(default_factory=list)
+    whole_network: dict[str, Estimate] = field(default_factory=dict)
+    oversized_draws: float = 0.0
+
+
+def exactly(value: float) -> Estimate:
+    return Estimate(float(value), float(value), float(value))

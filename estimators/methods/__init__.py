@@ -1,1 +1,0 @@
-"""One module per method or family of methods; each lists its entries in `METHODS`."""

@@ -1,5 +1,0 @@
-"""Edges between two groups: Wu, Fu, Long and Chen, "Counting Edges with Target Labels", 2018."""
-
-from estimators.methods.wu2018 import baselines, neighbours
-
-METHODS = [*neighbours.METHODS, *baselines.METHODS]

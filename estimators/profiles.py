@@ -1,0 +1,65 @@
+"""Asking for the profiles of the accounts that a walk visits, a batch at a time."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .graph import START, Answer, Listing, Need, NeedList, NeedProfiles
+from .method import Walk
+
+
+class ProfileBatches:
+    """Collects visited accounts into full batches, so up to `size` - 1 have no label yet.
+
+    `lacking` picks out the accounts that still need a profile.
+    """
+
+    def __init__(self, size: int, lacking: Callable[[Any], tuple[int, ...]]) -> None:
+        self._size, self._lacking = size, lacking
+        self._waiting: tuple[int, ...] = (START,)
+        self._asked: set[int] = set()
+
+    def visit(self, node: int) -> list[NeedProfiles]:
+        """The batches that a move to `node` fills."""
+        if node in self._asked:
+            return []
+        waiting, batches = self._lacking(np.array([*self._waiting, node])), []
+        while len(waiting) >= self._size:
+            batches.append(NeedProfiles(waiting[: self._size]))
+            self._asked.update(waiting[: self._size])
+            waiting = waiting[self._size :]
+        self._waiting = waiting
+        return batches
+
+
+class ProfilesInTurn:
+    """Walk version 1, in which a walker gave up its turn to wait for a batch of profiles.
+
+    That changed the order of the walkers' draws. A stored run must go on giving up the same turns
+    whatever its groups have become, so this tracks who has been profiled for the attributes that
+    the run had then, apart from the labels that it has now.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._profiled: set[int] = set()
+
+    def lacking(self, nodes: Iterable[int]) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(node for node in nodes if node not in self._profiled))
+
+    def record(self, need: Need, answer: Answer | None) -> None:
+        if isinstance(need, NeedProfiles):
+            self._profiled.update(need.nodes)
+        elif isinstance(answer, Listing):
+            self._profiled.update(answer.profiled_in_turn)
+
+    def wrap(self, walk: Walk[Any]) -> Walk[Any]:
+        waiting: tuple[int, ...] = (START,)
+        for event in walk:
+            if not isinstance(event, NeedList | NeedProfiles) and event.moved:
+                waiting = self.lacking([*waiting, event.drawn])
+                while len(waiting) >= self._size:
+                    yield NeedProfiles(waiting[: self._size])
+                    waiting = waiting[self._size :]
+            yield event

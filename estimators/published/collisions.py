@@ -1,0 +1,109 @@
+"""Sums over all far-apart pairs of samples, kept at O(degree) a sample."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, grown
+
+GAP_SHARE = 0.025
+_REBUILD_GROWTH = 1.5
+_SPARSE_ROW = 6
+
+
+class NeighbourCollisions:
+    """Σ |N(x) ∩ N(y)| / (d(x)·d(y)) over the pairs of samples at least `gap` apart.
+
+    Each neighbour keeps a running weight, which gains 1/d when a sample that lists it becomes old
+    enough to pair with; a new sample then reads the weights on its own list. The gap is 2.5% of
+    the planned samples, or else of the samples so far, with a rebuild each time those have grown
+    by a fixed factor.
+
+    Only readable common neighbours count. A neighbour counts until a draw finds it unreadable, and
+    that draw takes its weight back, which cancels the earlier readings in expectation.
+    """
+
+    def __init__(self, planned: int | None = None) -> None:
+        self.gap = max(1, round(GAP_SHARE * (planned or 0)))
+        self._samples: list[tuple[Ints, int | None]] = []
+        self._size = 1
+        self._rebuild_at = math.inf if planned else 1 / GAP_SHARE
+        self._sums = _RunningSums(self.gap)
+
+    @property
+    def pairs(self) -> int:
+        paired = max(0, len(self._samples) - self.gap)
+        return paired * (paired + 1) // 2
+
+    @property
+    def total(self) -> float:
+        """Samples are paired when this is read, so no work goes into a gap that nobody reads."""
+        if self._sums.gap != self.gap:
+            self._sums = _RunningSums(self.gap)
+        self._sums.catch_up(self._samples, self._size)
+        return self._sums.total
+
+    def add(self, neighbours: Ints, size: int, unreadable: int | None = None) -> None:
+        """Take a sample's list, of numbers below `size`, and any unreadable one that it drew."""
+        self._samples.append((neighbours, unreadable))
+        self._size, count = size, len(self._samples)
+        if count >= self._rebuild_at:
+            self._rebuild_at = count * _REBUILD_GROWTH
+            self.gap = max(1, round(GAP_SHARE * count))
+
+    def between_blocks(self, blocks: Ints) -> Floats:
+        """The sum for every two blocks of samples, near pairs included; `blocks` numbers each."""
+        # A sample's list is shared by its repeats, which are merged to keep the matrix small.
+        lists = {id(neighbours): neighbours for neighbours, _ in self._samples}
+        row = {key: index for index, key in enumerate(lists)}
+        rows = [row[id(neighbours)] for neighbours, _ in self._samples]
+        degrees = np.array([len(neighbours) for neighbours in lists.values()])
+        entries = np.concatenate(list(lists.values()), dtype=np.int32)
+        readable = np.ones(self._size)
+        readable[[node for _, node in self._samples if node is not None]] = 0
+        offsets = np.append(0, np.cumsum(degrees)).astype(np.int32)
+        listed = sparse.csr_array((readable.take(entries), entries, offsets))
+        samples = np.array([blocks, rows], dtype=np.int32)
+        return _gram((sparse.csr_array((1 / degrees[rows], tuple(samples))) @ listed).T.tocsr())
+
+
+class _RunningSums:
+    def __init__(self, gap: int) -> None:
+        self.gap, self.total = gap, 0.0
+        self._weights, self._readable = np.zeros(0), np.ones(0)
+        self._any_unreadable = False
+        self._taken = 0
+
+    def catch_up(self, samples: list[tuple[Ints, int | None]], size: int) -> None:
+        weights = self._weights = grown(self._weights, size)
+        readable = self._readable = grown(self._readable, size, 1)
+        for index in range(self._taken, len(samples)):
+            if index >= self.gap:
+                aged = samples[index - self.gap][0]
+                np.add.at(
+                    weights, aged, (readable[aged] if self._any_unreadable else 1) / len(aged)
+                )
+            neighbours, unreadable = samples[index]
+            self.total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
+            if unreadable is not None:
+                self.total -= float(weights[unreadable])
+                weights[unreadable] = readable[unreadable] = 0
+                self._any_unreadable = True
+        self._taken = len(samples)
+
+
+def _gram(matrix: sparse.csr_array) -> Floats:
+    """matrixᵀ · matrix. Rows with many entries are few, and far quicker to multiply when dense."""
+    is_full = np.diff(matrix.indptr) > _SPARSE_ROW
+    full, rest = matrix[is_full].toarray(), matrix[~is_full]
+    return np.asarray(full.T @ full + (rest.T @ rest).toarray())
+
+
+def far_pair_mean(first: Floats, second: Floats, gap: int) -> float:
+    """The mean of first[k]·second[l] over all k and l at least `gap` apart."""
+    paired = len(first) - gap
+    if paired <= 0:
+        return math.nan
+    total = first[gap:] @ np.cumsum(second)[:paired] + second[gap:] @ np.cumsum(first)[:paired]
+    return float(total) / (paired * (paired + 1))

@@ -1,0 +1,49 @@
+"""`--precision` claims only what nothing denies, and always ends."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import walkcount
+from tests.support import graph_of, irregular_graph
+
+
+def codes(result):
+    return [warning.code for warning in result.warnings]
+
+
+def test_it_stops_early_and_within_its_margin():
+    graph = irregular_graph(8000, ties=8)
+    result, truth = walkcount.crawl(graph, precision=0.15, budget=5000), walkcount.exact(graph)
+    assert result.stopped == "precision"
+    assert result.calls.total < 4000
+    for name in ("nodes", "edges", "triangles"):
+        estimate = result.estimates[name]
+        assert estimate.high / estimate.value <= 1.15
+        assert estimate.value == pytest.approx(truth[name], rel=0.15)
+
+
+def test_it_is_not_claimed_while_slow_mixing_stands_and_the_run_still_ends(tmp_path):
+    cliques = [(20 * c + a, 20 * c + b) for c in range(300) for a, b in combinations(range(20), 2)]
+    caves = graph_of(cliques + np.random.default_rng(0).integers(0, 6000, (1500, 2)).tolist())
+    result = walkcount.crawl(caves, precision=0.4, directory=tmp_path)
+    assert "slow_mixing" in codes(result)
+    assert result.stopped == "unconfirmed"
+    assert "without confirming" in " ".join(repr(result).split())
+    assert walkcount.crawl(caves, precision=0.4, directory=tmp_path) == result
+
+
+@pytest.mark.parametrize("precision_of", [[], ["triangles"]])
+def test_it_ends_on_a_graph_with_no_triangle(precision_of):
+    ends = np.random.default_rng(0).integers(0, 3000, (30_000, 2)) * 2 + [0, 1]
+    result = walkcount.crawl(graph_of(ends), precision=0.2, precision_of=precision_of)
+    assert (result.stopped, codes(result)) == ("unconfirmed", ["never_seen"])
+    assert result.calls.total < 2000
+    assert result.estimates["nodes"].value == pytest.approx(6000, rel=0.2)
+
+
+def test_it_ends_on_a_network_without_end(monkeypatch):
+    monkeypatch.setattr("walkcount._options.models.PRECISION_BUDGET", 500)
+    result = walkcount.crawl(lambda n: [n // 2, 2 * n, 2 * n + 1], 1, precision=0.1)
+    assert (result.stopped, result.calls.total) == ("budget", 500)

@@ -1,0 +1,54 @@
+"""Flags from an options class, and the few arguments that commands share."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from walkcount._options.declaring import Declaration, Options
+
+INTERRUPTED = 130
+
+GraphFile = Annotated[Path, Argument(metavar="GRAPH", help="An edge list or other graph file.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+
+_Command = Callable[..., None]
+
+
+def with_flags(model: type[Options]) -> Callable[[_Command], _Command]:
+    """Add a flag for each of the model's options, which the command takes as `**flags`.
+
+    Flags arrive as text, so that the model parses them as it does Python's arguments.
+    """
+
+    def decorate(command: _Command) -> _Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None,
+                annotation=_annotation(model.flag(name), declared),
+            )
+            for name, declared in model.declarations().items()
+            if declared.help
+        ]
+        command.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+        command.__annotations__ = {given.name: given.annotation for given in own + added}
+        return command
+
+    return decorate
+
+
+def _annotation(flag: str, declared: Declaration) -> Any:
+    if declared.metavar is None:
+        return Annotated[bool | None, Option(flag, help=declared.help)]
+    if declared.is_repeatable:
+        repeatable = Option(flag, metavar=declared.metavar, help=f"{declared.help} Repeatable.")
+        return Annotated[list[str] | None, repeatable]
+    default = "" if declared.default is None else f" Default: {declared.default}."
+    return Annotated[
+        str | None, Option(flag, metavar=declared.metavar, help=f"{declared.help}{default}")
+    ]

@@ -1,0 +1,1 @@
+"""Results and progress, as people read them on a terminal or in a notebook."""

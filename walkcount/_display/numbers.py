@@ -1,0 +1,125 @@
+"""Numbers in words, rounded to what their intervals support.
+
+The last digit shown is the one in which the interval is 10 to 99 units wide, but a number keeps
+two significant digits, and a count above 1 has no decimals.
+"""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.quantities import is_count, quantity_of
+from walkcount._estimators.warnings import is_unseen
+
+UNKNOWN = "not yet known"
+NONE_SEEN = "none seen"
+EXACT = "exact"
+NO_INTERVAL = "no interval"
+
+_SCALES = ((12, "trillion"), (9, "billion"))
+_PLAIN_MAGNITUDES = range(-7, 15)
+_MOST_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class FormattedEstimate:
+    """An estimate as text. `margin` is empty unless ± describes the interval fairly."""
+
+    value: str
+    interval: str = ""
+    margin: str = ""
+
+
+def is_share(key: str) -> bool:
+    return quantity_of(key).is_percentage
+
+
+def formatted(key: str, estimate: Estimate) -> FormattedEstimate:
+    """Word the estimate of the quantity `key`."""
+    value, low, high = estimate.value, estimate.low, estimate.high
+    if value is None:
+        return FormattedEstimate(UNKNOWN)
+    if low is None or high is None or not math.isfinite(high - low):
+        return FormattedEstimate(_rounded(key, value, _magnitude(value) - 2), NO_INTERVAL)
+    if low == high:
+        return FormattedEstimate(exact_text(key, value), EXACT)
+    place = _magnitude(high - low) - 1
+    if is_unseen(key, estimate):
+        return FormattedEstimate(NONE_SEEN, f"at most {_rounded(key, high, place, ROUND_CEILING)}")
+    ends = _rounded(key, low, place), _rounded(key, high, place)
+    if ends[0] == ends[1]:  # Narrower than one whole account or tie, and yet not exact.
+        ends = _rounded(key, low, place, ROUND_FLOOR), _rounded(key, high, place, ROUND_CEILING)
+    return FormattedEstimate(
+        _rounded(key, value, place), " to ".join(ends), _margin(key, value, low, high)
+    )
+
+
+def exact_text(key: str, value: float) -> str:
+    """A whole number in full, and any other to four significant digits."""
+    if is_share(key):
+        return f"{100 * value:.4g}%"
+    if float(value).is_integer():
+        return f"{int(value):,}"
+    return _written(Decimal(value), min(0, _magnitude(value) - 3))
+
+
+def duration(seconds: float) -> str:
+    """A time to two units at most, as in "3 h 20 min"."""
+    minutes, rest = divmod(math.ceil(seconds), 60)
+    if minutes < 10:
+        return _in_units(minutes, "min", rest, "s")
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours < 48:
+        return _in_units(hours, "h", minutes, "min")
+    return _in_units(hours // 24, "days", hours % 24, "h")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _in_units(large: int, large_unit: str, small: int, small_unit: str) -> str:
+    if not large:
+        return f"{small} {small_unit}"
+    return f"{large:,} {large_unit}" + (f" {small} {small_unit}" if small else "")
+
+
+def _decimal(number: float) -> Decimal:
+    """The number without its binary noise, which would round 0.02 up to 0.021."""
+    return Decimal(f"{number:.{_MOST_DIGITS + 2}g}")
+
+
+def _magnitude(number: float) -> int:
+    """The power of ten of the first digit."""
+    return _decimal(number).adjusted()
+
+
+def _rounded(key: str, number: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
+    if number == 0:
+        return "0%" if is_share(key) else "0"
+    magnitude = _magnitude(number)
+    place = max(min(place, magnitude - 1), magnitude - _MOST_DIGITS)
+    if is_share(key):
+        return _written(_decimal(number).scaleb(2), min(0, place + 2), rounding) + "%"
+    if is_count(key):
+        place = max(place, min(0, magnitude))
+    return _written(_decimal(number), place, rounding)
+
+
+def _written(number: Decimal, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
+    number = number.quantize(Decimal(1).scaleb(place), rounding)
+    if number.adjusted() not in _PLAIN_MAGNITUDES:
+        return f"{number:e}".replace("+", "")
+    for power, name in _SCALES:
+        if number.adjusted() >= power and place >= power - 3:
+            return f"{number.scaleb(-power):f} {name}"
+    return f"{number:,f}"
+
+
+def _margin(key: str, value: float, low: float, high: float) -> str:
+    """The wider side, as --precision reads it. Beside a percentage it would read as points."""
+    percent = 100 * max(high - value, value - low) / abs(value) if value else math.inf
+    if is_share(key) or percent >= 50:
+        return ""
+    return f"±{_written(Decimal(percent), max(-2, min(0, _magnitude(percent) - 1)))}%"

@@ -1,0 +1,94 @@
+"""What is said about a result, and in what order, on a terminal, in a notebook or in a report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from walkcount._display.numbers import counted
+from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.groups import split_key
+from walkcount._estimators.quantities import is_about_groups
+from walkcount._run.findings import Findings
+from walkcount._run.stopping import StopReason
+
+NETWORK = "Network"
+READABLE = "Readable part"
+WHOLE = "Whole network, extrapolated"
+SIZES = "Group sizes"
+BETWEEN = "Ties between groups"
+WITHIN = "Ties within groups"
+TRIANGLES = "Triangles by corners' groups"
+WEDGES = "Wedges by end, centre, end"
+
+# Patterns grow as the cube of the groups, so a brief outline keeps only the largest.
+_BRIEF_ROWS = {BETWEEN: 15, TRIANGLES: 10, WEDGES: 6}
+
+
+@dataclass(frozen=True)
+class Section:
+    """Estimates that belong together, and how many smaller ones were left out."""
+
+    title: str
+    estimates: Mapping[str, Estimate]
+    omitted: int = 0
+
+    def largest(self, count: int) -> "Section":
+        if len(self.estimates) <= count:
+            return self
+        ranked = sorted(self.estimates.items(), key=lambda item: -(item[1].value or 0))
+        return Section(self.title, dict(ranked[:count]), self.omitted + len(ranked) - count)
+
+
+def sections(result: Findings) -> list[Section]:
+    """Every estimate, under the titles that have any."""
+    overall = READABLE if result.whole_network else NETWORK
+    titles = (overall, WHOLE, SIZES, BETWEEN, WITHIN, TRIANGLES, WEDGES)
+    sorted_out: dict[str, dict[str, Estimate]] = {title: {} for title in titles}
+    sorted_out[WHOLE] = result.whole_network
+    for key, estimate in result.estimates.items():
+        sorted_out[group_title(key) or overall][key] = estimate
+    return [Section(title, estimates) for title, estimates in sorted_out.items() if estimates]
+
+
+def brief_sections(result: Findings) -> list[Section]:
+    return [
+        section.largest(_BRIEF_ROWS.get(section.title, len(section.estimates)))
+        for section in sections(result)
+    ]
+
+
+def cost_sentence(result: Findings) -> str:
+    calls = result.calls
+    kinds = {"for lists": calls.lists, "for profiles": calls.profiles, "failed": calls.failed}
+    parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+    detail = f" ({parts})" if calls.profiles or calls.failed else ""
+    return (
+        f"{counted(calls.total, 'call')}{detail} and {counted(result.steps, 'step')} "
+        f"of {result.method}, seed {result.seed}."
+    )
+
+
+def fetch_dates(result: Findings) -> str | None:
+    """When the lists were fetched: "on DAY" or "from DAY to DAY"."""
+    if not result.first_fetch or not result.last_fetch:
+        return None
+    first, last = (moment.partition("T")[0] for moment in (result.first_fetch, result.last_fetch))
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def facts(result: Findings) -> dict[str, str]:
+    """What the figures cost and what they are figures of."""
+    dates = fetch_dates(result)
+    return {
+        "Spent": f"{cost_sentence(result)} {StopReason(result.stopped).sentence}",
+        "Measured": result.measured + (f" Fetched {dates}." if dates else ""),
+    }
+
+
+def group_title(key: str) -> str | None:
+    """The section of a figure about groups; None for one about the network."""
+    quantity, names = split_key(key)
+    if not names:
+        return SIZES if is_about_groups(key) else None
+    if quantity == "edges":
+        return BETWEEN if len(set(names)) > 1 else WITHIN
+    return {"triangles": TRIANGLES, "wedges": WEDGES}.get(quantity, SIZES)

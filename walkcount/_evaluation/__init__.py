@@ -1,0 +1,1 @@
+"""Exact values of a graph at hand, and many seeded runs measured against them."""

@@ -1,0 +1,139 @@
+"""`exact` and `evaluate`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from walkcount._errors import UsageError, public_errors
+from walkcount._estimators.registry import DEFAULT_METHOD, find_method
+from walkcount._evaluation.scores import Evaluation, describe_runs, score_all
+from walkcount._evaluation.trials import Outcome, Trial
+from walkcount._evaluation.workers import run_locally, run_on_cluster
+from walkcount._graphs.files import from_library, read_graph
+from walkcount._graphs.graph import Graph
+from walkcount._graphs.simulation import Simulation
+from walkcount._options.declaring import takes
+from walkcount._options.models import Conditions, EvaluateOptions, ExactOptions, RunOptions
+from walkcount._run.loop import new_runner, parsed_groups
+from walkcount._run.stopping import stop_rules
+
+
+@takes(ExactOptions)
+def exact(*arguments: Any, **keywords: Any) -> dict[str, float]:
+    """Count the largest (readable) component of a graph file, or a networkx or igraph graph."""
+    return simulate(ExactOptions.of(*arguments, **keywords)).truth()
+
+
+@takes(EvaluateOptions)
+def evaluate(*arguments: Any, **keywords: Any) -> Evaluation:
+    """Run methods many times on a graph at hand, each run from a random node of its component.
+
+    `graph` is a file, or a networkx or igraph graph. The other arguments are the flags of
+    `walkcount evaluate`; `checkpoints` names smaller budgets at which to score each run too.
+    """
+    return run_evaluation(EvaluateOptions.of(*arguments, **keywords))
+
+
+def run_evaluation(options: EvaluateOptions) -> Evaluation:
+    by_method = _options_by_method(options)
+    marks = _checked_checkpoints(options)
+    simulation = simulate(options)
+    truth = _truth(simulation, list(by_method.values()))
+    planned = [(method, index) for method in by_method for index in range(options.runs)]
+    trials = [Trial(by_method[method], index, marks) for method, index in planned]
+    finished = (
+        run_on_cluster(simulation, trials, options.scheduler)
+        if options.scheduler
+        else run_locally(simulation, trials, options.jobs)
+    )
+    outcomes: dict[str, list[list[Outcome]]] = {method: [] for method in by_method}
+    for done, ((method, _), outcome) in enumerate(zip(planned, finished, strict=True), 1):
+        outcomes[method].append(outcome)
+        if options.on_progress:
+            options.on_progress(done, len(trials))
+    return _evaluation(simulation, truth, outcomes, marks)
+
+
+def simulate(options: ExactOptions | EvaluateOptions) -> Simulation:
+    groups = parsed_groups(options)
+    return Simulation(_as_graph(options), options.narrowed(Conditions), groups)
+
+
+def _as_graph(options: ExactOptions | EvaluateOptions) -> Graph:
+    graph, labels = options.graph, Path(options.labels) if options.labels else None
+    if isinstance(graph, str | os.PathLike):
+        directed, encoding = options.directed, options.encoding
+        return read_graph(Path(graph), labels, directed=directed, encoding=encoding)[0]
+    if labels:
+        raise UsageError("labels go with a graph file; a graph object brings its node attributes")
+    return graph if isinstance(graph, Graph) else from_library(graph)
+
+
+def _options_by_method(options: EvaluateOptions) -> dict[str, RunOptions]:
+    """Each method's run options, with those of the `--option` values that it has."""
+    methods = next(m for m in (options.methods, options.method, DEFAULT_METHOD) if m is not None)
+    listed = methods.split(",") if isinstance(methods, str) else methods
+    with public_errors():
+        chosen = [find_method(name) for name in dict.fromkeys(name.strip() for name in listed)]
+    if not chosen:
+        raise UsageError("name at least one method")
+    # An option that no method has goes to all, whose refusal lists the ones that exist.
+    known = {name for method in chosen for name in method.options}
+    common, given = options.narrowed(RunOptions), options.options.items()
+    return {
+        method.name: common.changed(
+            method=method.name,
+            options={k: v for k, v in given if k in method.options or k not in known},
+        )
+        for method in chosen
+    }
+
+
+def _checked_checkpoints(options: EvaluateOptions) -> tuple[int, ...]:
+    limit, checkpoints = options.call_limit, options.checkpoints
+    if any(mark < 1 or (limit is not None and mark > limit) for mark in checkpoints):
+        raise UsageError("checkpoints must lie between 1 and the budget")
+    return tuple(sorted(set(checkpoints)))
+
+
+def _truth(simulation: Simulation, by_method: Sequence[RunOptions]) -> dict[str, float]:
+    # Building each run here also refuses bad settings before any worker starts.
+    runners = [new_runner(options, graph=simulation.measured) for options in by_method]
+    for options, runner in zip(by_method, runners, strict=True):
+        stop_rules(options, runner)
+    truth = simulation.truth()
+    for runner in runners:
+        if runner.method.extra_truth:
+            graph, labels = simulation.measured, simulation.labels
+            truth |= runner.method.extra_truth(graph, labels, runner.settings)
+    return truth
+
+
+def _evaluation(
+    simulation: Simulation,
+    truth: dict[str, float],
+    outcomes: dict[str, list[list[Outcome]]],
+    marks: tuple[int, ...],
+) -> Evaluation:
+    final = {method: [run[-1] for run in runs] for method, runs in outcomes.items()}
+    whole = simulation.whole_truth() if simulation.has_unreadable else {}
+    return Evaluation(
+        measured=simulation.describe(),
+        truth=truth,
+        results={m: score_all([o.snapshot.estimates for o in final[m]], truth) for m in final},
+        runs={method: describe_runs(final[method], truth) for method in final},
+        whole_network={
+            method: score_all([o.snapshot.whole_network for o in final[method]], whole)
+            for method in final
+            if whole
+        },
+        curves={
+            method: {
+                mark: score_all([run[place].snapshot.estimates for run in runs], truth)
+                for place, mark in enumerate(marks)
+            }
+            for method, runs in outcomes.items()
+            if marks
+        },
+    )

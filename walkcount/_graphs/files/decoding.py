@@ -1,0 +1,103 @@
+"""Turning bytes into UTF-8 text. An encoding is marked in the file or named, never guessed."""
+
+import codecs
+import re
+import unicodedata
+
+from walkcount._errors import UsageError
+from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.unpacking import SPREADSHEET
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    rb"\xff\xfe\x00\x00|\x00\x00\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"\xef\xbb\xbf": "utf-8",
+    rb"([\t-~]\x00){4}": "utf-16-le",
+    rb"(\x00[\t-~]){4}": "utf-16-be",
+}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_EXPORT = "export the table as CSV"
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": SPREADSHEET,
+    b"PAR1\x15": f"this is a Parquet file; {_EXPORT}",
+    b"SQLite format 3": f"this is an SQLite database; {_EXPORT}",
+    b"\x93NUMPY": f"this is a NumPy array; {_EXPORT}",
+    b"MATLAB 5.0": "this is a MATLAB file; export the matrix as Matrix Market",
+    b"%PDF-": "this is a PDF document, not a table or graph",
+    b"\x28\xb5\x2f\xfd": "this is a Zstandard file; unpack it first",
+    b"7z\xbc\xaf": "this is a 7-Zip archive; unpack it first",
+    b"Rar!\x1a": "this is a RAR archive; unpack it first",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_GLANCE = 4096
+
+
+def check_encoding(encoding: str | None) -> None:
+    if encoding is not None and not _is_known(encoding):
+        raise UsageError(f"--encoding {encoding!r} is unknown; try cp1252, latin-1 or shift-jis")
+
+
+def decode(source: Source, data: bytes, encoding: str | None) -> bytes:
+    """UTF-8 with composed accents and line feeds, ending in one."""
+    for signature, message in _BINARY.items():
+        if data.startswith(signature):
+            raise source.error(message)
+    marked = next((name for mark, name in _MARKS.items() if re.match(mark, data)), None)
+    if not (marked or encoding) and len(_CONTROL.findall(data[:_GLANCE])) > 2:
+        raise source.error("this is a binary file, not text; export the graph or table as CSV")
+    if marked or encoding or not data.isascii():
+        data = _to_utf8(source, data, marked or _unmarked_encoding(source, data, encoding))
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (nul := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, nul) + 1
+        raise source.error("a NUL byte, so the file is damaged or not text; export it again", line)
+    if not data or data.isspace():
+        raise source.error("the file is empty")
+    return data if re.fullmatch(rb"[^\n]\n", data[-2:]) else data.rstrip(b"\n") + b"\n"
+
+
+def _is_known(encoding: str) -> bool:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _unmarked_encoding(source: Source, data: bytes, named: str | None) -> str:
+    if named is None:
+        declared = _XML_ENCODING.match(data)
+        name = declared[1].decode().lower() if declared else "utf-8"
+        # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+        return name if _is_known(name) and not name.startswith("utf") else "utf-8"
+    # One option serves the graph and its labels, and often only one of them needs it.
+    if codecs.lookup(named).name != "utf-8" and not data.isascii() and _is_utf8(data):
+        source.remarks.append(f"the file is valid UTF-8, so it was not read as {named}")
+        return "utf-8"
+    return named
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _to_utf8(source: Source, data: bytes, encoding: str) -> bytes:
+    try:
+        # Joined files carry a byte-order mark at each seam.
+        text = data.decode(encoding).replace("\ufeff", "")
+        return unicodedata.normalize("NFC", text).encode()
+    except UnicodeDecodeError as error:
+        before = data[: error.start].decode(encoding, "replace")
+        raise source.error(
+            f"byte 0x{data[error.start]:02x} is not {encoding.upper()}; save the file as UTF-8, "
+            "or name its encoding, as in --encoding cp1252",
+            len(re.findall(r"\r\n?|\n", before)) + 1,
+        ) from error
+    except UnicodeError as error:
+        raise source.error(f"the file is not {encoding.upper()}; save it as UTF-8") from error

@@ -1,0 +1,173 @@
+"""Weeding an edge table: rows that are not edges, and ids that were damaged on the way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from walkcount._estimators.arrays import Bools, Ints
+from walkcount._graphs.files.edge_layout import NAME_THE_COLUMNS, Layout
+from walkcount._graphs.files.floats import FLOATED, MISSING, WHOLE, unfloated
+from walkcount._graphs.files.numbering import number_ids
+from walkcount._graphs.files.rows import NUMBER, SPREADSHEET_ERROR
+from walkcount._graphs.files.source import Source, counted, listed, quoted
+from walkcount._graphs.files.table import Table
+from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
+
+_TOTALS = ("total", "totals", "sum", "grand total")
+
+
+@dataclass
+class EdgeRows:
+    """Each row's two ends as numbers into `ids`. `kept` marks the rows that are edges."""
+
+    source: Source
+    table: Table
+    ids: Column
+    sources: Ints
+    targets: Ints
+    kept: Bools
+
+    @classmethod
+    def of(cls, table: Table, first: Column, second: Column) -> "EdgeRows":
+        table.head.source.progress("numbering", 0, None)
+        ids, (sources, targets) = number_ids(first, second)
+        return cls(table.head.source, table, ids, sources, targets, np.ones(len(sources), bool))
+
+    def clean_rows(self, layout: Layout) -> None:
+        if not flags(pc.ascii_is_decimal(self.ids)).all():
+            self._refuse_line_breaks()
+            self._drop_repeated_headers(layout)
+            self._drop_totals()
+            self._drop_units(layout)
+            self._drop_missing_ends()
+            self._restore_whole_numbers()
+            self._remark_on_odd_ids()
+            self._remark_on_first_row(layout)
+        if not layout.named:
+            self._remark_on_separate_columns(layout)
+
+    def drop(self, rows: Bools, noun: str, detail: str = "") -> None:
+        rows = rows & self.kept
+        if count := int(rows.sum()):
+            where = f"({'first on ' * (count > 1)}line {self.table.line(int(rows.argmax()))})"
+            self.source.drop(count, noun, f"{detail} {where}".strip())
+            self.kept &= ~rows
+            self._rename(blanked(self.ids, self._uses() == 0))
+
+    def only(self, row: int) -> Bools:
+        rows = np.zeros(len(self.kept), dtype=np.bool_)
+        rows[row] = True
+        return rows
+
+    def _rename(self, ids: Column) -> None:
+        self.ids, (number,) = number_ids(ids)
+        number = np.append(number, np.int32(-1))
+        self.sources, self.targets = number[self.sources], number[self.targets]
+
+    def _uses(self) -> Ints:
+        ends = np.append(self.sources[self.kept], self.targets[self.kept])
+        return np.bincount(ends, minlength=len(self.ids))
+
+    def _touching(self, ids: Bools) -> Bools:
+        ids = np.append(ids, False)
+        return ids[self.sources] | ids[self.targets]
+
+    def _example(self, ids: Bools) -> tuple[str, int]:
+        """The first of the marked ids in the file, quoted, and its line."""
+        row = int((self._touching(ids) & self.kept).argmax())
+        node = self.sources[row] if ids[self.sources[row]] else self.targets[row]
+        return quoted(self.ids[node].as_py()), self.table.line(row)
+
+    def _refuse_line_breaks(self) -> None:
+        if (broken := flags(pc.match_substring(self.ids, "\n"))).any():
+            text, line = self._example(broken)
+            raise self.source.error(f"the id {text} has a line break; check its quotes", line)
+
+    def _drop_repeated_headers(self, layout: Layout) -> None:
+        if layout.header:
+            first, second = (pc.index(self.ids, layout.names[end]).as_py() for end in layout.ends)
+            self.drop((self.sources == first) & (self.targets == second), "repeated header")
+
+    def _drop_totals(self) -> None:
+        last = len(self.kept) - 1
+        if self.kept[last]:
+            ends = [self.sources[last], self.targets[last]]
+            texts = [text.lower().rstrip(":") for text in self.ids.take(ends).to_pylist()]
+            totals = [node for node, text in zip(ends, texts, strict=True) if text in _TOTALS]
+            if totals and self._uses()[totals[0]] == 1:
+                self.drop(self.only(last), "row", "of totals")
+
+    def _drop_units(self, layout: Layout) -> None:
+        """A row of words between the header and ids that are all numbers."""
+        if layout.header and self.kept[0] and len(self.kept) > 1:
+            words = self._touching(~matching(self.ids, f"|{NUMBER}")) & self.kept
+            ends = self.ids.take([self.sources[0], self.targets[0]])
+            if words.sum() == 1 and words[0] and not matching(ends, ".*[0-9].*").any():
+                self.drop(words, "row", "of words above numbered edges")
+
+    def _drop_missing_ends(self) -> None:
+        missing = matching(self.ids, f"|{SPREADSHEET_ERROR}")
+        # Among names, Nan and Null may be somebody's.
+        spelt = matching(self.ids, f"NA|None|{MISSING}")
+        if (missing | spelt | matching(self.ids, NUMBER)).all():
+            missing |= spelt
+        elif spelt.any():
+            text, line = self._example(spelt)
+            self.source.remarks.append(
+                f"{text} on line {line} was read as an id; if it means no value, remove its rows"
+            )
+        self.drop(self._touching(missing), "row", "with a missing id")
+
+    def _restore_whole_numbers(self) -> None:
+        floated = matching(self.ids, FLOATED)
+        if not floated.any() or not (floated | matching(self.ids, WHOLE)).all():
+            return
+        restored = unfloated(self.ids)
+        if restored.null_count:
+            text, line = self._example(flags(restored.is_null()))
+            raise self.source.error(
+                f"the id {text} was written as a float and may have lost digits; "
+                "export the ids again as text",
+                line,
+            )
+        text, line = self._example(floated)
+        self.source.remarks.append(
+            f"ids written as floats, such as {text} on line {line}, were read as whole numbers"
+        )
+        self._rename(restored)
+
+    def _remark_on_odd_ids(self) -> None:
+        words = ~matching(self.ids, WHOLE)
+        if 0 < 2 * words.sum() < len(words):
+            self._remark(words, "unlike the other ids, which are whole numbers")
+        elif (tags := matching(self.ids, "[#%].*")).any():
+            self._remark(tags, "that could also begin a comment, which needs a space after # or %")
+        _, (folded,) = number_ids(folded_spelling(self.ids))
+        if (twins := np.bincount(folded)[folded] > 1).any():
+            self._remark(twins, "apart that differ only in letter case, width or a final stop")
+
+    def _remark(self, ids: Bools, how: str) -> None:
+        text, line = self._example(ids)
+        count = counted(int(ids.sum()), "id")
+        self.source.remarks.append(f"kept {count} {how}, such as {text} on line {line}")
+
+    def _remark_on_first_row(self, layout: Layout) -> None:
+        if layout.header or not self.kept[0] or len(self.kept) < 2:
+            return
+        ends = [self.sources[0], self.targets[0]]
+        if (self._uses()[ends] == 1).all() and not matching(self.ids.take(ends), NUMBER).any():
+            self.source.remarks.append(
+                f"line {self.table.start} ({listed(self.ids.take(ends).to_pylist())}) was read as "
+                "an edge, though neither id occurs again; if it is a header, write source,target"
+            )
+
+    def _remark_on_separate_columns(self, layout: Layout) -> None:
+        is_source = np.zeros(len(self.ids) + 1, dtype=np.bool_)
+        is_source[self.sources] = True
+        is_source[-1] = False
+        if self.kept.sum() > 2 and not is_source[self.targets].any():
+            self.source.remarks.append(
+                f"no id occurs in both columns {' and '.join(map(layout.describe, layout.ends))}; "
+                f"if they are not the ends of edges, {NAME_THE_COLUMNS}"
+            )

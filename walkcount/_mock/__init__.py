@@ -1,0 +1,1 @@
+"""Serving a graph through the mock server, and the demo that crawls it."""

@@ -1,0 +1,92 @@
+"""Handing a graph to the mock server."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from walkcount._crawler import rates
+from walkcount._errors import WalkcountError, public_errors
+from walkcount._estimators.arrays import Adjacency
+from walkcount._estimators.groups import Groups
+from walkcount._graphs.graph import Graph
+from walkcount._graphs.simulation import Simulation, hidden_accounts, tie_graph
+from walkcount._mockserver import server
+from walkcount._mockserver.dialects import find_dialect
+from walkcount._mockserver.faults import parse_faults
+from walkcount._mockserver.network import Network
+from walkcount._mockserver.settings import Rate, Settings, parse_latency
+from walkcount._options.models import Conditions, ServeOptions
+
+# Well tied, so probably in the largest component, but far from any service's --max-degree.
+_LONGEST_EXAMPLE_LIST = 200
+
+
+def mock_settings(options: ServeOptions) -> Settings:
+    with public_errors():
+        find_dialect(options.api)
+        limit = None if options.rate_limit is None else Rate(*rates.Rate.parse(options.rate_limit))
+        return Settings(
+            api=options.api,
+            page_size=options.page_size,
+            rate_limit=limit,
+            latency=0.0 if options.latency is None else parse_latency(options.latency),
+            embed_attributes=options.embed_attributes,
+            faults=parse_faults(options.faults, options.api),
+            seed=options.seed,
+            tokens=frozenset(options.tokens),
+        )
+
+
+@dataclass(frozen=True)
+class Served:
+    """Where a mock listens, and the name of an account that a crawl can start from."""
+
+    url: str
+    example_start: str
+
+
+@contextmanager
+def background_server(graph: Graph, **serve_options: Any) -> Iterator[str]:
+    """Serve on a free loopback port and yield the base URL. The options are `ServeOptions`'."""
+    options = ServeOptions(**serve_options)
+    with bind(server.LOOPBACK, 0) as listener, serving(graph, options, listener) as served:
+        yield served.url
+
+
+def bind(host: str, port: int) -> socket.socket:
+    with public_errors():
+        return server.bind(host, port)
+
+
+@contextmanager
+def serving(graph: Graph, options: ServeOptions, listener: socket.socket) -> Iterator[Served]:
+    following, followers = _lists(graph, options)
+    conditions = options.narrowed(Conditions)
+    hidden = hidden_accounts(graph, conditions)
+    network = Network(
+        graph.ids, following, followers, hidden, graph.attributes, lambda: _truth(graph, conditions)
+    )
+    degrees = np.maximum(following.degrees, followers.degrees)
+    example = int(np.argmax(~hidden * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
+    with public_errors(), server.running(network, mock_settings(options), listener) as running:
+        yield Served(running.url, running.dialect.handle(example))
+
+
+def _lists(graph: Graph, options: ServeOptions) -> tuple[Adjacency, Adjacency]:
+    """Whom each account follows, and who follows it."""
+    arcs = graph.arcs
+    if graph.directed and options.api != "plain":
+        return arcs, Adjacency.from_arcs(arcs.size, arcs.targets, arcs.sources)
+    ties = tie_graph(graph, options.ties)
+    return ties, ties
+
+
+def _truth(graph: Graph, conditions: Conditions) -> dict[str, float]:
+    try:
+        return Simulation(graph, conditions, Groups()).truth()
+    except WalkcountError as error:
+        raise ValueError(str(error)) from error

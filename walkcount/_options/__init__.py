@@ -1,0 +1,1 @@
+"""Every option, declared once. This imports no library, so that `--help` is quick."""

@@ -1,0 +1,236 @@
+"""The options of each command. A field here is a flag, a Python argument and a stored value."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from os import PathLike
+from typing import Any
+
+from walkcount._errors import UsageError
+from walkcount._options import parsers as p
+from walkcount._options.declaring import Options, Role, option
+
+FilePath = str | PathLike[str]
+
+DEFAULT_BUDGET = 1000
+# No interval narrows on a network without end, so even --precision alone has a ceiling.
+PRECISION_BUDGET = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SeedAndTies(Options):
+    seed: int = option(
+        p.whole(), "N", "The same seed gives the same result.", default=0, role=Role.IDENTITY
+    )
+    ties: str = option(
+        p.one_of("any", "mutual"),
+        "any|mutual",
+        "Which follows tie two accounts.",
+        default="any",
+        role=Role.IDENTITY,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _MaxDegree(Options):
+    max_degree: int | None = option(
+        p.whole(1),
+        "N",
+        "Skip accounts with a longer list. Default: none, and 5000 in a crawl of a service other "
+        "than the plain API.",
+        role=Role.IDENTITY,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupOptions(Options):
+    groups: Sequence[str] = option(
+        p.texts,
+        "NAME:ATTR=VALUE",
+        "A group, by a value, values (a,b) or a range (10..99); ATTR may be `degree`.",
+        default=(),
+        role=Role.QUESTION,
+        flag="--group",
+    )
+    between: Sequence[str] = option(
+        p.texts,
+        "A,B",
+        "Count ties between two groups. Default: every pair.",
+        default=(),
+        role=Role.QUESTION,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions(GroupOptions, _MaxDegree, _SeedAndTies):
+    """One run, whether it is crawled or simulated."""
+
+    method: str | None = option(
+        p.text,
+        "NAME",
+        "See `methods`; `evaluate` takes several, as in A,B. Default: crossfit.",
+        role=Role.IDENTITY,
+    )
+    options: Mapping[str, Any] = option(
+        p.named_values,
+        "NAME=VALUE",
+        "A method's own setting; see `methods`.",
+        default={},
+        role=Role.IDENTITY,
+        flag="--option",
+    )
+    burn_in: int = option(
+        p.whole(0), "STEPS", "Steps to take before any is scored.", default=0, role=Role.IDENTITY
+    )
+    walkers: int | None = option(
+        p.whole(1), "N", "Walkers that wait for answers at the same time.", role=Role.IDENTITY
+    )
+    budget: int | None = option(
+        p.whole(1),
+        "CALLS",
+        f"A hard ceiling on calls; {DEFAULT_BUDGET} with no stop rule.",
+        role=Role.STOP,
+    )
+    steps: int | None = option(
+        p.whole(1), "N", "Stop after N steps beyond the burn-in.", role=Role.STOP
+    )
+    precision: float | None = option(
+        p.share("0.05 for ±5%"), "SHARE", "Stop once known to ±SHARE, as in 0.05.", role=Role.STOP
+    )
+    precision_of: Sequence[str] = option(
+        p.texts,
+        "QUANTITY",
+        "What --precision applies to. Default: nodes, edges and triangles.",
+        default=(),
+        role=Role.STOP,
+    )
+    known_nodes: int | None = option(
+        p.whole(1), "N", "The number of nodes, if you know it.", role=Role.QUESTION
+    )
+    known_edges: int | None = option(
+        p.whole(1), "N", "The number of edges, if you know it.", role=Role.QUESTION
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.precision_of and self.precision is None:
+            raise UsageError("--precision-of needs --precision")
+        nodes, edges = self.known_nodes, self.known_edges
+        if nodes and edges and not nodes - 1 <= edges <= nodes * (nodes - 1) // 2:
+            raise UsageError(
+                f"no connected network has --known-nodes {nodes} and --known-edges {edges}"
+            )
+
+    @property
+    def has_stop_rule(self) -> bool:
+        return any(self.values(Role.STOP).values())
+
+    @property
+    def call_limit(self) -> int | None:
+        if not self.has_stop_rule:
+            return DEFAULT_BUDGET
+        is_open_ended = self.precision and not self.steps
+        return self.budget or (PRECISION_BUDGET if is_open_ended else None)
+
+
+@dataclass(frozen=True)
+class CrawlOptions(RunOptions):
+    source: Any
+    start: Any = None
+    _: KW_ONLY
+    api: FilePath | None = option(
+        p.path,
+        "NAME|FILE",
+        "A built-in service, such as bluesky, mastodon or github, or a description in TOML. "
+        "Default: plain.",
+    )
+    directory: FilePath | None = option(
+        p.path, "DIR", "Where answers are kept. Default: under walkcount-runs.", flag="--dir"
+    )
+    keep: Sequence[str] = option(
+        p.texts, "ATTR", "Also store this attribute, for groups asked later.", default=()
+    )
+    offline: bool = option(p.switch, None, "Use only the answers already in --dir.", default=False)
+    rate_limit: str | None = option(str, "CALLS/TIME", "Send no more than this, as in 300/60s.")
+    timeout: float = option(p.seconds, "SECONDS", "How long one request may take.", default=30)
+    patience: float = option(p.seconds, "SECONDS", "How long to retry a failure.", default=120)
+    token: str | None = option(p.text)
+    attributes: Callable[[Any], Any] | None = option(p.function)
+    on_progress: Callable[[Any], None] | None = option(p.function)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions(Options):
+    labels: FilePath | None = option(p.path, "FILE", "A table of attributes, one row a node.")
+    encoding: str | None = option(p.text, "NAME", "The files' encoding, if it is not Unicode.")
+    directed: bool = option(p.switch, None, "Read each row as one account's follow.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Hiding(_SeedAndTies):
+    hidden: float = option(
+        p.share("0.3", may_be_zero=True),
+        "SHARE",
+        "Share of accounts that hide their lists.",
+        default=0.0,
+    )
+    hide_by: str = option(
+        p.one_of("random", "high-degree", "low-degree"),
+        "RULE",
+        "Who hides: random, high-degree or low-degree.",
+        default="random",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Pages(Options):
+    page_size: int | None = option(p.whole(1), "N", "Entries that one call returns.")
+    embed_attributes: bool = option(
+        p.switch, None, "List pages carry each entry's attributes.", default=False
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions(_Pages, _MaxDegree, _Hiding):
+    """How a simulated service behaves. `seed` picks the hidden accounts."""
+
+
+@dataclass(frozen=True)
+class ExactOptions(GroupOptions, _MaxDegree, _Hiding, FileOptions):
+    graph: Any
+
+
+@dataclass(frozen=True)
+class EvaluateOptions(RunOptions, Conditions, FileOptions):
+    graph: Any
+    methods: str | Sequence[str] | None = None
+    _: KW_ONLY
+    runs: int = option(p.whole(1), "N", "Runs of each method.", default=100)
+    jobs: int | None = option(p.whole(1), "N", "Processes. Default: one a core.")
+    scheduler: str | None = option(p.text, "ADDRESS", "Run on the Dask cluster at this address.")
+    checkpoints: Sequence[int] = option(p.several(p.whole()), default=())
+    on_progress: Callable[[int, int], None] | None = option(p.function)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanOptions(GroupOptions, FileOptions):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServeOptions(_Pages, _Hiding, FileOptions):
+    """`tokens` are those that the mock lets in."""
+
+    generate: int | None = option(p.whole(), "NODES", "Serve a generated graph in place of a file.")
+    host: str = option(p.text, "ADDRESS", "The address to listen on.", default="127.0.0.1")
+    port: int = option(p.whole(0, 65535), "N", "The port; 0 picks a free one.", default=8000)
+    api: str = option(
+        p.text, "NAME", "Whose API to speak, such as bluesky, mastodon or github.", default="plain"
+    )
+    rate_limit: str | None = option(
+        p.text, "CALLS/TIME", "Refuse calls beyond this, as in 300/60s."
+    )
+    latency: str | None = option(p.text, "TIME", "Delay every reply, as in 50ms.")
+    faults: Mapping[str, str | float] = option(
+        p.named_values, "NAME=RATE", "Misbehave, as in mixed=0.1.", default={}, flag="--fault"
+    )
+    tokens: Sequence[str] = option(p.texts, default=())

@@ -1,0 +1,109 @@
+"""Parsers for the options. Each takes a Python value or a flag's text, and raises ValueError.
+
+A complaint completes the sentence "--flag ..., not VALUE".
+"""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+Parser = Callable[[Any], Any]
+
+
+def whole(least: float = -math.inf, most: float = math.inf) -> Parser:
+    def parse(given: Any) -> int:
+        try:
+            number = int(given) if isinstance(given, Integral | str) else _number(given)
+        except ValueError:
+            number = _number(given)
+        if not isinstance(number, int) and not number.is_integer():
+            raise ValueError("must be a whole number, as in 1000")
+        if not least <= number <= most:
+            limits = (
+                f"must be at least {least}" if most == math.inf else f"is from {least} to {most}"
+            )
+            raise ValueError(limits)
+        return int(number)
+
+    return parse
+
+
+def share(example: str, *, may_be_zero: bool = False) -> Parser:
+    def parse(given: Any) -> float:
+        number = _number(given)
+        if not (0 < number < 1 or (may_be_zero and number == 0)):
+            raise ValueError(f"is a share below 1, as in {example}")
+        return number
+
+    return parse
+
+
+def seconds(given: Any) -> float:
+    if not 0 < (number := _number(given)) < math.inf:
+        raise ValueError("is a number of seconds above 0")
+    return number
+
+
+def one_of(*choices: str) -> Parser:
+    def parse(given: Any) -> str:
+        if not isinstance(given, str) or given not in choices:
+            raise ValueError(f"is one of {', '.join(choices)}")
+        return given
+
+    return parse
+
+
+def text(given: Any) -> str:
+    if not isinstance(given, str):
+        raise ValueError("must be text")
+    return given
+
+
+def path(given: Any) -> str:
+    if not isinstance(given, str | os.PathLike):
+        raise ValueError("must be a name or a path")
+    return os.fsdecode(given)
+
+
+def switch(given: Any) -> bool:
+    if given not in (True, False):
+        raise ValueError("must be True or False")
+    return bool(given)
+
+
+def function(given: Any) -> Any:
+    if not callable(given):
+        raise ValueError("must be a function")
+    return given
+
+
+def several(parse_one: Parser) -> Parser:
+    """A repeatable option, for which one value stands for a list of one."""
+
+    def parse(given: Any) -> tuple[Any, ...]:
+        is_one = isinstance(given, str) or not isinstance(given, Iterable)
+        return tuple(map(parse_one, [given] if is_one else given)) if given != "" else ()
+
+    return parse
+
+
+texts = several(text)
+
+
+def named_values(given: Any) -> dict[str, Any]:
+    """A dict, or NAME=VALUE texts."""
+    if isinstance(given, Mapping):
+        return dict(given)
+    parts = [pair.partition("=") for pair in texts(given)]
+    if not all(name.strip() and equals for name, equals, _ in parts):
+        raise ValueError("takes NAME=VALUE")
+    return {name.strip(): value.strip() for name, _, value in parts}
+
+
+def _number(given: Any) -> float:
+    try:
+        return float(given)
+    except (TypeError, ValueError):
+        return math.nan

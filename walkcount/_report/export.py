@@ -1,0 +1,157 @@
+"""A run's trace of estimates and its fetched subgraph, in formats that other tools read."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, astuple
+from pathlib import Path
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+
+from walkcount._crawling.replaying import Replay
+from walkcount._errors import WalkcountError
+from walkcount._estimators.arrays import Adjacency, Ints
+from walkcount._graphs.files import read_graph
+from walkcount._report.saving import replacing
+from walkcount._terminal import printable
+
+TRACE_SUFFIXES = (".csv", ".jsonl")
+GRAPH_SUFFIXES = (".csv", ".txt", ".graphml")
+
+# In some locales a spreadsheet also starts a cell after a semicolon. A negative number is harmless.
+_FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
+_SPLITS_A_LINE = re.compile(r"\s|^[#%]")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_UTF8 = re.compile(r"[\ud800-\udfff]")
+_FLAGS = ("fetched", "unreadable")
+_EDGES_AT_ONCE = 100_000
+
+
+def write_trace(run: Replay, path: Path) -> None:
+    """Write the estimates as they stood at points along the run, unrounded."""
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".csv":
+            _write_trace_csv(run, draft)
+        else:
+            draft.write_text("".join(_trace_lines(run)), encoding="utf-8")
+
+
+def write_graph(run: Replay, path: Path) -> None:
+    """Write every tie that a fetched list shows. The file is kept only if it reads back true."""
+    if not run.fetched.lists:
+        raise WalkcountError(f"cannot write {path}: the run has fetched no list yet")
+    graph = run.fetched.adjacency()
+    writer = {".csv": _write_csv, ".txt": _write_text, ".graphml": _write_graphml}
+    try:
+        with replacing(path) as draft:
+            _refuse_ids(run, _NOT_IN_UTF8, "is not valid Unicode")
+            writer[path.suffix.lower()](run, graph.edges(), draft)
+            _check_round_trip(run, graph, draft)
+    except _Unfit as error:
+        raise WalkcountError(f"cannot write {path}: {error}") from error
+
+
+class _Unfit(Exception):
+    """The format cannot carry the run's ids."""
+
+
+def _write_trace_csv(run: Replay, path: Path) -> None:
+    # A name appears only inside a quantity's brackets, in quotes, so it never starts a cell.
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        file.write("calls,scope,quantity,value,low,high\n")
+        table = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        for calls, snapshot in run.trace:
+            scopes = {"measured": snapshot.estimates, "whole_network": snapshot.whole_network}
+            for scope, estimates in scopes.items():
+                table.writerows((calls, scope, key, *astuple(e)) for key, e in estimates.items())
+
+
+def _trace_lines(run: Replay) -> Iterator[str]:
+    for calls, snapshot in run.trace:
+        parts = asdict(snapshot)
+        kept = {name: parts[name] for name in ("estimates", "whole_network", "warnings")}
+        yield json.dumps({"calls": calls, **kept}) + "\n"
+
+
+def _write_csv(run: Replay, edges: Ints, path: Path) -> None:
+    _refuse_ids(run, _FORMULA, "would be a formula in a spreadsheet; use .graphml or .txt")
+    cells = [name if name.isalnum() else '"' + name.replace('"', '""') + '"' for name in run.ids]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write("source,target\n")
+        file.writelines(f"{cells[a]},{cells[b]}\n" for a, b in _pairs(edges))
+
+
+def _write_text(run: Replay, edges: Ints, path: Path) -> None:
+    _refuse_ids(run, _SPLITS_A_LINE, "has a space or starts a comment; use .graphml or .csv")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(f"{run.ids[a]}\t{run.ids[b]}\n" for a, b in _pairs(edges))
+
+
+def _write_graphml(run: Replay, edges: Ints, path: Path) -> None:
+    _refuse_ids(run, _NOT_IN_XML, "has a character that XML forbids; use .csv")
+    ids = [quoteattr(name) for name in run.ids]
+    names = sorted({name for values in run.attributes.values() for name in values})
+    keys = {name: f"a{position}" for position, name in enumerate(names)}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(_graphml_head(keys))
+        for node in range(run.fetched.size):
+            file.write(f"<node id={ids[node]}>{_node_data(run, node, keys)}</node>\n")
+        file.writelines(f"<edge source={ids[a]} target={ids[b]}/>\n" for a, b in _pairs(edges))
+        file.write("</graph>\n</graphml>\n")
+
+
+def _graphml_head(keys: Mapping[str, str]) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    for flag in _FLAGS:
+        yield f'<key id="{flag}" for="node" attr.name="{flag}" attr.type="boolean"/>\n'
+    for name, key in keys.items():
+        column = quoteattr(_xml_text(_column_name(name, keys)))
+        yield f'<key id="{key}" for="node" attr.name={column} attr.type="string"/>\n'
+    yield '<graph edgedefault="undirected">\n'
+
+
+def _column_name(name: str, taken: Mapping[str, str]) -> str:
+    """An attribute's own name, unless that is one of ours or the one readers give to the id."""
+    if name in (*_FLAGS, "id"):
+        while (name := f"profile_{name}") in taken:
+            continue
+    return name
+
+
+def _node_data(run: Replay, node: int, keys: Mapping[str, str]) -> str:
+    flags = (node in run.fetched.lists, node in run.fetched.unreadable)
+    values = {name: str(flag).lower() for name, flag in zip(_FLAGS, flags, strict=True)}
+    for name, value in run.attributes.get(run.ids[node], {}).items():
+        if value:
+            values[keys[name]] = escape(_xml_text(value), {"\r": "&#13;"})
+    return "".join(f'<data key="{key}">{value}</data>' for key, value in values.items())
+
+
+def _xml_text(text: str) -> str:
+    return _NOT_IN_XML.sub(lambda match: printable(match[0]), text)
+
+
+def _pairs(edges: Ints) -> Iterator[list[int]]:
+    for first in range(0, len(edges), _EDGES_AT_ONCE):
+        yield from edges[first : first + _EDGES_AT_ONCE].tolist()
+
+
+def _refuse_ids(run: Replay, pattern: re.Pattern[str], reason: str) -> None:
+    if (unfit := next(filter(pattern.search, run.ids), None)) is not None:
+        raise _Unfit(f"the id {unfit!r} {reason}")
+
+
+def _check_round_trip(run: Replay, graph: Adjacency, path: Path) -> None:
+    """Readers trim spaces and guess at headers and separators, so odd ids need a trial."""
+    advice = "" if path.suffix.lower() == ".graphml" else "; use .graphml"
+    try:
+        read, _ = read_graph(path)
+    except WalkcountError as error:
+        raise _Unfit(f"its ids would make it unreadable{advice}") from error
+    if lost := set(run.ids) - set(read.ids):
+        raise _Unfit(f"the id {min(lost)!r} would not read back the same{advice}")
+    if not np.array_equal(np.sort(read.arcs.degrees), np.sort(graph.degrees)):
+        raise _Unfit(f"its ties would not read back the same{advice}")

@@ -1,0 +1,93 @@
+"""What a run found, as plain data."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from walkcount._estimators.estimates import DegreeBand, Estimate, ResultWarning
+from walkcount._estimators.runner import WalkRunner
+from walkcount._run.stopping import StopReason
+
+
+@dataclass(frozen=True)
+class Calls:
+    """Requests sent over the whole run: answered list pages and profiles, and the rest."""
+
+    total: int = 0
+    lists: int = 0
+    profiles: int = 0
+    failed: int = 0
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """The accounts that the run met, and the share of its draws that oversized ones took."""
+
+    seen: int = 0
+    fetched: int = 0
+    hidden: int = 0
+    oversized: int = 0
+    oversized_draws: float = 0.0
+    one_sided_ties: int = 0
+
+
+@dataclass(frozen=True, repr=False)
+class Findings:
+    """The fields of the JSON that `crawl` prints."""
+
+    method: str
+    seed: int
+    steps: int
+    stopped: str
+    calls: Calls
+    estimates: dict[str, Estimate]
+    warnings: list[ResultWarning]
+    measured: str
+    whole_network: dict[str, Estimate] = field(default_factory=dict)
+    degree_distribution: list[DegreeBand] = field(default_factory=list)
+    accounts: Accounts = field(default_factory=Accounts)
+    first_fetch: str | None = None
+    last_fetch: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, exactly as `crawl --json` prints it."""
+        return asdict(self)
+
+    @classmethod
+    def of(cls, runner: WalkRunner, stopped: StopReason, calls: Calls, network: str) -> Self:
+        """The findings so far. `network` says whose accounts these are and what ties them."""
+        snapshot, fetched = runner.snapshot(), runner.fetched
+        accounts = Accounts(
+            seen=fetched.size,
+            fetched=len(fetched.lists),
+            hidden=len(fetched.unreadable) - len(fetched.oversized),
+            oversized=len(fetched.oversized),
+            oversized_draws=snapshot.oversized_draws,
+            one_sided_ties=fetched.ties.one_sided,
+        )
+        return cls(
+            method=runner.method.name,
+            seed=runner.settings.seed,
+            steps=runner.steps,
+            stopped=stopped.value,
+            calls=calls,
+            estimates=snapshot.estimates,
+            warnings=snapshot.warnings,
+            measured=_describe(network, accounts),
+            whole_network=snapshot.whole_network,
+            degree_distribution=snapshot.degree_distribution,
+            accounts=accounts,
+        )
+
+
+def _describe(network: str, accounts: Accounts) -> str:
+    if not accounts.hidden and not accounts.oversized:
+        return f"The connected component of the start among {network}."
+    text = f"The readable part of {network}: those that the start reaches through readable lists."
+    if accounts.hidden:
+        text += f" Of the accounts met, {accounts.hidden:,} had a hidden list or had gone."
+    if accounts.oversized:
+        text += (
+            f" {accounts.oversized:,} were skipped for their size and took "
+            f"{accounts.oversized_draws:.1%} of the draws; no figure includes them."
+        )
+    return text + " The whole-network figures assume that accounts hide at random."

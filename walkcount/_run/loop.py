@@ -1,0 +1,97 @@
+"""The one loop that drives a run, whether over HTTP, over the cache or in memory."""
+
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Any, Protocol
+
+from walkcount._errors import public_errors
+from walkcount._estimators.graph import Answer
+from walkcount._estimators.groups import Groups
+from walkcount._estimators.method import Settings
+from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
+from walkcount._estimators.runner import Position, WalkRunner
+from walkcount._options.models import GroupOptions, RunOptions
+from walkcount._run.stopping import StopReason, StopRule
+
+_BEGINNING = Position()
+
+
+class AnswerSource(Protocol):
+    async def answer(self, runner: WalkRunner) -> Answer | StopReason:
+        """The answer to `runner.pending[0]`, or the reason why there is none."""
+
+
+async def drive(
+    runner: WalkRunner,
+    source: AnswerSource,
+    rules: Sequence[StopRule],
+    paid_for: Position = _BEGINNING,
+    on_wait: Callable[[], None] | None = None,
+) -> StopReason:
+    """Walk until a rule holds, the source has no answer, or the component is exhausted.
+
+    A run never ends short of the position that earlier commands have `paid_for`. Until it is
+    there no rule is asked, and profiles that cannot be had are done without.
+    """
+    lack: StopReason | None = None
+    is_caught_up = False
+    while True:
+        has_stepped = runner.step()
+        if runner.is_exhausted:
+            return lack or StopReason.EXHAUSTED
+        if is_caught_up or (is_caught_up := runner.has_reached(paid_for)):
+            if lack:
+                return lack
+            for rule in rules:
+                if reason := rule.check(runner):
+                    return reason
+        if has_stepped:
+            continue
+        if on_wait:
+            on_wait()
+        answer = await source.answer(runner)
+        if not isinstance(answer, StopReason):
+            runner.answer(answer)
+        elif not is_caught_up and runner.can_skip_profiles and answer in _OUT_OF_CALLS:
+            lack = answer
+            runner.skip_profiles()
+        else:
+            return lack or answer
+
+
+_OUT_OF_CALLS = (StopReason.BUDGET, StopReason.OFFLINE)
+
+
+def without_waiting(driving: Coroutine[Any, Any, StopReason]) -> StopReason:
+    """Finish a `drive` whose source never waits. That needs no event loop, and works inside one."""
+    try:
+        with public_errors():
+            try:
+                driving.send(None)
+            except StopIteration as end:
+                reason: StopReason = end.value
+                return reason
+    finally:
+        driving.close()
+    raise RuntimeError("the source waited")
+
+
+def parsed_groups(options: GroupOptions) -> Groups:
+    with public_errors():
+        return Groups.parse(options.groups, options.between)
+
+
+def new_runner(options: RunOptions, **settings: Any) -> WalkRunner:
+    """A run that has not begun. `settings` are those of `Settings` that no option decides."""
+    with public_errors():
+        method = find_method(options.method or DEFAULT_METHOD)
+        resolved: dict[str, Any] = {
+            "walkers": options.walkers or method.walkers,
+            "version": method.version,
+            "options": resolve_options(method, options.options),
+            "groups": parsed_groups(options),
+            "planned_steps": options.steps,
+        }
+        # An option reaches the methods by having a field of the same name in `Settings`.
+        shared = Settings.__dataclass_fields__.keys() & options.declarations().keys()
+        given = {name: getattr(options, name) for name in shared}
+        return WalkRunner(method, Settings(**given | resolved | settings))

@@ -7,8 +7,8 @@ from walkcount._cli import run
 from walkcount._estimators.published import mixing
 from walkcount._estimators.published.bounds import Accuracy
 from walkcount._estimators.registry import DEFAULT_METHOD
-from walkcount._evaluation import evaluate
 from walkcount._evaluation import plan as _plan
+from walkcount._evaluation.api import evaluate
 
 GRAPH = irregular_graph(400, seed=1)
 GROUPS = ["--group", "A:colour=red", "--group", "B:colour=blue"]

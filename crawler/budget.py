@@ -19,15 +19,16 @@ from .quota import Quota
 from .rates import Rate
 from .store import Store
 
-Kind = Literal["lists", "profiles"]
+Kind = Literal["lists", "profiles", "tie_checks"]
 
 
 class Ledger(BaseModel):
-    """One run's calls, and those of them that gave a list page or profiles."""
+    """One run's calls, and those of them that gave a list page, profiles or tie checks."""
 
     total: int = 0
     lists: int = 0
     profiles: int = 0
+    tie_checks: int = 0
 
     @classmethod
     def of(cls, store: Store, run: int) -> "Ledger":

@@ -5,6 +5,7 @@ crawl fetches the record and reads on, so both reach one status by one rule. Tha
 constants belong to the directory's format: changing them would change stored runs' paths.
 """
 
+import math
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -12,7 +13,7 @@ from typing import Literal, NamedTuple
 from .addresses import escaped
 from .errors import Unavailable
 from .limits import MAX_EMPTY_PAGES, MAX_PAGES, MAX_REPEATED_PAGES
-from .records import Layout, Page, Profile, State
+from .records import Layout, Page, Profile, State, TieChecks
 from .store import Store
 
 ListStatus = State | Literal["oversized"]
@@ -20,6 +21,19 @@ ListStatus = State | Literal["oversized"]
 # Counts run a few percent above lists, so only one well over the limit settles the matter.
 _COUNT_MARGIN = 1.1
 _PROBE_AFTER_ENTRIES = 200
+
+
+class Extent(NamedTuple):
+    """How much of an account to read.
+
+    Only the lists in `names` are read, each until it has given its `first` entries. One that passes
+    `limit` is oversized. With `probes`, a long one is checked against the account's profile.
+    """
+
+    names: tuple[str, ...]
+    limit: float = math.inf
+    first: float = math.inf
+    probes: bool = False
 
 
 class WantPage(NamedTuple):
@@ -44,6 +58,7 @@ class NeighbourList:
     status: ListStatus = "open"
     ids: set[str] = field(default_factory=set)
     pages: list[Page] = field(default_factory=list)
+    by_name: dict[str, set[str]] = field(default_factory=dict)
 
 
 Reader = Generator[WantPage | WantProfile, None, NeighbourList]
@@ -57,34 +72,46 @@ def profile_key(account: str) -> str:
     return f"profile/{escaped(account)}"
 
 
+def ties_key(account: str) -> str:
+    return f"ties/{escaped(account)}"
+
+
 def start_key(name: str) -> str:
     return f"start/{escaped(name)}"
 
 
 class CacheReader:
-    """The stored records as one run sees them, given its `ties` and `max_degree`."""
+    """The stored records as one run sees them, given its `ties` and the longest list it reads."""
 
-    def __init__(self, store: Store, layout: Layout, ties: str, max_degree: int | None) -> None:
+    def __init__(self, store: Store, layout: Layout, ties: str, limit: int | None) -> None:
         self.store, self.layout = store, layout
         self._ties = ties
-        self._limit = float("inf") if max_degree is None else max_degree
+        self._limit = math.inf if limit is None else limit
+        self.usual = Extent(layout.lists, self._limit, probes=layout.probes)
 
     def start(self, name: str) -> Profile | None:
         if not self.layout.looks_up:
             return Profile(id=name)
         return self.store.get(start_key(name), Profile)
 
-    def profile(self, account: str, names: Iterable[str] = ()) -> Profile | None:
-        """The account's profile, if it was stored with all of these attributes."""
+    def profile(
+        self, account: str, names: Iterable[str] = (), *, counted: bool = False
+    ) -> Profile | None:
+        """The account's profile, if it was stored with these attributes and any counts asked."""
         profile = self.store.get(profile_key(account), Profile)
-        return profile if profile and all(name in profile.attributes for name in names) else None
+        if profile is None or (counted and profile.counts is None):
+            return None
+        return profile if all(name in profile.attributes for name in names) else None
 
-    def neighbours(self, account: str) -> NeighbourList | None:
+    def tie_checks(self, account: str) -> TieChecks:
+        return self.store.get(ties_key(account), TieChecks) or TieChecks()
+
+    def neighbours(self, account: str, extent: Extent | None = None) -> NeighbourList | None:
         """The account's ties, or None if a call is needed to know them."""
-        lists: list[NeighbourList] = []
-        for name in self.layout.lists:
+        extent, lists = extent or self.usual, list[NeighbourList]()
+        for name in extent.names:
             try:
-                next(self.read(account, name))
+                next(self.read(account, name, extent))
             except StopIteration as end:
                 lists.append(end.value)
                 if lists[-1].status != "open":
@@ -93,18 +120,19 @@ class CacheReader:
                 return None
             else:
                 return None
-        return self.join(account, lists)
+        return self.join(account, lists, extent)
 
-    def join(self, account: str, lists: Sequence[NeighbourList]) -> NeighbourList:
+    def join(self, account: str, lists: Sequence[NeighbourList], extent: Extent) -> NeighbourList:
         """The ties from an account's lists, which end at the first that is unreadable."""
         pages = [page for one in lists for page in one.pages]
         if lists[-1].status != "open":
             return NeighbourList(lists[-1].status, pages=pages)
-        first, last = lists[0].ids, lists[-1].ids
+        by_name = {name: one.ids for name, one in zip(extent.names, lists, strict=True)}
+        first, last = (by_name.get(self.layout.lists[place], set()) for place in (0, -1))
         ids = (first & last if self._ties == "mutual" else first | last) - {account}
-        if len(ids) > self._limit:
+        if len(ids) > extent.limit:
             return NeighbourList("oversized", pages=pages)
-        return NeighbourList("open", ids, pages)
+        return NeighbourList("open", ids, pages, by_name)
 
     def known_unreadable(self, size: int | None, is_hidden: bool) -> ListStatus | None:
         """The status that a profile or a list entry gives without a call for the lists."""
@@ -112,30 +140,30 @@ class CacheReader:
             return "hidden"
         return "oversized" if size and size > self._limit * _COUNT_MARGIN else None
 
-    def read(self, account: str, name: str) -> Reader:
-        neighbours, loops = NeighbourList(), _PagingLoopDetector(account)
+    def read(self, account: str, name: str, extent: Extent) -> Reader:
+        listed, loops = NeighbourList(), _PagingLoopDetector(account)
         prefix, cursor, dropped = list_prefix(account, name), None, 0
-        may_probe = self.layout.probes and 2 * _PROBE_AFTER_ENTRIES < self._limit < float("inf")
+        may_probe = extent.probes and 2 * _PROBE_AFTER_ENTRIES < extent.limit < math.inf
         for number in range(MAX_PAGES):
             while (page := self.store.get(f"{prefix}{number}", Page)) is None:
                 yield WantPage(account, name, number, cursor)
-            neighbours.pages.append(page)
-            known = len(neighbours.ids)
-            neighbours.ids.update(page.ids)
-            neighbours.ids.discard(account)
+            listed.pages.append(page)
+            known = len(listed.ids)
+            listed.ids.update(page.ids)
+            listed.ids.discard(account)
             dropped += page.dropped
-            length = len(neighbours.ids) + dropped
-            is_long = max(length, page.at_least) > self._limit
-            if page.state != "open" or is_long or page.next is None:
-                neighbours.status = "oversized" if is_long and page.state == "open" else page.state
-                return neighbours
-            loops.check(page, is_news=len(neighbours.ids) > known or page.dropped > 0)
+            length = len(listed.ids) + dropped
+            is_long = max(length, page.at_least) > extent.limit
+            if page.state != "open" or is_long or page.next is None or length >= extent.first:
+                listed.status = "oversized" if is_long and page.state == "open" else page.state
+                return listed
+            loops.check(page, is_news=len(listed.ids) > known or page.dropped > 0)
             if may_probe and length >= _PROBE_AFTER_ENTRIES and not page.at_least:
                 may_probe = False
                 while (profile := self.profile(account)) is None:
                     yield WantProfile(account)
                 if self.known_unreadable(profile.size, is_hidden=False):
-                    return NeighbourList("oversized", pages=neighbours.pages)
+                    return NeighbourList("oversized", pages=listed.pages)
             cursor = page.next
         raise Unavailable(
             f"the list of {account} has over {MAX_PAGES:,} pages; --max-degree skips such accounts"

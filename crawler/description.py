@@ -81,8 +81,11 @@ class Auth(_Table):
 
 
 class ListRoute(_Table):
+    """`count` is the place of this list's length in a profile."""
+
     path: Annotated[str, _template("id")]
     entries: str = ""
+    count: str = ""
 
 
 class Entry(_Table):
@@ -145,6 +148,24 @@ class ProfileRoute(_Table):
         return self
 
 
+class TieRoute(_Table):
+    """One account against `size` others. `follows` and `followed` are set where that holds."""
+
+    path: Annotated[str, _matching(r"/.*\{id\}.*", "must be a /path that holds {id}")]
+    size: _Count
+    repeat: str = ""
+    entries: str = ""
+    id: str = "id"
+    follows: str
+    followed: str = ""
+
+    @model_validator(mode="after")
+    def _takes_ids(self) -> Self:
+        if set(re.findall(r"\{([^{}]*)\}", self.path)) != {"id", *["ids"] * (not self.repeat)}:
+            raise ValueError("needs {id}, and either {ids} in `path` or the key `repeat`")
+        return self
+
+
 class Lookup(_Table):
     path: Annotated[str, _template("name")]
     id: str = "id"
@@ -190,6 +211,7 @@ class Description(_Table):
     entry: Entry = Entry()
     paging: Paging = Paging()
     profile: ProfileRoute | None = None
+    ties: TieRoute | None = None
     lookup: Lookup | None = None
     replies: Replies = Replies()
 
@@ -198,8 +220,21 @@ class Description(_Table):
         routes = {name: getattr(self, name) for name in ONE_LIST + TWO_LISTS}
         return {name: route for name, route in routes.items() if route}
 
+    def count_places(self, places: list[str]) -> list[str]:
+        """The place of each list's length among `places`, in order; none if that is unclear."""
+        if all(route.count for route in self.lists.values()):
+            return [route.count for route in self.lists.values()]
+        if len(places) != len(self.lists):
+            return []
+        named = [place for place in places if "follower" in place.lower()]
+        if len(places) == 1:
+            return places
+        return sorted(places, key=named.__contains__) if len(named) == 1 else []
+
     @model_validator(mode="after")
     def _has_lists(self) -> Self:
         if tuple(self.lists) not in (ONE_LIST, TWO_LISTS):
             raise ValueError("needs either [neighbors], or both [following] and [followers]")
+        if self.ties and len(self.lists) > 1 and not self.ties.followed:
+            raise ValueError("[ties] needs the key `followed` where follows have a direction")
         return self

@@ -13,16 +13,18 @@ from .addresses import escaped
 from .budget import CallBudget
 from .cache_reader import (
     CacheReader,
+    Extent,
     NeighbourList,
     PagingLoop,
     WantPage,
     list_prefix,
     profile_key,
     start_key,
+    ties_key,
 )
 from .errors import CrawlerError, CursorRefused, Unauthorized, Unavailable
 from .in_flight import InFlightRequests, spawn
-from .records import Page, Profile, SeenAttributes
+from .records import Page, Profile, SeenAttributes, TieChecks
 from .source import Context, Source
 
 _SEEN_ATTRIBUTES = "attributes"
@@ -63,46 +65,57 @@ class Fetcher:
         self._start = profile.id
         return profile
 
-    async def neighbours(self, account: str) -> NeighbourList:
-        names = self._cache.layout.lists
-        early = None
+    async def neighbours(self, account: str, extent: Extent | None = None) -> NeighbourList:
+        extent = extent or self._cache.usual
+        names, early = extent.names, None
         if len(names) > 1 and self._source.lists_together and self.budget.concurrency > 1:
-            early = spawn(self._list(account, names[1]))
+            early = spawn(self._list(account, names[1], extent))
         try:
-            lists = [await self._list(account, names[0])]
+            lists = [await self._list(account, names[0], extent)]
             if len(names) > 1 and lists[0].status == "open":
-                lists.append(await (early or self._list(account, names[1])))
+                lists.append(await (early or self._list(account, names[1], extent)))
         finally:
             if early:
                 early.cancel()
-        return self._cache.join(account, lists)
+        return self._cache.join(account, lists, extent)
 
-    async def profiles(self, accounts: Sequence[str], names: Sequence[str]) -> None:
+    async def profiles(
+        self, accounts: Sequence[str], names: Sequence[str], *, counted: bool = False
+    ) -> None:
         """Store the accounts' profiles with these attributes, in as few calls as will do."""
         batch = self._cache.layout.profile_batch
         lacking = list(accounts)
         while lacking:
             head, lacking = lacking[: 2 * batch], lacking[2 * batch :]
-            head = [account for account in head if self._cache.profile(account, names) is None]
+            head = [a for a in head if self._cache.profile(a, names, counted=counted) is None]
             free = [a for a in head if not self.in_flight.under_way(profile_key(a))][:batch]
             if chosen := free or head[:1]:
                 keys = [profile_key(account) for account in chosen]
                 await self.in_flight.join(keys, partial(self._fetch_profiles, chosen))
             lacking = head + lacking
 
+    async def tie_checks(self, account: str, others: Sequence[str]) -> None:
+        """Store how the account is tied to each of the others."""
+        while True:
+            known = self._cache.tie_checks(account).directions
+            if not (lacking := [other for other in others if other not in known]):
+                return
+            fetch = partial(self._check_ties, account, lacking[: self._cache.layout.tie_batch])
+            await self.in_flight.join([ties_key(account)], fetch)
+
     async def close(self) -> None:
         await self._source.close()
         self.budget.save()
         self._store.put(_SEEN_ATTRIBUTES, self.seen_attributes)
 
-    async def _list(self, account: str, name: str) -> NeighbourList:
+    async def _list(self, account: str, name: str, extent: Extent) -> NeighbourList:
         try:
             try:
-                return await self._read_through(account, name)
+                return await self._read_through(account, name, extent)
             except CursorRefused:
                 self._forget(account, name)
             try:
-                return await self._read_through(account, name)
+                return await self._read_through(account, name, extent)
             except CursorRefused:
                 raise PagingLoop(
                     f"the service refuses its own cursor in {account}'s list"
@@ -113,10 +126,10 @@ class Fetcher:
             await self._confirm_broken(account, error)
             self._forget(account, name)
             self._put(f"{list_prefix(account, name)}0", Page(state="broken"))
-            return await self._read_through(account, name)
+            return await self._read_through(account, name, extent)
 
-    async def _read_through(self, account: str, name: str) -> NeighbourList:
-        reader = self._cache.read(account, name)
+    async def _read_through(self, account: str, name: str, extent: Extent) -> NeighbourList:
+        reader = self._cache.read(account, name, extent)
         while True:
             try:
                 want = next(reader)
@@ -146,8 +159,14 @@ class Fetcher:
             await self._confirm_broken(accounts[0], error)
             found = {}
         for account in accounts:
-            absent = Profile(id=account, attributes=dict.fromkeys(self._wanted))
+            absent = Profile(id=account, counts=[], attributes=dict.fromkeys(self._wanted))
             self._keep(found.get(account, absent))
+
+    async def _check_ties(self, account: str, others: Sequence[str]) -> None:
+        found = await self._source.tie_checks(account, others)
+        checks = self._cache.tie_checks(account)
+        checks.directions |= {other: found.get(other, 0) for other in others}
+        self._put(ties_key(account), checks)
 
     async def _look_up(self, name: str) -> None:
         profile = await self._source.look_up(name)
@@ -163,10 +182,11 @@ class Fetcher:
         # The first answer stands, so that a replay reads what the run read.
         if earlier := self._cache.profile(profile.id):
             attributes = profile.attributes | earlier.attributes
-            profile = earlier.model_copy(update={"attributes": attributes})
+            counts = profile.counts if earlier.counts is None else earlier.counts
+            profile = earlier.model_copy(update={"attributes": attributes, "counts": counts})
         self._put(profile_key(profile.id), profile)
 
-    def _put(self, key: str, record: Page | Profile) -> None:
+    def _put(self, key: str, record: Page | Profile | TieChecks) -> None:
         record.at = record.at or int(time.time())
         self._store.put(key, record, brief=True)
 

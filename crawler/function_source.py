@@ -54,6 +54,9 @@ class FunctionSource:
         values = {name: as_text(found.get(name)) for name in self._context.wanted}
         return [Profile(id=account, attributes=values)]
 
+    async def tie_checks(self, account: str, others: Sequence[str]) -> dict[str, int]:
+        raise BadSettings("a neighbour function offers no tie check")
+
     async def look_up(self, name: str) -> Profile:
         return Profile(id=name)
 

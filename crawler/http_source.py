@@ -49,6 +49,11 @@ class HttpSource:
         wanted = self._context.wanted
         return [self._service.profile(account, found[account], wanted) for account in found]
 
+    async def tie_checks(self, account: str, others: Sequence[str]) -> dict[str, int]:
+        url = self._service.ties_url(account, others)
+        found = await self._client.get(url, "tie_checks", self._service.ties_in)
+        return found if isinstance(found, dict) else {}
+
     async def look_up(self, name: str) -> Profile | None:
         def read(reply: Reply) -> Profile:
             profile = self._service.looked_up(reply, self._context.wanted)

@@ -12,14 +12,16 @@ State = Literal["open", "hidden", "gone", "broken"]
 
 ONE_LIST = ("neighbors",)
 TWO_LISTS = ("following", "followers")
+FOLLOWS, FOLLOWED = 1, 2
 
 
 class Page(BaseModel):
     """One page of one list.
 
     `dropped` counts entries that lie outside the network measured. `at_least` is a length that
-    the paging proves for the whole list. `sizes` (the longer of an entry's own lists), `hidden`
-    and `attributes` (a column for each name) hold what the page says about its entries.
+    the paging proves for the whole list. `sizes` (the longer of an entry's own lists), `counts`
+    (each of them, in the layout's order), `hidden` and `attributes` (a column for each name) hold
+    what the page says about its entries.
     """
 
     state: State = "open"
@@ -28,18 +30,31 @@ class Page(BaseModel):
     dropped: int = 0
     at_least: int = 0
     sizes: dict[str, int] = {}
+    counts: dict[str, list[int]] = {}
     hidden: list[str] = []
     attributes: dict[str, list[str | None]] = {}
     at: int = 0
 
 
 class Profile(BaseModel):
-    """One account. An attribute that was asked for and is absent has the value None."""
+    """One account. An attribute that was asked for and is absent has the value None.
+
+    `counts` are its lists' claimed lengths, in the layout's order. They are empty where the service
+    gave none, and None in a profile that an early release stored.
+    """
 
     id: str
     size: int | None = None
+    counts: list[int] | None = None
     hidden: bool = False
     attributes: dict[str, str | None] = {}
+    at: int = 0
+
+
+class TieChecks(BaseModel):
+    """What tie checks have said of one account and others, as `FOLLOWS` and `FOLLOWED` bits."""
+
+    directions: dict[str, int] = {}
     at: int = 0
 
 
@@ -55,6 +70,11 @@ class Layout(BaseModel):
 
     `profile_batch` is how many profiles one call gives, and 0 where there are none. With
     `probes`, a long list is checked against its owner's profile before more pages are paid for.
+
+    The rest says what else the service offers, and at what price. `page_size` is the entries of a
+    full page, or None if one reply holds a whole list. `counts` is where lists' lengths can be had.
+    They are `counts_local` if they count only the accounts of the network measured. `tie_batch` is
+    how many accounts one call checks against another, and 0 where that takes lists.
     """
 
     lists: tuple[str, ...] = ONE_LIST
@@ -62,6 +82,10 @@ class Layout(BaseModel):
     probes: bool = False
     looks_up: bool = False
     accounts: str = "the accounts"
+    page_size: int | None = None
+    counts: Literal["nowhere", "profiles", "entries"] = "nowhere"
+    counts_local: bool = True
+    tie_batch: int = 0
 
 
 class Identity(BaseModel):

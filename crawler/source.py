@@ -32,6 +32,9 @@ class Source(Protocol):
     async def profiles(self, accounts: Sequence[str]) -> list[Profile]:
         """Those of the accounts' profiles that exist, for at most one batch of accounts."""
 
+    async def tie_checks(self, account: str, others: Sequence[str]) -> dict[str, int]:
+        """The directions of the account's ties to at most one batch of others, by their ids."""
+
     async def look_up(self, name: str) -> Profile | None: ...
 
     async def close(self) -> None: ...

@@ -58,6 +58,12 @@ def largest_count(account: Any, places: Iterable[str]) -> int | None:
     return max((count for count in counts if type(count) is int), default=None)
 
 
+def counts_at(account: Any, places: Iterable[str]) -> list[int]:
+    """The lengths that an account claims for its lists: all of them, or none."""
+    counts = [pick(account, place) for place in places]
+    return counts if all(type(count) is int and count >= 0 for count in counts) else []
+
+
 def plain_names(account: Any) -> list[str]:
     """The keys whose values could be attributes."""
     if not isinstance(account, Mapping):

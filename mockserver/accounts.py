@@ -47,9 +47,15 @@ class Accounts:
             return local[:_LISTED_OF_REMOTE]
         return entries
 
+    def follows(self, node: int, other: int) -> bool:
+        entries = self._ties(node, "following")
+        place = int(np.searchsorted(entries, other))
+        return place < len(entries) and bool(entries[place] == other)
+
     def count(self, node: int, side: Side) -> int:
         """What the profile says of the list's length."""
-        count = len(self._ties(node, side))
+        count, excess = len(self._ties(node, side)), self._network.excess
+        count += 0 if excess is None else int(excess[node, SIDES.index(side)])
         inflated = self._faults.strikes("inflated-counts", node)
         return math.floor(count * _INFLATION) + 1 if inflated else count
 

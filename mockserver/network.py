@@ -20,7 +20,8 @@ class Lists(Protocol):
 class Network:
     """Nodes are numbered in the order of their `ids`: shorter first, then by character.
 
-    `truth` is called only when somebody asks, and raises ValueError if there is none.
+    `truth` is called only when somebody asks, and raises ValueError if there is none. `excess`
+    is by how much each account's counts exceed its lists, with a column for each side.
     """
 
     ids: Sequence[str]
@@ -29,6 +30,7 @@ class Network:
     hidden: NDArray[np.bool_]
     attributes: Mapping[str, Sequence[str | None]]
     truth: Callable[[], Mapping[str, float]]
+    excess: Nodes | None = None
 
     @property
     def size(self) -> int:

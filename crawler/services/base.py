@@ -12,11 +12,12 @@ from ..budget import Pace
 from ..description import Description, ResponseMatcher
 from ..errors import BadSettings, Malformed
 from ..rates import Rate
-from ..records import Identity, Layout, Page, Profile
-from ..values import array_at, as_text, ids_at, largest_count, pick
+from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
+from ..values import array_at, as_text, counts_at, ids_at, largest_count, pick
 
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
-REAL_MAX_DEGREE = 5000
+_HUB_DEGREE = 5000
+_USUAL_PAGE = 100
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,9 @@ class Reply:
 class Service:
     """A service that is what its description says. Subclasses add a real one's quirks."""
 
-    default_max_degree: int | None = REAL_MAX_DEGREE
+    default_hub_degree: int | None = _HUB_DEGREE
+    page_size = _USUAL_PAGE
+    counts_local = True
     reset_slack = 0.0
     first_backoff = 1.0
 
@@ -44,6 +47,9 @@ class Service:
         self.base = base_url(url)
         self.root = str(self.base).rstrip("/")
         self._lists = description.lists
+        entry, profile = description.entry, description.profile
+        self._entry_counts = description.count_places(entry.counts) if entry.counts else []
+        self._profile_counts = description.count_places(profile.counts) if profile else []
 
     @property
     def identity(self) -> Identity:
@@ -62,6 +68,16 @@ class Service:
             probes=bool(profile and profile.counts and not described.entry.counts),
             looks_up=described.lookup is not None,
             accounts=f"the accounts at {self.identity.url}",
+            page_size=None
+            if described.paging.style == "none"
+            else described.paging.size or self.page_size,
+            counts="entries"
+            if self._entry_counts
+            else "profiles"
+            if self._profile_counts
+            else "nowhere",
+            counts_local=self.counts_local,
+            tie_batch=described.ties.size if described.ties else 0,
         )
 
     @property
@@ -107,11 +123,17 @@ class Service:
         ids = ids_at(kept, entry.id)
         counted = zip(ids, kept, strict=True) if entry.counts else ()
         sizes = {account: largest_count(found, entry.counts) for account, found in counted}
+        counts = {
+            a: counts_at(found, self._entry_counts)
+            for a, found in zip(ids, kept, strict=True)
+            if self._entry_counts
+        }
         return Page(
             ids=ids,
             next=self._next(reply, len(entries)),
             dropped=len(entries) - len(kept),
             sizes={account: size for account, size in sizes.items() if size},
+            counts={account: both for account, both in counts.items() if both},
             hidden=self.hidden_among(ids, kept),
             attributes={
                 attribute: [self.entry_attribute(found, attribute) for found in kept]
@@ -172,12 +194,33 @@ class Service:
         return Profile(
             id=account,
             size=largest_count(found, self.description.profile.counts),
+            counts=counts_at(found, self._profile_counts or self._entry_counts),
             hidden=bool(self.hidden_among([account], [found])),
             attributes={name: self.profile_attribute(found, name) for name in wanted},
         )
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
         return as_text(pick(found, self._profile_places()[name]))
+
+    def ties_url(self, account: str, others: Sequence[str]) -> httpx.URL:
+        route = self.description.ties
+        assert route
+        if route.repeat:
+            return self._url(route.path, id=account).copy_merge_params({route.repeat: list(others)})
+        return self._url(route.path.replace("{ids}", ",".join(map(escaped, others))), id=account)
+
+    def ties_in(self, reply: Reply) -> dict[str, int]:
+        """The direction bits by the other account's id. An entry with no id names no account."""
+        route = self.description.ties
+        assert route
+        found = [e for e in array_at(reply.body, route.entries) if pick(e, route.id) is not None]
+        return dict(zip(ids_at(found, route.id), map(self.directions, found), strict=True))
+
+    def directions(self, entry: Any) -> int:
+        route = self.description.ties
+        assert route
+        follows, followed = pick(entry, route.follows), pick(entry, route.followed or route.follows)
+        return FOLLOWS * bool(follows) | FOLLOWED * bool(followed)
 
     def lookup_url(self, name: str) -> httpx.URL:
         assert self.description.lookup

@@ -12,6 +12,7 @@ from .builtin import BuiltIn, url_parts
 
 _PUBLIC_HOST = "public.api.bsky.app"
 _OPT_OUT = "!no-unauthenticated"
+_BLOCKS = ("blocking", "blockedBy", "blockingByList", "blockedByList")
 _GRAPH, _ACTOR = "/xrpc/app.bsky.graph", "/xrpc/app.bsky.actor"
 
 
@@ -44,6 +45,15 @@ class Bluesky(BuiltIn):
                 "repeat": "actors",
                 "entries": "profiles",
             },
+        },
+        "ties": {
+            "path": _GRAPH + ".getRelationships?actor={id}",
+            "size": 30,
+            "repeat": "others",
+            "entries": "relationships",
+            "id": "did",
+            "follows": "following",
+            "followed": "followedBy",
         },
         "lookup": {"path": _ACTOR + ".getProfile?actor={name}"},
         # Nearly everything is a 400 here, so each meaning is told by its text.
@@ -78,6 +88,10 @@ class Bluesky(BuiltIn):
         if _opts_out(pick(reply.body, "subject")):
             return Page(state="hidden")
         return super().page(reply, name, wanted)
+
+    def directions(self, entry: Any) -> int:
+        # Lists leave out the follows of a pair with a block between them, and tie checks do not.
+        return 0 if any(pick(entry, key) for key in _BLOCKS) else super().directions(entry)
 
     def hidden_among(self, ids: list[str], entries: list[Any]) -> list[str]:
         return [did for did, entry in zip(ids, entries, strict=True) if _opts_out(entry)]

@@ -19,7 +19,8 @@ class BuiltIn(Service):
     """A service that needs no TOML file. A subclass sets `title` and `described`.
 
     The hooks for a service's quirks are `url_in`, `published_limit`, `start_name`, `lookup_url`,
-    `headers`, `page`, `within_network`, `hidden_among`, `embedded` and `profile_attribute`.
+    `headers`, `page`, `within_network`, `hidden_among`, `embedded`, `directions` and
+    `profile_attribute`.
     """
 
     title: ClassVar[str]

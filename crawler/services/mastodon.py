@@ -22,6 +22,8 @@ _COUNTS = ["following_count", "followers_count"]
 
 class Mastodon(BuiltIn):
     title = "Mastodon"
+    page_size = 80
+    counts_local = False
     described: ClassVar[dict[str, Any]] = {
         "name": "mastodon",
         # The limit is one call a second, which one request at a time fills.

@@ -11,11 +11,15 @@ from .builtin import BuiltIn
 
 class Plain(BuiltIn):
     title = "the network"
-    default_max_degree = None
+    default_hub_degree = None
     described: ClassVar[dict[str, Any]] = {
         "name": "plain",
         "concurrency": 8,
-        "neighbors": {"path": "/v1/users/{id}/neighbors", "entries": "neighbors"},
+        "neighbors": {
+            "path": "/v1/users/{id}/neighbors",
+            "entries": "neighbors",
+            "count": "degree",
+        },
         "paging": {"style": "cursor", "parameter": "cursor", "next": "next_cursor"},
         "profile": {"path": "/v1/users/{id}"},
         "replies": {"hidden": [403], "gone": [404]},

@@ -28,7 +28,7 @@ class Route:
     """`kind` is the count in `Stats` that an answer goes to."""
 
     path: str
-    kind: Literal["lists", "profiles", "other"]
+    kind: Literal["lists", "profiles", "tie_checks", "other"]
     answer: Callable[[Request], Response]
 
 

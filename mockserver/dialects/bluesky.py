@@ -16,7 +16,7 @@ from ..settings import Rate
 from .base import AMPLE_CALLS, Dialect, Route, whole_number
 from .cursors import BadCursor, Page, cursor_page
 
-_DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH = 50, 100, 25
+_DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH, _MOST_OTHERS = 50, 100, 25, 30
 _CREATED = "2024-01-01T00:00:00.000Z"
 
 # Octal digits as letters: valid base 32, of one length, and in the order of the nodes.
@@ -42,6 +42,7 @@ class Bluesky(Dialect):
         return [
             Route("/xrpc/app.bsky.graph.getFollows", "lists", partial(self._list, "following")),
             Route("/xrpc/app.bsky.graph.getFollowers", "lists", partial(self._list, "followers")),
+            Route("/xrpc/app.bsky.graph.getRelationships", "tie_checks", self._relationships),
             Route("/xrpc/app.bsky.actor.getProfile", "profiles", self._profile),
             Route("/xrpc/app.bsky.actor.getProfiles", "profiles", self._profiles),
             Route("/xrpc/com.atproto.identity.resolveHandle", "profiles", self._resolve),
@@ -110,6 +111,28 @@ class Bluesky(Dialect):
         nodes = self.batch([self._find(actor) for actor in actors])
         profiles = [self._detailed(node) for node in nodes if not self.accounts.is_gone(node)]
         return JSONResponse({"profiles": profiles})
+
+    def _relationships(self, request: Request) -> Response:
+        actor, others = _required(request, "actor"), request.query_params.getlist("others")
+        if len(others) > _MOST_OTHERS:
+            raise _invalid(f"Error: others must not have more than {_MOST_OTHERS} elements")
+        found = [self._relationship(self._find_did(actor), other) for other in others]
+        return JSONResponse({"actor": actor, "relationships": found})
+
+    def _relationship(self, node: int | None, name: str) -> dict[str, Any]:
+        if (other := self._find_did(name)) is None or node is None:
+            return {"$type": "app.bsky.graph.defs#notFoundActor", "actor": name, "notFound": True}
+        pairs = {"following": (node, other), "followedBy": (other, node)}
+        return {"$type": "app.bsky.graph.defs#relationship", "did": name} | {
+            key: f"at://{_did(one)}/app.bsky.graph.follow/{two}"
+            for key, (one, two) in pairs.items()
+            if self.accounts.follows(one, two)
+        }
+
+    def _find_did(self, actor: str) -> int | None:
+        """`getRelationships` resolves no handle."""
+        node = self._find(actor)
+        return node if actor.startswith("did:") else None
 
     def _resolve(self, request: Request) -> Response:
         node = self._find(_required(request, "handle"))

@@ -207,3 +207,19 @@ def test_github_links_and_user_agent():
         assert "link" not in client.get("/users/user1/followers").headers
         del client.headers["user-agent"]
         assert client.get("/users/user0").status_code == 403
+
+
+def test_bluesky_checks_ties_in_both_directions_for_dids_only():
+    dids = ["did:plc:" + "a" * 23 + letter for letter in "abcd"]
+    route = f"{XRPC}.graph.getRelationships"
+    with served(FOLLOWS, api="bluesky") as client:
+        asked = {"actor": dids[1], "others": [dids[0], dids[2], "user0.test"]}
+        mutual, untied, handle = client.get(route, params=asked).json()["relationships"]
+        [fan] = client.get(route, params={"actor": dids[2], "others": dids[0]}).json()[
+            "relationships"
+        ]
+        assert client.get(route, params=asked | {"others": dids[:1] * 31}).status_code == 400
+        assert client.get("/_mock/stats").json()["tie_checks"] == 3
+    keys = [entry.keys() - {"$type", "did"} for entry in (mutual, untied, fan)]
+    assert keys == [{"following", "followedBy"}, set(), {"followedBy"}]
+    assert handle["notFound"]

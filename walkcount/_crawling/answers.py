@@ -174,8 +174,8 @@ class AnswerMapper:
 
 
 def calls_of(ledger: Ledger, in_flight: int = 0) -> Calls:
-    failed = ledger.total - ledger.lists - ledger.profiles - in_flight
-    return Calls(ledger.total, ledger.lists, ledger.profiles, max(0, failed))
+    failed = ledger.total - ledger.lists - ledger.profiles - ledger.tie_checks - in_flight
+    return Calls(ledger.total, ledger.lists, ledger.profiles, max(0, failed), ledger.tie_checks)
 
 
 def _iso(moment: datetime) -> str:

@@ -115,7 +115,7 @@ def _resolved(options: CrawlOptions, target: Target) -> dict[str, Any]:
             if _is_plain(value) or name in options.options
         },
         "ties": options.ties if len(target.layout.lists) > 1 else "any",
-        "max_degree": options.max_degree or target.default_max_degree,
+        "max_degree": options.max_degree or target.default_hub_degree,
     }
 
 

@@ -40,7 +40,7 @@ class Target:
     pace: Pace
     open_source: Callable[[Context], Source]
     attribute_names: list[str] | None = None
-    default_max_degree: int | None = None
+    default_hub_degree: int | None = None
 
 
 def target_of(options: CrawlOptions) -> Target:
@@ -84,7 +84,7 @@ def _service(options: CrawlOptions, limit: Rate | None) -> Target:
         service.pace(limit, bool(token)),
         partial(HttpSource, service, token, options.timeout, options.patience),
         service.attribute_names,
-        service.default_max_degree,
+        service.default_hub_degree,
     )
 
 

@@ -58,9 +58,14 @@ def brief_sections(result: Findings) -> list[Section]:
 
 def cost_sentence(result: Findings) -> str:
     calls = result.calls
-    kinds = {"for lists": calls.lists, "for profiles": calls.profiles, "failed": calls.failed}
+    kinds = {
+        "for lists": calls.lists,
+        "for profiles": calls.profiles,
+        "for tie checks": calls.tie_checks,
+        "failed": calls.failed,
+    }
     parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
-    detail = f" ({parts})" if calls.profiles or calls.failed else ""
+    detail = f" ({parts})" if calls.lists != calls.total else ""
     return (
         f"{counted(calls.total, 'call')}{detail} and {counted(result.steps, 'step')} "
         f"of {result.method}, seed {result.seed}."

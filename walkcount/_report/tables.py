@@ -84,7 +84,12 @@ def degree_rows(bands: Sequence[DegreeBand]) -> dict[str, FormattedEstimate]:
 def call_parts(result: Result) -> list[Part]:
     calls = result.calls
     return _parts(
-        {"Pages of lists": calls.lists, "Profiles": calls.profiles, "Failed": calls.failed}
+        {
+            "Pages of lists": calls.lists,
+            "Profiles": calls.profiles,
+            "Tie checks": calls.tie_checks,
+            "Failed": calls.failed,
+        }
     )
 
 

@@ -10,12 +10,13 @@ from walkcount._run.stopping import StopReason
 
 @dataclass(frozen=True)
 class Calls:
-    """Requests sent over the whole run: answered list pages and profiles, and the rest."""
+    """Requests sent over the whole run: those answered, by kind, and the rest."""
 
     total: int = 0
     lists: int = 0
     profiles: int = 0
     failed: int = 0
+    tie_checks: int = 0
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,9 @@ GRAPH = irregular_graph(1500)
 STARTS = {"plain": "0", "bluesky": "user0.test", "mastodon": "user0", "github": "user0"}
 
 
+KINDS = ("total", "lists", "profiles", "failed")
+
+
 def stats(url):
     return httpx.get(f"{url}/_mock/stats", trust_env=False, verify=False).json()
 
@@ -21,7 +24,7 @@ def pinned(replayed):
         "method": result.method,
         "steps": result.steps,
         "stopped": result.stopped,
-        "calls": result.to_dict()["calls"],
+        "calls": {kind: getattr(result.calls, kind) for kind in KINDS},
         "fetched": [ids[node] for node in replayed.fetched.lists],
         "unreadable": sorted(ids[node] for node in replayed.fetched.unreadable),
     }

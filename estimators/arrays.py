@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -55,6 +56,22 @@ class Adjacency:
         """Build from undirected edges, dropping loops and repeats."""
         return cls.from_arcs(size, np.append(ends, other_ends), np.append(other_ends, ends))
 
+    @classmethod
+    def from_matrix(cls, matrix: sparse.csr_array) -> "Adjacency":
+        matrix.eliminate_zeros()
+        matrix.sort_indices()
+        return cls(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False))
+
+    def matrix(self, values: NDArray[Any] | None = None) -> sparse.csr_array:
+        """A sparse matrix with a value for each entry; by default, a 1 of one byte."""
+        values = np.ones(len(self.targets), dtype=np.int8) if values is None else values
+        # With offsets of another type, scipy would copy the targets to match.
+        offsets = self.offsets.astype(np.int32 if len(self.targets) < 2**31 else np.int64)
+        return sparse.csr_array((values, self.targets, offsets), shape=(self.size, self.size))
+
+    def reversed(self) -> "Adjacency":
+        return Adjacency.from_matrix(self.matrix().T.tocsr())
+
     @property
     def size(self) -> int:
         return len(self.offsets) - 1
@@ -79,8 +96,4 @@ class Adjacency:
 
     def among(self, kept: Bools) -> "Adjacency":
         """The subgraph on the kept nodes, renumbered in the same order."""
-        number = np.cumsum(kept) - 1
-        sources = self.sources
-        inside = kept[sources] & kept[self.targets]
-        offsets = np.searchsorted(number[sources[inside]], np.arange(int(kept.sum()) + 1))
-        return Adjacency(offsets, number[self.targets[inside]].astype(np.int32))
+        return self if kept.all() else Adjacency.from_matrix(self.matrix()[kept][:, kept])

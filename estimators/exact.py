@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from .arrays import Adjacency, Floats, Ints
-from .census import Census, tie_matrix, upward
+from .census import Census, OnProgress
 from .estimates import DegreeBand, Estimate, Snapshot, exactly
 from .graph import NO_LABEL, FetchedGraph
 from .groups import Groups
@@ -16,17 +15,19 @@ from .quantities import TOTALS, result_keys, value_of
 
 
 def exact_values(
-    graph: Adjacency, labels: Ints | None = None, groups: Groups | None = None
+    graph: Adjacency,
+    labels: Ints | None = None,
+    groups: Groups | None = None,
+    on_progress: OnProgress | None = None,
 ) -> dict[str, float]:
     """Every quantity of the table; those about groups too, given each node's label."""
-    census = Census(graph)
-    totals = {name: count(census) for name, count in TOTALS.items()}
-    if not groups or labels is None:
-        return {key: value_of(key, totals) for key in result_keys(Groups())}
-    for view in group_views(groups, labels):
-        counts = _counts_by_kind(graph, view.kinds, view.count)
+    census, totals = Census(graph, on_progress), dict[str, float]()
+    groups = groups if groups and labels is not None else Groups()
+    for view in group_views(groups, labels) if groups and labels is not None else ():
+        counts = _counts_by_kind(census, view.kinds, view.count)
         for shape, kernels in view.kernels.items():
             totals |= {key: round(float((k * counts[shape]).sum())) for key, k in kernels.items()}
+    totals |= {name: count(census) for name, count in TOTALS.items()}
     return {key: value_of(key, totals) for key in result_keys(groups)}
 
 
@@ -74,10 +75,10 @@ def _whole_network(fetched: FetchedGraph, readable: dict[str, float]) -> dict[st
     }
 
 
-def _counts_by_kind(graph: Adjacency, kinds: Ints, count: int) -> dict[str, Floats]:
+def _counts_by_kind(census: Census, kinds: Ints, count: int) -> dict[str, Floats]:
     """Each shape's count by its corners' kinds, spread evenly over the corners' orders."""
     member = np.eye(count)[kinds]
-    around = tie_matrix(graph) @ member
+    around = census.graph.matrix() @ member
     edges = member.T @ around
     wedges = np.einsum("va,vb,vc->abc", around, member, around, optimize=True)
     wedges[np.arange(count), :, np.arange(count)] -= edges
@@ -85,14 +86,5 @@ def _counts_by_kind(graph: Adjacency, kinds: Ints, count: int) -> dict[str, Floa
         "nodes": member.sum(axis=0),
         "edges": edges / 2,
         "wedges": wedges / 2,
-        "triangles": _triangles_by_kind(graph, member),
+        "triangles": census.triangles(kinds, count)[1].astype(np.float64),
     }
-
-
-def _triangles_by_kind(graph: Adjacency, member: Floats) -> Floats:
-    # Pointing each edge at its better-connected end finds a triangle once and keeps hubs cheap.
-    sources, up = graph.sources, upward(graph)
-    shape = (graph.size, graph.size)
-    arcs = sparse.csr_array((np.ones(int(up.sum())), (sources[up], graph.targets[up])), shape)
-    closed = (arcs.multiply((arcs * middle) @ arcs) for middle in member.T)
-    return np.stack([member.T @ (paths @ member) for paths in closed], axis=1)

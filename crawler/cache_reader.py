@@ -6,7 +6,7 @@ constants belong to the directory's format: changing them would change stored ru
 """
 
 import math
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -41,6 +41,7 @@ class WantPage(NamedTuple):
     name: str
     number: int
     cursor: str | None
+    length: int = 0
 
 
 class WantProfile(NamedTuple):
@@ -59,6 +60,7 @@ class NeighbourList:
     ids: set[str] = field(default_factory=set)
     pages: list[Page] = field(default_factory=list)
     by_name: dict[str, set[str]] = field(default_factory=dict)
+    pages_by_name: dict[str, list[Page]] = field(default_factory=dict)
 
 
 Reader = Generator[WantPage | WantProfile, None, NeighbourList]
@@ -81,11 +83,16 @@ def start_key(name: str) -> str:
 
 
 class CacheReader:
-    """The stored records as one run sees them, given its `ties` and the longest list it reads."""
+    """The stored records as one run sees them, given its `ties` and the longest list it reads.
+
+    `aliases` has the id that the run uses for each other id of the same account.
+    """
 
     def __init__(self, store: Store, layout: Layout, ties: str, limit: int | None) -> None:
         self.store, self.layout = store, layout
+        self.aliases: Mapping[str, str] = {}
         self._ties = ties
+        self._entry_counts: dict[str, list[int]] = {}
         self._limit = math.inf if limit is None else limit
         self.usual = Extent(layout.lists, self._limit, probes=layout.probes)
 
@@ -102,6 +109,14 @@ class CacheReader:
         if profile is None or (counted and profile.counts is None):
             return None
         return profile if all(name in profile.attributes for name in names) else None
+
+    def count(self, account: str, name: str) -> int | None:
+        """The length that a stored profile, or an entry read so far, claims for a list."""
+        if self.layout.counts == "nowhere":
+            return None
+        profile = self.profile(account)
+        counts = (profile and profile.counts) or self._entry_counts.get(account)
+        return counts[self.layout.lists.index(name)] if counts else None
 
     def tie_checks(self, account: str) -> TieChecks:
         return self.store.get(ties_key(account), TieChecks) or TieChecks()
@@ -127,12 +142,17 @@ class CacheReader:
         pages = [page for one in lists for page in one.pages]
         if lists[-1].status != "open":
             return NeighbourList(lists[-1].status, pages=pages)
-        by_name = {name: one.ids for name, one in zip(extent.names, lists, strict=True)}
+        named = dict(zip(extent.names, lists, strict=True))
+        by_name = {name: self._merged(one.ids) for name, one in named.items()}
         first, last = (by_name.get(self.layout.lists[place], set()) for place in (0, -1))
         ids = (first & last if self._ties == "mutual" else first | last) - {account}
         if len(ids) > extent.limit:
             return NeighbourList("oversized", pages=pages)
-        return NeighbourList("open", ids, pages, by_name)
+        pages_by_name = {name: one.pages for name, one in named.items()}
+        return NeighbourList("open", ids, pages, by_name, pages_by_name)
+
+    def _merged(self, ids: set[str]) -> set[str]:
+        return {self.aliases.get(account, account) for account in ids} if self.aliases else ids
 
     def known_unreadable(self, size: int | None, is_hidden: bool) -> ListStatus | None:
         """The status that a profile or a list entry gives without a call for the lists."""
@@ -146,8 +166,9 @@ class CacheReader:
         may_probe = extent.probes and 2 * _PROBE_AFTER_ENTRIES < extent.limit < math.inf
         for number in range(MAX_PAGES):
             while (page := self.store.get(f"{prefix}{number}", Page)) is None:
-                yield WantPage(account, name, number, cursor)
+                yield WantPage(account, name, number, cursor, len(listed.ids) + dropped)
             listed.pages.append(page)
+            self._entry_counts.update(page.counts)
             known = len(listed.ids)
             listed.ids.update(page.ids)
             listed.ids.discard(account)
@@ -166,7 +187,8 @@ class CacheReader:
                     return NeighbourList("oversized", pages=listed.pages)
             cursor = page.next
         raise Unavailable(
-            f"the list of {account} has over {MAX_PAGES:,} pages; --max-degree skips such accounts"
+            f"the list of {account} has over {MAX_PAGES:,} pages; --max-degree skips such accounts",
+            lasting=True,
         )
 
 

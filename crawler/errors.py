@@ -1,12 +1,16 @@
 """What can end a crawl. Each message is one line, fit to show a user.
 
-CrawlerError        nothing to carry on from: an unknown start, a full disk
-    BadSettings     the user's own input is wrong
-Stop                the run stands, and the same command carries on
-    OutOfBudget     the budget is spent
-    Interrupted     the user asked to stop
-    Unauthorized    the service refuses the token
-    Unavailable     a request kept failing
+CrawlerError          nothing to carry on from: an unknown start, a full disk
+    BadSettings       the user's own input is wrong
+Stop                  the run stands, and the same command carries on
+    OutOfBudget       the budget is spent
+    Interrupted       the user asked to stop
+    Unauthorized      the service refuses the token
+        Forbidden     or perhaps only this request
+    Unavailable       a request kept failing
+        ServiceWide   for a reason that holds for every request
+        Rejected      a later page was refused
+        Unreadable    while the service answered others
 """
 
 
@@ -34,17 +38,36 @@ class Unauthorized(Stop):
     """The service refuses the token, or wants one."""
 
 
-class Unavailable(Stop):
-    """A request kept failing. It is `lasting` when the reply shows that it always will."""
+class Forbidden(Unauthorized):
+    """A 401 or 403 that the description does not explain."""
 
-    def __init__(self, message: str, *, lasting: bool = False) -> None:
+
+class Unavailable(Stop):
+    """A request kept failing. It is `lasting` when the reply shows that it always will.
+
+    `status` is that of the last reply, if one came.
+    """
+
+    def __init__(self, message: str, *, lasting: bool = False, status: int | None = None) -> None:
         super().__init__(message)
-        self.lasting = lasting
+        self.lasting, self.status = lasting, status
+
+
+class ServiceWide(Unavailable):
+    """The rate limit, a proxy or a certificate stands in the way, so no other request is tried."""
+
+
+class Rejected(Unavailable):
+    """The service does not accept the way to a later page."""
+
+
+class Unreadable(Unavailable):
+    """The fault lies with one account or list."""
 
 
 class Malformed(Exception):
     """A reply is JSON, but not of the shape that the service should send."""
 
 
-class CursorRefused(Exception):
-    """The service no longer accepts the way to a later page."""
+class NoBatches(Exception):
+    """The server lacks the route for a batch of profiles."""

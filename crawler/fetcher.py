@@ -1,15 +1,12 @@
 """Filling the cache: whatever a reader lacks is fetched, and stored before anybody sees it.
 
-A failure is never stored. A refusal is stored, except the start's, which may be a typing mistake.
+A failure is stored only as a broken list, once the service is known to answer for others. A refusal
+is stored, except the start's, which may be a typing mistake.
 """
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from pydantic import BaseModel
-
-from .addresses import escaped
 from .budget import CallBudget
 from .cache_reader import (
     CacheReader,
@@ -22,25 +19,23 @@ from .cache_reader import (
     start_key,
     ties_key,
 )
-from .errors import CrawlerError, CursorRefused, Unauthorized, Unavailable
+from .errors import CrawlerError, NoBatches, Unavailable, Unreadable
 from .in_flight import InFlightRequests, spawn
-from .records import Page, Profile, SeenAttributes, TieChecks
+from .messages import Refusal
+from .queries import TIES, Answer, Queries, Query
+from .records import Page, Profile, SeenAttributes
 from .source import Context, Source
+from .starts import refused_start
+from .verifier import Restart, Verifier
 
 _SEEN_ATTRIBUTES = "attributes"
 _MOST_NAMES = 500
-# So many refusals in a row may be the token's or a proxy's doing, and not the accounts'.
-_SUSPECT_STREAK = 20
-
-
-class _PriorFailure(BaseModel):
-    """An account that ended an earlier crawl by failing, and how."""
-
-    message: str
+# Ranks a list that kept failing among the first to be asked for again before a result is exact.
+_SURPRISE_OF_A_FAILURE = 10.0
 
 
 class Fetcher:
-    """Fetches whole lists and batches of profiles, and decides whose fault a failure is."""
+    """Fetches whole lists, batches of profiles and tie checks."""
 
     def __init__(
         self,
@@ -52,17 +47,28 @@ class Fetcher:
         self.budget = budget
         self.seen_attributes = cache.store.get(_SEEN_ATTRIBUTES, SeenAttributes) or SeenAttributes()
         self.in_flight = InFlightRequests(budget)
-        self._cache, self._store, self._wanted = cache, cache.store, wanted
+        self._cache, self._store = cache, cache.store
         self._source = open_source(Context(budget, wanted, self._saw, cache.store.has_answers))
+        self._queries = Queries(cache, self._source, wanted)
+        self.verifier = Verifier(cache.store, self._queries, self._source, budget)
+        described = [self._source.paging(name).described for name in cache.layout.lists]
+        self.verifier.adopt_paging(" ".join(described).strip())
         self._start = ""
-        self._streak: list[str] = []
-        self._failed_now: set[str] = set()
+        self._batch = cache.layout.profile_batch
+        self._restarted: set[Query] = set()
+        self._erasures: dict[Query, int] = {}
 
     async def start(self, name: str) -> Profile:
         if (profile := self._cache.start(name)) is None:
             await self.in_flight.join([start_key(name)], partial(self._look_up, name))
             return await self.start(name)
         self._start = profile.id
+        # A directory of an early release has no controls yet.
+        for query in (Query(listed, profile.id) for listed in self._cache.layout.lists):
+            if (page := self._queries.stored_page(query, 0)) and page.length:
+                self.verifier.doubts.offer_control(query)
+        if profile.size:
+            self.verifier.doubts.offer_control(Query.for_profiles([profile.id]))
         return profile
 
     async def neighbours(self, account: str, extent: Extent | None = None) -> NeighbourList:
@@ -70,6 +76,7 @@ class Fetcher:
         names, early = extent.names, None
         if len(names) > 1 and self._source.lists_together and self.budget.concurrency > 1:
             early = spawn(self._list(account, names[1], extent))
+        withdrawals = self.verifier.doubts.withdrawals
         try:
             lists = [await self._list(account, names[0], extent)]
             if len(names) > 1 and lists[0].status == "open":
@@ -77,15 +84,17 @@ class Fetcher:
         finally:
             if early:
                 early.cancel()
+        if withdrawals != self.verifier.doubts.withdrawals:
+            return await self.neighbours(account, extent)
         return self._cache.join(account, lists, extent)
 
     async def profiles(
         self, accounts: Sequence[str], names: Sequence[str], *, counted: bool = False
     ) -> None:
         """Store the accounts' profiles with these attributes, in as few calls as will do."""
-        batch = self._cache.layout.profile_batch
-        lacking = list(accounts)
+        lacking, withdrawals = list(accounts), self.verifier.doubts.withdrawals
         while lacking:
+            batch = self._batch
             head, lacking = lacking[: 2 * batch], lacking[2 * batch :]
             head = [a for a in head if self._cache.profile(a, names, counted=counted) is None]
             free = [a for a in head if not self.in_flight.under_way(profile_key(a))][:batch]
@@ -93,6 +102,8 @@ class Fetcher:
                 keys = [profile_key(account) for account in chosen]
                 await self.in_flight.join(keys, partial(self._fetch_profiles, chosen))
             lacking = head + lacking
+        if withdrawals != self.verifier.doubts.withdrawals:
+            await self.profiles(accounts, names, counted=counted)
 
     async def tie_checks(self, account: str, others: Sequence[str]) -> None:
         """Store how the account is tied to each of the others."""
@@ -100,125 +111,115 @@ class Fetcher:
             known = self._cache.tie_checks(account).directions
             if not (lacking := [other for other in others if other not in known]):
                 return
-            fetch = partial(self._check_ties, account, lacking[: self._cache.layout.tie_batch])
-            await self.in_flight.join([ties_key(account)], fetch)
+            query = Query(TIES, account, tuple(lacking[: self._cache.layout.tie_batch]))
+            await self.in_flight.join([ties_key(account)], partial(self._check_ties, query))
 
     async def close(self) -> None:
         await self._source.close()
         self.budget.save()
+        self.verifier.save()
         self._store.put(_SEEN_ATTRIBUTES, self.seen_attributes)
 
     async def _list(self, account: str, name: str, extent: Extent) -> NeighbourList:
-        try:
-            try:
-                return await self._read_through(account, name, extent)
-            except CursorRefused:
-                self._forget(account, name)
-            try:
-                return await self._read_through(account, name, extent)
-            except CursorRefused:
-                raise PagingLoop(
-                    f"the service refuses its own cursor in {account}'s list"
-                ) from None
-        except Unavailable as error:
-            if isinstance(error, PagingLoop):
-                self._forget(account, name)
-            await self._confirm_broken(account, error)
-            self._forget(account, name)
-            self._put(f"{list_prefix(account, name)}0", Page(state="broken"))
-            return await self._read_through(account, name, extent)
-
-    async def _read_through(self, account: str, name: str, extent: Extent) -> NeighbourList:
-        reader = self._cache.read(account, name, extent)
+        """Read a list through, from its beginning again whenever its stored pages are erased."""
+        whole, reader, erasures = Query(name, account), None, 0
         while True:
+            if reader is None or erasures != self._erasures.get(whole, 0):
+                reader = self._cache.read(account, name, extent)
+                erasures = self._erasures.get(whole, 0)
             try:
                 want = next(reader)
             except StopIteration as end:
                 neighbours: NeighbourList = end.value
                 return neighbours
+            except Unavailable as error:
+                self._end_loop(whole, error)
+                continue
             if isinstance(want, WantPage):
+                query = Query(name, account, (), want.number, want.cursor, want.length)
                 key = f"{list_prefix(account, name)}{want.number}"
-                await self.in_flight.join([key], partial(self._fetch_page, key, want))
+                await self.in_flight.join([key], partial(self._fetch_page, query))
             else:
                 await self.profiles([account], ())
 
-    async def _fetch_page(self, key: str, want: WantPage) -> None:
-        page = await self._source.page(want.account, want.name, want.cursor)
-        if page.state != "open" and want.account == self._start:
-            problem = "does not exist" if page.state == "gone" else "hides its list"
-            raise CrawlerError(f"the start account {want.account!r} {problem}; pick another start")
-        self._put(key, page)
-        self._streak = [] if page.state == "open" else [*self._streak, key]
-        if len(self._streak) >= _SUSPECT_STREAK:
-            await self._check_streak()
+    async def _fetch_page(self, query: Query) -> None:
+        whole = Query(query.name, query.account)
+        has_cursor = query.page > 0 and not self._source.paging(query.name).numbered
+        try:
+            may_restart = has_cursor and whole not in self._restarted
+            page = await self.verifier.ask(query, may_restart=may_restart)
+        except Restart:
+            self._restart(whole)
+        except Unreadable as error:
+            self._give_up(whole, f"page {query.page + 1}: {error}" if query.page else str(error))
+            if not query.page and not error.lasting:
+                self.verifier.doubts.leave_unchecked(_SURPRISE_OF_A_FAILURE, query)
+        else:
+            assert isinstance(page, Page)
+            if page.state != "open" and query.account == self._start:
+                raise refused_start(query.account, page.state, page.summary)
+            await self.verifier.keep(query, page)
+
+    def _end_loop(self, whole: Query, error: Unavailable) -> None:
+        """Paging that leads nowhere is begun once more, and then costs the list."""
+        first, second = (self._queries.stored_page(whole, number) for number in (0, 1))
+        is_ignored = first and second and first.ids and first.ids == second.ids
+        cause = self._source.paging(whole.name).ignored if is_ignored else ""
+        if not self._start:
+            self._erase(whole)
+            raise error
+        if isinstance(error, PagingLoop) and whole not in self._restarted:
+            self._restart(whole)
+        else:
+            self._give_up(whole, cause or str(error))
+
+    def _restart(self, whole: Query) -> None:
+        self._restarted.add(whole)
+        self._erase(whole)
+
+    def _give_up(self, whole: Query, cause: str) -> None:
+        self._erase(whole)
+        if whole.account == self._start:
+            raise CrawlerError(f"the list of the start account cannot be read: {cause}")
+        self._queries.keep(whole, Page(state="broken", flaw=cause))
+
+    def _erase(self, whole: Query) -> None:
+        self._erasures[whole] = self._erasures.get(whole, 0) + 1
+        self._queries.erase(whole)
 
     async def _fetch_profiles(self, accounts: Sequence[str]) -> None:
+        query = Query.for_profiles(accounts)
         try:
-            found = {profile.id: profile for profile in await self._source.profiles(accounts)}
-        except Unavailable as error:
-            await self._confirm_broken(accounts[0], error)
-            found = {}
-        for account in accounts:
-            absent = Profile(id=account, counts=[], attributes=dict.fromkeys(self._wanted))
-            self._keep(found.get(account, absent))
+            await self.verifier.keep(query, await self.verifier.ask(query))
+        except NoBatches:
+            self._batch = 1
+        except Unreadable:
+            if len(accounts) == 1:
+                self._queries.keep(query, [])
+                return
+            # One account that the service fails on must not cost the others of its batch.
+            for half in (accounts[: len(accounts) // 2], accounts[len(accounts) // 2 :]):
+                await self._fetch_profiles(half)
 
-    async def _check_ties(self, account: str, others: Sequence[str]) -> None:
-        found = await self._source.tie_checks(account, others)
-        checks = self._cache.tie_checks(account)
-        checks.directions |= {other: found.get(other, 0) for other in others}
-        self._put(ties_key(account), checks)
+    async def _check_ties(self, query: Query) -> None:
+        try:
+            found: Answer = await self.verifier.ask(query)
+        except Unreadable:
+            self.verifier.doubts.failed_tie_checks += 1
+            self.verifier.save()
+            self._queries.keep(query, {})
+        else:
+            await self.verifier.keep(query, found)
 
     async def _look_up(self, name: str) -> None:
         profile = await self._source.look_up(name)
-        if profile is None:
-            raise CrawlerError(f"the start account {name!r} does not exist; pick another start")
+        if isinstance(profile, Refusal):
+            raise refused_start(name, "gone", profile.summary)
         if profile.hidden:
             raise CrawlerError(f"the start account {name!r} hides its lists; pick another start")
         if profile.attributes or profile.size is not None:
-            self._keep(profile)
-        self._put(start_key(name), profile)
-
-    def _keep(self, profile: Profile) -> None:
-        # The first answer stands, so that a replay reads what the run read.
-        if earlier := self._cache.profile(profile.id):
-            attributes = profile.attributes | earlier.attributes
-            counts = profile.counts if earlier.counts is None else earlier.counts
-            profile = earlier.model_copy(update={"attributes": attributes, "counts": counts})
-        self._put(profile_key(profile.id), profile)
-
-    def _put(self, key: str, record: Page | Profile | TieChecks) -> None:
-        record.at = record.at or int(time.time())
-        self._store.put(key, record, brief=True)
-
-    def _forget(self, account: str, name: str) -> None:
-        self._store.delete(*self._store.numbered(list_prefix(account, name)))
-
-    async def _confirm_broken(self, account: str, error: Unavailable) -> None:
-        """Return only if the fault is the account's: it lasts, and the start still answers."""
-        key = f"strike/{escaped(account)}"
-        if account == self._start:
-            raise error
-        if not error.lasting and (
-            account in self._failed_now or not self._store.get(key, _PriorFailure)
-        ):
-            self._failed_now.add(account)
-            self._store.put(key, _PriorFailure(message=str(error)))
-            raise error
-        await self._check_service()
-
-    async def _check_streak(self) -> None:
-        doubted, self._streak = self._streak, []
-        try:
-            await self._check_service()
-        except (Unauthorized, Unavailable):
-            self._store.delete(*doubted, *self._streak)
-            raise
-
-    async def _check_service(self) -> None:
-        page = await self._source.page(self._start, self._cache.layout.lists[0], None)
-        if page.state != "open":
-            stop = Unauthorized if page.state == "hidden" else Unavailable
-            raise stop("the service now refuses every list, the start's too")
+            self._queries.keep_profile(profile)
+        self._queries.put(start_key(name), profile)
 
     def _saw(self, names: Iterable[str]) -> None:
         self.seen_attributes.profiles += 1

@@ -9,8 +9,8 @@ from .budget import Kind
 from .errors import BadSettings
 from .quota import Quota
 from .records import Page, Profile
-from .source import Context
-from .values import as_text, plain_names
+from .source import Context, ListPaging
+from .values import as_text, id_of, plain_names
 
 Function = Callable[[Any], Any]
 
@@ -19,6 +19,7 @@ class FunctionSource:
     """`lists` has a function for each list's name. Ids are handed to them as `id_type`."""
 
     lists_together = False
+    patience = 0.0
 
     def __init__(
         self,
@@ -26,11 +27,17 @@ class FunctionSource:
         attributes: Function | None,
         id_type: type[int] | type[str],
         context: Context,
+        *,
+        is_fallible: bool = True,
     ) -> None:
+        self.is_fallible = is_fallible
         self._lists, self._attributes = lists, attributes
         self._id_type, self._context = id_type, context
 
-    async def page(self, account: str, name: str, cursor: str | None) -> Page:
+    def paging(self, name: str) -> ListPaging:
+        return ListPaging()
+
+    async def page(self, account: str, name: str, cursor: str | None, patience: float) -> Page:
         found = await self._call(self._lists[name], account, "lists")
         if found is None:
             return Page(state="hidden")
@@ -40,7 +47,7 @@ class FunctionSource:
             )
         return Page(ids=[self._text_of(neighbour) for neighbour in found])
 
-    async def profiles(self, accounts: Sequence[str]) -> list[Profile]:
+    async def profiles(self, accounts: Sequence[str], patience: float) -> list[Profile]:
         assert self._attributes
         (account,) = accounts
         found = await self._call(self._attributes, account, "profiles")
@@ -54,7 +61,9 @@ class FunctionSource:
         values = {name: as_text(found.get(name)) for name in self._context.wanted}
         return [Profile(id=account, attributes=values)]
 
-    async def tie_checks(self, account: str, others: Sequence[str]) -> dict[str, int]:
+    async def tie_checks(
+        self, account: str, others: Sequence[str], patience: float
+    ) -> dict[str, int]:
         raise BadSettings("a neighbour function offers no tie check")
 
     async def look_up(self, name: str) -> Profile:
@@ -78,6 +87,8 @@ class FunctionSource:
     def _text_of(self, neighbour: object) -> str:
         if isinstance(neighbour, Integral):
             return str(int(neighbour))
+        if isinstance(neighbour, float) and (whole := id_of(float(neighbour))):
+            return whole
         if isinstance(neighbour, str) and self._id_type is str:
             return neighbour
         kind = "whole numbers" if self._id_type is int else "strings"

@@ -3,87 +3,132 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .client import Client
+from .client import NO_SUCH_ROUTE, Client
+from .errors import NoBatches, Unavailable
+from .messages import Refusal, Reply, Request
 from .records import Page, Profile
-from .services.base import Reply, Service
-from .source import Context
+from .services.base import Service
+from .services.entries import id_after_redirect
+from .source import Context, ListPaging
 from .transport import HttpTransport
 
 
 class HttpSource:
     """Turns a request for a page or profiles into a service's URLs, and replies into records."""
 
+    is_fallible = True
+
     def __init__(
         self, service: Service, token: str | None, timeout: float, patience: float, context: Context
     ) -> None:
-        self._service, self._context = service, context
+        self._service, self._context, self.patience = service, context, patience
         self._transport = HttpTransport(service, token, timeout, context.budget.concurrency)
         self._client = Client(
             service, self._transport, context.budget, patience, context.has_answered
         )
-        self._batches_work = True
+        self._has_token = service.headers(token) != service.headers(None)
+        self._has_batched = False
+        self._pagings = {name: self._paging_of(name) for name in service.pagers}
 
     @property
     def lists_together(self) -> bool:
         # Where a reply can say "hidden", the first list's saves the call for the second.
         return not self._service.description.replies.hidden
 
-    async def page(self, account: str, name: str, cursor: str | None) -> Page:
+    def paging(self, name: str) -> ListPaging:
+        return self._pagings[name]
+
+    async def page(self, account: str, name: str, cursor: str | None, patience: float) -> Page:
+        request = self._service.page_request(account, name, cursor)
+
         def read(reply: Reply) -> Page:
-            page = self._service.page(reply, name, self._context.wanted)
-            if self._context.wanted:
-                self._note_names(self._service.whole_profiles(reply, name))
+            page = self._page_in(reply, name, cursor)
+            page.moved_to = "" if cursor else id_after_redirect(request.url, reply.url, account)
             return page
 
-        url = self._service.page_url(account, name, cursor)
-        page = await self._client.get(url, "lists", read, is_later=cursor is not None)
-        return page if isinstance(page, Page) else Page(state=page)
+        page = await self._client.ask(request, "lists", read, patience, is_later=cursor is not None)
+        if isinstance(page, Page):
+            return page
+        form = "" if page.is_json else f"{page.status} without JSON"
+        return Page(state=page.state, form=form, summary=page.summary)
 
-    async def profiles(self, accounts: Sequence[str]) -> list[Profile]:
-        found = await self._batch(accounts)
-        if found is None:
-            found = {}
-            for account in accounts:
-                found |= await self._single(account)
+    async def profiles(self, accounts: Sequence[str], patience: float) -> list[Profile]:
+        single = self._service.profile_request(accounts[0])
+        if single and len(accounts) == 1:
+            one = await self._client.ask(single, "profiles", self._service.profile_in, patience)
+            found = {} if isinstance(one, Refusal) else {accounts[0]: one}
+        else:
+            found = await self._batch(accounts, patience, has_single=single is not None)
         self._note_names(list(found.values()))
         wanted = self._context.wanted
         return [self._service.profile(account, found[account], wanted) for account in found]
 
-    async def tie_checks(self, account: str, others: Sequence[str]) -> dict[str, int]:
-        url = self._service.ties_url(account, others)
-        found = await self._client.get(url, "tie_checks", self._service.ties_in)
-        return found if isinstance(found, dict) else {}
+    async def tie_checks(
+        self, account: str, others: Sequence[str], patience: float
+    ) -> dict[str, int]:
+        request = Request(self._service.ties_url(account, others))
+        found = await self._client.ask(request, "tie_checks", self._service.ties_in, patience)
+        if isinstance(found, Refusal):
+            # A server that lacks the route says the same, and that is no proof of "no ties".
+            raise Unavailable(found.summary, lasting=True, status=found.status)
+        return found
 
-    async def look_up(self, name: str) -> Profile | None:
+    async def look_up(self, name: str) -> Profile | Refusal:
         def read(reply: Reply) -> Profile:
             profile = self._service.looked_up(reply, self._context.wanted)
             self._note_names([reply.body])
             return profile
 
-        profile = await self._client.get(self._service.lookup_url(name), "profiles", read)
-        return profile if isinstance(profile, Profile) else None
+        request = Request(self._service.lookup_url(name))
+        found = await self._client.ask(request, "profiles", read, self.patience)
+        if isinstance(found, Profile):
+            return found
+        hint = self._service.failure_hint(found.status, self._has_token)
+        return found._replace(summary=found.summary + hint)
 
     async def close(self) -> None:
         await self._transport.close()
 
-    async def _batch(self, accounts: Sequence[str]) -> dict[str, Any] | None:
-        """The accounts' profiles from one call, or None if they must be asked for one by one."""
-        has_single = self._service.profile_url(accounts[0]) is not None
-        url = self._service.batch_url(accounts)
-        if url is None or (has_single and (len(accounts) == 1 or not self._batches_work)):
-            return None
-        found = await self._client.get(url, "profiles", self._service.batch_in)
-        if isinstance(found, dict):
+    def _paging_of(self, name: str) -> ListPaging:
+        service, pager = self._service, self._service.pagers[name]
+        tables = () if service.is_known else (pager.paging, service.description.replies)
+        described = "".join(table.model_dump_json(exclude_defaults=True) for table in tables)
+        return ListPaging(pager.is_numbered, service.trusts_counts, pager.ignored, described)
+
+    def _page_in(self, reply: Reply, name: str, cursor: str | None) -> Page:
+        service, pager = self._service, self._service.pagers[name]
+        page = service.page(reply, name, self._context.wanted)
+        if self._context.wanted:
+            self._note_names(service.whole_profiles(reply, name))
+        if page.state != "open":
+            return page
+        page.next = pager.next(reply, cursor, page.length)
+        page.as_viewer = service.hides_blocks and self._has_token
+        if not service.is_known:
+            page.claimed = pager.total(reply)
+            page.form = "no array" if service.readers[name].is_absent(reply.body) else ""
+            if page.next is None and page.length:
+                page.flaw = self._transport.credentials.redacted(pager.sign_of_more(reply, cursor))
+        return page
+
+    async def _batch(
+        self, accounts: Sequence[str], patience: float, *, has_single: bool
+    ) -> dict[str, Any]:
+        if (request := self._service.batch_request(accounts)) is None:
+            raise NoBatches
+        try:
+            found = await self._client.ask(request, "profiles", self._service.batch_in, patience)
+        except Unavailable as error:
+            if has_single and error.status in NO_SUCH_ROUTE:
+                raise NoBatches from error
+            raise
+        if not isinstance(found, Refusal):
+            self._has_batched = True
             return {account: found[account] for account in accounts if account in found}
         # A batch leaves out unknown accounts, so it is the route that is unknown: an older server.
-        self._batches_work = False
-        return None
-
-    async def _single(self, account: str) -> dict[str, Any]:
-        if (url := self._service.profile_url(account)) is None:
-            return {}
-        found = await self._client.get(url, "profiles", self._service.profile_in)
-        return {account: found} if isinstance(found, dict) else {}
+        if has_single and not self._has_batched:
+            raise NoBatches
+        return {}
 
     def _note_names(self, profiles: list[Any]) -> None:
         for profile in profiles:

@@ -27,6 +27,7 @@ from typing import NamedTuple
 from asyncio_throttle.throttler import Throttler
 from pydantic import BaseModel
 
+from . import clock
 from .limits import MAX_WAIT_SECONDS
 from .quota import Quota
 from .rates import Rate
@@ -40,15 +41,19 @@ _MOST_LATENESS = 0.25
 _DOUBT_SECONDS = 60.0
 _BATCHES_PER_PERIOD = 20
 _POLL_SECONDS = 0.005
-# A suspended laptop stops the event loop's clock, so a long wait looks at the wall clock often.
+# A suspended laptop stops the event loop's clock, so a long wait looks at the time often.
 _LONGEST_SLEEP = 5.0
 
 
 class Wait(NamedTuple):
-    """A moment, in seconds since 1970, and the reason to wait for it."""
+    """A moment of `clock.now`, and the reason to wait for it."""
 
     until: float = 0.0
     reason: str = ""
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.until - clock.now())
 
 
 class Waits:
@@ -71,7 +76,7 @@ class Waits:
 
     async def sleep(self, wait: Wait) -> None:
         with self.showing(wait):
-            while (left := wait.until - time.time()) > 0:
+            while left := wait.seconds_left:
                 await asyncio.sleep(min(left, _LONGEST_SLEEP))
 
 
@@ -179,7 +184,7 @@ class SlidingLimit:
         self._reason = f"keeping to {whose} limit of {rate}"
         poll = min(1.0, self._period / 1000)
         self._throttler = Throttler(rate.calls, self._period, retry_interval=poll)
-        self._began = now = time.time()
+        self._began = now = clock.now()
         self.batches = [(min(moment, now), count) for moment, count in earlier]
         times = (moment for moment, count in self.batches for _ in range(count))
         self._sent = deque(times, maxlen=rate.calls)
@@ -191,7 +196,7 @@ class SlidingLimit:
             await waits.sleep(wait)
         with waits.showing(wait):
             await self._throttler.acquire()  # type: ignore[no-untyped-call]
-        now, span = time.time(), self._period / _BATCHES_PER_PERIOD
+        now, span = clock.now(), self._period / _BATCHES_PER_PERIOD
         self._sent.append(now)
         batches = [batch for batch in self.batches if batch[0] > now - self._period]
         count = batches.pop()[1] if batches and batches[-1][0] // span == now // span else 0
@@ -199,11 +204,21 @@ class SlidingLimit:
 
 
 class _StoredPace(BaseModel):
-    """What outlives the process: a wait, and `SlidingLimit.batches`."""
+    """What outlives the process: a wait, and `SlidingLimit.batches`, as of the moment `at`."""
 
+    at: float = 0.0
     until: float = 0.0
     reason: str = ""
     sent: list[tuple[float, int]] = []
+
+    def shifted(self, seconds: float) -> "_StoredPace":
+        """The same on a clock that is ahead by so much. They are stored in seconds since 1970."""
+        return _StoredPace(
+            at=self.at + seconds,
+            until=self.until and self.until + seconds,
+            reason=self.reason,
+            sent=[(moment + seconds, count) for moment, count in self.sent],
+        )
 
 
 class Pacer:
@@ -213,8 +228,10 @@ class Pacer:
         self, store: Store, waits: Waits, limit: Rate | None, published: Rate | None = None
     ) -> None:
         self._store, self._waits = store, waits
-        self._stored = stored = store.get(_KEY, _StoredPace) or _StoredPace()
-        until = min(stored.until, time.time() + MAX_WAIT_SECONDS)
+        stored = store.get(_KEY, _StoredPace) or _StoredPace()
+        # If the time has been set back since, none is taken to have passed.
+        self._stored = stored = stored.shifted(clock.now() - max(time.time(), stored.at))
+        until = min(stored.until, clock.now() + MAX_WAIT_SECONDS)
         self._quota = QuotaTracker(Wait(until, stored.reason))
         self._is_own_limit = limit is not None
         rate, whose = (limit, "your") if limit else (published, "the published")
@@ -230,14 +247,14 @@ class Pacer:
                 if self._limit:
                     await self._limit.acquire(self._waits)
                 # A refusal may have come while the sliding limit held the request.
-                if not self._limit or self._quota.wait.until <= time.time():
+                if not self._limit or self._quota.wait.until <= clock.now():
                     break
-            call = self._quota.send(time.time())
+            call = self._quota.send(clock.now())
             self._save()
             return call
 
     def finish(self, call: Call, quota: Quota | None) -> None:
-        self._quota.receive(call, quota, time.time())
+        self._quota.receive(call, quota, clock.now())
         if self._quota.has_stated_quota and not self._is_own_limit:
             self._limit = None
         if quota is not None:
@@ -249,8 +266,8 @@ class Pacer:
 
     async def _wait_for_quota(self) -> None:
         while True:
-            self._quota.renew(time.time())
-            if (wait := self._quota.wait).until > time.time():
+            self._quota.renew(clock.now())
+            if (wait := self._quota.wait).until > clock.now():
                 await self._waits.sleep(wait)
             elif self._quota.needs_response:
                 await asyncio.sleep(_POLL_SECONDS)
@@ -259,9 +276,10 @@ class Pacer:
 
     def _save(self) -> None:
         wait = self._quota.wait
-        if wait.until <= time.time():
+        if wait.until <= clock.now():
             wait = Wait()
         sent = self._limit.batches if self._limit else []
         if (wait.until, sent) != (self._stored.until, self._stored.sent):
-            self._stored = _StoredPace(until=wait.until, reason=wait.reason, sent=sent)
-            self._store.put(_KEY, self._stored)
+            now = clock.now()
+            self._stored = _StoredPace(at=now, until=wait.until, reason=wait.reason, sent=sent)
+            self._store.put(_KEY, self._stored.shifted(time.time() - now))

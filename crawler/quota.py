@@ -82,7 +82,10 @@ def _structured(headers: Mapping[str, str]) -> dict[str, str | None]:
     stated = {name: item for name, item in _items(text) if _count(item.get("r")) is not None}
     if not stated:
         return {}
-    name, item = min(stated.items(), key=lambda pair: float(pair[1]["r"]))
+    # Of two that are used up, the later reset is the one that lets a call through.
+    name, item = min(
+        stated.items(), key=lambda pair: (float(pair[1]["r"]), -(_number(pair[1].get("t")) or 0))
+    )
     policy = dict(_items(headers.get("ratelimit-policy", ""))).get(name, {})
     return {
         "remaining": item["r"],

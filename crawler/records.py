@@ -6,7 +6,7 @@ must read the ones here as they are. `at` is the time of the answer, in seconds 
 
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 State = Literal["open", "hidden", "gone", "broken"]
 
@@ -22,6 +22,13 @@ class Page(BaseModel):
     the paging proves for the whole list. `sizes` (the longer of an entry's own lists), `counts`
     (each of them, in the layout's order), `hidden` and `attributes` (a column for each name) hold
     what the page says about its entries.
+
+    The rest is evidence on whether the list is whole. `unnamed` counts those of `dropped` that had
+    no id. `claimed` is the list's length by the service's count. `flaw` says why a list is broken,
+    or what shows that it goes on. A page that `repeats` an earlier one is stored empty. `moved_to`
+    is the id that a redirect gave the owner, and `as_viewer` is set where a token filters lists.
+
+    `form` and `summary` describe a reply without entries, and are not stored.
     """
 
     state: State = "open"
@@ -34,6 +41,18 @@ class Page(BaseModel):
     hidden: list[str] = []
     attributes: dict[str, list[str | None]] = {}
     at: int = 0
+    unnamed: int = 0
+    claimed: int | None = None
+    flaw: str = ""
+    repeats: bool = False
+    moved_to: str = ""
+    as_viewer: bool = False
+    form: str = Field(default="", exclude=True)
+    summary: str = Field(default="", exclude=True)
+
+    @property
+    def length(self) -> int:
+        return len(self.ids) + self.dropped
 
 
 class Profile(BaseModel):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from .budget import CallBudget
+from .messages import Refusal
 from .records import Page, Profile
 
 
@@ -22,19 +23,46 @@ class Context:
     has_answered: bool
 
 
+@dataclass(frozen=True)
+class ListPaging:
+    """How one list's pages end.
+
+    Its pages may be `numbered`, not led to by cursors. `ignored` words the likely cause of a second
+    page that repeats the first. `described` changes whenever the description of the paging does.
+    """
+
+    numbered: bool = False
+    trusts_counts: bool = False
+    ignored: str = ""
+    described: str = ""
+
+
 class Source(Protocol):
+    """A failing request is tried for `patience` seconds. The property is the user's limit."""
+
+    @property
+    def patience(self) -> float: ...
+
+    @property
+    def is_fallible(self) -> bool:
+        """Whether asking again could give another answer."""
+
+    def paging(self, name: str) -> ListPaging: ...
+
     @property
     def lists_together(self) -> bool:
         """Whether an account's second list may be asked for before the first has come."""
 
-    async def page(self, account: str, name: str, cursor: str | None) -> Page: ...
+    async def page(self, account: str, name: str, cursor: str | None, patience: float) -> Page: ...
 
-    async def profiles(self, accounts: Sequence[str]) -> list[Profile]:
-        """Those of the accounts' profiles that exist, for at most one batch of accounts."""
+    async def profiles(self, accounts: Sequence[str], patience: float) -> list[Profile]:
+        """Those of the accounts' profiles that exist, for at most one batch. Raises `NoBatches`."""
 
-    async def tie_checks(self, account: str, others: Sequence[str]) -> dict[str, int]:
+    async def tie_checks(
+        self, account: str, others: Sequence[str], patience: float
+    ) -> dict[str, int]:
         """The directions of the account's ties to at most one batch of others, by their ids."""
 
-    async def look_up(self, name: str) -> Profile | None: ...
+    async def look_up(self, name: str) -> Profile | Refusal: ...
 
     async def close(self) -> None: ...

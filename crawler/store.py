@@ -17,7 +17,7 @@ from typing import Any, Self, TypeVar
 import diskcache
 from pydantic import BaseModel, ValidationError
 
-from . import lock
+from . import foreign, lock
 from .errors import BadSettings, CrawlerError
 from .records import Identity
 
@@ -74,6 +74,7 @@ class Store:
                 self._prepare(stack)
             else:
                 self._check_format()
+                foreign.refuse_links(directory)
                 self._cache: Any = stack.enter_context(closing(_ReadOnlyCache(directory)))
             self._open = stack.pop_all()
 
@@ -105,9 +106,15 @@ class Store:
         with self._own_errors():
             self._cache.set(key, value.model_dump_json(exclude_defaults=brief).encode())
 
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Make all of the block's changes or none."""
+        with self._own_errors(), self._cache.transact():
+            yield
+
     def delete(self, *keys: str) -> None:
         """Delete all of the keys or none."""
-        with self._own_errors(), self._cache.transact():
+        with self.transaction():
             for key in keys:
                 self._cache.delete(key)
 
@@ -125,7 +132,7 @@ class Store:
         if bound == identity:
             return
         if bound is None or not self.has_answers:
-            self.delete(*self.keys("run/", "ledger/", "pace"))
+            self.delete(*self.keys("run/", "ledger/", "pace", "doubts"))
             self.put(_SERVICE, identity)
             return
         other = f"not {identity}"
@@ -138,6 +145,7 @@ class Store:
         if os.path.expandvars(path) != path:
             raise BadSettings(f"--dir cannot hold the name of an environment variable: {path}")
         self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+        foreign.refuse_links(self.directory)
         stack.enter_context(closing(lock.acquire(self.directory)))
         marker = self.directory / _MARKER
         if not marker.exists() and not (self.directory / _DATABASE).exists():
@@ -145,6 +153,7 @@ class Store:
             draft.write_text(json.dumps({"format": FORMAT}) + "\n")
             draft.replace(marker)
         self._check_format()
+        foreign.reset_settings(self.directory / _DATABASE)
         self._cache = stack.enter_context(
             diskcache.Cache(
                 path,

@@ -1,14 +1,15 @@
 """Picking values out of a reply."""
 
+import json
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
-
-from pydantic import Field, StrictInt, StrictStr, TypeAdapter, ValidationError
+from datetime import date
+from typing import Any
 
 from .errors import Malformed
 
-# A float is refused: above 2^53 it is no longer the id that was meant.
-_IDS = TypeAdapter(list[Annotated[StrictStr, Field(min_length=1, max_length=2048)] | StrictInt])
+_LONGEST_ID = 2048
+# Above this a float is no longer the id that was meant.
+_WHOLE_IN_A_FLOAT = 2**53
 
 
 def pick(value: Any, place: str) -> Any:
@@ -34,22 +35,38 @@ def array_at(body: Any, place: str) -> list[Any]:
     raise Malformed(wanted + keys)
 
 
-def ids_at(entries: list[Any], place: str) -> list[str]:
-    try:
-        found = _IDS.validate_python([pick(e, place) for e in entries] if place else entries)
-    except ValidationError:
-        where = f"has no text or whole number at `{place}`" if place else "is not an id"
-        raise Malformed(f"an entry {where}") from None
-    return list(map(str, found))
+def id_of(value: Any) -> str | None:
+    """The value as an id, or None if it cannot be one."""
+    if isinstance(value, str):
+        return value if 0 < len(value) <= _LONGEST_ID and "\ufffd" not in value else None
+    is_whole = type(value) is float and value.is_integer() and abs(value) < _WHOLE_IN_A_FLOAT
+    return str(int(value)) if is_whole or type(value) is int else None
+
+
+def by_id(entries: list[Any], place: str) -> dict[str, Any]:
+    """The entries that have an id. A batch holds a null or an error in place of an unknown one."""
+    found = {id_of(pick(entry, place)): entry for entry in entries}
+    return {account: entry for account, entry in found.items() if account}
+
+
+def id_at(entry: Any, place: str) -> str:
+    if (found := id_of(pick(entry, place))) is None:
+        raise Malformed(f"no text or whole number at `{place}`")
+    return found
 
 
 def as_text(value: Any) -> str | None:
-    """An attribute as groups compare it. Whatever is not a plain value is unknown."""
+    """An attribute as it is stored. An array becomes JSON, and an object is unknown."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, bool):
         return str(value).lower()
-    if value is None or isinstance(value, Mapping | list | tuple | set) or value != value:
+    if isinstance(value, list | tuple | set | frozenset):
+        texts = [text for text in map(as_text, value) if text is not None]
+        return json.dumps(sorted(texts), ensure_ascii=False) if texts or not value else None
+    if value is None or isinstance(value, Mapping) or value != value:
         return None
-    return str(value)
+    return value.isoformat() if isinstance(value, date) else str(value)
 
 
 def largest_count(account: Any, places: Iterable[str]) -> int | None:
@@ -68,4 +85,9 @@ def plain_names(account: Any) -> list[str]:
     """The keys whose values could be attributes."""
     if not isinstance(account, Mapping):
         return []
-    return [str(key) for key, value in account.items() if not isinstance(value, dict | list)]
+    return [str(key) for key, value in account.items() if not _is_nested(value)]
+
+
+def _is_nested(value: Any) -> bool:
+    parts = value if isinstance(value, list) else [value]
+    return any(isinstance(part, dict) for part in parts)

@@ -16,8 +16,11 @@ _LISTED_OF_REMOTE = 3
 
 
 class Accounts:
+    """While the service `is_empty`, no account has any tie."""
+
     def __init__(self, network: Network, faults: Faults) -> None:
         self._network, self._faults = network, faults
+        self.is_empty = False
         self._island = min(faults.number("island"), network.size)
         self._hidden = network.hidden.copy()
         walled_in = min(faults.number("walled-in"), network.size)
@@ -30,7 +33,19 @@ class Accounts:
         return bool(self._hidden[node])
 
     def is_gone(self, node: int) -> bool:
-        return self._faults.strikes("gone", node)
+        return self._faults.strikes("gone", node) or self._faults.strikes("deactivated", node)
+
+    def blocker(self, node: int, other: int) -> int | None:
+        """Which of two tied accounts blocks the other, if either does."""
+        pair, faults = (min(node, other), max(node, other)), self._faults
+        is_blocked = faults.strikes("blocks", *pair) and any(map(self.follows, pair, pair[::-1]))
+        return faults.choose(pair, "blocks", *pair) if is_blocked else None
+
+    def is_shown(self, node: int, entry: int, has_token: bool) -> bool:
+        """Whether an entry of the account's list survives the filter on each page."""
+        if self._faults.strikes("deactivated", entry) or self.blocker(node, entry) is not None:
+            return False
+        return not (has_token and self._faults.strikes("owner-blocks", entry))
 
     def is_remote(self, node: int) -> bool:
         return self._faults.strikes("remote-accounts", node)
@@ -45,7 +60,7 @@ class Accounts:
         if self.is_remote(node):
             local = entries[[not self.is_remote(other) for other in entries.tolist()]]
             return local[:_LISTED_OF_REMOTE]
-        return entries
+        return entries[-self._faults.number("capped-lists") :]
 
     def follows(self, node: int, other: int) -> bool:
         entries = self._ties(node, "following")
@@ -54,12 +69,16 @@ class Accounts:
 
     def count(self, node: int, side: Side) -> int:
         """What the profile says of the list's length."""
+        if self.is_empty:
+            return 0
         count, excess = len(self._ties(node, side)), self._network.excess
         count += 0 if excess is None else int(excess[node, SIDES.index(side)])
         inflated = self._faults.strikes("inflated-counts", node)
         return math.floor(count * _INFLATION) + 1 if inflated else count
 
     def _ties(self, node: int, side: Side) -> Nodes:
+        if self.is_empty:
+            return np.arange(0)
         if node < self._island:
             return np.delete(np.arange(self._island), node)
         lists = self._network.following if side == "following" else self._network.followers

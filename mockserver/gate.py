@@ -8,6 +8,7 @@ import time
 from email.utils import formatdate
 
 from fastapi import Request, Response
+from fastapi.responses import PlainTextResponse
 
 from . import limits
 from .dialects.base import Dialect, Route
@@ -17,6 +18,10 @@ from .settings import Rate
 
 _SILENCE_SECONDS = 2.0
 _PAUSE_SECONDS = 1.0
+_SPELLS = ("empty-spells", "proxy-404")
+_SPELL_REQUESTS = 15
+# A spell at the very beginning is no different from a start that does not exist.
+_REQUESTS_BEFORE_SPELLS = 20
 _PASSING = ("bad-gateway", "dropped-socket", "cut-body", "trickle", "secondary-limit", "mixed")
 _MIXED = ("bad-gateway", "server-error", "unavailable", "brief-limit", "reset-socket", "cut-body")
 _STATUSES = {"server-error": 500, "bad-gateway": 502, "unavailable": 503, "outage": 503}
@@ -31,6 +36,7 @@ class Gate:
         self._paging_window = self._open(Rate(per_second, 1) if per_second else dialect.paging_rate)
         self._paused_until = 0.0
         self._revoked: str | None = None
+        self._spell, self._spell_ends = "", _REQUESTS_BEFORE_SPELLS
 
     async def handle(self, route: Route, request: Request) -> Response:
         self._stats.requests += 1
@@ -55,7 +61,10 @@ class Gate:
             return "faulted", broken
         if refusal:
             return "unauthorized", refusal
+        self._dialect.accounts.is_empty = fault == "empty-spells"
         outcome, response = self._within_limits(route, request, fault, now)
+        if fault == "empty-spells":
+            return "faulted", response
         if fault == "cut-body":
             return "faulted", CutBody(response, self._hang_up)
         return outcome, response
@@ -74,16 +83,26 @@ class Gate:
         fault = next((name for name in _PASSING if faults.strikes(name, number)), None)
         if 0 < faults.number("outage") <= number:
             fault = "outage"
+        elif spell := self._spell_at(number):
+            fault = spell
         elif fault == "mixed":
             fault = faults.choose(_MIXED, "mixed", number)
         if fault:
             self._stats.faults[fault] += 1
         return fault
 
+    def _spell_at(self, number: int) -> str:
+        if number > self._spell_ends:
+            self._spell = next((name for name in _SPELLS if self._faults.strikes(name, number)), "")
+            self._spell_ends = number + (_SPELL_REQUESTS - 1) * bool(self._spell)
+        return self._spell
+
     def _break(self, fault: str | None) -> Response | None:
         """The reply to a request that never reaches the service."""
         if fault in _STATUSES:
             return proxy_error(_STATUSES[fault])
+        if fault == "proxy-404":
+            return PlainTextResponse("404 page not found", 404)
         if fault in ("dropped-socket", "reset-socket"):
             return DroppedSocket(
                 self._hang_up, _SILENCE_SECONDS if fault == "dropped-socket" else 0
@@ -94,6 +113,7 @@ class Gate:
         self, route: Route, request: Request, fault: str | None, now: float
     ) -> tuple[str, Response]:
         dialect, quota = self._dialect, self._charge(request, now)
+        dialect.quota = quota
         if fault == "secondary-limit" and now >= self._paused_until:
             self._paused_until = now + _PAUSE_SECONDS
         if quota and quota.exceeded:
@@ -106,7 +126,7 @@ class Gate:
             response.headers["Retry-After"] = self._state(resume, now, limits.as_delay)
         else:
             outcome, response = route.kind, _answer(route, request)
-        if quota:
+        if quota and not self._faults.strikes("no-limit-headers", self._stats.requests):
             reset = self._state(quota.reset, now, dialect.reset_form)
             response.headers.update(dialect.limit_headers(quota, reset))
         return outcome, response

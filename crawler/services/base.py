@@ -1,39 +1,38 @@
 """A described service: which URL asks for what, and what a reply means. It sends nothing."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 from typing import Any, Literal
 
 import httpx
 
-from ..addresses import base_url, escaped, same_origin
+from .. import bodies
+from ..addresses import base_url, escaped
 from ..budget import Pace
 from ..description import Description, ResponseMatcher
 from ..errors import BadSettings, Malformed
+from ..messages import Reply, Request
 from ..rates import Rate
 from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
-from ..values import array_at, as_text, counts_at, ids_at, largest_count, pick
+from ..routes import ListRoute
+from ..values import array_at, as_text, by_id, counts_at, id_at, largest_count, pick
+from .entries import EntryReader
+from .paging import Pager
 
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
 _HUB_DEGREE = 5000
 _USUAL_PAGE = 100
 
 
-@dataclass(frozen=True)
-class Reply:
-    """A response. `body` is its JSON, or None; `links` are its `Link` URLs by relation."""
-
-    url: httpx.URL
-    status: int
-    body: Any
-    text: str = ""
-    links: Mapping[str, str] = field(default_factory=dict)
-
-
 class Service:
-    """A service that is what its description says. Subclasses add a real one's quirks."""
+    """A service that is what its description says. Subclasses add a real one's quirks.
 
+    One whose replies are `is_known` is held to their shape, and not searched for other paging.
+    With `hides_blocks`, a token's lists leave out whom its owner blocks. With `trusts_counts`, a
+    short page that completes the count is the last, whatever it links to.
+    """
+
+    is_known = hides_blocks = trusts_counts = False
     default_hub_degree: int | None = _HUB_DEGREE
     page_size = _USUAL_PAGE
     counts_local = True
@@ -50,27 +49,40 @@ class Service:
         entry, profile = description.entry, description.profile
         self._entry_counts = description.count_places(entry.counts) if entry.counts else []
         self._profile_counts = description.count_places(profile.counts) if profile else []
+        self.extra_headers: dict[str, str] = {}
+        self.pagers = {
+            name: Pager(route, route.paging or description.paging)
+            for name, route in self._lists.items()
+        }
+        self.readers = {
+            name: EntryReader(route.entries, self._id_place(route), is_lenient=not self.is_known)
+            for name, route in self._lists.items()
+        }
 
     @property
     def identity(self) -> Identity:
         routes = " and ".join(
-            f"{route.path} ({route.entries or 'top level'})" for route in self._lists.values()
+            f"{route.path}{f' {route.body}' if route.body else ''} ({route.entries or 'top level'})"
+            for route in self._lists.values()
         )
-        detail = f"{routes} with ids at `{self.description.entry.id}`"
+        entry, places = self.description.entry, map(self._id_place, self._lists.values())
+        detail = f"{routes} with ids at `{'` and `'.join(dict.fromkeys(places))}`"
+        detail += (
+            f" less {entry.prefix!r}" * bool(entry.prefix) + " in any case" * entry.ignore_case
+        )
         return Identity(api=self.description.name, url=self.root, detail=detail)
 
     @property
     def layout(self) -> Layout:
         described, profile = self.description, self.description.profile
+        paged = [pager.paging for pager in self.pagers.values() if pager.paging.style != "none"]
         return Layout(
             lists=tuple(self._lists),
             profile_batch=0 if not profile else profile.batch.size if profile.batch else 1,
             probes=bool(profile and profile.counts and not described.entry.counts),
             looks_up=described.lookup is not None,
             accounts=f"the accounts at {self.identity.url}",
-            page_size=None
-            if described.paging.style == "none"
-            else described.paging.size or self.page_size,
+            page_size=min((paging.size or self.page_size for paging in paged), default=None),
             counts="entries"
             if self._entry_counts
             else "profiles"
@@ -92,8 +104,15 @@ class Service:
 
     def headers(self, token: str | None) -> dict[str, str]:
         auth = self.description.auth
-        proof = {auth.header: auth.value.replace("{token}", token)} if token else {}
-        return self.description.headers | proof
+        proof = {auth.header: auth.value.replace("{token}", token or "")}
+        given = (self.description.headers, self.extra_headers, proof if token else {})
+        sent = given[:2] if auth.parameter else given
+        return {name.lower(): value for part in sent for name, value in part.items()}
+
+    def usual_id(self, account: str) -> str:
+        entry = self.description.entry
+        account = account.removeprefix(entry.prefix) or account
+        return account.lower() if entry.ignore_case else account
 
     def start_name(self, text: str) -> str:
         """The start as this service names it, from the form in which people have it."""
@@ -103,24 +122,28 @@ class Service:
         replies = self.description.replies
         meanings: tuple[Meaning, ...] = ("limited", "unauthorized", "hidden", "gone")
         for meaning in meanings:
-            if any(_matches(matcher, reply) for matcher in getattr(replies, meaning)):
-                return meaning
+            for matcher in getattr(replies, meaning):
+                # A good list may hold the same words in somebody's name.
+                by_words = matcher.status < 300 and not matcher.field
+                if _matches(matcher, reply) and not (by_words and self._has_entries(reply)):
+                    return meaning
         return None
 
-    def page_url(self, account: str, name: str, cursor: str | None) -> httpx.URL:
-        paging = self.description.paging
-        if cursor is not None and paging.style in ("link", "url"):
-            return self.base.copy_with(raw_path=cursor.encode())
+    def failure_hint(self, status: int, has_token: bool) -> str:
+        """Words to add when the very first request fails with this status."""
+        return ""
+
+    def page_request(self, account: str, name: str, cursor: str | None) -> Request:
         url = self._url(self._lists[name].path, id=account)
-        if paging.style in ("page", "offset"):
-            cursor = cursor or str(self._first_number())
-        return url if cursor is None else url.copy_set_param(paging.parameter, cursor)
+        return self.pagers[name].request(url, account, cursor)
 
     def page(self, reply: Reply, name: str, wanted: Sequence[str]) -> Page:
-        entries = self.entries(reply, name)
-        entry = self.description.entry
-        kept = self.within_network(entries)
-        ids = ids_at(kept, entry.id)
+        """A page's entries and what they show. Its `Pager` says what follows it."""
+        entries, entry = self.entries(reply, name), self.description.entry
+        local = self.within_network(entries)
+        named = list(zip(self.readers[name].ids(local), local, strict=True))
+        ids = [self.usual_id(account) for account, _ in named if account]
+        kept = [found for account, found in named if account]
         counted = zip(ids, kept, strict=True) if entry.counts else ()
         sizes = {account: largest_count(found, entry.counts) for account, found in counted}
         counts = {
@@ -130,8 +153,8 @@ class Service:
         }
         return Page(
             ids=ids,
-            next=self._next(reply, len(entries)),
             dropped=len(entries) - len(kept),
+            unnamed=len(local) - len(kept),
             sizes={account: size for account, size in sizes.items() if size},
             counts={account: both for account, both in counts.items() if both},
             hidden=self.hidden_among(ids, kept),
@@ -142,7 +165,7 @@ class Service:
         )
 
     def entries(self, reply: Reply, name: str) -> list[Any]:
-        return array_at(reply.body, self._lists[name].entries)
+        return self.readers[name].entries(reply.body)
 
     def within_network(self, entries: list[Any]) -> list[Any]:
         return entries
@@ -164,16 +187,19 @@ class Service:
     def names_in(self, account: Any) -> list[str]:
         return []
 
-    def profile_url(self, account: str) -> httpx.URL | None:
-        route = self.description.profile
-        return self._url(route.path, id=account) if route and route.path else None
+    def profile_request(self, account: str) -> Request | None:
+        if not (route := self.description.profile) or not route.path:
+            return None
+        body = bodies.filled(route.body, {"id": account}) if route.body else None
+        return Request(self._url(route.path, id=account), body)
 
-    def batch_url(self, accounts: Sequence[str]) -> httpx.URL | None:
+    def batch_request(self, accounts: Sequence[str]) -> Request | None:
         if not (batch := self.description.profile and self.description.profile.batch):
             return None
-        if batch.repeat:
-            return self._url(batch.path).copy_merge_params({batch.repeat: list(accounts)})
-        return self._url(batch.path.replace("{ids}", ",".join(map(escaped, accounts))))
+        url = self._url(batch.path.replace("{ids}", ",".join(map(escaped, accounts))))
+        url = url.copy_merge_params({batch.repeat: list(accounts)}) if batch.repeat else url
+        body = bodies.filled(batch.body, {"ids": list(accounts)}) if batch.body else None
+        return Request(url, body)
 
     def profile_in(self, reply: Reply) -> Any:
         assert self.description.profile
@@ -187,7 +213,10 @@ class Service:
         route = self.description.profile
         assert route and route.batch
         found = array_at(reply.body, route.batch.entries)
-        return dict(zip(ids_at(found, route.id), found, strict=True))
+        profiles = by_id(found, route.id)
+        if not profiles and any(one is not None for one in found):
+            raise Malformed(f"no profile has an id at `{route.id}`")
+        return {self.usual_id(account): one for account, one in profiles.items()}
 
     def profile(self, account: str, found: Any, wanted: Sequence[str]) -> Profile:
         assert self.description.profile
@@ -213,8 +242,8 @@ class Service:
         """The direction bits by the other account's id. An entry with no id names no account."""
         route = self.description.ties
         assert route
-        found = [e for e in array_at(reply.body, route.entries) if pick(e, route.id) is not None]
-        return dict(zip(ids_at(found, route.id), map(self.directions, found), strict=True))
+        found = by_id(array_at(reply.body, route.entries), route.id)
+        return {self.usual_id(account): self.directions(one) for account, one in found.items()}
 
     def directions(self, entry: Any) -> int:
         route = self.description.ties
@@ -228,7 +257,7 @@ class Service:
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         assert self.description.lookup
-        return Profile(id=ids_at([reply.body], self.description.lookup.id)[0])
+        return Profile(id=self.usual_id(id_at(reply.body, self.description.lookup.id)))
 
     def _url(self, path: str, **values: str) -> httpx.URL:
         filled = re.sub(r"\{(\w+)\}", lambda found: escaped(values[found[1]]), path)
@@ -238,38 +267,12 @@ class Service:
         profile = self.description.profile
         return self.description.entry.attributes | (profile.attributes if profile else {})
 
-    def _first_number(self) -> int:
-        paging = self.description.paging
-        return int(paging.style == "page") if paging.first is None else paging.first
+    def _id_place(self, route: ListRoute) -> str:
+        return self.description.entry.id if route.id is None else route.id
 
-    def _next(self, reply: Reply, length: int) -> str | None:
-        paging = self.description.paging
-        if paging.style in ("page", "offset"):
-            if length < (paging.size or 1):
-                return None
-            here = reply.url.params.get(paging.parameter, "")
-            if not here.isdecimal():
-                raise Malformed(f"a redirect dropped the parameter `{paging.parameter}`")
-            return str(int(here) + (1 if paging.style == "page" else length))
-        if paging.style == "none":
-            return None
-        given = reply.links.get("next") if paging.style == "link" else pick(reply.body, paging.next)
-        if not given:
-            return None
-        if type(given) not in (str, int):
-            raise Malformed(f"the value at `{paging.next}` is not a cursor")
-        return str(given) if paging.style == "cursor" else _own_path(reply.url, str(given))
-
-
-def _own_path(here: httpx.URL, link: str) -> str:
-    """A link's path and query. One to another origin lends only its query to our own path."""
-    try:
-        there = here.join(link)
-        if not same_origin(here, there):
-            there = here.copy_with(query=there.query)
-    except (httpx.InvalidURL, ValueError):
-        raise Malformed("the link to the next page is not a URL") from None
-    return there.raw_path.decode()
+    def _has_entries(self, reply: Reply) -> bool:
+        found = (pick(reply.body, route.entries) for route in self._lists.values())
+        return any(isinstance(entries, list) and entries for entries in found)
 
 
 def _matches(matcher: ResponseMatcher, reply: Reply) -> bool:

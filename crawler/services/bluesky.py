@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from ..errors import BadSettings
+from ..messages import Reply
 from ..rates import Rate
 from ..records import Page
 from ..values import pick
-from .base import Reply
 from .builtin import BuiltIn, url_parts
 
 _PUBLIC_HOST = "public.api.bsky.app"
@@ -23,6 +23,7 @@ def _errors(*names: str) -> list[dict[str, Any]]:
 class Bluesky(BuiltIn):
     title = "Bluesky"
     reset_slack = 1.0
+    hides_blocks = True
     created_field = "createdAt"
     described: ClassVar[dict[str, Any]] = {
         "name": "bluesky",
@@ -73,6 +74,11 @@ class Bluesky(BuiltIn):
     def headers(self, token: str | None) -> dict[str, str]:
         # The public host takes no token, so one found in the environment is for somewhere else.
         return super().headers(None if self.base.host == _PUBLIC_HOST else token)
+
+    def failure_hint(self, status: int, has_token: bool) -> str:
+        is_sent = has_token and self.base.host != _PUBLIC_HOST
+        hint = " (an AppView also says that to a malformed token: try without WALKCOUNT_TOKEN)"
+        return hint if is_sent and status == 500 else ""
 
     def start_name(self, text: str) -> str:
         if parts := url_parts(text, "bsky.app"):

@@ -7,10 +7,11 @@ from urllib.parse import unquote, urlsplit
 from ..budget import Pace
 from ..description import Description
 from ..errors import BadSettings
+from ..messages import Reply
 from ..rates import Rate
 from ..records import Identity, Profile
-from ..values import as_text, ids_at, pick, plain_names
-from .base import Reply, Service
+from ..values import as_text, id_at, pick, plain_names
+from .base import Service
 
 _YEAR = "created_year"
 
@@ -19,13 +20,14 @@ class BuiltIn(Service):
     """A service that needs no TOML file. A subclass sets `title` and `described`.
 
     The hooks for a service's quirks are `url_in`, `published_limit`, `start_name`, `lookup_url`,
-    `headers`, `page`, `within_network`, `hidden_among`, `embedded`, `directions` and
-    `profile_attribute`.
+    `headers`, `failure_hint`, `page`, `within_network`, `hidden_among`, `embedded`, `directions`
+    and `profile_attribute`.
     """
 
     title: ClassVar[str]
     described: ClassVar[dict[str, Any]]
     created_field = "created_at"
+    is_known = True
 
     def __init__(self, url: str | None) -> None:
         super().__init__(Description.model_validate(self.described), url)
@@ -70,7 +72,7 @@ class BuiltIn(Service):
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         found = self.profile_in(reply)
-        return self.profile(ids_at([found], self.description.entry.id)[0], found, wanted)
+        return self.profile(id_at(found, self.description.entry.id), found, wanted)
 
 
 def url_parts(text: str, host: str | None = None) -> list[str] | None:

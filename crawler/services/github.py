@@ -10,10 +10,14 @@ from typing import Any, ClassVar
 
 import httpx
 
+from ..messages import Reply
 from ..rates import Rate
 from ..records import Page
-from .base import Reply
 from .builtin import BuiltIn, url_parts
+
+_PUBLIC_HOST = "api.github.com"
+_ENTERPRISE_PATH = "/api/v3"
+_VERSION = "X-GitHub-Api-Version"
 
 
 class GitHub(BuiltIn):
@@ -22,9 +26,9 @@ class GitHub(BuiltIn):
     first_backoff = 60.0
     described: ClassVar[dict[str, Any]] = {
         "name": "github",
-        "url": "https://api.github.com",
+        "url": f"https://{_PUBLIC_HOST}",
         "concurrency": 1,
-        "headers": {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"},
+        "headers": {"Accept": "application/vnd.github+json", _VERSION: "2022-11-28"},
         "following": {"path": "/user/{id}/following?per_page=100"},
         "followers": {"path": "/user/{id}/followers?per_page=100"},
         "entry": {"id": "id"},
@@ -39,8 +43,16 @@ class GitHub(BuiltIn):
         },
     }
 
-    def published_limit(self, has_token: bool) -> Rate:
-        return Rate(5000 if has_token else 60, 3600)
+    def published_limit(self, has_token: bool) -> Rate | None:
+        is_enterprise = self.base.path.rstrip("/").endswith(_ENTERPRISE_PATH)
+        return None if is_enterprise else Rate(5000 if has_token else 60, 3600)
+
+    def failure_hint(self, status: int, has_token: bool) -> str:
+        if status in (400, 410):
+            return f"; if that API version is retired, give --header {_VERSION}=DATE"
+        if status in (404, 406) and self.base.host != _PUBLIC_HOST and self.base.path == "/":
+            return f"; GitHub Enterprise Server has its API under {_ENTERPRISE_PATH}"
+        return ""
 
     def start_name(self, text: str) -> str:
         """An id, or `@login`. A login may be all digits, and then needs its `@`."""
@@ -58,6 +70,6 @@ class GitHub(BuiltIn):
     def page(self, reply: Reply, name: str, wanted: Sequence[str]) -> Page:
         page = super().page(reply, name, wanted)
         last = re.search(r"[?&]page=(\d{1,9})\b", reply.links.get("last", ""))
-        if last and page.next:
+        if last and "next" in reply.links:
             page.at_least = (int(last[1]) - 1) * len(page.ids)
         return page

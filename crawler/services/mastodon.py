@@ -4,26 +4,34 @@ Only its own accounts are walked. For a remote account the server lists just the
 ones, which would pass for a whole list.
 """
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 
 import httpx
 
 from ..errors import BadSettings, CrawlerError
+from ..messages import Reply
 from ..rates import Rate
 from ..records import Layout, Profile
 from ..values import pick
-from .base import Reply
 from .builtin import BuiltIn, url_parts
 
 _ACCOUNTS = "/api/v1/accounts"
 _COUNTS = ["following_count", "followers_count"]
+# Pleroma and Akkoma hide each list by itself, and then answer as if it were empty.
+_HIDING = ("hide_collections", "suspended", "pleroma.hide_followers", "pleroma.hide_follows")
+# Mastodon's numbers, GoToSocial's ULIDs and Pleroma's 18 characters of base 62.
+_ID = re.compile(r"[0-9]+|0[0-9A-HJKMNP-TV-Z]{25}|(?=.*[0-9])(?=.*[a-z])[9A-C][0-9A-Za-z]{17}")
+_SENT_ONLY_IF_TRUE = ("limited", "memorial", "suspended")
 
 
 class Mastodon(BuiltIn):
     title = "Mastodon"
     page_size = 80
     counts_local = False
+    # GoToSocial and Pleroma link to a next page from every page that is not empty.
+    trusts_counts = hides_blocks = True
     described: ClassVar[dict[str, Any]] = {
         "name": "mastodon",
         # The limit is one call a second, which one request at a time fills.
@@ -56,11 +64,15 @@ class Mastodon(BuiltIn):
 
     def start_name(self, text: str) -> str:
         """An id, or `@name`, with its domain unless that is this server's."""
-        if text.isascii() and text.isdecimal():
+        if _ID.fullmatch(text):
             return text
         name, domain = _name_and_domain(text)
         is_here = domain in ("", self.base.host, self.base.netloc.decode())
         return f"@{name}" if is_here else f"@{name}@{domain}"
+
+    def failure_hint(self, status: int, has_token: bool) -> str:
+        hint = "; a server's API may be on another host than its handles name: give that URL too"
+        return hint if status == 404 else ""
 
     def lookup_url(self, name: str) -> httpx.URL:
         if name.startswith("@"):
@@ -82,8 +94,15 @@ class Mastodon(BuiltIn):
         return [
             account
             for account, entry in zip(ids, entries, strict=True)
-            if pick(entry, "hide_collections") or pick(entry, "suspended")
+            if any(pick(entry, flag) for flag in _HIDING)
         ]
+
+    def profile_attribute(self, found: Any, name: str) -> str | None:
+        value = super().profile_attribute(found, name)
+        return "false" if value is None and name in _SENT_ONLY_IF_TRUE else value
+
+    def names_in(self, account: Any) -> list[str]:
+        return [*super().names_in(account), *_SENT_ONLY_IF_TRUE]
 
     def embedded(self, entries: list[Any], wanted: Sequence[str]) -> Collection[str]:
         return wanted

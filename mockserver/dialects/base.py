@@ -33,7 +33,10 @@ class Route:
 
 
 class Dialect(ABC):
-    """One service's routes, errors and headers. `foreign_port` is a second port of the mock's."""
+    """One service's routes, errors and headers. `foreign_port` is a second port of the mock's.
+
+    `quota` is what the request being answered has left.
+    """
 
     largest_page: ClassVar[int | None] = None
     ample_rate: ClassVar[Rate | None] = None
@@ -43,6 +46,7 @@ class Dialect(ABC):
 
     def __init__(self, network: Network, settings: Settings, foreign_port: int | None) -> None:
         self.network, self.settings, self._foreign_port = network, settings, foreign_port
+        self.quota: Quota | None = None
         self.stats, self.faults = Stats(), Faults(settings)
         self.accounts = Accounts(network, self.faults)
         self.names = Names(network, self.faults, self.stats)
@@ -100,7 +104,9 @@ class Dialect(ABC):
     def batch(self, nodes: list[int | None]) -> list[int]:
         """The accounts that a batch of profiles answers for."""
         faults = self.faults
-        found = [node for node in dict.fromkeys(nodes) if node is not None]
+        if 0 < faults.number("no-batches") <= self.stats.requests:
+            raise refusal(405, {"error": "Method Not Allowed"})
+        found = [n for n in dict.fromkeys(nodes) if n is not None and not self.accounts.is_empty]
         kept = [node for node in found if not faults.strikes("partial-batches", node)]
         if faults.share("partial-batches"):
             kept.sort(key=lambda node: faults.uniform("shuffle", node))

@@ -58,6 +58,8 @@ class Bluesky(Dialect):
     def unauthorized(self, token: str, expired: bool) -> Response:
         if expired:
             return _error("ExpiredToken", "Token has expired").response
+        if token and self.faults.strikes("bad-token-500", self.stats.requests):
+            return _error("InternalServerError", "Internal Server Error", 500).response
         if token:
             return _error("InvalidToken", "Token could not be verified").response
         return _error("AuthMissing", "Authentication Required", 401).response
@@ -84,7 +86,9 @@ class Bluesky(Dialect):
         self.redirect_if_moved(request, node)
         page = self._page(node, side, request.query_params.get("cursor"), limit)
         key = "follows" if side == "following" else "followers"
-        body = {"subject": self._entry(node), key: [self._entry(entry) for entry in page.entries]}
+        has_token = "authorization" in request.headers
+        shown = [entry for entry in page.entries if self.accounts.is_shown(node, entry, has_token)]
+        body = {"subject": self._entry(node), key: [self._entry(entry) for entry in shown]}
         return JSONResponse(body | {"cursor": page.cursor} if page.cursor else body)
 
     def _page(self, node: int, side: Side, cursor: str | None, limit: int) -> Page:
@@ -116,6 +120,7 @@ class Bluesky(Dialect):
         actor, others = _required(request, "actor"), request.query_params.getlist("others")
         if len(others) > _MOST_OTHERS:
             raise _invalid(f"Error: others must not have more than {_MOST_OTHERS} elements")
+        others = [] if self.accounts.is_empty else others
         found = [self._relationship(self._find_did(actor), other) for other in others]
         return JSONResponse({"actor": actor, "relationships": found})
 
@@ -123,11 +128,15 @@ class Bluesky(Dialect):
         if (other := self._find_did(name)) is None or node is None:
             return {"$type": "app.bsky.graph.defs#notFoundActor", "actor": name, "notFound": True}
         pairs = {"following": (node, other), "followedBy": (other, node)}
-        return {"$type": "app.bsky.graph.defs#relationship", "did": name} | {
+        found = {"$type": "app.bsky.graph.defs#relationship", "did": name} | {
             key: f"at://{_did(one)}/app.bsky.graph.follow/{two}"
             for key, (one, two) in pairs.items()
             if self.accounts.follows(one, two)
         }
+        if (blocker := self.accounts.blocker(node, other)) is not None:
+            key = "blocking" if blocker == node else "blockedBy"
+            found[key] = f"at://{_did(blocker)}/app.bsky.graph.block/{node + other - blocker}"
+        return found
 
     def _find_did(self, actor: str) -> int | None:
         """`getRelationships` resolves no handle."""
@@ -165,10 +174,13 @@ class Bluesky(Dialect):
 
     def _view(self, node: int, attributes: dict[str, str]) -> dict[str, Any]:
         did = _did(node)
-        return {
+        record = {
             "displayName": self.network.ids[node],
             "createdAt": _CREATED,
             "indexedAt": _CREATED,
+        }
+        return {
+            **({} if self.faults.strikes("no-profile-record", node) else record),
             **attributes,
             "did": did,
             "handle": self.handle(node),

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ..network import Nodes
+from ..replies import refusal
 from .base import Dialect
 
 _CURSOR = re.compile(r"([01])k([0-9a-f]{1,9})q([0-2])")
@@ -26,7 +27,13 @@ def cursor_page(
     """The page of `entries` that `cursor` names. No two pages of one list share a cursor."""
     faults = dialect.faults
     era = int(0 < faults.number("stale-cursors") < dialect.stats.requests)
-    start, empties = _read(cursor, era) if cursor else (0, 0)
+    try:
+        start, empties = _read(cursor, era) if cursor else (0, 0)
+    except BadCursor:
+        if faults.strikes("bad-cursor-500", node):
+            raise refusal(500, {"error": "InternalServerError"}) from None
+        raise
+    start *= not faults.strikes("stuck-cursors", node)
     left = len(entries) - start
     if left <= 0:
         return Page([], None)

@@ -1,5 +1,6 @@
 """GitHub's REST API for users and followers."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -28,7 +29,8 @@ class GitHub(Dialect):
             for user in users
             for side in SIDES
         ]
-        return [*lists, *(Route(user, "profiles", self._profile) for user in users)]
+        profiles = [Route(user, "profiles", self._profile) for user in users]
+        return [*lists, *profiles, Route("/rate_limit", "other", self._rate_limit)]
 
     def handle(self, node: int) -> str:
         return self.names.of(node)
@@ -58,6 +60,17 @@ class GitHub(Dialect):
             "X-RateLimit-Resource": "core",
             "X-RateLimit-Reset": reset,
         }
+
+    def _rate_limit(self, request: Request) -> Response:
+        quota = self.quota
+        assert quota
+        core = {
+            "limit": quota.rate.calls,
+            "remaining": quota.remaining,
+            "used": quota.rate.calls - quota.remaining,
+            "reset": math.ceil(quota.reset),
+        }
+        return JSONResponse({"resources": {"core": core}, "rate": core})
 
     def _list(self, side: Side, request: Request) -> Response:
         node = self._account(request)

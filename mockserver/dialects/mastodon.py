@@ -38,6 +38,7 @@ class Mastodon(Dialect):
             Route(f"{accounts}/lookup", "profiles", self._lookup),
             Route(f"{accounts}/{{id}}", "profiles", self._profile),
             Route(accounts, "profiles", self._profiles),
+            *(Route(f"/api/v{version}/instance", "other", self._instance) for version in (1, 2)),
         ]
 
     def handle(self, node: int) -> str:
@@ -75,6 +76,10 @@ class Mastodon(Dialect):
             "X-RateLimit-Reset": reset,
         }
 
+    def _instance(self, request: Request) -> Response:
+        host = origin(request).removeprefix("http://")
+        return JSONResponse({"uri": host, "domain": host, "title": "mock", "version": "4.3.0"})
+
     def _list(self, side: Side, request: Request) -> Response:
         node = self._existing(self._by_id(request.path_params["id"]))
         self.redirect_if_moved(request, node)
@@ -88,7 +93,7 @@ class Mastodon(Dialect):
             limit = f"limit={asked}&" if asked else ""
             url = f"{self.link_origin(request, node)}{request.scope['path']}?{limit}"
             links = [f'<{url}since_id={self._row(node, page[0])}>; rel="prev"']
-            if len(page) == size:
+            if len(page) == size or self.faults.strikes("always-next", node):
                 links.insert(0, f'<{url}max_id={self._row(node, page[-1])}>; rel="next"')
             response.headers["Link"] = ", ".join(links)
         return response

@@ -64,11 +64,11 @@ def test_a_service_that_stays_down_is_given_up_after_the_patience(web, tmp_path)
     assert neighbours(tmp_path, "a")[0].ids == {"1"}
 
 
-def test_a_list_that_alone_fails_twice_over_is_broken(web, tmp_path, start):
+def test_a_list_that_alone_keeps_failing_is_broken_after_the_patience(web, tmp_path, start):
     web.get().respond(500)
-    with pytest.raises(Unavailable):
-        fetch(tmp_path, after_start("a"))
-    assert fetch(tmp_path, after_start("a"))[0].status == "broken"
+    found, ledger = fetch(tmp_path, after_start("a"))
+    assert (found.status, start.call_count) == ("broken", 3)
+    assert 120 <= time.time() - EPOCH < 121 and ledger.total < 30
 
 
 def test_no_list_is_broken_while_the_whole_service_is_down(web, tmp_path, start):
@@ -80,7 +80,7 @@ def test_no_list_is_broken_while_the_whole_service_is_down(web, tmp_path, start)
 
 
 def test_a_token_refused_as_if_lists_were_hidden_leaves_nobody_hidden(web, tmp_path, start):
-    start.mock(side_effect=[plain_page([1]), Response(403)])
+    start.mock(side_effect=itertools.chain([plain_page([1])], itertools.repeat(Response(403))))
     others = web.get().respond(403)
 
     async def work(fetcher):
@@ -89,7 +89,8 @@ def test_a_token_refused_as_if_lists_were_hidden_leaves_nobody_hidden(web, tmp_p
 
     with pytest.raises(Stop, match="refuses every list"):
         fetch(tmp_path, work)
-    others.mock(return_value=plain_page(["x"]))
+    for route in (start, others):
+        route.mock(side_effect=None, return_value=plain_page(["x"]))
     assert neighbours(tmp_path, "0")[0].ids == {"x"}
 
 

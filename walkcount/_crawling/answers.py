@@ -15,6 +15,7 @@ from walkcount._crawler.budget import Ledger
 from walkcount._crawler.cache_reader import CacheReader, ListStatus, NeighbourList
 from walkcount._crawler.records import Page, Profile
 from walkcount._crawler.store import Store
+from walkcount._crawling.audit import Audit
 from walkcount._crawling.runs import StoredRun
 from walkcount._display.result import Result
 from walkcount._estimators.arrays import Ints
@@ -55,6 +56,8 @@ class AnswerMapper:
         self._known_unreadable: dict[str, ListStatus] = {}
         self._times: tuple[int, int] | None = None
         self._label = cache(self._label_of)
+        self.cache.aliases = run.aliases or {}
+        self.audit = Audit(self.cache, runner, self.ids, self._numbers)
 
     def begin(self, start: Profile) -> None:
         self.ids.append(start.id)
@@ -95,12 +98,14 @@ class AnswerMapper:
 
     def answer(self, need: Need, records: Records) -> Answer:
         if isinstance(records, NeighbourList):
+            if isinstance(need, NeedList):
+                self.audit.note_list(need.node, records)
             return self._listing(records)
         assert isinstance(need, NeedProfiles)
         return self._profiles(need, records)
 
     def result(self, stopped: StopReason, calls: Calls) -> Result:
-        result = Result.of(self.runner, stopped, calls, self._network)
+        result = self.audit.applied(Result.of(self.runner, stopped, calls, self._network))
         if self._times is None:
             return result
         first, last = (datetime.fromtimestamp(at, UTC) for at in self._times)
@@ -166,7 +171,9 @@ class AnswerMapper:
 
     def _label_of(self, row: tuple[str | None, ...]) -> int:
         groups = self.runner.settings.groups
-        return groups.attribute_label(dict(zip(self.names, row, strict=True)))
+        values = dict(zip(self.names, row, strict=True))
+        self.audit.note_attributes(values)
+        return groups.attribute_label(values)
 
     def _note_time(self, at: int) -> None:
         first, last = self._times or (at, at)

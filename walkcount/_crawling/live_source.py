@@ -7,7 +7,7 @@ but only while the head itself waits for a call: a replay must send nothing.
 import asyncio
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
 from walkcount._crawler.cache_reader import NeighbourList
@@ -56,17 +56,32 @@ class LiveSource:
                 self._mapper.begin(await self._wait_for(self._tasks[None]))
             pending = runner.pending
             return self._mapper.answer(pending[0], await self._records(pending))
-        except OutOfBudget:
+        except Stop as stop:
+            return self._reason(stop)
+
+    async def finish(self, work: Callable[[], Coroutine[Any, Any, None]]) -> StopReason | None:
+        """Make calls that answer no need, and give the reason if they were cut short."""
+        if self._offline:
+            return StopReason.OFFLINE
+        try:
+            self._tasks[None] = spawn(work())
+            await self._wait_for(self._tasks[None])
+        except Stop as stop:
+            return self._reason(stop)
+        return None
+
+    def _reason(self, stop: Stop) -> StopReason:
+        if isinstance(stop, OutOfBudget):
             return StopReason.OFFLINE if self._offline else StopReason.BUDGET
-        except Interrupted:
+        if isinstance(stop, Interrupted):
             return StopReason.INTERRUPTED
-        except Unauthorized as stop:
+        if isinstance(stop, Unauthorized):
             advice = "Put a valid token in WALKCOUNT_TOKEN and run the same command to carry on"
             self.problem = f"{stop}. {advice}"
             return StopReason.UNAUTHORIZED
-        except Stop as stop:
-            self.problem = f"{stop}. Run the same command again to carry on"
-            return StopReason.UNAVAILABLE
+        advice = "Run the same command again to carry on; --patience 6h waits out a long outage"
+        self.problem = f"{stop}. {advice}"
+        return StopReason.UNAVAILABLE
 
     async def drain(self, *, hurry: bool) -> None:
         """Send nothing more, but let the requests in flight finish and be stored."""
@@ -126,7 +141,9 @@ class LiveSource:
         self._tick()
         while not task.done():
             await asyncio.wait([task], timeout=_POLL_SECONDS)
-            if not task.done():
+            if task.done():
+                self._on_tick()
+            else:
                 self._tick()
         return task.result()
 

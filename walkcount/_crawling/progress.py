@@ -47,7 +47,7 @@ class ProgressReporter:
         rate = self._rate(now, calls.total)
         to_go = None if self._goal is None else max(0, self._goal - calls.total)
         wait = self._budget.waits.longest
-        wait_seconds = max(0.0, wait.until - time.time()) if wait else 0.0
+        wait_seconds = wait.seconds_left if wait else 0.0
         progress = Progress(
             replace(self._result, calls=calls, steps=self._mapper.runner.steps),
             self._limit,

@@ -11,6 +11,7 @@ import numpy as np
 
 from walkcount._crawler import lock
 from walkcount._crawler.budget import Ledger
+from walkcount._crawler.doubts import Doubts
 from walkcount._crawler.records import Identity
 from walkcount._crawler.store import Store
 from walkcount._crawling.answers import AnswerMapper, calls_of
@@ -74,6 +75,22 @@ class RunReplay:
         return self.mapper.result(stopped, calls_of(Ledger.of(self._store, self._run.number)))
 
 
+def after_withdrawals(
+    store: Store, run: StoredRun, functions: Mapping[str, Any] | None = None
+) -> StoredRun:
+    """The run as it stands, if answers have been withdrawn since it was stored."""
+    withdrawals = Doubts.of(store).withdrawals
+    if withdrawals == run.withdrawals:
+        return run
+    run = run.model_copy(update={"withdrawals": withdrawals})
+    if run.answers is None:
+        return run.rewound() if run.stopped == StopReason.RUNNING else run
+    replayed = RunReplay(store, run, functions)
+    is_whole = replayed.walk() == run.paid_for and replayed.runner.answers == run.answers
+    is_as_exhausted = replayed.runner.is_exhausted or run.stopped != StopReason.EXHAUSTED
+    return run if is_whole and is_as_exhausted else run.rewound()
+
+
 @dataclass(frozen=True)
 class Replay:
     """A run as it stands, for a report or an export.
@@ -94,7 +111,7 @@ class Replay:
 def replay(directory: str | PathLike[str], run: int | None = None) -> Replay:
     """Replay run number `run`, or the one last used. A crawl may be using the directory."""
     with public_errors(), Store(Path(directory).expanduser()) as store:
-        chosen = _choose(store, run)
+        chosen = after_withdrawals(store, _choose(store, run))
         replayed = RunReplay(store, chosen)
         runner, mapper = replayed.runner, replayed.mapper
         attributes = mapper.collected = {}

@@ -39,6 +39,8 @@ class StoredRun(BaseModel):
     attributes_in_turn: tuple[str, ...] | None = None
     marks: list[tuple[int, int]] = []
     used: int = 0
+    withdrawals: int = 0
+    aliases: dict[str, str] | None = None
 
     def model_post_init(self, context: Any) -> None:
         # Under walk version 1 the groups shaped the path. Note them before a command changes them.
@@ -69,6 +71,11 @@ class StoredRun(BaseModel):
         running = {"stopped": StopReason.RUNNING.value, "answers": None, "profiles_until": None}
         return self.model_copy(deep=True, update=running | {"asked": options.values(*_ASKED)})
 
+    def rewound(self) -> "StoredRun":
+        """A copy whose path has changed, so that how far it once got means nothing."""
+        unended = {"stopped": StopReason.INTERRUPTED.value, "answers": None, "profiles_until": None}
+        return self.model_copy(update=unended | {"paid_for": Position()})
+
     @property
     def network(self) -> str:
         if len(self.layout.lists) == 1:
@@ -97,6 +104,7 @@ def find_run(runs: list[StoredRun], options: CrawlOptions, target: Target) -> St
     if run is None:
         number = len(runs) + 1
         run = StoredRun(number=number, settings=settings, layout=target.layout, paid_for=Position())
+        run.aliases = {}
     run.commands.append(command)
     return run
 

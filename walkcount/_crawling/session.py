@@ -1,7 +1,7 @@
 """One command's work on one run, from opening the directory to the result."""
 
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,11 +14,13 @@ from walkcount._crawling.answers import AnswerMapper, calls_of
 from walkcount._crawling.attribute_names import check_declared, check_seen, unseen_keeps
 from walkcount._crawling.live_source import LiveSource
 from walkcount._crawling.progress import ProgressReporter
-from walkcount._crawling.replaying import RunReplay
+from walkcount._crawling.replaying import RunReplay, after_withdrawals
 from walkcount._crawling.runs import StoredRun, find_run, stored_runs
 from walkcount._crawling.targets import Target, target_of
+from walkcount._crawling.verifying import PathChanged, PathGuard
 from walkcount._display.result import Result
 from walkcount._errors import UsageError, public_errors
+from walkcount._estimators.errors import WalkError
 from walkcount._estimators.runner import Position
 from walkcount._options.models import CrawlOptions
 from walkcount._run.loop import drive, parsed_groups
@@ -49,14 +51,33 @@ async def run_crawl(
             directory = Path(options.directory).expanduser()
         store = stack.enter_context(Store(directory, writable=True))
         store.bind(target.identity)
-        runs = stored_runs(store)
-        run, used = find_run(runs, options, target), max((r.used for r in runs), default=0) + 1
-        if run.stopped == StopReason.BUDGET and run.asks(options) and not options.offline:
-            return _repeat(store, run.model_copy(update={"used": used}), options, notes)
-        if run.paid_for is None or (run.answers is None and run.marks and not run.asks(options)):
-            # A killed run has not recorded how far it got, and nor has one of an early release.
-            run.paid_for = RunReplay(store, run, options.options).walk()
-        return await _Session(options, target, store, run, used, interrupt, notes).run()
+        unlogged = list(notes)
+        if not options.has_stop_rule and not options.offline:
+            limit = options.call_limit
+            unlogged.append(
+                f"no --budget, --steps or --precision given, so stopping at {limit:,} calls"
+            )
+        while True:
+            with suppress(PathChanged):
+                return await _walk(options, target, store, interrupt, unlogged)
+
+
+async def _walk(
+    options: CrawlOptions,
+    target: Target,
+    store: Store,
+    interrupt: threading.Event,
+    notes: list[str],
+) -> CrawlOutcome:
+    runs = stored_runs(store)
+    run, used = find_run(runs, options, target), max((r.used for r in runs), default=0) + 1
+    run = after_withdrawals(store, run, options.options)
+    if run.stopped == StopReason.BUDGET and run.asks(options) and not options.offline:
+        return _repeat(store, run.model_copy(update={"used": used}), options, notes)
+    if run.paid_for is None or (run.answers is None and run.marks and not run.asks(options)):
+        # A killed run has not recorded how far it got, and nor has one of an early release.
+        run.paid_for = RunReplay(store, run, options.options).walk()
+    return await _Session(options, target, store, run, used, interrupt, notes).run()
 
 
 def _check(options: CrawlOptions, target: Target) -> None:
@@ -97,7 +118,7 @@ class _Session:
         interrupt: threading.Event,
         notes: list[str],
     ) -> None:
-        self._options, self._store, self._before, self._notes = options, store, before, list(notes)
+        self._options, self._store, self._before, self._notes = options, store, before, notes
         self._paid_for, self._is_saved = before.paid_for or Position(), False
         self._run = run = before.reopened(options)
         run.used = used
@@ -109,6 +130,8 @@ class _Session:
         self._budget = CallBudget(store, run.number, limit, target.pace)
         wanted = tuple(dict.fromkeys([*mapper.names, *options.keep]))
         self._fetcher = Fetcher(mapper.cache, self._budget, wanted, target.open_source)
+        self._guard = PathGuard(store, run, before, mapper, self._fetcher)
+        self._interrupt = interrupt
         unkept = [name for name in mapper.names if name not in options.keep]
         self._doubted = unkept if target.attribute_names is None else []
         self._source = LiveSource(
@@ -117,15 +140,12 @@ class _Session:
         self._reporter = options.on_progress and ProgressReporter(
             options.on_progress, mapper, self._rules, self._budget, limit or None
         )
-        if not options.has_stop_rule and not options.offline:
-            self._notes.append(
-                f"no --budget, --steps or --precision given, so stopping at {limit:,} calls"
-            )
 
     async def run(self) -> CrawlOutcome:
         try:
             self._before.save(self._store)
             stopped = await self._drive()
+            self._check_path()
             is_final = stopped is StopReason.EXHAUSTED
             check_seen(self._doubted, self._fetcher.seen_attributes, is_final)
         except UsageError:
@@ -143,7 +163,11 @@ class _Session:
             stopped = await drive(
                 self._runner, self._source, self._rules, self._paid_for, self._note_progress
             )
+            self._check_path()
+            stopped = await self._guard.verified(stopped, self._source)
             return stopped
+        except WalkError as error:
+            raise await self._guard.explained(error, self._source) from error
         finally:
             try:
                 hurry = stopped in (StopReason.INTERRUPTED, StopReason.UNAVAILABLE)
@@ -151,7 +175,12 @@ class _Session:
             finally:
                 await self._fetcher.close()
 
+    def _check_path(self) -> None:
+        if not self._interrupt.is_set():
+            self._guard.check()
+
     def _tick(self) -> None:
+        self._check_path()
         if self._reporter:
             self._reporter.report(self._source.cache_hits)
 

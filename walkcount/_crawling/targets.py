@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from walkcount._crawler.budget import Pace
+from walkcount._crawler.description import checked_headers
 from walkcount._crawler.function_source import Function, FunctionSource
 from walkcount._crawler.http_source import HttpSource
 from walkcount._crawler.rates import Rate
@@ -75,6 +76,7 @@ def _start_text(start: Any) -> str:
 def _service(options: CrawlOptions, limit: Rate | None) -> Target:
     start = _start_text(options.start)
     service = find_service(os.fspath(options.api or "plain"), options.source, start.strip())
+    service.extra_headers = checked_headers(options.headers)
     token = os.environ.get("WALKCOUNT_TOKEN", "") if options.token is None else options.token
     token = token.strip()
     return Target(
@@ -121,7 +123,7 @@ def _graph(options: CrawlOptions, limit: Rate | None) -> Target:
         Layout(lists=tuple(lists), accounts="the nodes of the graph"),
         start,
         Pace(limit),
-        partial(FunctionSource, lists, attributes, str),
+        partial(FunctionSource, lists, attributes, str, is_fallible=False),
         list(graph.attributes),
     )
 

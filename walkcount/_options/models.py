@@ -152,7 +152,12 @@ class CrawlOptions(RunOptions):
     offline: bool = option(p.switch, None, "Use only the answers already in --dir.", default=False)
     rate_limit: str | None = option(str, "CALLS/TIME", "Send no more than this, as in 300/60s.")
     timeout: float = option(p.seconds, "SECONDS", "How long one request may take.", default=30)
-    patience: float = option(p.seconds, "SECONDS", "How long to retry a failure.", default=120)
+    patience: float = option(
+        p.seconds, "SECONDS", "How long to wait out a failure, as in 120 or 6h.", default=120
+    )
+    headers: Mapping[str, Any] = option(
+        p.named_values, "NAME=VALUE", "Send this header too.", default={}, flag="--header"
+    )
     token: str | None = option(p.text)
     attributes: Callable[[Any], Any] | None = option(p.function)
     on_progress: Callable[[Any], None] | None = option(p.function)

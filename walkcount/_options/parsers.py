@@ -5,11 +5,14 @@ A complaint completes the sentence "--flag ..., not VALUE".
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
 Parser = Callable[[Any], Any]
+
+_SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 
 def whole(least: float = -math.inf, most: float = math.inf) -> Parser:
@@ -41,8 +44,10 @@ def share(example: str, *, may_be_zero: bool = False) -> Parser:
 
 
 def seconds(given: Any) -> float:
-    if not 0 < (number := _number(given)) < math.inf:
-        raise ValueError("is a number of seconds above 0")
+    timed = re.fullmatch(r"\s*([0-9.]+)\s*(s|m|min|h|d)\s*", str(given).lower())
+    number = _number(timed[1]) * _SECONDS[timed[2]] if timed else _number(given)
+    if not 0 < number < math.inf:
+        raise ValueError("is a number of seconds above 0, or a time such as 90m or 6h")
     return number
 
 

@@ -1,0 +1,39 @@
+"""A request to a service, and its reply."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import httpx
+
+
+class Request(NamedTuple):
+    """A GET, or with a JSON `body` a POST. It never holds the token."""
+
+    url: httpx.URL
+    body: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Reply:
+    """A response. `body` is its JSON, or None, and `text` the beginning of it as it was sent.
+
+    `links` are its `Link` URLs by relation. `unsigned` takes the token out of a link in the body.
+    """
+
+    url: httpx.URL
+    status: int
+    body: Any
+    text: str = ""
+    links: Mapping[str, str] = field(default_factory=dict)
+    headers: Mapping[str, str] = field(default_factory=dict)
+    unsigned: Callable[[str], str] = str
+
+
+class Refusal(NamedTuple):
+    """A reply that says "hidden" or "gone". `summary` has the URL, the status and any message."""
+
+    state: Literal["hidden", "gone"]
+    status: int
+    is_json: bool
+    summary: str

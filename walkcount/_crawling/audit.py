@@ -1,0 +1,86 @@
+"""Warnings about a crawl's answers themselves, which no estimator can see.
+
+They follow from the stored records in the order in which the walk was handed them, so a replay
+gives the same ones.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from walkcount._crawler.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.doubts import Doubts
+from walkcount._crawling.id_audit import IdAudit
+from walkcount._crawling.list_audit import ListAudit
+from walkcount._display.numbers import counted
+from walkcount._display.result import Result
+from walkcount._estimators.estimates import Estimate, ResultWarning
+from walkcount._estimators.mismatches import type_warnings
+from walkcount._estimators.runner import WalkRunner
+from walkcount._run.stopping import StopReason
+
+_VALUES_KEPT = 500
+_ONE_SIDED = "one_sided_ties"
+_UNCHECKED = ResultWarning(
+    "unchecked_answers",
+    "Some accounts came back hidden, gone or empty, and the service could not be asked whether the "
+    "fault was its own. Run again with a few more calls in --budget.",
+)
+
+
+class Audit:
+    def __init__(
+        self, cache: CacheReader, runner: WalkRunner, ids: Sequence[str], numbers: Mapping[str, int]
+    ) -> None:
+        self.lists, self.ids = ListAudit(), IdAudit(ids, numbers)
+        self._cache, self._runner, self._ids = cache, runner, ids
+        self._values: dict[str, set[str]] = {}
+
+    def note_list(self, node: int, listed: NeighbourList) -> None:
+        self.lists.note(node, self._ids[node], listed)
+        self.ids.note(node, listed)
+
+    def note_attributes(self, values: Mapping[str, str | None]) -> None:
+        for name, value in values.items():
+            seen = self._values.setdefault(name, set())
+            groups = (g for g in self._runner.settings.groups.members if g.attribute == name)
+            # Beyond the first few, only a value that matches can change what is said.
+            if value and len(seen) < _VALUES_KEPT * (1 + any(g.holds(value) for g in groups)):
+                seen.add(value)
+
+    def causes(self) -> list[ResultWarning]:
+        """The reasons to think that the lists in hand are not the network's."""
+        fetched = self._runner.fetched
+        return [*self.lists.causes(fetched), *self.ids.causes(fetched)]
+
+    def applied(self, result: Result) -> Result:
+        """The result with these warnings, and with nothing called exact that they doubt."""
+        runner, doubts, causes = self._runner, Doubts.of(self._cache.store), self.causes()
+        own = [self._reworded(w) for w in result.warnings if not (causes and w.code == _ONE_SIDED)]
+        is_unsettled = runner.is_exhausted and not doubts.is_settled
+        is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)
+        if is_over and (is_unsettled or doubts.suspect):
+            causes.append(_UNCHECKED)
+        if doubts.failed_tie_checks and result.calls.tie_checks:
+            message = (
+                f"{counted(doubts.failed_tie_checks, 'tie check')} kept failing and count as "
+                "finding no tie, so triangles may be too few."
+            )
+            causes.append(ResultWarning("failed_tie_checks", message))
+        mismatches = type_warnings(runner.settings.groups, self._values)
+        result = replace(result, warnings=[*causes, *self.lists.remarks(), *mismatches, *own])
+        if aliases := self._cache.aliases:
+            merged = f" {counted(len(aliases), 'id')} named an account that has another."
+            result = replace(result, measured=f"{result.measured}{merged} Each counts once.")
+        if causes and runner.is_exhausted:
+            estimates = {key: Estimate(one.value) for key, one in result.estimates.items()}
+            result = replace(result, estimates=estimates)
+        return result
+
+    def _reworded(self, warning: ResultWarning) -> ResultWarning:
+        if warning.code != _ONE_SIDED or len(self._cache.layout.lists) == 1:
+            return warning
+        cause = (
+            "Both lists of each account were read, so the service leaves ties out of some, or the "
+            "network changed during the crawl."
+        )
+        return replace(warning, message=f"{warning.message.partition('. ')[0]}. {cause}")

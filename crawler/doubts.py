@@ -82,7 +82,7 @@ class Doubts(BaseModel):
         controls = self.controls.setdefault(query.route, [])
         is_first = not controls
         if query.page <= 1:
-            others = [other for other in controls if other.account != query.account]
+            others = [other for other in controls if not other.overlaps(query)]
             controls[:] = [query, *others[: _CONTROLS - 1]]
         if streak := self.open.pop(query.route, None):
             self.believe(streak)

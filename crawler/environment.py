@@ -2,6 +2,7 @@
 
 import os
 import ssl
+from functools import cache
 
 import httpx
 
@@ -61,9 +62,15 @@ def through_proxy(base: httpx.URL) -> str:
 
 def _certificates() -> ssl.SSLContext:
     try:
-        return httpx.create_ssl_context()
+        return _context_for(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
     except OSError as error:
         name = "SSL_CERT_FILE" if os.environ.get("SSL_CERT_FILE") else "SSL_CERT_DIR"
         raise BadSettings(
             f"{name} names no readable certificates: {error.strerror or error}"
         ) from None
+
+
+@cache
+def _context_for(file: str | None, folder: str | None) -> ssl.SSLContext:
+    """httpx reads the two variables itself. They are arguments so that a change is noticed."""
+    return httpx.create_ssl_context()

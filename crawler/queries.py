@@ -43,6 +43,12 @@ class Query(NamedTuple):
         """What may fail by itself. Some services limit later pages apart from first ones."""
         return self.name + LATER * bool(self.page)
 
+    def overlaps(self, other: "Query") -> bool:
+        """Whether the fault of one account could spoil both."""
+        if self.route != other.route or (self.name != PROFILES and self.account != other.account):
+            return False
+        return self.is_list or not set(self.others).isdisjoint(other.others)
+
 
 class Judgement(NamedTuple):
     """How many of a reply's answers are negative.

@@ -13,7 +13,7 @@ from .budget import CallBudget
 from .doubts import Doubts
 from .errors import Forbidden, NoBatches, ServiceWide, Stop, Unauthorized, Unavailable, Unreadable
 from .pacing import Wait
-from .queries import LATER, PROFILES, Answer, Queries, Query
+from .queries import LATER, Answer, Queries, Query
 from .records import Page
 from .retries import duration, outage_wait
 from .source import Source
@@ -221,7 +221,7 @@ class Verifier:
             routes += [r for r, found in self.doubts.controls.items() if found and found[0].is_list]
         for route in routes:
             found = self.doubts.controls.get(route, [])
-            if found := [one for one in found if not _is_same(one, query)]:
+            if found := [one for one in found if not one.overlaps(query)]:
                 return found
         return []
 
@@ -243,12 +243,6 @@ class _Refused(Unavailable):
             what = "refuses every list"
         detail = f" ({answer.summary})" if isinstance(answer, Page) and answer.summary else ""
         super().__init__(f"the service now {what}, those that it gave before too{detail}")
-
-
-def _is_same(control: Query, query: Query) -> bool:
-    if query.name == PROFILES:
-        return not set(control.others).isdisjoint(query.others)
-    return (control.route, control.account) == (query.route, query.account)
 
 
 def _final_error(fault: Stop, seconds: float) -> Stop:

@@ -4,6 +4,8 @@ import time
 import pytest
 import respx
 
+from tests.crawler.support import Network
+
 
 @pytest.fixture
 def web():
@@ -32,3 +34,10 @@ def virtual_time(monkeypatch):
     monkeypatch.setattr(asyncio.events, "new_event_loop", jumping_loop)
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     monkeypatch.setattr(time, "time", lambda: 1_800_000_000 + now[0])
+
+
+@pytest.fixture
+def network(web, tmp_path, monkeypatch):
+    # Virtual hours cost real time for each look at the display.
+    monkeypatch.setattr("walkcount._crawling.live_source._POLL_SECONDS", 10)
+    return Network(web, tmp_path)

@@ -2,9 +2,12 @@
 
 import asyncio
 from functools import partial
+from urllib.parse import unquote
 
+import networkx as nx
 from httpx import Response
 
+from tests.support import irregular_graph
 from walkcount._crawler.budget import CallBudget
 from walkcount._crawler.cache_reader import CacheReader
 from walkcount._crawler.fetcher import Fetcher
@@ -12,6 +15,7 @@ from walkcount._crawler.http_source import HttpSource
 from walkcount._crawler.rates import Rate
 from walkcount._crawler.services import find_service
 from walkcount._crawler.store import Store
+from walkcount._crawling.api import crawl
 
 URL = "https://service.test"
 EPOCH = 1_800_000_000
@@ -63,3 +67,54 @@ def mastodon_account(number, **more):
 
 def github_user(number, **more):
     return {"login": f"n{number}", "id": number, "type": "User", "site_admin": False, **more}
+
+
+def described(tmp_path, text):
+    (path := tmp_path / "api.toml").write_text(f'name = "example"\n{text}')
+    return path
+
+
+class Network:
+    """A small network, and whole runs of the default method on a service that `answer` plays.
+
+    `answer(account, request)` gives a response or its JSON. Accounts are named in the path.
+    """
+
+    ONE_LIST = '[neighbors]\npath = "/{id}"\nentries = "users"\n'
+
+    def __init__(self, web, tmp_path, size=60):
+        self.graph, self._web, self._tmp_path = irregular_graph(size), web, tmp_path
+        self.directory = tmp_path / "run"
+
+    def friends(self, account):
+        return self.graph.arcs.neighbours(int(account)).tolist()
+
+    @property
+    def hub(self):
+        return int(self.graph.arcs.degrees[1:].argmax()) + 1
+
+    def truth(self, without=()):
+        network = nx.Graph(self.graph.arcs.edges().tolist())
+        network.remove_nodes_from(without)
+        network = network.subgraph(nx.node_connected_component(network, 0))
+        return [len(network), len(network.edges), sum(nx.triangles(network).values()) // 3]
+
+    def crawl(self, answer, description=ONE_LIST, start="0", **options):
+        def respond(request):
+            found = answer(unquote(request.url.path.split("/")[1]), request)
+            return found if isinstance(found, Response) else Response(200, json=found)
+
+        self._web.route().mock(side_effect=respond)
+        api = described(self._tmp_path, description)
+        options = {"budget": 2000, "directory": self.directory, "token": ""} | options
+        return crawl(URL, start, api=api, **options)
+
+
+def exact_counts(result):
+    """Nodes, edges and triangles, each None unless the result calls it exact."""
+    estimates = [result.estimates[name] for name in ("nodes", "edges", "triangles")]
+    return [one.value if one.low == one.high == one.value else None for one in estimates]
+
+
+def said(result):
+    return {warning.code: warning.message for warning in result.warnings}

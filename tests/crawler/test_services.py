@@ -19,6 +19,7 @@ from walkcount._crawler.errors import CrawlerError, Stop, Unauthorized
 from walkcount._crawler.services import find_service
 from walkcount._crawling.api import crawl
 from walkcount._crawling.replaying import replay
+from walkcount._errors import WalkcountError
 
 FOLLOWS = "/xrpc/app.bsky.graph.getFollows"
 FOLLOWERS = "/xrpc/app.bsky.graph.getFollowers"
@@ -241,3 +242,49 @@ def test_two_lists_failing_in_one_command_are_one_strike(web, tmp_path):
 
     fetch(tmp_path, work, "bluesky")
     assert not control.called
+
+
+@pytest.mark.parametrize("flag", ["hide_followers", "hide_follows"])
+def test_an_account_that_hides_one_list_on_pleroma_is_hidden(web, flag):
+    accounts = [*map(mastodon_account, (0, 1)), mastodon_account(2, pleroma={flag: True})]
+    web.get(path="/api/v1/accounts/lookup").respond(json=accounts[0])
+    web.get(path__regex=r"/accounts/[01]/follow").respond(json=accounts)
+    result = crawl(URL, "@n0", api="mastodon", groups=["open:limited=false"], token="")
+    assert (result.accounts.hidden, result.estimates["nodes[open]"].value) == (1, 2)
+
+
+@pytest.mark.parametrize("start", ["01F8MH1H7YV1Z7D2C8K2730QBF", "9vMAje101ngtjlMj7w"])
+def test_a_mastodon_id_need_not_be_digits(start):
+    assert find_service("mastodon", URL, start).start_name(start) == start
+
+
+@pytest.mark.parametrize(
+    ("api", "reply", "cause"),
+    [
+        ("plain", Response(404), "URL, --api or a .* wrong .https://service.test/v1/users/ann/n"),
+        ("github", Response(404), "Enterprise Server has its API under /api/v3"),
+        ("github", Response(410, json={"message": "Retired"}), "--header X-GitHub-Api-Version="),
+        ("mastodon", Response(404), "API may be on another host"),
+        ("bluesky", Response(400, json={"error": "AccountDeactivated"}), "is deactivated"),
+    ],
+)
+def test_a_refused_start_names_the_url_and_the_likely_cause(web, api, reply, cause):
+    web.get().mock(return_value=reply)
+    with pytest.raises(WalkcountError, match=cause):
+        crawl(URL, "ann", api=api)
+
+
+def test_a_token_refused_at_the_first_call_gives_that_cause_alone(web):
+    web.get().respond(401)
+    result = crawl(URL, "ann")
+    assert (result.stopped, result.warnings) == ("unauthorized", [])
+
+
+def test_a_500_at_the_first_call_to_bluesky_points_at_the_token(web, tmp_path):
+    web.get().respond(500)
+    with pytest.raises(Stop, match="malformed token"):
+        fetch(tmp_path, lambda fetcher: fetcher.start("ann.test"), "bluesky")
+
+
+def test_github_enterprise_has_no_limit_until_it_states_one():
+    assert find_service("github", f"{URL}/api/v3", "").pace(None, False).published is None

@@ -22,9 +22,10 @@ def report(directory: RunDirectory, run: RunNumber = None) -> None:
     """Write DIR/report.html for a running or finished crawl. It makes no call."""
     from walkcount._display.text import print_line
     from walkcount._report.page import write_report
+    from walkcount._report.saving import inside
 
-    path = directory.expanduser() / "report.html"
-    write_report(_replayed(directory, run), path)
+    replay = _replayed(directory, run)
+    write_report(replay, path := inside(directory.expanduser(), "report.html"))
     print_line(str(path))
 
 
@@ -46,13 +47,14 @@ def export(
     """
     from walkcount._display.text import print_line
     from walkcount._report.export import write_graph, write_trace
+    from walkcount._report.saving import inside
 
     directory, traces, graphs = directory.expanduser(), trace or [], graph or []
     _check_targets(traces, graphs)
-    if not traces and not graphs:
-        traces = [directory / "trace.csv"]
-        graphs = [directory / "subgraph.graphml", directory / "subgraph.csv"]
     replay = _replayed(directory, run)
+    if not traces and not graphs:
+        traces = [inside(directory, "trace.csv")]
+        graphs = [inside(directory, name) for name in ("subgraph.graphml", "subgraph.csv")]
     for write, paths in ((write_trace, traces), (write_graph, graphs)):
         for path in paths:
             write(replay, path)

@@ -16,6 +16,7 @@ from walkcount._display.result import Result
 from walkcount._estimators.estimates import Estimate, ResultWarning
 from walkcount._estimators.mismatches import type_warnings
 from walkcount._estimators.runner import WalkRunner
+from walkcount._estimators.warnings import NO_ESTIMATE
 from walkcount._run.stopping import StopReason
 
 _VALUES_KEPT = 500
@@ -56,6 +57,9 @@ class Audit:
         """The result with these warnings, and with nothing called exact that they doubt."""
         runner, doubts, causes = self._runner, Doubts.of(self._cache.store), self.causes()
         own = [self._reworded(w) for w in result.warnings if not (causes and w.code == _ONE_SIDED)]
+        if result.stopped in (StopReason.UNAUTHORIZED, StopReason.UNAVAILABLE):
+            # That one blames the budget, which is not what stopped the run.
+            own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
         is_unsettled = runner.is_exhausted and not doubts.is_settled
         is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)
         if is_over and (is_unsettled or doubts.suspect):

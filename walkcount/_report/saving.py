@@ -24,6 +24,15 @@ def check_target(path: Path, suffixes: tuple[str, ...]) -> None:
             pass
 
 
+def inside(directory: Path, name: str) -> Path:
+    """A file to write in a run directory. A link there may be a stranger's, so it is removed."""
+    path = directory / name
+    with _write_errors(path):
+        if path.is_symlink():
+            path.unlink()
+    return path
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft of the same name, which takes the place of `path` if nothing is raised."""

@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from .arrays import Adjacency, Floats, Ints
 from .census import Census, OnProgress
 from .estimates import DegreeBand, Estimate, Snapshot, exactly
-from .graph import NO_LABEL, FetchedGraph
+from .graph import FetchedGraph
 from .groups import Groups
 from .method import Method, Settings
+from .needs import NO_LABEL
 from .patterns import group_views
 from .quantities import TOTALS, result_keys, value_of
 
@@ -40,8 +42,11 @@ def exact_snapshot(
     fetched: FetchedGraph, estimated: Snapshot, method: Method, settings: Settings
 ) -> Snapshot:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
-    readable = fetched.degrees > 0
-    graph = fetched.adjacency().among(readable)
+    shown, readable = fetched.adjacency(), fetched.degrees > 0
+    # With mutual ties, a hub's pages also lead to accounts that are not tied to the rest.
+    _, part = connected_components(shown.among(readable).matrix(), directed=False)
+    readable[readable] = part == part[0]
+    graph = shown.among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
     values = exact_values(graph, None if NO_LABEL in labels else labels, fetched.groups)
     if method.extra_truth:

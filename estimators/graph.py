@@ -1,64 +1,34 @@
-"""What a run has been told, and how a walk asks for more.
+"""What a run has been told: the lists, labels and counts that it has paid for."""
 
-Invariants, which every source keeps:
-- Accounts are numbered in the order in which answers first name them. The start is 0.
-- A list has no repeat and never its owner, and comes in the natural order of the accounts' ids
-  (shorter first, then by character), so a seed draws the same path from any source.
-"""
-
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Adjacency, Bools, Ints, grown
+from .compiling import kernel
+from .counts import FetchedCounts
 from .groups import Groups
+from .needs import (
+    NO_COUNT,
+    NO_LABEL,
+    Answer,
+    Asking,
+    Counts,
+    Listing,
+    Need,
+    NeedCounts,
+    NeedList,
+    NeedPages,
+    NeedProfiles,
+    NeedTies,
+    Pages,
+    Prices,
+    Profiles,
+    Ties,
+)
 
-START = 0
-NO_LABEL = -1
-
-
-@dataclass(frozen=True, slots=True)
-class NeedList:
-    """A walk asks for one account's neighbours; the answer is a `Listing`."""
-
-    node: int
-
-
-@dataclass(frozen=True, slots=True)
-class NeedProfiles:
-    """A walk asks for accounts' attributes; the answer is a `Profiles`."""
-
-    nodes: tuple[int, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Listing:
-    """A neighbour list, or None for an account that is hidden, gone, broken or `oversized`.
-
-    `labels` holds each neighbour's `Groups.attribute_label` where the list pages embed the
-    attributes, with NO_LABEL for an entry that came without them. `profiled_in_turn` names
-    the entries that came with `Settings.attributes_in_turn`.
-    """
-
-    neighbours: Ints | None
-    oversized: bool = False
-    labels: Ints | None = None
-    profiled_in_turn: Sequence[int] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Profiles:
-    """The `Groups.attribute_label` of each account asked for, in the order asked."""
-
-    labels: Ints
-
-
-Need = NeedList | NeedProfiles
-Answer = Listing | Profiles
-_Value = TypeVar("_Value")
-Asking = Generator[Need, None, _Value]
+# Columns of `FetchedGraph._namings`: the lists that name an account, and a checksum of their owners.
+_TIMES, _CHECKSUM = 0, 1
 
 
 class TieCounts(NamedTuple):
@@ -69,18 +39,30 @@ class TieCounts(NamedTuple):
 
 
 class FetchedGraph:
-    """The lists and labels paid for so far. A walk reaches the rest with `yield from`."""
+    """A walk reaches what is not here yet with `yield from`.
 
-    def __init__(self, groups: Groups) -> None:
-        self.groups = groups
+    `directions` and `lengths` are kept for the lists that were read by their counts. An account
+    whose counts are over `max_degree` is unreadable.
+    """
+
+    def __init__(
+        self, groups: Groups, counts: FetchedCounts | None = None, max_degree: int | None = None
+    ) -> None:
+        self.groups, self._max_degree = groups, max_degree or np.inf
+        self.counts = counts or FetchedCounts(Prices(), None, is_mutual=False)
         self.size = 1
         self.lists: dict[int, Ints] = {}
+        self.directions: dict[int, Ints] = {}
+        self.lengths: dict[int, int] = {}
         self.unreadable: set[int] = set()
         self.oversized: set[int] = set()
-        self._degrees = np.zeros(1024, dtype=np.int64)
-        self._attribute_labels = np.full(1024, NO_LABEL, dtype=np.int64)
-        self._embedded = np.zeros(1024, dtype=np.bool_)
-        self._ties = 0, TieCounts(0, 0)
+        self.is_unreadable = np.zeros(0, dtype=np.bool_)
+        self._degrees = np.zeros(0, dtype=np.int64)
+        self._attribute_labels = np.zeros(0, dtype=np.int64)
+        self._embedded = np.zeros(0, dtype=np.bool_)
+        self._namings = np.zeros((0, 2), dtype=np.int64)
+        self._named = self._entries_in_all = self._entries_within = self._mutual = 0
+        self._make_room(1024)
 
     @property
     def asked(self) -> int:
@@ -94,27 +76,21 @@ class FetchedGraph:
 
     @property
     def embedded(self) -> Bools:
-        """Whose whole label came with a list that names them, at no cost."""
-        return self._embedded[: self.size] & (not self.groups.uses_degree)
+        """Whose attributes came with a list that names them, at no cost."""
+        return self._embedded[: self.size]
 
     @property
     def ties(self) -> TieCounts:
-        if self._ties[0] != len(self.lists):
-            owners, entries = self._entries()
-            fetched = (self.degrees > 0)[entries]
-            owners, entries = owners[fetched], entries[fetched]
-            keys = np.sort(np.minimum(owners, entries) * self.size + np.maximum(owners, entries))
-            mutual = int(np.count_nonzero(keys[1:] == keys[:-1]))
-            self._ties = len(self.lists), TieCounts(len(keys) - 2 * mutual, len(keys) - mutual)
-        return self._ties[1]
+        within, mutual = self._entries_within, self._mutual
+        return TieCounts(within - 2 * mutual, within - mutual)
 
     @property
     def proven(self) -> dict[str, int]:
         """The fewest nodes and edges that the readable part can have, given these lists."""
-        one_sided, checked = self.ties
         if self.unreadable:
-            return {"nodes": len(self.lists), "edges": checked}
-        return {"nodes": self.size, "edges": int(self.degrees.sum()) - checked + one_sided}
+            return {"nodes": len(self.lists), "edges": self.ties.checked}
+        nodes = max(self._named, len(self.lists))
+        return {"nodes": nodes, "edges": self._entries_in_all - self._mutual}
 
     def has_answer(self, node: int) -> bool:
         return node in self.lists or node in self.unreadable
@@ -122,7 +98,7 @@ class FetchedGraph:
     def fetch(self, node: int) -> Asking[Ints | None]:
         """The account's list, or None if it is unreadable."""
         if node not in self.lists and node not in self.unreadable:
-            yield NeedList(node)
+            yield NeedList(node, self.counts.of(node) if self.counts.is_counted[node] else None)
         return self.lists.get(node)
 
     def fetch_labels(self, nodes: Ints) -> Asking[Ints]:
@@ -147,46 +123,131 @@ class FetchedGraph:
             labels = np.zeros(len(nodes), dtype=np.int64)
         if not self.groups.uses_degree:
             return labels
-        degrees = self._degrees[nodes]
+        degrees, counts = self._degrees[nodes], self.counts
+        if counts.hubs:
+            longer = np.minimum(counts.counts[nodes].max(axis=1), counts.sizes[nodes])
+            degrees = np.where(
+                counts.is_hub[nodes] & (degrees == 0), np.maximum(longer, 1), degrees
+            )
         return np.where(degrees > 0, labels | self.groups.degree_labels(degrees), NO_LABEL)
+
+    def holds(self, need: Need) -> bool:
+        """Whether what is in hand already meets the need."""
+        if isinstance(need, NeedList):
+            return need.node in self.lists or need.node in self.unreadable
+        if isinstance(need, NeedProfiles):
+            return not self.lacking_profiles(np.array(need.nodes))
+        if isinstance(need, NeedCounts):
+            return not self.counts.lacking(need.nodes)
+        if isinstance(need, NeedTies):
+            return not self.counts.unchecked(need.node, need.others)
+        return self.counts.has_pages(need)
+
+    def calls_in_a_row(self, need: Need) -> int:
+        """How many calls the need is expected to take, of which each must wait for the last."""
+        if isinstance(need, NeedList):
+            return self.counts.prices.pages(max(need.counts)) if need.counts else 1
+        if isinstance(need, NeedPages):
+            count = int(self.counts.counts[need.node, need.side])
+            return self.counts.prices.pages(min(count, need.first or count))
+        return 1
 
     def record(self, need: Need, answer: Answer) -> None:
         if isinstance(need, NeedList) and isinstance(answer, Listing):
             self._record_list(need.node, answer)
         elif isinstance(need, NeedProfiles) and isinstance(answer, Profiles):
             self._record_labels(np.array(need.nodes), answer.labels)
+        elif isinstance(need, NeedCounts) and isinstance(answer, Counts):
+            self._record_counts(np.array(need.nodes), answer)
+        elif isinstance(need, NeedTies) and isinstance(answer, Ties):
+            self.counts.record_ties(need, answer.directions)
+        elif isinstance(need, NeedPages) and isinstance(answer, Pages):
+            self._number(answer.entries)
+            self.counts.record_pages(need, answer)
         else:
             raise TypeError(f"{type(answer).__name__} does not answer {need}")
 
     def adjacency(self) -> Adjacency:
         """Every edge that some list in hand shows, among all the accounts seen."""
-        return Adjacency.from_edges(self.size, *self._entries())
-
-    def _entries(self) -> tuple[Ints, Ints]:
         owners = np.fromiter(self.lists, dtype=np.int64, count=len(self.lists))
         entries = np.concatenate([np.empty(0, dtype=np.int64), *self.lists.values()])
-        return np.repeat(owners, self._degrees[owners]), entries
+        return Adjacency.from_edges(self.size, np.repeat(owners, self._degrees[owners]), entries)
 
     def _record_list(self, node: int, listing: Listing) -> None:
         # Every account but the start was named by a neighbour, so an empty list is a hidden one.
         if listing.neighbours is None or len(listing.neighbours) == 0:
-            self.unreadable.add(node)
-            if listing.oversized:
-                self.oversized.add(node)
+            self._record_unreadable(node, listing.oversized)
             return
-        neighbours = listing.neighbours.astype(np.int64, copy=False)
-        self.lists[node] = neighbours
-        self.size = max(self.size, int(neighbours[neighbours.argmax()]) + 1)
-        if self.size > len(self._degrees):
-            self._degrees = grown(self._degrees, self.size)
-            self._attribute_labels = grown(self._attribute_labels, self.size, NO_LABEL)
-            self._embedded = grown(self._embedded, self.size)
-        self._degrees[node] = len(neighbours)
+        neighbours = self.lists[node] = listing.neighbours.astype(np.int32, copy=False)
+        self._number(neighbours)
+        named, inward, outward, agree = _note_list(node, neighbours, self._degrees, self._namings)
+        self._named += named
+        self._entries_in_all += len(neighbours)
+        self._entries_within += inward + outward
+        self._mutual += outward if agree else self._mutual_ties(node, neighbours)
+        if listing.directions is not None:
+            self.directions[node], self.lengths[node] = listing.directions, listing.length
         if listing.labels is not None:
             self._record_labels(neighbours, listing.labels)
             self._embedded[neighbours[listing.labels != NO_LABEL]] = True
+
+    def _mutual_ties(self, node: int, neighbours: Ints) -> int:
+        others = neighbours[self._degrees[neighbours] > 0].tolist()
+        return sum(node in self.lists[other] for other in others)
+
+    def _record_unreadable(self, node: int, is_oversized: bool) -> None:
+        self.unreadable.add(node)
+        self.is_unreadable[node] = True
+        if is_oversized:
+            self.oversized.add(node)
+
+    def _record_counts(self, nodes: Ints, answer: Counts) -> None:
+        self._record_labels(nodes, answer.labels)
+        new = ~self.counts.is_counted[nodes]
+        nodes, counts = nodes[new], answer.counts[new]
+        longer = counts.max(axis=1)
+        is_left_out = (longer != NO_COUNT) & ((longer == 0) | (longer > self._max_degree))
+        self.counts.record_counts(nodes, counts, is_left_out)
+        for node, length in zip(nodes[is_left_out].tolist(), longer[is_left_out], strict=True):
+            if node not in self.lists:
+                self._record_unreadable(node, is_oversized=length > 0)
 
     def _record_labels(self, nodes: Ints, labels: Ints) -> None:
         # The first answer stands: a profile edited mid-crawl must not rewrite counted steps.
         new = self._attribute_labels[nodes] == NO_LABEL
         self._attribute_labels[nodes[new]] = labels[new]
+
+    def _number(self, nodes: Ints) -> None:
+        if len(nodes) and (size := int(nodes[nodes.argmax()]) + 1) > self.size:
+            self.size = size
+            if size > len(self._degrees):
+                self._make_room(size)
+
+    def _make_room(self, size: int) -> None:
+        self._degrees = grown(self._degrees, size)
+        size = len(self._degrees)
+        self._attribute_labels = grown(self._attribute_labels, size, NO_LABEL)
+        self._embedded, self._namings = grown(self._embedded, size), grown(self._namings, size)
+        self.is_unreadable = grown(self.is_unreadable, size)
+        self.counts.make_room(size)
+
+
+@kernel
+def _note_list(
+    node: int, neighbours: Ints, degrees: Ints, namings: Ints
+) -> tuple[int, int, int, bool]:
+    """Count the accounts first named, the fetched lists that name `node`, and those that it names.
+
+    The last value says whether those two sets agree, which spares a search of each list.
+    """
+    named = outward = checksum = 0
+    for other in neighbours:
+        named += namings[other, _TIMES] == 0
+        namings[other, _TIMES] += 1
+        namings[other, _CHECKSUM] += node * node
+        if degrees[other]:
+            outward += 1
+            checksum += np.int64(other) * other
+    degrees[node] = len(neighbours)
+    inward = namings[node, _TIMES]
+    return named, inward, outward, inward == outward and checksum == namings[node, _CHECKSUM]

@@ -1,19 +1,21 @@
 """What a method is: a walk plus its estimator, under a name."""
 
+import math
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
 from .arrays import Adjacency, Ints
 from .estimates import Snapshot
-from .graph import FetchedGraph, Need
+from .graph import FetchedGraph
 from .groups import Groups
+from .needs import Fork, Need, Prices
 
 _Step = TypeVar("_Step")
 _Step_contra = TypeVar("_Step_contra", contravariant=True)
 
-# A walk yields a `Need` when it must wait for an answer, and anything else to report a step.
-Walk = Generator[Need | _Step, None, None]
+# A walk yields a `Need` or a `Fork` when it must wait, and anything else to report a step.
+Walk = Generator[Need | Fork | _Step, None, None]
 
 
 class Estimator(Protocol[_Step_contra]):
@@ -28,7 +30,7 @@ class Estimator(Protocol[_Step_contra]):
 class Settings:
     """What a method is built from. `options` holds every option of the method, resolved.
 
-    The path depends on `seed`, `walkers`, `version` and `options` alone. `planned_steps` may shape
+    The path depends on the options that identify a run, `version` and `prices`. `planned_steps` may shape
     an estimator but never a walk. `graph` is the whole graph where it is at hand, as in an
     evaluation; its node numbers are not the walk's. `attributes_in_turn` is for stored runs of
     walk version 1: see `ProfilesInTurn`.
@@ -43,9 +45,17 @@ class Settings:
     known_nodes: int | None = None
     known_edges: int | None = None
     planned_steps: int | None = None
-    profile_batch: int = 1
+    prices: Prices = field(default_factory=Prices)
+    ties: str = "any"
+    hub_degree: int | None = None
+    max_degree: int | None = None
     attributes_in_turn: tuple[str, ...] = ()
     graph: Adjacency | None = None
+
+    @property
+    def longest_list(self) -> int | None:
+        """The length beyond which a list is left unread, where no count says to read it."""
+        return self.hub_degree or self.max_degree
 
     @property
     def known_totals(self) -> dict[str, int]:
@@ -70,8 +80,10 @@ class Method:
     draw the old way when `Settings.version` asks for it, because stored runs resume by replay.
     `free_steps` is how many steps per fetched list pass before a run stops waiting for the walk
     to stumble on the last lists of a small component and asks for them outright; None never does.
+    From the version `bounds_free_steps_from` on, the walk sees to that itself.
     `extra_truth` counts, from a graph and its labels, the quantities that only this method gives.
-    With `profiles_visits`, the runner buys the profile of each account that a step `moved` to.
+    With `profiles_visits`, the runner buys the profiles of the accounts that each step has `labelled`.
+    A method that `counts_hubs` keeps them in its figures where a service offers counts.
     With `trusts_known_totals`, a given total is used even when the walk's own estimate is far off.
     `description` and `intervals` complete sentences of a report's method paragraph.
     """
@@ -88,9 +100,17 @@ class Method:
     handles_groups: bool = False
     profiles_visits: bool = False
     trusts_known_totals: bool = True
+    counts_hubs: bool = False
     needs_pair: bool = False
     needs_graph: bool = False
     free_steps: int | None = 20
+    bounds_free_steps_from: float = math.inf
     extra_truth: Callable[[Adjacency, Ints, Settings], dict[str, float]] | None = None
     description: str = ""
     intervals: str = ""
+
+    def uses_counts(self, settings: Settings) -> bool:
+        return self.counts_hubs and settings.prices.has_counts and settings.hub_degree is not None
+
+    def free_steps_of(self, settings: Settings) -> int | None:
+        return None if settings.version >= self.bounds_free_steps_from else self.free_steps

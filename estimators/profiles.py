@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .graph import START, Answer, Listing, Need, NeedList, NeedProfiles
 from .method import Walk
+from .needs import START, Answer, Fork, Listing, Need, NeedProfiles
 
 
 class ProfileBatches:
@@ -20,11 +20,11 @@ class ProfileBatches:
         self._waiting: tuple[int, ...] = (START,)
         self._asked: set[int] = set()
 
-    def visit(self, node: int) -> list[NeedProfiles]:
-        """The batches that a move to `node` fills."""
-        if node in self._asked:
+    def visit(self, nodes: Iterable[int]) -> list[NeedProfiles]:
+        """The batches that these further accounts fill."""
+        if not (new := [node for node in nodes if node not in self._asked]):
             return []
-        waiting, batches = self._lacking(np.array([*self._waiting, node])), []
+        waiting, batches = self._lacking(np.array([*self._waiting, *new])), []
         while len(waiting) >= self._size:
             batches.append(NeedProfiles(waiting[: self._size]))
             self._asked.update(waiting[: self._size])
@@ -57,7 +57,7 @@ class ProfilesInTurn:
     def wrap(self, walk: Walk[Any]) -> Walk[Any]:
         waiting: tuple[int, ...] = (START,)
         for event in walk:
-            if not isinstance(event, NeedList | NeedProfiles) and event.moved:
+            if not isinstance(event, Need | Fork) and event.moved:
                 waiting = self.lacking([*waiting, event.drawn])
                 while len(waiting) >= self._size:
                     yield NeedProfiles(waiting[: self._size])

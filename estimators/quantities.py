@@ -15,6 +15,7 @@ from .groups import Groups, group_key, split_key
 from .patterns import UNKNOWN_NODES, patterns
 
 LOCAL_CLUSTERING = "sum of local clustering"
+BEHIND_HUBS = "nodes_behind_hubs"
 
 # The exact value of each total. `crossfit/totals.py` estimates them under the same names.
 TOTALS: dict[str, Callable[[Census], float]] = {
@@ -45,6 +46,7 @@ class Quantity:
     high: float = math.inf
     is_percentage: bool = False
     is_about_groups: bool = False
+    is_about_hubs: bool = False
     group_labels: Mapping[int, str] = field(default_factory=dict)
 
     @property
@@ -87,6 +89,9 @@ QUANTITIES: dict[str, Quantity] = {
     "mean_degree": Quantity(
         "mean degree", "ties per account", formula=lambda total: total("edges") * 2 / total("nodes")
     ),
+    BEHIND_HUBS: Quantity(
+        "accounts behind hubs", "those that only hubs lead to, of the above", is_about_hubs=True
+    ),
     "share": Quantity(
         "share of accounts",
         formula=lambda total: total("nodes[]") / total("nodes"),
@@ -115,9 +120,13 @@ def quantity_of(key: str) -> Quantity:
     return QUANTITIES.get(name) or Quantity(name.replace("_", " "))
 
 
-def result_keys(groups: Groups) -> list[str]:
+def result_keys(groups: Groups, has_hubs: bool = False) -> list[str]:
     """Every key that the table gives for these groups, in the order in which they are shown."""
-    keys = [key for key, quantity in QUANTITIES.items() if not quantity.is_about_groups]
+    keys = [
+        key
+        for key, quantity in QUANTITIES.items()
+        if not quantity.is_about_groups and (has_hubs or not quantity.is_about_hubs)
+    ]
     for shape, corners in patterns(groups):
         keys.append(group_key(shape, *corners))
         if shape == "nodes":

@@ -2,6 +2,10 @@
 
 import random
 
+import numpy as np
+
+from .arrays import Floats
+
 
 class Rng:
     """Seeded draws that no library upgrade can change.
@@ -17,3 +21,19 @@ class Rng:
 
     def index(self, count: int) -> int:
         return int(self.uniform() * count)
+
+    def weighted(self, weights: Floats, count: int) -> list[int]:
+        """Places drawn with replacement, in proportion to their weights."""
+        # A running sum adds in order, so it is the same on every machine.
+        totals = np.cumsum(weights)
+        points = [self.uniform() * totals[-1] for _ in range(count)]
+        places: list[int] = totals[:-1].searchsorted(points, "right").tolist()
+        return places
+
+    def distinct(self, count: int, size: int) -> list[int]:
+        """`size` different numbers below `count`, by Floyd's algorithm."""
+        chosen: dict[int, None] = {}
+        for limit in range(count - size, count):
+            drawn = self.index(limit + 1)
+            chosen[limit if drawn in chosen else drawn] = None
+        return list(chosen)

@@ -2,34 +2,33 @@
 
     while not runner.is_exhausted:
         if not runner.step() and runner.is_waiting:
-            runner.answer(look_up(runner.pending[0]))
+            runner.answer(look_up(runner.next_need))
 
 Rules that keep a path a function of the seed and the settings alone:
-1. A walker walks until it needs an answer, and then goes to the back of one queue.
+1. A walker walks until it needs an answer, and then waits in one queue (`turns`).
 2. A caller may work on all of `pending` at once, but answers only its head.
 3. Batches of profiles join that queue as entries of their own. They end no walker's turn, so the
    groups of a run cannot change its path.
 The runner has no stop rule and no budget: its caller just stops.
 """
 
-from collections import deque
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .counts import FetchedCounts
 from .errors import WalkError
 from .estimates import Snapshot
-from .exact import exact_snapshot
-from .graph import START, Answer, FetchedGraph, Listing, Need, NeedList, NeedProfiles
-from .known_totals import find_conflict
-from .method import Estimator, Method, Settings, Walk
+from .graph import FetchedGraph
+from .method import Method, Settings
+from .needs import START, Answer, Fork, Listing, Need, NeedCounts, NeedList, NeedProfiles
 from .profiles import ProfileBatches, ProfilesInTurn
-from .quantities import is_about_groups
 from .registry import DEFAULT_METHOD, check_settings
-from .warnings import missing_profiles, run_warnings
+from .snapshots import Snapshots
+from .turns import Task, Turns
 
 _FREE_STEPS_AT_START = 1000
+_NEEDS = frozenset(Need.__args__)
 
 
 class Position(NamedTuple):
@@ -42,38 +41,39 @@ class Position(NamedTuple):
 class WalkRunner:
     """Lets a method's walkers take turns, and passes their steps to its estimator.
 
-    The start's list is asked for first, so a walk may take it as fetched. `answers` counts the
-    answers given, and `profiles_until` how many had been given when profiles ran out.
+    `answers` counts the answers given, and `profiles_until` how many had been given when profiles
+    ran out. Unless the walk `uses_counts`, the start's list is fetched before it begins.
     """
 
     def __init__(self, method: Method, settings: Settings) -> None:
         check_settings(method, settings)
         self.method, self.settings = method, settings
-        self.fetched = fetched = FetchedGraph(settings.groups)
+        self.uses_counts = method.uses_counts(settings)
+        counts = FetchedCounts(settings.prices, settings.hub_degree, settings.ties == "mutual")
+        self.fetched = fetched = FetchedGraph(settings.groups, counts, settings.max_degree)
         self.steps = self.answers = 0
         self.is_waiting, self.is_exhausted = True, False
         self.profiles_until: int | None = None
         self._taken = self._turn_answers = self._first_unasked = 0
-        self._walking: Walk[Any] | None = None
+        self._has_ended = False
+        self._free_steps = method.free_steps_of(settings)
         self._latest: tuple[object, Snapshot] | None = None
-        self._at_last_profile: tuple[int, Snapshot] | None = None
 
-        walks, self._estimator = method.build(fetched, settings)
-        self._without_totals: Estimator[Any] | None = None
-        if settings.known_totals:
-            blind = replace(settings, known_nodes=None, known_edges=None)
-            self._without_totals = method.build(fetched, blind)[1]
+        walks, estimator = method.build(fetched, settings)
+        self._snapshots = Snapshots(method, settings, fetched, estimator)
         self._in_turn = self._batches = None
-        attributes = set(settings.groups.attributes)
+        attributes, batch = set(settings.groups.attributes), settings.prices.profile_batch
         if method.profiles_visits and settings.attributes_in_turn:
-            self._in_turn = ProfilesInTurn(settings.profile_batch)
+            self._in_turn = ProfilesInTurn(batch)
             walks = [self._in_turn.wrap(walk) for walk in walks]
         self._buys_in_turn = attributes == set(settings.attributes_in_turn)
         if method.profiles_visits and attributes and not self._buys_in_turn:
-            self._batches = ProfileBatches(settings.profile_batch, fetched.lacking_profiles)
-        self._queue: deque[tuple[Walk[Any] | None, Need]] = deque(
-            (walk, NeedList(START)) for walk in walks
-        )
+            self._batches = ProfileBatches(batch, fetched.lacking_profiles)
+        self._turns = Turns()
+        for walk in walks:
+            self._turns.wait(
+                Task(walk), NeedCounts((START,)) if self.uses_counts else NeedList(START)
+            )
 
     @property
     def position(self) -> Position:
@@ -83,76 +83,90 @@ class WalkRunner:
         return self.steps >= position.steps and self.fetched.asked >= position.accounts
 
     @property
+    def next_need(self) -> Need:
+        return self._turns.head[1]
+
+    @property
     def pending(self) -> list[Need]:
         """What the run waits for, in the order in which the answers are due."""
-        return [need for walk, need in self._queue if not self._is_passed_over(walk, need)]
+        return [need for task, need in self._turns.waiting if not self._is_passed_over(task, need)]
 
     def step(self) -> bool:
         """Take one step if that needs no further answer, and say whether one was taken."""
+        turns = self._turns
         while not self.is_exhausted:
-            if self._walking is None:
-                self.is_waiting = not self._is_met(*self._queue[0])
+            if not turns.ready:
+                self.is_waiting = not self._is_met(*turns.head)
                 if self.is_waiting:
                     break
                 self._begin_turn()
-            elif (event := self._next_event(self._walking)) is None:
-                self.is_exhausted = True
-            elif isinstance(event, NeedList | NeedProfiles):
-                self._queue.append((self._walking, event))
-                self._walking = None
-            else:
+                continue
+            event = self._next_event(turns.ready[-1])
+            if type(event) in _NEEDS:
+                turns.wait(turns.ready.pop(), event, self.fetched.calls_in_a_row(event))
+            elif type(event) is Fork:
+                turns.fork(turns.ready.pop(), event)
+            elif event is not None:
                 self._take(event)
                 return True
+            elif parent := turns.ready.pop().parent:
+                turns.end_branch(parent)
+            else:
+                self._end()
         return False
 
     def answer(self, answer: Answer) -> None:
-        """Answer `pending[0]`."""
-        walk, need = self._queue[0]
+        """Answer `next_need`."""
+        task, need = self._turns.head
         self.fetched.record(need, answer)
         self.answers += 1
         self.is_waiting = False
-        if walk is not None:
+        if task is not None:
             self._end_wait(need, answer)
-        if isinstance(need, NeedList) and isinstance(answer, Listing):
-            self._check_readable(need.node, answer)
+        if self.fetched.unreadable:
+            self._check_readable(answer)
 
     @property
     def can_skip_profiles(self) -> bool:
-        return self.method.profiles_visits and isinstance(self._queue[0][1], NeedProfiles)
+        return self.method.profiles_visits and isinstance(self.next_need, NeedProfiles)
 
     def skip_profiles(self) -> None:
         """Ask for no more profiles. The walk goes on, and group figures stay as they are now."""
-        self._at_last_profile = self.steps, self._estimate()
+        self._snapshots.freeze_groups(self.steps)
         self.profiles_until, self._batches, self._buys_in_turn = self.answers, None, False
 
     def snapshot(self) -> Snapshot:
         moment = self._taken, self.answers, self.is_exhausted, self.profiles_until
         if self._latest is None or self._latest[0] != moment:
-            snapshot = self._with_earlier_groups(self._estimate())
-            warnings = run_warnings(self.fetched, snapshot)
-            self._latest = moment, replace(snapshot, warnings=warnings)
+            self._latest = moment, self._snapshots.take(self.steps, self.is_exhausted)
         return self._latest[1]
 
     def _begin_turn(self) -> None:
-        walk, need = self._queue.popleft()
-        if self._in_turn and walk and isinstance(need, NeedProfiles) and self._lacks_in_turn(need):
+        task, need = self._turns.pop()
+        if self._in_turn and task and isinstance(need, NeedProfiles) and self._lacks_in_turn(need):
             self._end_wait(need, None)
-        fetched = self.fetched
-        if fetched.asked < fetched.size or self.method.needs_graph:
-            self._walking = walk
-            return
-        # Every list is in hand, and exact group figures need every profile too.
-        missing = fetched.lacking_profiles(np.array(sorted(fetched.lists)))
-        if missing and self.profiles_until is None:
-            self._queue.append((None, NeedProfiles(missing)))
+        has_every_list = self.fetched.asked == self.fetched.size and not self.method.needs_graph
+        if has_every_list or self._has_ended:
+            self._end()
+        elif task:
+            self._turns.ready.append(task)
+
+    def _end(self) -> None:
+        """No list is left to fetch, but exact group figures need every profile too."""
+        self._has_ended = True
+        self._turns.ready.clear()
+        missing = self.fetched.lacking_profiles(
+            np.array(sorted(self.fetched.lists), dtype=np.int64)
+        )
+        if missing and self.profiles_until is None and not self.method.needs_graph:
+            self._turns.wait(None, NeedProfiles(missing))
         else:
             self.is_exhausted = True
 
-    def _next_event(self, walk: Walk[Any]) -> Any:
-        free_steps = self.method.free_steps
-        head_start = self.settings.burn_in + _FREE_STEPS_AT_START
+    def _next_event(self, task: Task) -> Any:
+        free_steps, head_start = self._free_steps, self.settings.burn_in + _FREE_STEPS_AT_START
         if free_steps is None or self._taken < head_start + free_steps * self._turn_answers:
-            return next(walk, None)
+            return next(task.work, None)
         # Steps on fetched accounts cost nothing and so never meet a budget: spend a call.
         while self.fetched.has_answer(self._first_unasked):
             self._first_unasked += 1
@@ -160,74 +174,54 @@ class WalkRunner:
 
     def _take(self, step: Any) -> None:
         self._taken += 1
-        if self._batches and step.moved:
-            self._queue.extend((None, need) for need in self._batches.visit(step.drawn))
+        if self._batches:
+            for need in self._batches.visit(
+                node for node in step.labelled if node not in self.fetched.unreadable
+            ):
+                self._turns.wait(None, need)
         if self._taken > self.settings.burn_in:
             self.steps += 1
-            self._estimator.update(step)
-            if self._without_totals:
-                self._without_totals.update(step)
+            for estimator in self._snapshots.estimators:
+                estimator.update(step)
 
     def _end_wait(self, need: Need, answer: Answer | None) -> None:
         self._turn_answers += 1
         if self._in_turn:
             self._in_turn.record(need, answer)
 
-    def _is_met(self, walk: Walk[Any] | None, need: Need) -> bool:
-        if isinstance(need, NeedList):
-            return self.fetched.has_answer(need.node)
-        if self._is_passed_over(walk, need):
+    def _is_met(self, task: Task | None, need: Need) -> bool:
+        if type(need) is not NeedProfiles:
+            return self.fetched.holds(need)
+        if self._is_passed_over(task, need):
             return True
-        if walk and self._in_turn:
-            return not self._lacks_in_turn(need)
-        return not self.fetched.lacking_profiles(np.array(need.nodes))
+        return not self._lacks_in_turn(need) if task and self._in_turn else self.fetched.holds(need)
 
-    def _is_passed_over(self, walk: Walk[Any] | None, need: Need) -> bool:
+    def _is_passed_over(self, task: Task | None, need: Need) -> bool:
         """Whether this is a need for profiles that will not be asked for."""
-        if isinstance(need, NeedList):
+        if not isinstance(need, NeedProfiles):
             return False
-        return not self._buys_in_turn if walk and self._in_turn else self.profiles_until is not None
+        return not self._buys_in_turn if task and self._in_turn else self.profiles_until is not None
 
     def _lacks_in_turn(self, need: NeedProfiles) -> bool:
         return bool(self._in_turn and self._in_turn.lacking(need.nodes))
 
-    def _estimate(self) -> Snapshot:
-        snapshot = (self._without_totals or self._estimator).estimate()
-        is_exact = self.is_exhausted and not self.method.needs_graph
-        if is_exact:
-            snapshot = exact_snapshot(self.fetched, snapshot, self.method, self.settings)
-        if not self._without_totals:
-            return snapshot
-        conflict = find_conflict(self.settings.known_totals, snapshot.estimates, self.fetched)
-        is_used = not conflict or (self.method.trusts_known_totals and not conflict.is_impossible)
-        if is_used and not is_exact:
-            snapshot = self._estimator.estimate()
-        if not conflict:
-            return snapshot
-        return replace(snapshot, warnings=[conflict.warning(is_used), *snapshot.warnings])
-
-    def _with_earlier_groups(self, snapshot: Snapshot) -> Snapshot:
-        if self._at_last_profile is None:
-            return snapshot
-        steps, earlier = self._at_last_profile
-        groups = {key: e for key, e in earlier.estimates.items() if is_about_groups(key)}
-        lacking = self.fetched.lacking_profiles(np.array(list(self.fetched.lists), dtype=np.int64))
-        calls = -(-len(lacking) // self.settings.profile_batch)
-        warnings = [*snapshot.warnings, missing_profiles(steps, self.steps, calls)]
-        return replace(snapshot, estimates=snapshot.estimates | groups, warnings=warnings)
-
-    def _check_readable(self, node: int, listing: Listing) -> None:
+    def _check_readable(self, answer: Answer) -> None:
         fetched = self.fetched
-        if node == START and listing.oversized:
-            raise WalkError("the start account has more neighbours than --max-degree; pick another")
-        if node == START and listing.neighbours is None:
+        limits = "--max-degree" if self.settings.max_degree else "--hub-degree"
+        if START in fetched.oversized:
+            raise WalkError(f"the start account has more neighbours than {limits}; pick another")
+        if (
+            START in fetched.unreadable
+            and isinstance(answer, Listing)
+            and answer.neighbours is None
+        ):
             raise WalkError("the start account's list is hidden or gone; pick another start")
-        if node == START and node in fetched.unreadable:
+        if START in fetched.unreadable:
             raise WalkError("the start account has no neighbours to walk to; pick another start")
         if len(fetched.lists) == 1 and fetched.asked == fetched.size:
             raise WalkError("every neighbour of the start account is hidden; pick another start")
-        if fetched.unreadable and not self.method.handles_unreadable:
+        if not self.method.handles_unreadable:
             raise WalkError(
                 f"{self.method.name} cannot handle unreadable accounts (hidden, gone or over "
-                f"--max-degree) and met one; use {DEFAULT_METHOD} or srw1"
+                f"{limits}) and met one; use {DEFAULT_METHOD} or srw1"
             )

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from .graph import START, FetchedGraph
+from .graph import FetchedGraph
 from .method import Walk
+from .needs import START
 from .rng import Rng
 
 NOBODY = -1
@@ -20,6 +21,10 @@ class Step(NamedTuple):
     node: int
     drawn: int
     moved: bool
+
+    @property
+    def labelled(self) -> tuple[int, ...]:
+        return (self.drawn,) if self.moved else ()
 
 
 def simple_walk(fetched: FetchedGraph, rng: Rng) -> Walk[Step]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from .estimates import Estimate, ResultWarning, Snapshot
 from .graph import FetchedGraph
-from .quantities import quantity_of
+from .quantities import BEHIND_HUBS, quantity_of
 
 NO_ESTIMATE = ResultWarning(
     "no_estimate",
@@ -54,14 +54,29 @@ def missing_profiles(steps_covered: int, steps: int, calls: int) -> ResultWarnin
     )
 
 
+def hubs_left_out(
+    fetched: FetchedGraph, snapshot: Snapshot, limit: int, counts_hubs: bool
+) -> ResultWarning:
+    cause = (
+        "the service gives no counts for them" if counts_hubs else "this method cannot count them"
+    )
+    advice = "Raise --hub-degree to read their lists" if counts_hubs else "Use the default method"
+    return ResultWarning(
+        "hubs_left_out",
+        f"The figures leave out the accounts with a list over {limit:,}, because {cause}; the "
+        f"{len(fetched.oversized):,} that the walk met took {snapshot.oversized_draws:.1%} of its "
+        f"draws, and such accounts hold a much larger share of the triangles. {advice}.",
+    )
+
+
 def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarning]:
     """The estimator's warnings, and those that hold whatever the method."""
     warnings = list(snapshot.warnings)
     if any(estimate.value is None for estimate in snapshot.estimates.values()):
         warnings.insert(0, NO_ESTIMATE)
     unseen = [key for key, estimate in snapshot.estimates.items() if is_unseen(key, estimate)]
-    # That no attribute was ever missing is good news.
-    if unseen := [key for key in unseen if key != "unknown_share"]:
+    # That no attribute was ever missing, or nobody found behind a hub, is good news.
+    if unseen := [key for key in unseen if key not in ("unknown_share", BEHIND_HUBS)]:
         listed = ", ".join(unseen[:5]) + (" and more" if len(unseen) > 5 else "")
         message = (
             f"Never seen: {listed}. Read the upper bound, not the zero; check the spelling of "

@@ -36,6 +36,7 @@ class Service:
     default_hub_degree: int | None = _HUB_DEGREE
     page_size = _USUAL_PAGE
     counts_local = True
+    marks_hidden = False
     reset_slack = 0.0
     first_backoff = 1.0
 

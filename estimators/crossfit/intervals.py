@@ -1,107 +1,86 @@
-"""From calibrated totals to the quantities that a user reads."""
+"""From totals with errors to the estimates that a user reads."""
 
 import math
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ..delta_method import ValueWithErrors
 from ..estimates import DegreeBand, Estimate, exactly
-from ..groups import Groups
-from ..intervals import UNSEEN_HITS, linear_interval, log_interval
+from ..graph import FetchedGraph
+from ..intervals import UNSEEN_HITS, linear_interval, log_interval, t_quantile
 from ..quantities import (
     LOCAL_CLUSTERING,
     QUANTITIES,
     Quantity,
     is_count,
     quantity_of,
-    result_keys,
     total_name,
     value_of,
 )
-from .calibration import Calibrated
-from .diagnostics import margin
-from .totals import HIDDEN_DRAWS, READABLE_DRAWS, band_name
+from . import columns as c
+from .pooling import Source
+from .totals import Totals
 
 _ROUNDING = 1e-6
-# Folds hide some of the variance of the sampling rate. That rate cancels from a mean over accounts,
-# which is therefore allowed a third as much hidden variance as a count.
-_UNSEEN_IN_A_MEAN = 1 / 3
 _MOST_MARGINS_UP = 4
 
 
 class IntervalBuilder:
-    """Turns totals with errors into estimates with intervals.
+    """No total, and no lower bound of one, falls below its floor: what the lists in hand prove.
 
-    No total, and no lower bound of one, falls below its floor: what the lists in hand prove.
-    An interval has three sources, added in quadrature: the spread between folds; room for
-    `missed`, a share of the unexplored part that may hide in communities never entered; and room
-    for rare things that no fold happened to meet.
+    A group's total stays below the `overall` estimate of its shape, where those are given.
     """
 
     def __init__(
         self,
-        calibrated: Calibrated,
-        floors: Mapping[str, float],
-        given: Mapping[str, float],
-        groups: Groups,
-        missed: float,
-        unseen_variance_of_hubs: float,
+        totals: Totals,
+        fetched: FetchedGraph,
+        given: Mapping[str, int],
+        overall: Mapping[str, Estimate] | None = None,
     ) -> None:
-        self._unseen_variance = unseen_variance_of_hubs
-        self._scale = calibrated.scale.value
-        self._floors, self._given, self._groups = floors, given, groups
+        self._all, self._given, self._overall = totals, given, overall or {}
+        self._floors = _floors(totals, fetched)
+        self._quantile = t_quantile(totals.variances.blocks - 1)
         self._totals = {
-            name: ValueWithErrors(_at_least(total.value, floors.get(name, 0.0)), total.errors)
-            for name, total in calibrated.totals.items()
-        }
-        self._missed = {
-            shape: missed * (1 - floors[shape] / max(self._totals[shape].value, 1))
-            for shape in ("edges", "wedges", "triangles")
-        }
-        # A community that is hard to enter is sparse, so it holds at least its share of nodes.
-        self._missed["nodes"] = self._missed["edges"]
-
-    def estimates(self) -> dict[str, Estimate]:
-        return {
-            key: self._count(key) if is_count(key) else self._derived(key)
-            for key in result_keys(self._groups)
+            name: ValueWithErrors(_at_least(total.value, self._floors.get(name, 0.0)), total.errors)
+            for name, total in _calibrated(totals, given).items()
         }
 
-    def degree_distribution(self, bands: int) -> list[DegreeBand]:
-        counts = [self._totals[band_name(band)] for band in range(bands)]
-        everyone = sum(counts[1:], counts[0])
+    def estimates(self, keys: Sequence[str]) -> dict[str, Estimate]:
+        return {key: self._count(key) if is_count(key) else self._derived(key) for key in keys}
+
+    def degree_distribution(self) -> list[DegreeBand]:
         return [
-            DegreeBand(
-                2**band, 2 ** (band + 1) - 1, self._ratio(count / everyone, QUANTITIES["share"])
-            )
-            for band, count in enumerate(counts)
-            if count.value
+            DegreeBand(2**band, 2 ** (band + 1) - 1, self._ratio(share, QUANTITIES["share"]))
+            for band, share in enumerate(self._all.bands)
+            if share.value > 0
         ]
 
+    def oversized_share(self) -> float:
+        entries = self._all.entries
+        return min(1.0, max(0.0, (entries[c.OVERSIZED_ENTRIES] / entries[c.VOLUME]).value))
+
     def whole_network(self) -> dict[str, Estimate]:
-        total = self._totals
-        readable = total[READABLE_DRAWS] / (total[READABLE_DRAWS] + total[HIDDEN_DRAWS])
+        entries, total = self._all.entries, self._totals
+        hidden = entries[c.HIDDEN_ENTRIES] / (entries[c.VOLUME] - entries[c.OVERSIZED_ENTRIES])
+        readable = (hidden - 1) * -1
         return {
-            "nodes": self._total(total["nodes"] / readable, "nodes", self._floors["nodes"]),
-            "edges": self._total(
-                total["edges"] / readable / readable, "edges", self._floors["edges"]
-            ),
+            "nodes": self._total(total["nodes"] / readable, "nodes"),
+            "edges": self._total(total["edges"] / readable / readable, "edges"),
         }
+
+    def _margin(self, total: ValueWithErrors) -> float:
+        return self._quantile * math.sqrt(self._all.variances.of(total))
 
     def _count(self, name: str) -> Estimate:
         if name in self._given:
-            return exactly(max(self._given[name], self._floors[name]))
-        shape = quantity_of(name).shape
-        ceiling = math.inf if name == shape else self._count(shape).high or math.inf
-        estimate = self._total(self._totals[name], shape, self._floors[name], ceiling)
-        return _raised(estimate, UNSEEN_HITS * self._one_sample(name), ceiling)
+            return exactly(self._given[name])
+        whole = self._overall.get(quantity_of(name).shape, Estimate())
+        estimate = self._total(self._totals[name], name, whole.high or math.inf)
+        return _raised(estimate, UNSEEN_HITS * self._one_sample(name), whole.high or math.inf)
 
-    def _total(
-        self, total: ValueWithErrors, shape: str, floor: float, ceiling: float = math.inf
-    ) -> Estimate:
-        spread = margin(total, 1.0 if shape == "nodes" else self._unseen_variance)
-        estimate = _interval(total.value, spread, floor, ceiling)
-        return _raised(estimate, total.value * self._missed[shape], ceiling)
+    def _total(self, total: ValueWithErrors, name: str, ceiling: float = math.inf) -> Estimate:
+        return _interval(total.value, self._margin(total), self._floors.get(name, 0.0), ceiling)
 
     def _derived(self, key: str) -> Estimate:
         quantity = quantity_of(key)
@@ -114,20 +93,46 @@ class IntervalBuilder:
         return _raised(estimate, change.value, quantity.high)
 
     def _ratio(self, ratio: ValueWithErrors, quantity: Quantity) -> Estimate:
-        """A missed community moves a ratio either way, here by a third of its share."""
-        shape = quantity.shape
-        spread = margin(ratio, _UNSEEN_IN_A_MEAN if shape == "nodes" else self._unseen_variance)
-        spread = math.hypot(spread, ratio.value * self._missed[shape] / 3)
         if quantity.is_signed:
-            return linear_interval(ratio.value, spread, quantity.low, quantity.high)
-        return _interval(ratio.value, spread, quantity.low, quantity.high)
+            return linear_interval(ratio.value, self._margin(ratio), quantity.low, quantity.high)
+        return _interval(ratio.value, self._margin(ratio), quantity.low, quantity.high)
 
     def _one_sample(self, name: str) -> float:
         """Roughly what one more sample of a rare thing, such as a leaf, would have added."""
-        shape = quantity_of(name).shape
         if name in ("wedges", "triangles", LOCAL_CLUSTERING) and self._totals[name].value:
             return 0.0
-        return self._scale * max(1, self._totals[shape].value / max(self._totals["edges"].value, 1))
+        per_edge = self._totals[quantity_of(name).shape].value / max(self._totals["edges"].value, 1)
+        return self._all.scale.entries.value / float(self._all.pool.times.sum()) * max(1, per_edge)
+
+
+def _floors(totals: Totals, fetched: FetchedGraph) -> dict[str, float]:
+    floors: dict[str, float] = {}
+    if not fetched.unreadable:
+        floors = {shape: round(totals.known[shape]) for shape in ("wedges", "triangles")}
+    floors |= fetched.proven
+    return floors | {"nodes": max(floors["nodes"], math.floor(totals.least_nodes))}
+
+
+def _calibrated(totals: Totals, given: Mapping[str, int]) -> dict[str, ValueWithErrors]:
+    """Regress the errors in the given totals out of the others."""
+    found, variances = totals.by_name, totals.variances
+    for name, true in given.items():
+        control = found[name]
+        if not (variance := variances.of(control)):
+            continue
+        miss, adjusted = control - true, {}
+        # A miss beyond chance is a part that the walk has not met, which may be unlike the rest.
+        surprise = max(0.0, abs(miss.value) - 2 * math.sqrt(variance))
+        for other, total in found.items():
+            covariance = (variances.of(total + control) - variances.of(total - control)) / 4
+            # Noise could give any slope, but an error in the scale moves all totals in proportion.
+            slope = min(max(covariance / variance, 0.0), total.value / control.value)
+            unlike = totals.pool.uncertain(
+                0, {Source.KNOWN_TOTALS: surprise * total.value / control.value / 2}
+            )
+            adjusted[other] = total - miss * slope + unlike * (other != name)
+        found = adjusted | {name: totals.pool.uncertain(true)}
+    return found
 
 
 def _interval(value: float, spread: float, floor: float, ceiling: float) -> Estimate:

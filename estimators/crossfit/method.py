@@ -5,17 +5,32 @@ from collections.abc import Sequence
 from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
 from ..rng import Rng
+from .core import Core, TourStep
+from .counting_walk import CountingWalker
 from .estimator import CrossFit
-from .walk import Core, JumpStep, jumping_walk
+from .hub_surveys import HubSurveys
+from .list_samples import ListSampler
+from .walk import Walker
+from .walk_v2 import LaggedCore, jumping_walk
 
 
-def _build(fetched: FetchedGraph, settings: Settings) -> tuple[Sequence[Walk[JumpStep]], CrossFit]:
-    core = Core(fetched, settings.walkers)
-    walks = [
-        jumping_walk(fetched, core, Rng(settings.seed, f"walker {walker}"), walker)
-        for walker in range(settings.walkers)
-    ]
-    return walks, CrossFit(fetched, settings)
+def _build(fetched: FetchedGraph, settings: Settings) -> tuple[Sequence[Walk[TourStep]], CrossFit]:
+    uses_counts = CROSSFIT.uses_counts(settings)
+    rngs = [Rng(settings.seed, f"walker {walker}") for walker in range(settings.walkers)]
+    core, drawn = Core(fetched), set[int]()
+    if settings.version < 3:
+        lagged = LaggedCore(fetched, settings.walkers)
+        walks = [jumping_walk(fetched, lagged, rng, at) for at, rng in enumerate(rngs)]
+    elif uses_counts:
+        sampler = ListSampler(fetched, core)
+        surveys = [HubSurveys(fetched, sampler), *[None] * (len(rngs) - 1)]
+        walks = [
+            CountingWalker(fetched, core, drawn, rng, at, sampler, surveys[at]).walk()
+            for at, rng in enumerate(rngs)
+        ]
+    else:
+        walks = [Walker(fetched, core, drawn, rng, at).walk() for at, rng in enumerate(rngs)]
+    return walks, CrossFit(fetched, settings, uses_counts)
 
 
 CROSSFIT = Method(
@@ -23,12 +38,14 @@ CROSSFIT = Method(
     "counts what the fetched lists show and estimates the rest; every quantity",
     "walkcount (the default)",
     _build,
-    version=2,
+    version=3,
     walkers=2,
     max_walkers=8,
     handles_unreadable=True,
     handles_groups=True,
     profiles_visits=True,
+    counts_hubs=True,
+    bounds_free_steps_from=3,
     trusts_known_totals=False,
     description=(
         "in which a random walk fetches neighbour lists, whatever those lists determine is counted "

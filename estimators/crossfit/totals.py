@@ -1,160 +1,161 @@
-"""Every total that the method estimates, as a known part and scores for the rest."""
+"""Every total that the method estimates, from a scorer's batches."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..exact import degree_bands
-from ..patterns import Kernels
-from ..quantities import LOCAL_CLUSTERING
-from .clustering import outside_scores, triangle_weights
-from .fold import Fold, Known
-from .graph_arrays import GraphArrays
-from .membership import Membership
-from .sizes import NeighbourSums, known_sizes, scored_sizes
-from .triangles import FoldTriangles, counted
+from ..arrays import Floats
+from ..counts import FetchedCounts
+from ..delta_method import ValueWithErrors
+from ..quantities import BEHIND_HUBS, LOCAL_CLUSTERING
+from . import columns as c
+from .hub_totals import HubTotals
+from .pattern_table import TRIANGLE, WEDGE
+from .pooling import Pool, Source
+from .scale import Scale, combined, cut_rate, hub_rate, ordinary_rate
+from .scorer import Scorer
+from .variance import Variances
 
-READABLE_DRAWS, HIDDEN_DRAWS = "readable draws", "hidden draws"
-# Control variates that the known lists give in full: the edges that leave the known set, and the
-# accounts that those edges reach.
-CUT_SIZE, FRONTIER_SIZE = "cut size", "frontier size"
-# Control variates with mean 0: a measure of the account drawn, less that measure's mean over the
-# list that it was drawn from. The measures say how few known lists name an account.
-DRAW_RESIDUALS = ("residual of being unseen", "residual of novelty")
-
-Parts = tuple[float, Floats]
-
-
-@dataclass(frozen=True)
-class View:
-    """A membership model, and the totals to read from it by shape and name."""
-
-    membership: Membership
-    kernels: Kernels
-
-    def read(self, shapes: dict[str, Floats]) -> dict[str, Floats]:
-        return {
-            name: shapes[shape] @ kernel.ravel()
-            for shape, kernels in self.kernels.items()
-            for name, kernel in kernels.items()
-        }
+FEWEST_BATCHES = 40
+_CONTROLS = [c.FRONTIER, *range(c.NOVELTY_RESIDUALS, c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT)]
+_COUNT_CONTROLS = list(range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT))
+_ENTRIES = [c.VOLUME, c.HIDDEN_ENTRIES, c.OVERSIZED_ENTRIES]
+_HUB_TIES = [c.HUB_TIES, c.HUB_SHORTER_LIST, c.HUB_MUTUAL]
+# Keeps a batch's weight finite where nearly everything is known.
+_LEAST_REMAINDER = 0.002
 
 
-def band_name(band: int) -> str:
-    return f"band {band}"
-
-
+@dataclass
 class Totals:
-    """Splits totals fold by fold. The first view must be the plain one."""
+    """`known` is each total's latest known part. `entries` is by column, and `bands` are shares."""
 
-    def __init__(self, graph: GraphArrays, views: Sequence[View]) -> None:
-        self._graph, self._views = graph, views
-        self._everything = Known(graph, graph.asked)
-        self._weights = triangle_weights(graph, views[0].membership)
-        self._all_by_kind = []
-        for view in views:
-            terms = counted(graph.triangles, self._everything, view.membership)
-            self._all_by_kind.append(terms.by_kind(view.membership, 1)[0])
-            if view is views[0]:
-                self._all_local = float(terms.weighted_sum(self._weights, 1)[0])
-        self.bands = int(degree_bands(graph.degrees.max(keepdims=True))[0]) + 1
+    by_name: dict[str, ValueWithErrors]
+    known: dict[str, float]
+    bands: list[ValueWithErrors]
+    entries: dict[int, ValueWithErrors]
+    scale: Scale
+    pool: Pool
+    variances: Variances
+    least_nodes: float = 0.0
 
-    def proven(self) -> dict[str, float]:
-        """The least that each total can be, given every list in hand."""
-        floors: dict[str, float] = {}
-        for view, triangles in zip(self._views, self._all_by_kind, strict=True):
-            membership = view.membership.proven()
-            if view.membership.has_imputed:
-                terms = counted(self._graph.triangles, self._everything, membership)
-                triangles = terms.by_kind(membership, 1)[0]
-            shapes = known_sizes(NeighbourSums(self._everything, membership))
-            values = view.read(shapes | {"triangles": triangles})
-            floors |= {name: float(np.rint(value)) for name, value in values.items()}
-        return floors
 
-    def split(self, fold: Fold, changed: Ints) -> dict[str, Parts]:
-        """For each total: what the fold knows, and each batch's score for the remainder.
+def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
+    """None while the steps are too few, or none has met a yardstick."""
+    pool = Pool(scorer.batches.filled())
+    if pool.count < FEWEST_BATCHES:
+        return None
+    names, variances = scorer.tally.patterns.names, Variances(pool)
+    hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
+    rates = [cut_rate(pool)]
+    if hubs and hubs.counts_give_degrees:
+        rates += [hub_rate(pool, hubs.walkable_share), ordinary_rate(pool)]
+    if (scale := combined(pool, rates, variances)) is None:
+        return None
+    walked = _WalkedPart(scorer, pool, scale.entries)
+    patterns, means = walked.patterns(), walked.means()
+    if hubs:
+        _add_hubs(scorer, pool, hubs, patterns, means)
+    # The ratio is more precise than either sum, and keeps one weighting for both.
+    clustering = means[c.LOCAL_CLUSTERING] / means[c.PATTERNS] * patterns[0]
+    by_name = dict(zip(names, patterns, strict=True)) | {LOCAL_CLUSTERING: clustering}
+    if hubs:
+        by_name[BEHIND_HUBS] = hubs.behind(c.PATTERNS)
+    bands = [
+        means.get(c.BANDS + band) or pool.uncertain(0) for band in range(walked.band_count(means))
+    ]
+    everyone = sum(bands[1:], bands[0])
+    known = dict(zip(names, scorer.tally.part.row[c.PATTERNS :].tolist(), strict=False))
+    shares, entries = (
+        [band / everyone for band in bands],
+        {column: means[column] for column in _ENTRIES},
+    )
+    return Totals(
+        by_name, known, shares, entries, scale, pool, variances, hubs.least_nodes if hubs else 0.0
+    )
 
-        total = known + score per step × the number of entries on all readable lists.
-        `changed` holds the triangles with a corner that was asked for but is outside the fold.
-        """
-        triangles = FoldTriangles(fold, changed)
-        parts = _controls(fold) | self._bands(fold) | _draw_counts(fold)
-        for view, everything in zip(self._views, self._all_by_kind, strict=True):
-            membership = view.membership
-            near = NeighbourSums(fold, membership)
-            lost = counted(changed, self._everything, membership)
-            kept = counted(triangles.still_known, fold, membership)
-            scored = list(triangles.scored(membership))
-            known, scores = known_sizes(near), scored_sizes(fold, near)
-            known["triangles"] = everything + (
-                kept.by_kind(membership, 1)[0] - lost.by_kind(membership, 1)[0]
+
+class _WalkedPart:
+    """The totals of the shapes that have a corner which can be walked on."""
+
+    def __init__(self, scorer: Scorer, pool: Pool, scale: ValueWithErrors) -> None:
+        self._scorer, self._pool, self._scale = scorer, pool, scale
+        self._controls = _CONTROLS + _COUNT_CONTROLS * bool(scorer.counts)
+        self._firsts = scorer.tally.patterns.table.firsts + c.PATTERNS
+
+    def patterns(self) -> list[ValueWithErrors]:
+        """Each pattern's total. Later batches weigh more, as less is left for them to estimate."""
+        pool, scale, controls = self._pool, self._scale, self._controls
+        nodes, edges, wedges, triangles, end = self._firsts.tolist()
+        found = pool.totals(range(nodes, edges), scale, self._weights(nodes, 1), controls)
+        found += pool.totals(
+            range(edges, wedges), scale, self._weights(edges, 1), [*controls, c.CORE_WEIGHT]
+        )
+        # An account that s core accounts name has about s · odds other neighbours.
+        share = np.clip(pool.known[:, c.VOLUME] / pool.times / scale.value, 1e-9, 0.95)
+        odds = (1 - share) / share
+        by_odds = np.column_stack([np.ones((pool.count, len(controls))), odds**2, odds])
+        weights, more = self._weights(triangles, 2), [c.CORE_PAIRS, c.CORE_TIES]
+        return found + pool.totals(range(wedges, end), scale, weights, controls + more, by_odds)
+
+    def means(self) -> dict[int, ValueWithErrors]:
+        """By column, the totals that are read as ratios, for which every batch weighs alike."""
+        pool, end = self._pool, int(self._firsts[-1])
+        seen = self._scorer.tally.part.row + pool.scores.sum(axis=0) != 0
+        bands = (c.BANDS + np.flatnonzero(seen[c.BANDS : c.BANDS + c.BAND_COUNT])).tolist()
+        columns = [c.PATTERNS, c.LOCAL_CLUSTERING, *_ENTRIES, *bands]
+        if self._scorer.counts:
+            columns += [
+                *_HUB_TIES,
+                *range(
+                    end + self._firsts[WEDGE] - c.PATTERNS,
+                    end + self._firsts[TRIANGLE] - c.PATTERNS,
+                ),
+            ]
+        controls = [*self._controls, c.CORE_CLUSTERING]
+        return dict(
+            zip(
+                columns,
+                pool.totals(columns, self._scale, np.ones(pool.count), controls),
+                strict=True,
             )
-            scores["triangles"] = np.sum([t.by_kind(membership, fold.batches) for t in scored], 0)
-            by_name = view.read(scores)
-            parts |= {name: (float(v), by_name[name]) for name, v in view.read(known).items()}
-            if view is self._views[0]:
-                weights = self._weights * fold.listed
-                parts[LOCAL_CLUSTERING] = (
-                    self._all_local
-                    + kept.weighted_sum(weights, 1)[0]
-                    - lost.weighted_sum(self._weights, 1)[0],
-                    outside_scores(triangles, membership)
-                    + np.sum(
-                        [terms.weighted_sum(weights, fold.batches) for terms in scored], axis=0
-                    ),
-                )
-        return parts
+        )
 
-    def _bands(self, fold: Fold) -> dict[str, Parts]:
-        degrees, visits = self._graph.degrees, fold.visits
-        known = np.bincount(degree_bands(degrees[fold.listed]), minlength=self.bands)
-        cells = degree_bands(degrees[visits.nodes[0]]) * fold.batches + visits.batch
-        scores = np.bincount(cells, visits.weight, self.bands * fold.batches)
-        return {
-            band_name(band): (float(known[band]), row.astype(np.float64))
-            for band, row in enumerate(scores.reshape(self.bands, -1))
-        }
+    @staticmethod
+    def band_count(means: dict[int, ValueWithErrors]) -> int:
+        return max(column for column in means if column < c.BANDS + c.BAND_COUNT) - c.BANDS + 1
+
+    def _weights(self, column: int, power: float) -> Floats:
+        pool = self._pool
+        total = max(pool.plain_total(column, self._scale.value), 1.0)
+        remainder = np.maximum(1 - pool.known[:, column] / pool.times / total, 0) + _LEAST_REMAINDER
+        return np.asarray(remainder**-power)
 
 
-def _draw_counts(fold: Fold) -> dict[str, Parts]:
-    steps = fold.steps
-    hidden = ~steps.moved & ~fold.graph.oversized[steps.drawn]
-    return {
-        READABLE_DRAWS: (0.0, fold.sums(fold.batch, steps.moved)),
-        HIDDEN_DRAWS: (0.0, fold.sums(fold.batch, hidden)),
-    }
-
-
-def _controls(fold: Fold) -> dict[str, Parts]:
-    """Totals that are 0 by construction: minus what the known lists give, plus its score."""
-    accounts = fold.accounts
-    known_degree = fold.known_degree[accounts.nodes[0]]
-    parts = {
-        CUT_SIZE: (
-            -float(fold.known_degree @ fold.frontier),
-            fold.sums(accounts.batch, accounts.weight * known_degree),
-        ),
-        FRONTIER_SIZE: (
-            -float(np.count_nonzero(fold.frontier)),
-            fold.sums(accounts.batch, accounts.weight * (known_degree > 0)),
-        ),
-    }
-    sampled_wedges = fold.sampled_wedges[fold.outside[fold.sampled_wedges.nodes[1]]]
-    first, centre, drawn = sampled_wedges.nodes
-    place, entries = fold.graph.entries_of(centre)
-    choices = fold.graph.degrees[centre] - 1
-
-    def unseen(nodes: Ints) -> Floats:
-        return np.asarray(fold.outside[nodes] & (fold.known_degree[nodes] == 0), dtype=np.float64)
-
-    def novelty(nodes: Ints) -> Floats:
-        return np.asarray(fold.outside[nodes] / (1 + fold.known_degree[nodes]))
-
-    for name, measure in zip(DRAW_RESIDUALS, (unseen, novelty), strict=True):
-        expected = (np.bincount(place, measure(entries), len(centre)) - measure(first)) / choices
-        residual = (measure(drawn) - expected) * sampled_wedges.weight / choices
-        parts[name] = 0.0, fold.sums(sampled_wedges.batch, residual)
-    return parts
+def _add_hubs(
+    scorer: Scorer,
+    pool: Pool,
+    hubs: HubTotals,
+    patterns: list[ValueWithErrors],
+    means: dict[int, ValueWithErrors],
+) -> None:
+    assert scorer.counts
+    firsts = scorer.tally.patterns.table.firsts.tolist()
+    wedges, triangles = firsts[WEDGE], firsts[TRIANGLE]
+    hub_wedges, hub_bands = hubs.wedges({column: means[column] for column in _HUB_TIES})
+    sampled = c.PATTERNS + len(patterns)
+    for at in range(len(patterns)):
+        patterns[at] += hubs.added(c.PATTERNS + at, is_triangles=at == triangles)
+        if at == wedges:
+            patterns[at] += hub_wedges
+        elif wedges < at < triangles and means[sampled + wedges].value > 0:
+            patterns[at] += hub_wedges * (means[sampled + at] / means[sampled + wedges])
+    patterns[triangles] += pool.uncertain(
+        0, {Source.HUB_PAIRS: np.sqrt(scorer.counts.pair_variance)}
+    )
+    for band in range(c.BAND_COUNT):
+        if (added := hubs.behind(c.BANDS + band) + hub_bands[band]).value:
+            means[c.BANDS + band] = means.get(c.BANDS + band, 0.0) + added
+    means[c.PATTERNS] += hubs.behind(c.PATTERNS)
+    # Hubs are few, and each is taken to have the clustering of the network's wedges.
+    closed = 3 * patterns[triangles].value / max(patterns[wedges].value, 1)
+    means[c.LOCAL_CLUSTERING] += hubs.behind(c.LOCAL_CLUSTERING) + hubs.count * closed

@@ -1,105 +1,113 @@
-"""A non-backtracking walk that jumps across the part of the network it already knows.
+"""A walk in tours: it leaves the core by a uniform edge, and walks until it is back in the core.
 
-Invariant: in the long run every entry of every readable list is drawn equally often. Three rules
-each keep that:
-- The draw is uniform over the list except for the predecessor (a leaf turns back).
-- After an unreadable draw the walk stays, and that account becomes the predecessor.
-- A draw that leads out of the core may be swapped for a uniform one among all such draws.
+Outside the core it draws uniformly from a list, except for the predecessor (a leaf turns back).
+After drawing an account that it cannot walk on, it stays, and that account becomes the predecessor.
+So a tour is an excursion of a walk that draws every list entry equally often.
 
-Stored runs replay this walk: any change to how it draws is a new `Method.version`.
+A tour's accounts join the core when it ends, which makes the next tour independent of it. In a
+large network a tour may never end, so accounts also join after a lag. Stored runs replay this
+walk: any change to how it draws is a new `Method.version`.
 """
 
-import math
-from bisect import bisect_right
-from typing import NamedTuple
+from collections import deque
 
-from ..graph import START, FetchedGraph
+from ..graph import FetchedGraph
 from ..method import Walk
+from ..needs import START, Asking
 from ..rng import Rng
 from ..walks import NOBODY
+from .core import Core, TourStep, Wedge
 
-# Jumping every time would hide how the two ends of a wedge around a core account go together.
-JUMP_CHANCE = 0.75
-_LEAST_LAG = 20
-_JUMP_TRIES = 200
-
-
-class JumpStep(NamedTuple):
-    """At `node` the walk drew `drawn`, and moved there if it is readable.
-
-    `predecessor` is the entry of the list that the draw left out: NOBODY after a jump. `weight`
-    is the importance weight of the wedge (predecessor, node, drawn), which a jump breaks: 0 for a
-    jump, 1 where none was possible, and more where one was declined.
-    """
-
-    predecessor: int
-    node: int
-    drawn: int
-    moved: bool
-    walker: int
-    weight: float
+# An account that joins the core while its walker is still near it makes the network look small.
+# A longer lag lessens that bias, and loses the collisions with the accounts held back.
+LEAST_LAG, LAG_SHARE = 20, 0.1
+# How often a tour's end is used to sample a wedge around the core account that it ended at.
+_WEDGE_CHANCE = 1 / 16
+# Steps on fetched accounts meet no budget, so a tour may take only so many for each new account.
+_FREE_STEPS, _FREE_STEPS_AT_START = 10, 200
 
 
-class Core:
-    """The accounts drawn so far by any walker, except the latest.
+class Walker:
+    """One walker. All of a run's walkers share `core`, and `drawn`, the accounts drawn so far."""
 
-    The latest are left out because a walker is still near them: swapping its draws there would
-    cut short its time in tight communities, and so undercount those.
-    """
+    def __init__(
+        self, fetched: FetchedGraph, core: Core, drawn: set[int], rng: Rng, number: int
+    ) -> None:
+        self._fetched, self._core, self._drawn = fetched, core, drawn
+        self._rng, self._number = rng, number
+        self._cost = 0
+        self._free_steps = _FREE_STEPS_AT_START
+        self._held_back: deque[tuple[int, int]] = deque()
 
-    def __init__(self, fetched: FetchedGraph, walkers: int) -> None:
-        self._fetched, self._walkers = fetched, walkers
-        self._order: list[int] = []
-        self._place: dict[int, int] = {}
-        self._entries_before = [0]
-        self._size = 0
+    def walk(self) -> Walk[TourStep]:
+        fetched, core = self._fetched, self._core
+        core.admit(START)
+        predecessor, node = NOBODY, START
+        while True:
+            wedge = None
+            if node in core.members:
+                wedge = yield from self._sample_wedge(predecessor, node)
+                if (found := self._leave_core()) is None:
+                    return
+                predecessor, (node, drawn) = NOBODY, found
+            else:
+                self._admit_lagged(node)
+                drawn = self._draw(node, predecessor)
+            core_size = len(core.order)
+            moved = (yield from fetched.fetch(drawn)) is not None
+            self._hold_back(drawn)
+            yield TourStep(
+                predecessor,
+                node,
+                drawn,
+                moved,
+                self._number,
+                self._cost,
+                fetched.size,
+                core,
+                core_size,
+                wedge,
+            )
+            predecessor, node = (node, drawn) if moved else (drawn, node)
 
-    def __contains__(self, node: int) -> bool:
-        return self._place.get(node, self._size) < self._size
+    def _draw(self, node: int, predecessor: int) -> int:
+        neighbours = self._fetched.lists[node]
+        while True:
+            drawn: int = neighbours.item(self._rng.index(len(neighbours)))
+            if drawn != predecessor or len(neighbours) == 1:
+                return drawn
 
-    def add(self, node: int) -> None:
-        if node in self._place:
-            return
-        count = self._place[node] = len(self._order)
-        self._order.append(node)
-        self._entries_before.append(
-            self._entries_before[-1] + len(self._fetched.lists.get(node, ()))
-        )
-        lag = self._walkers * max(_LEAST_LAG, math.isqrt(count))
-        self._size = max(self._size, count - lag)
+    def _sample_wedge(self, first: int, centre: int) -> Asking[Wedge | None]:
+        if first == NOBODY or self._rng.uniform() >= _WEDGE_CHANCE:
+            return None
+        last = self._draw(centre, first)
+        if last == first or last in self._core.members or first in self._core.members:
+            return None
+        yield from self._read(last)
+        return Wedge(first, centre, last, 1 / _WEDGE_CHANCE)
 
-    def draw_exit(self, rng: Rng) -> tuple[int, int] | None:
-        """A uniform entry among those that lead out of the core; None if they are too rare."""
-        before = self._entries_before
-        for _ in range(_JUMP_TRIES):
-            entry = rng.index(before[self._size])
-            place = bisect_right(before, entry) - 1
-            node = self._order[place]
-            drawn = int(self._fetched.lists[node][entry - before[place]])
-            if drawn not in self:
-                return node, drawn
-        return None
+    def _read(self, node: int) -> Asking[None]:
+        yield from self._fetched.fetch(node)
+        self._hold_back(node)
 
+    def _leave_core(self) -> tuple[int, int] | None:
+        while self._held_back:
+            self._core.admit(self._held_back.popleft()[1])
+        self._free_steps = _FREE_STEPS_AT_START
+        return self._core.draw_exit(self._rng)
 
-def jumping_walk(fetched: FetchedGraph, core: Core, rng: Rng, walker: int) -> Walk[JumpStep]:
-    predecessor, node = NOBODY, START
-    core.add(START)
-    while True:
-        drawn, weight = _draw(fetched, node, predecessor, rng), 1.0
-        if node in core and drawn not in core:
-            weight = 1 / (1 - JUMP_CHANCE)
-            if rng.uniform() < JUMP_CHANCE:
-                node, drawn = core.draw_exit(rng) or (node, drawn)
-                predecessor, weight = NOBODY, 0.0
-        moved = (yield from fetched.fetch(drawn)) is not None
-        core.add(drawn)
-        yield JumpStep(predecessor, node, drawn, moved, walker, weight)
-        predecessor, node = (node, drawn) if moved else (drawn, node)
+    def _admit_lagged(self, node: int) -> None:
+        held_back = self._held_back
+        self._free_steps -= 1
+        latest = self._cost - max(LEAST_LAG, LAG_SHARE * self._cost)
+        while len(held_back) > 1 and (held_back[0][0] < latest or self._free_steps < 0):
+            if (old := held_back.popleft()[1]) != node:
+                self._core.admit(old)
 
-
-def _draw(fetched: FetchedGraph, node: int, predecessor: int, rng: Rng) -> int:
-    neighbours = fetched.lists[node]
-    while True:
-        drawn = int(neighbours[rng.index(len(neighbours))])
-        if drawn != predecessor or len(neighbours) == 1:
-            return drawn
+    def _hold_back(self, node: int) -> None:
+        if node not in self._drawn:
+            self._drawn.add(node)
+            self._cost += 1
+            self._free_steps += _FREE_STEPS
+        if node not in self._core.members:
+            self._held_back.append((self._cost, node))

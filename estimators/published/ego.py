@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..estimates import Estimate, Snapshot
-from ..graph import START, Asking, FetchedGraph
+from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
+from ..needs import START, Asking
 from ..rng import Rng
 from .jackknife import Blocks, ratio
 from .neighbour_sets import NeighbourSets

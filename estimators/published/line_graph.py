@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ..errors import WalkError
-from ..graph import START, FetchedGraph
+from ..graph import FetchedGraph
 from ..method import Walk
+from ..needs import START
 from ..rng import Rng
 from ..walks import NOBODY
 

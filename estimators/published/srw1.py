@@ -6,9 +6,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..estimates import Estimate, ResultWarning, Snapshot, exactly
-from ..graph import NO_LABEL, FetchedGraph
+from ..graph import FetchedGraph
 from ..groups import group_key
 from ..method import Method, Settings, Walk
+from ..needs import NO_LABEL
 from ..quantities import CORE_QUANTITIES
 from ..rng import Rng
 from ..walks import NOBODY, Step, simple_walk

@@ -14,8 +14,9 @@ from ..arrays import Adjacency, Floats, Ints
 from ..census import edge_triangles, four_cycles
 from ..errors import WalkError
 from ..estimates import Estimate, Snapshot
-from ..graph import START, Asking, FetchedGraph
+from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
+from ..needs import START, Asking
 from ..rng import Rng
 from .jackknife import Blocks, ratio
 from .line_graph import STRANDED

@@ -21,8 +21,9 @@ from walkcount._estimators.crossfit.totals import (
 from walkcount._estimators.crossfit.walk import Core, jumping_walk
 from walkcount._estimators.delta_method import ValueWithErrors
 from walkcount._estimators.exact import exact_values
-from walkcount._estimators.graph import FetchedGraph, Listing, NeedList
+from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.groups import Groups
+from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
 from walkcount._options.models import Conditions

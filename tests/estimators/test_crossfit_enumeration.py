@@ -24,8 +24,9 @@ from walkcount._estimators.crossfit.totals import (
 )
 from walkcount._estimators.crossfit.walk import JUMP_CHANCE
 from walkcount._estimators.exact import exact_values
-from walkcount._estimators.graph import FetchedGraph, Listing, NeedList
+from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.groups import Groups
+from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.patterns import group_views
 
 SIZE, MAX_DEGREE = 16, 5

@@ -19,7 +19,7 @@ from walkcount._crawling.audit import Audit
 from walkcount._crawling.runs import StoredRun
 from walkcount._display.result import Result
 from walkcount._estimators.arrays import Ints
-from walkcount._estimators.graph import (
+from walkcount._estimators.needs import (
     NO_LABEL,
     Answer,
     Listing,

@@ -13,7 +13,8 @@ from walkcount._crawler.cache_reader import NeighbourList
 from walkcount._crawler.ids import folded, is_long_number, looks_rounded
 from walkcount._display.numbers import counted
 from walkcount._estimators.estimates import ResultWarning
-from walkcount._estimators.graph import START, FetchedGraph
+from walkcount._estimators.graph import FetchedGraph
+from walkcount._estimators.needs import START
 
 _LISTS_SEARCHED_FOR_START = 20
 _FEWEST_ROUNDED = 3

@@ -15,7 +15,7 @@ from walkcount._crawler.errors import Interrupted, OutOfBudget, Stop, Unauthoriz
 from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.in_flight import spawn
 from walkcount._crawling.answers import AnswerMapper, Records
-from walkcount._estimators.graph import Answer, Need, NeedList
+from walkcount._estimators.needs import Answer, Need, NeedList
 from walkcount._estimators.runner import WalkRunner
 from walkcount._run.stopping import StopReason
 

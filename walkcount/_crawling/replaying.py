@@ -19,7 +19,8 @@ from walkcount._crawling.runs import StoredRun, stored_runs
 from walkcount._display.result import Result
 from walkcount._errors import UsageError, WalkcountError, public_errors
 from walkcount._estimators.estimates import Snapshot
-from walkcount._estimators.graph import Answer, FetchedGraph
+from walkcount._estimators.graph import FetchedGraph
+from walkcount._estimators.needs import Answer
 from walkcount._estimators.runner import Position, WalkRunner
 from walkcount._estimators.warnings import doubts_intervals
 from walkcount._run.loop import drive, without_waiting
@@ -38,7 +39,7 @@ class CacheSource:
         self._mapper, self._run = mapper, run
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
-        mapper, run, need = self._mapper, self._run, runner.pending[0]
+        mapper, run, need = self._mapper, self._run, runner.next_need
         if not mapper.ids:
             if (start := mapper.cache.start(mapper.start)) is None:
                 return StopReason.OFFLINE

@@ -14,6 +14,7 @@ from walkcount._estimators.runner import Position, WalkRunner
 from walkcount._options.declaring import Role
 from walkcount._options.models import CrawlOptions, RunOptions
 from walkcount._run.loop import new_runner
+from walkcount._run.prices import prices_of
 from walkcount._run.stopping import StopReason
 
 _ASKED = (Role.STOP, Role.QUESTION)
@@ -57,7 +58,7 @@ class StoredRun(BaseModel):
         return new_runner(
             options,
             version=self.settings["walk_version"],
-            profile_batch=max(1, self.layout.profile_batch),
+            prices=prices_of(self.layout),
             attributes_in_turn=self.attributes_in_turn or (),
             planned_steps=options.steps and max(options.steps, (self.paid_for or Position()).steps),
         )
@@ -123,7 +124,7 @@ def _resolved(options: CrawlOptions, target: Target) -> dict[str, Any]:
             if _is_plain(value) or name in options.options
         },
         "ties": options.ties if len(target.layout.lists) > 1 else "any",
-        "max_degree": options.max_degree or target.default_hub_degree,
+        "hub_degree": options.hub_limit(target.default_hub_degree),
     }
 
 

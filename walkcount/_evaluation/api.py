@@ -6,16 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from walkcount._errors import UsageError, public_errors
+from walkcount._estimators.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
+from walkcount._evaluation.memory import simulated_runner
 from walkcount._evaluation.scores import Evaluation, describe_runs, score_all
 from walkcount._evaluation.trials import Outcome, Trial
 from walkcount._evaluation.workers import run_locally, run_on_cluster
 from walkcount._graphs.files import from_library, read_graph
+from walkcount._graphs.generate import generate
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Simulation
 from walkcount._options.declaring import takes
 from walkcount._options.models import Conditions, EvaluateOptions, ExactOptions, RunOptions
-from walkcount._run.loop import new_runner, parsed_groups
+from walkcount._run.loop import parsed_groups
 from walkcount._run.stopping import stop_rules
 
 
@@ -35,11 +38,11 @@ def evaluate(*arguments: Any, **keywords: Any) -> Evaluation:
     return run_evaluation(EvaluateOptions.of(*arguments, **keywords))
 
 
-def run_evaluation(options: EvaluateOptions) -> Evaluation:
+def run_evaluation(options: EvaluateOptions, on_counting: OnProgress | None = None) -> Evaluation:
     by_method = _options_by_method(options)
     marks = _checked_checkpoints(options)
     simulation = simulate(options)
-    truth = _truth(simulation, list(by_method.values()))
+    truth = _truth(simulation, list(by_method.values()), on_counting)
     planned = [(method, index) for method in by_method for index in range(options.runs)]
     trials = [Trial(by_method[method], index, marks) for method, index in planned]
     finished = (
@@ -61,6 +64,9 @@ def simulate(options: ExactOptions | EvaluateOptions) -> Simulation:
 
 
 def _as_graph(options: ExactOptions | EvaluateOptions) -> Graph:
+    options.check_source(options.graph is not None)
+    if options.generate is not None:
+        return generate(options.generate, options.shape, options.seed)
     graph, labels = options.graph, Path(options.labels) if options.labels else None
     if isinstance(graph, str | os.PathLike):
         directed, encoding = options.directed, options.encoding
@@ -97,12 +103,14 @@ def _checked_checkpoints(options: EvaluateOptions) -> tuple[int, ...]:
     return tuple(sorted(set(checkpoints)))
 
 
-def _truth(simulation: Simulation, by_method: Sequence[RunOptions]) -> dict[str, float]:
+def _truth(
+    simulation: Simulation, by_method: Sequence[RunOptions], on_counting: OnProgress | None
+) -> dict[str, float]:
     # Building each run here also refuses bad settings before any worker starts.
-    runners = [new_runner(options, graph=simulation.measured) for options in by_method]
+    runners = [simulated_runner(simulation, options) for options in by_method]
     for options, runner in zip(by_method, runners, strict=True):
         stop_rules(options, runner)
-    truth = simulation.truth()
+    truth = simulation.truth(on_counting)
     for runner in runners:
         if runner.method.extra_truth:
             graph, labels = simulation.measured, simulation.labels

@@ -1,81 +1,222 @@
 """A run on a graph in memory, which pays what a crawl would."""
 
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
 import numpy as np
 
+from walkcount._errors import UsageError
 from walkcount._estimators.arrays import Ints
-from walkcount._estimators.graph import Answer, Listing, Need, NeedList, Profiles
+from walkcount._estimators.compiling import kernel
+from walkcount._estimators.graph import FetchedGraph
+from walkcount._estimators.needs import (
+    FOLLOWED,
+    FOLLOWING,
+    FOLLOWS,
+    MUTUAL,
+    Answer,
+    Counts,
+    Listing,
+    NeedCounts,
+    NeedList,
+    NeedPages,
+    NeedProfiles,
+    NeedTies,
+    Pages,
+    Prices,
+    Profiles,
+    Ties,
+)
 from walkcount._estimators.runner import WalkRunner
 from walkcount._graphs.simulation import Simulation
 from walkcount._options.models import RunOptions
 from walkcount._run.findings import Calls
 from walkcount._run.loop import drive, new_runner, without_waiting
+from walkcount._run.prices import prices_of
 from walkcount._run.stopping import StopReason, stop_rules
+
+
+class Offer(NamedTuple):
+    """A simulated service. If it `marks_hidden`, an entry says so and hidden lists cost nothing."""
+
+    prices: Prices
+    hub_degree: int | None = None
+    marks_hidden: bool = False
+
+
+def offer_of(simulation: Simulation) -> Offer:
+    conditions = simulation.conditions
+    if conditions.api == "plain":
+        lists = 2 if simulation.directed else 1
+        return Offer(Prices(lists, conditions.page_size, has_counts=True))
+    offer = _built_in(conditions.api)
+    sizes = filter(None, (offer.prices.page_size, conditions.page_size))
+    return offer._replace(prices=replace(offer.prices, page_size=min(sizes, default=None)))
+
+
+@cache
+def _built_in(api: str) -> Offer:
+    from walkcount._crawler.services import BUILT_IN  # Slow to load, and most runs never get here.
+
+    if api not in BUILT_IN:
+        raise UsageError(f"--api is one of {', '.join(BUILT_IN)}, not {api!r}")
+    service = BUILT_IN[api]("https://service.invalid")
+    return Offer(prices_of(service.layout), service.default_hub_degree, service.marks_hidden)
+
+
+def simulated_runner(simulation: Simulation, options: RunOptions) -> WalkRunner:
+    offer, conditions = offer_of(simulation), simulation.conditions
+    options = options.changed(max_degree=conditions.max_degree, ties=conditions.ties)
+    hub_degree = options.hub_limit(offer.hub_degree)
+    return new_runner(
+        options, graph=simulation.measured, prices=offer.prices, hub_degree=hub_degree
+    )
 
 
 class MemorySource:
     """Answers from a simulation within `limit` calls. `nodes` holds each walk number's node."""
 
-    def __init__(self, simulation: Simulation, start: int) -> None:
+    def __init__(self, simulation: Simulation, runner: WalkRunner, start: int) -> None:
         self.limit: int | None = None
-        self.nodes = np.empty(simulation.ties.size, dtype=np.int64)
-        self._simulation = simulation
-        self._list_calls = self._profile_calls = self._unspent = 0
-        self._unaffordable: Need | None = None
-        self._numbers = np.full(simulation.ties.size, -1, dtype=np.int64)
+        self.nodes = np.empty(simulation.ties.size, dtype=np.int32)
+        self._simulation, self._prices = simulation, runner.settings.prices
+        self._marks_hidden = offer_of(simulation).marks_hidden
+        self._longest = runner.settings.longest_list or simulation.ties.size
+        self._embeds = bool(simulation.groups.attributes) and (
+            simulation.conditions.embed_attributes or self._prices.counts_embedded
+        )
+        self._by_kind: Counter[str] = Counter()
+        self._spent, self._unaffordable = 0, ""
+        self._pages_paid: dict[tuple[int, int], int] = {}
+        self._numbers = np.full(simulation.ties.size, -1, dtype=np.int32)
         self._numbers[start], self.nodes[0], self._seen = 0, start, 1
 
     @property
     def calls(self) -> Calls:
-        lists, profiles = self._list_calls, self._profile_calls
-        if isinstance(self._unaffordable, NeedList):
-            lists += self._unspent
-        elif self._unaffordable is not None:
-            profiles += self._unspent
-        return Calls(lists + profiles, lists, profiles)
+        by_kind = self._by_kind.copy()
+        if self._unaffordable and self.limit:
+            # A crawl spends what is left on the first pages of what it cannot finish.
+            by_kind[self._unaffordable] += self.limit - self._spent
+        return Calls(by_kind.total(), **by_kind)
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
-        need, spent = runner.pending[0], self._list_calls + self._profile_calls
+        need = runner.next_need
         if isinstance(need, NeedList):
-            price = int(self._simulation.prices[self.nodes[need.node]])
-        else:
-            price = len(runner.fetched.lacking_profiles(np.array(need.nodes)))
-        if self.limit is not None and spent + price > self.limit:
-            # A crawl learns a list's length only by paying for its first pages.
-            self._unaffordable, self._unspent = need, self.limit - spent
+            return self._listing(need)
+        if isinstance(need, NeedProfiles):
+            return self._profiles(need, runner.fetched)
+        if isinstance(need, NeedCounts):
+            return self._counts(need, runner.fetched)
+        return self._ties(need) if isinstance(need, NeedTies) else self._pages(need)
+
+    def _pay(self, kind: str, price: int) -> bool:
+        if self.limit is not None and self._spent + price > self.limit:
+            self._unaffordable = kind
+            return False
+        self._spent, self._unaffordable = self._spent + price, ""
+        self._by_kind[kind] += price
+        return True
+
+    def _listing(self, need: NeedList) -> Listing | StopReason:
+        simulation, node = self._simulation, self.nodes.item(need.node)
+        if simulation.hidden.item(node):
+            return (
+                Listing(None) if self._pay("lists", not self._marks_hidden) else StopReason.BUDGET
+            )
+        limit = simulation.ties.size if need.counts else self._longest
+        lengths, price = simulation.lengths[node].tolist()[: self._prices.lists], 0
+        for side, length in enumerate(lengths):
+            if not need.counts or need.counts[side]:
+                price += self._prices.pages(min(length, limit + 1)) - self._pages_paid.get(
+                    (node, side), 0
+                )
+            if length > limit:
+                break
+        if not self._pay("lists", price):
             return StopReason.BUDGET
-        self._unaffordable = None
-        if isinstance(need, NeedList):
-            self._list_calls += price
-            return self._listing(int(self.nodes[need.node]))
-        self._profile_calls += price
+        neighbours = simulation.ties.neighbours(node)
+        if max(*lengths, len(neighbours)) > limit:
+            return Listing(None, oversized=True)
+        labels = simulation.attribute_labels[neighbours] if self._embeds else None
+        if not need.counts:
+            return Listing(self._numbered(neighbours), labels=labels)
+        directions = self._directions(node)
+        if simulation.conditions.ties == "mutual":
+            directions = directions[directions == MUTUAL]
+        return Listing(self._numbered(neighbours), False, labels, (), directions, sum(lengths))
+
+    def _profiles(self, need: NeedProfiles, fetched: FetchedGraph) -> Profiles | StopReason:
+        lacking = fetched.lacking_profiles(np.array(need.nodes))
+        if not self._pay("profiles", -(-len(lacking) // self._prices.profile_batch)):
+            return StopReason.BUDGET
         return Profiles(self._simulation.attribute_labels[self.nodes[list(need.nodes)]])
 
-    def _listing(self, node: int) -> Listing:
-        simulation = self._simulation
-        if simulation.hidden[node] or simulation.oversized[node]:
-            return Listing(None, oversized=bool(simulation.oversized[node]))
-        neighbours = simulation.ties.neighbours(node).astype(np.intp)
-        embedded = simulation.conditions.embed_attributes and simulation.groups.attributes
-        labels = simulation.attribute_labels[neighbours] if embedded else None
-        return Listing(self._number(neighbours), labels=labels)
+    def _counts(self, need: NeedCounts, fetched: FetchedGraph) -> Counts | StopReason:
+        simulation, prices, nodes = self._simulation, self._prices, self.nodes[list(need.nodes)]
+        price = -(-len(fetched.counts.lacking(need.nodes)) // prices.profile_batch)
+        if not self._pay("profiles", 0 if prices.counts_embedded and self._spent else price):
+            return StopReason.BUDGET
+        counts = simulation.counts[nodes]
+        if prices.lists == 1:
+            counts[:, 1] = counts[:, 0]
+        if simulation.conditions.api != "plain":
+            counts[simulation.hidden[nodes]] = 0
+        return Counts(counts, simulation.attribute_labels[nodes])
 
-    def _number(self, nodes: Ints) -> Ints:
-        numbers = self._numbers.take(nodes)
-        new = nodes[numbers < 0]
-        if not len(new):
-            return numbers
-        first, self._seen = self._seen, self._seen + len(new)
-        self._numbers[new] = np.arange(first, self._seen)
-        self.nodes[first : self._seen] = new
-        return self._numbers.take(nodes)
+    def _ties(self, need: NeedTies) -> Ties | StopReason:
+        if not self._pay("tie_checks", 1):
+            return StopReason.BUDGET
+        node, others = self.nodes.item(need.node), self.nodes[list(need.others)]
+        listed = self._simulation.pairs.neighbours(node)
+        places = listed.searchsorted(others).clip(max=len(listed) - 1)
+        return Ties(self._directions(node)[places] * (listed[places] == others))
+
+    def _pages(self, need: NeedPages) -> Pages | StopReason:
+        """The mock lists the highest ids first, except on the plain API."""
+        simulation, node = self._simulation, self.nodes.item(need.node)
+        bit = FOLLOWS if need.side == FOLLOWING else FOLLOWED
+        listed = simulation.pairs.neighbours(node)[self._directions(node) & bit != 0]
+        listed = listed[:0] if simulation.hidden[node] else listed
+        pages = self._prices.pages(min(len(listed), need.first or len(listed)))
+        if not self._pay("lists", max(0, pages - self._pages_paid.get((node, need.side), 0))):
+            return StopReason.BUDGET
+        self._pages_paid[node, need.side] = pages
+        length = min(len(listed), pages * (self._prices.page_size or len(listed)))
+        read = (
+            listed[:length]
+            if simulation.conditions.api == "plain"
+            else listed[len(listed) - length :]
+        )
+        return Pages(self._numbered(read), length, length == len(listed))
+
+    def _directions(self, node: int) -> Ints:
+        offsets = self._simulation.pairs.offsets
+        return self._simulation.directions[offsets[node] : offsets[node + 1]]
+
+    def _numbered(self, nodes: Ints) -> Ints:
+        numbers, self._seen = _number(nodes, self._numbers, self.nodes, self._seen)
+        return numbers
+
+
+@kernel
+def _number(nodes: Ints, numbers: Ints, by_number: Ints, seen: int) -> tuple[Ints, int]:
+    found = np.empty(len(nodes), np.int32)
+    for at in range(len(nodes)):
+        if numbers[nodes[at]] < 0:
+            numbers[nodes[at]], by_number[seen] = seen, nodes[at]
+            seen += 1
+        found[at] = numbers[nodes[at]]
+    return found, seen
 
 
 class MemoryRun:
     """One run on a simulation, from the node numbered `start`."""
 
     def __init__(self, simulation: Simulation, options: RunOptions, start: int) -> None:
-        self.runner = new_runner(options, graph=simulation.measured)
-        self._source = MemorySource(simulation, start)
+        self.runner = simulated_runner(simulation, options)
+        self._source = MemorySource(simulation, self.runner, start)
         self._rules = stop_rules(options, self.runner)
         self._budget = options.call_limit
         self._stopped = StopReason.BUDGET

@@ -1,19 +1,64 @@
-"""A labelled network with hubs and triangles, of any size."""
+"""Labelled networks with hubs and triangles, of any size."""
 
+import zlib
 from bisect import bisect
+from collections.abc import Iterable
 from itertools import accumulate
 
 import numpy as np
 
 from walkcount._errors import UsageError
-from walkcount._estimators.arrays import Adjacency
+from walkcount._estimators.arrays import Adjacency, Ints
+from walkcount._estimators.census import OnProgress
 from walkcount._estimators.rng import Rng
+from walkcount._graphs.follows import Recipe, follow_graph
 from walkcount._graphs.graph import Graph
+from walkcount._graphs.kept import kept_arrays
 
 _COUNTRIES = {"US": 0.3, "BR": 0.2, "DE": 0.15, "JP": 0.15, "ES": 0.12, "NG": 0.06, "HK": 0.02}
 _SAME_COUNTRY = 0.6
 _YOUNGEST, _OLDEST = 16, 80
 _UNKNOWN = 0.03
+_FEWEST_TO_KEEP = 200_000
+
+
+def generate(nodes: int, shape: str, seed: int, on_progress: OnProgress | None = None) -> Graph:
+    if shape == "triangles":
+        return triangle_closing(nodes, seed)
+    return follows(nodes, seed, on_progress=on_progress)
+
+
+def follows(
+    nodes: int, seed: int, recipe: Recipe | None = None, on_progress: OnProgress | None = None
+) -> Graph:
+    """The largest component of a follow graph. An account tends to have its community's `country`."""
+
+    def make() -> list[Ints]:
+        arcs, communities = follow_graph(nodes, seed, chosen, on_progress or (lambda *_: None))
+        return [arcs.offsets, arcs.targets, communities]
+
+    chosen = recipe or Recipe()
+    # numpy does not promise the same draws in another release.
+    recipe_mark = zlib.crc32(f"{chosen} {np.__version__}".encode())
+    name = f"follows-{nodes}-{seed}-{recipe_mark:08x}" if nodes >= _FEWEST_TO_KEEP else None
+    offsets, targets, communities = kept_arrays(name, make)
+    size, rng = len(communities), np.random.default_rng(Rng(seed, "attributes").index(2**32))
+    own, usual = (
+        rng.choice(len(_COUNTRIES), count, p=list(_COUNTRIES.values()))
+        for count in (size, int(communities.max()) + 1)
+    )
+    countries = np.where(rng.random(size) < _SAME_COUNTRY, usual[communities], own)
+    ages = rng.integers(_OLDEST - _YOUNGEST + 1, size=(2, size)).min(axis=0)
+
+    def column(values: Iterable[object], places: Ints) -> list[str | None]:
+        texts = np.array([*map(str, values), None], dtype=object)
+        return list(texts[np.where(rng.random(size) < _UNKNOWN, -1, places)])
+
+    attributes = {
+        "country": column(_COUNTRIES, countries),
+        "age": column(range(_YOUNGEST, _OLDEST + 1), ages),
+    }
+    return Graph(list(map(str, range(size))), Adjacency(offsets, targets), True, attributes, name)
 
 
 def triangle_closing(nodes: int, seed: int, *, ties: int = 3, preferential: float = 0.6) -> Graph:

@@ -16,10 +16,12 @@ class Graph:
     """Nodes are numbered in the natural order of their `ids`.
 
     `arcs` holds whom each node follows when `directed`, and else both directions of each edge.
-    `attributes` has one value per node for each name, None where it is unknown.
+    `attributes` has one value per node for each name, None where it is unknown. `kept_as`
+    names a generated graph that is kept on disk.
     """
 
     ids: Sequence[str]
     arcs: Adjacency
     directed: bool = False
     attributes: Mapping[str, Sequence[str | None]] = field(default_factory=dict)
+    kept_as: str | None = None

@@ -1,30 +1,42 @@
-"""A graph in memory as a service would show it, with the price of each answer."""
+"""A graph in memory as a service would show it, and the exact values of what can be read."""
 
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from walkcount._errors import UsageError, WalkcountError
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
+from walkcount._estimators.census import OnProgress
 from walkcount._estimators.exact import exact_values
 from walkcount._estimators.groups import Groups
+from walkcount._estimators.needs import FOLLOWED, FOLLOWS, MUTUAL
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
+from walkcount._graphs.kept import kept_values
 from walkcount._options.models import Conditions
 
 
 def tie_graph(graph: Graph, ties: str = "any") -> Adjacency:
     """The undirected graph of accounts tied by any follow, or by mutual ones."""
-    arcs = graph.arcs
     if not graph.directed:
-        return arcs
-    sources, targets = arcs.sources.astype(np.int64), arcs.targets.astype(np.int64)
-    if ties == "mutual":
-        keys = np.sort(np.minimum(sources, targets) * arcs.size + np.maximum(sources, targets))
-        sources, targets = np.divmod(keys[1:][keys[1:] == keys[:-1]], arcs.size)
-    return Adjacency.from_edges(arcs.size, sources, targets)
+        return graph.arcs
+    return _only(*_directed_ties(graph), ties)
+
+
+def _directed_ties(graph: Graph) -> tuple[Adjacency, Ints]:
+    """Every pair with a follow between them, and the direction bits of each."""
+    if not graph.directed:
+        return graph.arcs, np.broadcast_to(np.int8(MUTUAL), len(graph.arcs.targets))
+    follows = graph.arcs.matrix()
+    both = follows * np.int8(FOLLOWS) + follows.T.tocsr() * np.int8(FOLLOWED)
+    return Adjacency.from_matrix(both), both.data
+
+
+def _only(pairs: Adjacency, directions: Ints, ties: str) -> Adjacency:
+    if ties == "any" or (is_mutual := directions == MUTUAL).all():
+        return pairs
+    return Adjacency.from_matrix(pairs.matrix(is_mutual).copy())
 
 
 def hidden_accounts(graph: Graph, conditions: Conditions) -> Bools:
@@ -43,32 +55,38 @@ def hidden_accounts(graph: Graph, conditions: Conditions) -> Bools:
     return np.array([rng.uniform() for _ in range(size)]) < chance
 
 
+def stale_entries(lengths: Ints, conditions: Conditions) -> Ints:
+    """By how much each count exceeds its list: the closed accounts that it still includes."""
+    rng = np.random.default_rng(Rng(conditions.seed, "stale").index(2**32))
+    return rng.poisson(conditions.stale_counts * lengths)
+
+
 def largest_component(graph: Adjacency, among: Bools) -> Bools:
     """The largest connected set of the given nodes."""
-    part = graph.among(among)
-    ones = np.ones(len(part.targets), dtype=np.int8)
-    matrix = sparse.csr_array((ones, part.targets, part.offsets), shape=(part.size, part.size))
-    _, component = connected_components(matrix, connection="strong")
+    _, component = connected_components(graph.among(among).matrix(), connection="strong")
     chosen = np.zeros(graph.size, dtype=np.bool_)
     chosen[among] = component == np.bincount(component, minlength=1).argmax()
     return chosen
 
 
 class Simulation:
-    """Everything that runs on one graph share. Prices are those of the plain API."""
+    """Everything that runs on one graph share.
+
+    `pairs` holds everybody with a follow in either direction, with the bits in `directions`.
+    `lengths` and `counts` have a row for each account: its following and its followers.
+    """
 
     def __init__(self, graph: Graph, conditions: Conditions, groups: Groups) -> None:
         self.conditions, self.groups = conditions, groups
-        self._directed = graph.directed
-        self.ties = tie_graph(graph, conditions.ties)
+        self.directed, self._kept_as = graph.directed, graph.kept_as
+        self.pairs, self.directions = _directed_ties(graph)
+        self.ties = _only(self.pairs, self.directions, conditions.ties)
         self.hidden = hidden_accounts(graph, conditions)
         self.attribute_labels = _attribute_labels(graph, groups)
-        lists = [graph.arcs.degrees]
-        if graph.directed:
-            lists.append(np.bincount(graph.arcs.targets, minlength=graph.arcs.size))
-        limit = conditions.max_degree or graph.arcs.size
-        self.oversized = (np.max([*lists, self.ties.degrees], axis=0) > limit) & ~self.hidden
-        self.prices = self._prices(lists, limit)
+        self.lengths = list_lengths(graph)
+        self.counts = self.lengths + stale_entries(self.lengths, conditions)
+        longest = np.maximum(self.lengths.max(axis=1), self.ties.degrees)
+        self.oversized = (longest > (conditions.max_degree or graph.arcs.size)) & ~self.hidden
 
     @cached_property
     def component(self) -> Bools:
@@ -94,26 +112,28 @@ class Simulation:
 
     def describe(self) -> str:
         which = "component of readable accounts" if self.has_unreadable else "component"
-        tied = f", tied by {self.conditions.ties} follows" if self._directed else ""
-        return f"The largest {which}{tied}: {self.measured.size:,} of {self.ties.size:,} nodes."
+        tied = f", tied by {self.conditions.ties} follows" if self.directed else ""
+        size = int(self.component.sum())
+        return f"The largest {which}{tied}: {size:,} of {self.ties.size:,} nodes."
 
-    def truth(self) -> dict[str, float]:
-        return exact_values(self.measured, self.labels, self.groups)
+    def truth(self, on_progress: OnProgress | None = None) -> dict[str, float]:
+        def count() -> dict[str, float]:
+            return exact_values(self.measured, self.labels, self.groups, on_progress)
+
+        asked = self.conditions
+        network = asked.ties, asked.hidden, asked.hide_by, asked.max_degree
+        return kept_values(self._kept_as, network, self.groups, count)
 
     def whole_truth(self) -> dict[str, float]:
         """What the whole-network figures aim at: the largest component, were nobody hidden."""
         whole = self.ties.among(largest_component(self.ties, ~self.oversized))
         return {"nodes": whole.size, "edges": len(whole.targets) // 2}
 
-    def _prices(self, lists: list[Ints], limit: int) -> Ints:
-        """Calls per account: its lists in turn, given up at the first page beyond the limit."""
-        page = self.conditions.page_size or self.ties.size
-        prices = np.zeros(self.ties.size, dtype=np.int64)
-        wanted = np.ones(self.ties.size, dtype=np.bool_)
-        for lengths in lists:
-            prices += wanted * np.maximum(1, -(-np.minimum(lengths, limit + 1) // page))
-            wanted &= lengths <= limit
-        return np.where(self.hidden, 1, prices)
+
+def list_lengths(graph: Graph) -> Ints:
+    arcs = graph.arcs
+    followers = arcs.matrix().sum(axis=0, dtype=np.int64) if graph.directed else arcs.degrees
+    return np.column_stack([arcs.degrees, followers])
 
 
 def _attribute_labels(graph: Graph, groups: Groups) -> Ints:

@@ -35,8 +35,7 @@ class _MaxDegree(Options):
     max_degree: int | None = option(
         p.whole(1),
         "N",
-        "Skip accounts with a longer list. Default: none, and 5000 in a crawl of a service other "
-        "than the plain API.",
+        "Leave out accounts with a longer list.",
         role=Role.IDENTITY,
     )
 
@@ -84,6 +83,13 @@ class RunOptions(GroupOptions, _MaxDegree, _SeedAndTies):
     walkers: int | None = option(
         p.whole(1), "N", "Walkers that wait for answers at the same time.", role=Role.IDENTITY
     )
+    hub_degree: int | None = option(
+        p.whole(1),
+        "N",
+        "Count an account with a longer list without reading that list. Default: 5000, and none "
+        "for the plain API or with --max-degree.",
+        role=Role.IDENTITY,
+    )
     budget: int | None = option(
         p.whole(1),
         "CALLS",
@@ -119,6 +125,12 @@ class RunOptions(GroupOptions, _MaxDegree, _SeedAndTies):
             raise UsageError(
                 f"no connected network has --known-nodes {nodes} and --known-edges {edges}"
             )
+
+    def hub_limit(self, usual: int | None) -> int | None:
+        """`--hub-degree`, given the service's `usual` one. `--max-degree` leaves no account a hub."""
+        if self.max_degree and not (self.hub_degree and self.hub_degree < self.max_degree):
+            return None
+        return self.hub_degree or usual
 
     @property
     def has_stop_rule(self) -> bool:
@@ -171,6 +183,30 @@ class FileOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
+class GraphOptions(FileOptions, _SeedAndTies):
+    """A graph file, or a generated graph in its place."""
+
+    generate: int | None = option(p.whole(), "NODES", "Generate a graph in place of a file.")
+    shape: str = option(
+        p.one_of("triangles", "follows"),
+        "NAME",
+        "What to generate: triangles, an undirected graph, or follows, a follow graph with "
+        "celebrities.",
+        default="triangles",
+    )
+
+    def check_source(self, has_graph: bool) -> None:
+        if has_graph == (self.generate is not None):
+            raise UsageError("give either a GRAPH file or --generate NODES")
+        if not has_graph and (self.labels or self.directed or self.encoding):
+            raise UsageError(
+                "--labels, --directed and --encoding need a GRAPH file, not --generate"
+            )
+        if has_graph and "shape" in self.given:
+            raise UsageError("--shape goes with --generate, not with a GRAPH file")
+
+
+@dataclass(frozen=True, kw_only=True)
 class _Hiding(_SeedAndTies):
     hidden: float = option(
         p.share("0.3", may_be_zero=True),
@@ -188,6 +224,12 @@ class _Hiding(_SeedAndTies):
 
 @dataclass(frozen=True, kw_only=True)
 class _Pages(Options):
+    stale_counts: float = option(
+        p.share("0.03", may_be_zero=True),
+        "SHARE",
+        "Profiles' counts exceed their lists by about this share.",
+        default=0.0,
+    )
     page_size: int | None = option(p.whole(1), "N", "Entries that one call returns.")
     embed_attributes: bool = option(
         p.switch, None, "List pages carry each entry's attributes.", default=False
@@ -198,15 +240,22 @@ class _Pages(Options):
 class Conditions(_Pages, _MaxDegree, _Hiding):
     """How a simulated service behaves. `seed` picks the hidden accounts."""
 
+    api: str = option(
+        p.text,
+        "NAME",
+        "Whose prices to pay, such as bluesky's, mastodon's or github's.",
+        default="plain",
+    )
+
 
 @dataclass(frozen=True)
-class ExactOptions(GroupOptions, _MaxDegree, _Hiding, FileOptions):
-    graph: Any
+class ExactOptions(GroupOptions, _MaxDegree, _Hiding, GraphOptions):
+    graph: Any = None
 
 
 @dataclass(frozen=True)
-class EvaluateOptions(RunOptions, Conditions, FileOptions):
-    graph: Any
+class EvaluateOptions(RunOptions, Conditions, GraphOptions):
+    graph: Any = None
     methods: str | Sequence[str] | None = None
     _: KW_ONLY
     runs: int = option(p.whole(1), "N", "Runs of each method.", default=100)
@@ -222,10 +271,9 @@ class PlanOptions(GroupOptions, FileOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ServeOptions(_Pages, _Hiding, FileOptions):
+class ServeOptions(_Pages, _Hiding, GraphOptions):
     """`tokens` are those that the mock lets in."""
 
-    generate: int | None = option(p.whole(), "NODES", "Serve a generated graph in place of a file.")
     host: str = option(p.text, "ADDRESS", "The address to listen on.", default="127.0.0.1")
     port: int = option(p.whole(0, 65535), "N", "The port; 0 picks a free one.", default=8000)
     api: str = option(

@@ -4,9 +4,9 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, Protocol
 
 from walkcount._errors import public_errors
-from walkcount._estimators.graph import Answer
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.method import Settings
+from walkcount._estimators.needs import Answer
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
 from walkcount._estimators.runner import Position, WalkRunner
 from walkcount._options.models import GroupOptions, RunOptions
@@ -17,7 +17,7 @@ _BEGINNING = Position()
 
 class AnswerSource(Protocol):
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
-        """The answer to `runner.pending[0]`, or the reason why there is none."""
+        """The answer to `runner.next_need`, or the reason why there is none."""
 
 
 async def drive(

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Adjacency, Floats
-from ...graph import Asking, FetchedGraph
+from ...graph import FetchedGraph
+from ...needs import Asking
 from ..neighbour_sets import NeighbourSets
 
 Neighbours = Callable[[int], Set[int]]

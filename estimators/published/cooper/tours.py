@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimates import ResultWarning
-from ...graph import START
 from ...intervals import t_quantile
+from ...needs import START
 from ...walks import NOBODY
 
 FEW_RETURNS = ResultWarning(

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Adjacency
 from ...census import edge_triangles, tie_matrix
-from ...graph import START, Asking, FetchedGraph
+from ...graph import FetchedGraph
+from ...needs import START, Asking
 from ...rng import Rng
 from ..mixing import second_eigenvalue
 from ..neighbour_sets import NeighbourSets

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimates import Estimate, Snapshot
-from ...graph import NO_LABEL, Asking, FetchedGraph
+from ...graph import FetchedGraph
 from ...groups import Groups, group_key
 from ...method import Estimator, Method, Option, Settings, Walk
+from ...needs import NO_LABEL, Asking
 from ..jackknife import Blocks, ratio
 
 # One count for each pair of groups asked about.

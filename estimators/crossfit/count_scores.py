@@ -1,0 +1,224 @@
+"""The known parts and scores that come from counts, and from the samples taken with them."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, grown
+from ..graph import FetchedGraph
+from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
+from . import columns as c
+from .core import TourStep
+from .hub_sums import HubSums
+from .known_part import OUTSIDE
+from .list_samples import largest_small_size
+from .pattern_table import NODE, TRIANGLE, WEDGE
+from .samples import HubSample, SmallAccount, Survey, Visit
+from .tally import Tally
+
+# With fewer counts to a call, a list's share of hubs is too roughly known to weigh a visit by.
+_FEWEST_COUNTS_TO_WEIGH = 10
+_SIZE_CLASS_BOUNDS = np.array([32, 256, 2048])
+# The very largest accounts have the most followers that no walk can reach, so as a yardstick a hub
+# weighs at most this many times the smallest one.
+_HEAVIEST_HUB = 20
+
+
+class CountScores:
+    """Adds to a tally what a walk with counts has measured."""
+
+    def __init__(self, fetched: FetchedGraph, tally: Tally) -> None:
+        self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
+        self.hubs = HubSums(fetched, tally)
+        prices = self._counts.prices
+        self._weighs_visits = (
+            prices.counts_embedded or prices.profile_batch >= _FEWEST_COUNTS_TO_WEIGH
+        )
+        self._yardstick_size = 0
+        # By account: its weight in each yardstick, and the follows that it shares with the core.
+        self._as_hub, self._as_ordinary = np.zeros(0), np.zeros(0)
+        self._core_follows = np.zeros(0)
+        self._residuals: dict[int, Floats] = {}
+        self._hub_ends: dict[int, dict[int, float]] = {}
+        self.pair_variance = 0.0
+
+    @staticmethod
+    def hubs_in(survey: Survey) -> list[int]:
+        hubs = [sample.hub for sample in survey.panel]
+        hubs += [hub for page in survey.pages for one in page.found for hub in one.hubs.tolist()]
+        return hubs + survey.visit.hubs.hubs.tolist() if survey.visit else hubs
+
+    def update(self, step: TourStep) -> None:
+        """Take in the step's new yardstick accounts and its samples of hubs."""
+        assert step.survey
+        self._as_hub, self._as_ordinary = (
+            grown(self._as_hub, step.size),
+            grown(self._as_ordinary, step.size),
+        )
+        self._core_follows = grown(self._core_follows, step.size)
+        if step.survey.yardstick_size > self._yardstick_size:
+            new = step.core.yardstick[self._yardstick_size : step.survey.yardstick_size]
+            self._yardstick_size = step.survey.yardstick_size
+            self._add_to_yardsticks(np.unique(new))
+        self.hubs.update(step.survey)
+
+    def admit(self, node: int, hubs: HubSample | None) -> None:
+        known, entries, follows = (
+            self._tally.part.row,
+            self._fetched.lists[node],
+            self._follows(node),
+        )
+        if self._as_ordinary[node]:
+            self._weigh_ordinary(np.array([node]), -1)
+        self._core_follows[entries] += follows
+        known[c.HUB_FOLLOWS] += self._as_hub[entries] @ follows
+        known[c.ORDINARY_FOLLOWS] += self._as_ordinary[entries] @ follows
+        if hubs is not None:
+            per_pair = float(self._tally.part.accounts[node]["per_pair"])
+            self._add_hubs(known, node, hubs, 1.0, per_pair)
+            self.pair_variance += hubs.pair_variance
+
+    def begin_visit(self, step: TourStep) -> tuple[float, float]:
+        """How many visits the step counts as, and its account's own share in means over accounts.
+
+        Draws of hubs only prolong a stay, so their expected number takes their place.
+        """
+        if not step.survey or (visit := step.survey.visit) is None:
+            return 1.0, 1.0
+        accounts, degree = self._tally.part.accounts, len(self._fetched.lists[step.node])
+        accounts["hub_weight"][visit.hubs.hubs] = visit.hubs.weights
+        visits = 1.0
+        if self._weighs_visits:
+            is_hub = self._counts.is_hub[step.drawn]
+            visits = 0.0 if is_hub else degree / max(degree - float(visit.hubs.weights.sum()), 1)
+        return visits, 1 - self._small_share(step.node, visit)
+
+    def end_visit(self, step: TourStep, scores: Floats, visits: float, per_pair: float) -> None:
+        if not step.survey or (visit := step.survey.visit) is None:
+            return
+        self._tally.part.accounts["hub_weight"][visit.hubs.hubs] = 0
+        if visits:
+            entries, follows = self._fetched.lists[step.node], self._follows(step.node)
+            weight = visits / len(entries)
+            scores[c.HUB_FOLLOWS] += weight * (self._as_hub[entries] @ follows)
+            scores[c.ORDINARY_FOLLOWS] += weight * (self._as_ordinary[entries] @ follows)
+            self._add_hubs(scores, step.node, visit.hubs, weight, per_pair)
+            self._add_list_shares(scores, step.node, visit, visits)
+            for small in visit.small:
+                self._add_small(scores, small, weight * self._small_share(small.node, visit))
+            self._add_size_residuals(scores, step, visit)
+
+    def _follows(self, node: int) -> Floats:
+        """How many entries of the account's lists each of its ties makes."""
+        directions = self._fetched.directions.get(node)
+        if directions is None or self._counts.prices.lists == 1:
+            return np.ones(len(self._fetched.lists[node]))
+        return np.asarray(1.0 + (directions == MUTUAL))
+
+    def _add_to_yardsticks(self, nodes: Ints) -> None:
+        counts, known = self._counts, self._tally.part.row
+        nodes = nodes[
+            (counts.sizes[nodes] > 0) & (self._as_hub[nodes] + self._as_ordinary[nodes] == 0)
+        ]
+        hubs = nodes[counts.is_hub[nodes]]
+        self._as_hub[hubs] = np.minimum(1, _HEAVIEST_HUB * counts.hub_degree / counts.sizes[hubs])
+        known[c.HUB_COUNTS] += self._as_hub[hubs] @ counts.sizes[hubs]
+        known[c.HUB_FOLLOWS] += self._as_hub[hubs] @ self._core_follows[hubs]
+        self._weigh_ordinary(
+            nodes[~counts.is_hub[nodes] & (self._tally.status[nodes] == OUTSIDE)], 1
+        )
+
+    def _weigh_ordinary(self, nodes: Ints, change: int) -> None:
+        known, sizes = self._tally.part.row, self._counts.sizes[nodes]
+        self._as_ordinary[nodes] += change
+        by_class = np.bincount(_SIZE_CLASS_BOUNDS.searchsorted(sizes), sizes, c.SIZE_CLASSES)
+        known[c.ORDINARY_COUNTS : c.ORDINARY_COUNTS + c.SIZE_CLASSES] += change * by_class
+        known[c.ORDINARY_FOLLOWS] += change * self._core_follows[nodes].sum()
+
+    def _add_hubs(
+        self, row: Floats, node: int, sample: HubSample, weight: float, per_pair: float
+    ) -> None:
+        """Add the account's triangles with two hubs, and its ties to hubs."""
+        if not len(sample.hubs):
+            return
+        patterns, codes, counts = self._tally.patterns, self._tally.observed_codes, self._counts
+        if len(sample.first):
+            corners = codes[node], codes[sample.first], codes[sample.second]
+            found = patterns.sums(TRIANGLE, weight * sample.pair_weights, *corners)
+            row[c.PATTERNS : c.PATTERNS + len(found)] += found
+            row[c.LOCAL_CLUSTERING] += weight * per_pair * sample.pair_weights.sum()
+        weights, both = (
+            weight * sample.weights * counts.sizes[sample.hubs],
+            counts.counts[sample.hubs],
+        )
+        # The directions are the account's, so it is on the `following` list of a hub that follows it.
+        shorter = np.where(both[:, FOLLOWING] <= both[:, FOLLOWERS], FOLLOWED, FOLLOWS)
+        row[c.HUB_TIES] += weights.sum()
+        row[c.HUB_SHORTER_LIST] += weights @ (sample.directions & shorter != 0)
+        row[c.HUB_MUTUAL] += weights @ (sample.directions == MUTUAL)
+        if self._tally.groups:
+            self._add_hub_wedges(row, node, sample.hubs, weights)
+
+    def _add_hub_wedges(self, row: Floats, node: int, hubs: Ints, weights: Floats) -> None:
+        """Pair the account with the earlier neighbours of each hub, to learn the wedges' groups."""
+        codes, found = self._tally.observed_codes, list[tuple[int, int, float]]()
+        own, visit_weight = int(codes[node]), 1 / len(self._fetched.lists[node])
+        for hub, weight in zip(hubs.tolist(), weights.tolist(), strict=True):
+            ends = self._hub_ends.setdefault(hub, {})
+            total = sum(ends.values())
+            found += [(codes[hub], end, weight * share / total) for end, share in ends.items()]
+            if row is self._tally.part.row:
+                ends[own] = ends.get(own, 0.0) + visit_weight
+        if found:
+            centres, others, shares = map(np.array, zip(*found, strict=True))
+            sums = self._tally.patterns.sums(WEDGE, shares, codes[node], centres, others)
+            row[-len(sums) :] += sums
+
+    def _add_list_shares(self, scores: Floats, node: int, visit: Visit, visits: float) -> None:
+        """Add what turns a count into ties: how stale it is, and who on the list can be walked on."""
+        fetched, counts = self._fetched, self._counts
+        if (both := counts.of(node)) is None:
+            return
+        entries, count = fetched.lists[node][visit.places], sum(both[: counts.prices.lists])
+        readable = visit.weights * ~fetched.is_unreadable[entries]
+        walkable = (readable * ~counts.is_hub[entries]) @ self._follows(node)[visit.places]
+        size_class = int(_SIZE_CLASS_BOUNDS.searchsorted(count))
+        scores[c.VISITED_COUNTS + size_class] += visits * count
+        scores[c.VISITED_FOLLOWS + size_class] += visits * walkable
+        scores[c.VISITED_LENGTHS] += visits * fetched.lengths[node]
+        scores[c.VISITED_TIES] += visits
+        scores[c.VISITED_READABLE] += visits * readable.sum() / visit.weights.sum()
+
+    def _small_share(self, node: int, visit: Visit) -> float:
+        """The share of an account that samples of small accounts stand for, rather than visits.
+
+        This is the balance heuristic of multiple importance sampling: each by its sampling rate.
+        """
+        size = int(self._counts.sizes[node])
+        is_unseen = not self._tally.namer_counts[node] and self._tally.status[node] == OUTSIDE
+        if not is_unseen or not 0 < size <= largest_small_size(self._fetched):
+            return 0.0
+        return visit.small_rate / (visit.small_rate + size)
+
+    def _add_small(self, scores: Floats, small: SmallAccount, weight: float) -> None:
+        # It could have been drawn from the list of each neighbour that can be walked on.
+        weight *= small.weight / max(small.readable_degree - len(small.hubs), 1)
+        found = self._tally.patterns.sums(
+            NODE, np.array([weight]), self._tally.observed_codes[small.node]
+        )
+        scores[c.PATTERNS : c.PATTERNS + len(found)] += found
+        scores[c.BANDS + len(self._fetched.lists[small.node]).bit_length() - 1] += weight
+        scores[c.LOCAL_CLUSTERING] += weight * small.clustering
+
+    def _add_size_residuals(self, scores: Floats, step: TourStep, visit: Visit) -> None:
+        """A move's residuals go with the next visit, whose scores they predict."""
+        fetched, counts = self._fetched, self._counts
+        if (carried := self._residuals.pop(step.walker, None)) is not None:
+            scores[c.SIZE_RESIDUALS : c.SIZE_RESIDUALS + c.SIZE_COUNT] += carried
+        entries = fetched.lists[step.node][visit.places]
+        choices = visit.weights * (entries != step.predecessor) * ~counts.is_hub[entries]
+        if choices.any() and not counts.is_hub[step.drawn]:
+            following, followers = np.maximum(counts.counts[np.append(entries, step.drawn)], 0).T
+            size = following + followers + 1.0
+            measures = np.array([following**2 / size, size, following / size, 30 / (30 + size)])
+            self._residuals[step.walker] = (
+                measures[:, -1] - measures[:, :-1] @ choices / choices.sum()
+            )

@@ -1,0 +1,215 @@
+"""Sums over the hubs, over the ties among them, and over the accounts behind them.
+
+The hubs met are a sample of all hubs. Each stands for one over its chance of having been met, as in
+a Horvitz-Thompson estimator.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..graph import FetchedGraph
+from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
+from . import columns as c
+from .hub_surveys import PANEL_WINDOW
+from .pattern_table import EDGE, NODE, TRIANGLE, WEDGE
+from .samples import PageSample, PanelSample, Survey
+from .tally import Tally
+
+_NEWTON_STEPS = 8
+
+
+class SampleSums:
+    """The mean of a vector over tuples of independent draws, with its standard error.
+
+    Each draw is added once, with the sum and the number of the tuples that it is in.
+    """
+
+    def __init__(self, columns: int) -> None:
+        self.total, self.count = np.zeros(columns), 0.0
+        self._squares, self._products = np.zeros(columns), np.zeros(columns)
+        self._count_squares = 0.0
+
+    def add_draw(self, total: Floats, count: float) -> None:
+        self._squares += total**2
+        self._products += total * count
+        self._count_squares += count**2
+
+    def mean(self, open_draws: list[tuple[Floats, float]]) -> tuple[Floats, Floats]:
+        """`open_draws` are those that may yet join further tuples."""
+        mean = self.total / max(self.count, 1)
+        squares = self._squares - 2 * mean * self._products + mean**2 * self._count_squares
+        squares = squares + sum((total - count * mean) ** 2 for total, count in open_draws)
+        return mean, np.sqrt(np.maximum(squares, 0)) / max(self.count, 1)
+
+
+@dataclass
+class _Member:
+    """A draw of the panel, with its sums over the pairs and triples that it is in so far."""
+
+    hub: int
+    weight: float
+    sums: Floats
+    counts: Floats = field(default_factory=lambda: np.zeros(2))
+
+
+class HubSums:
+    """All sums have the columns of a tally's row."""
+
+    def __init__(self, fetched: FetchedGraph, tally: Tally) -> None:
+        self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
+        self._columns = len(tally.part.row)
+        self._pairs, self._triples = SampleSums(self._columns), SampleSums(self._columns)
+        self._pages, self._partial_pages = SampleSums(self._columns), np.zeros(self._columns)
+        self._window: deque[_Member] = deque()
+        self._tied = np.zeros((0, 0), dtype=np.bool_)
+        self._met, self._draws = 0, 0.0
+        self._chances: tuple[tuple[int, float], Ints, Floats] | None = None
+        self._triple_weights = self._page_units = 0.0
+
+    def update(self, survey: Survey) -> None:
+        self._met, self._draws = survey.hubs_met, survey.hub_draws
+        for sample in survey.panel:
+            self._add_to_panel(sample)
+        for page in survey.pages:
+            self._add_page(page)
+
+    def met(self) -> tuple[Ints, Floats]:
+        """The hubs met, and each one's chance of having been.
+
+        A hub is drawn a Poisson number of times, in proportion to its size. The rate is the
+        maximum-likelihood one, given the draws in all and that these hubs had at least one.
+        """
+        if self._chances is None or self._chances[0] != (self._met, self._draws):
+            hubs = np.array(self._counts.hubs[: self._met], dtype=np.int64)
+            sizes, draws = self._counts.sizes[hubs] + 1.0, max(self._draws, len(hubs) + 1)
+            rate = draws / max(sizes.sum(), 1)
+            for _ in range(_NEWTON_STEPS if len(hubs) else 0):
+                means = rate * sizes
+                chances = -np.expm1(-means)
+                slope = (sizes * (chances - means * (1 - chances)) / chances**2).sum()
+                rate -= ((means / chances).sum() - draws) / slope
+            self._chances = (self._met, self._draws), hubs, -np.expm1(-rate * sizes)
+        return self._chances[1:]
+
+    def among_hubs(self) -> tuple[Floats, Floats]:
+        """The sums over the ties and triangles among hubs, and their standard errors."""
+        pairs, pair_errors = self._pairs.mean([(m.sums[0], m.counts[0]) for m in self._window])
+        triples, errors = self._triples.mean([(m.sums[1], m.counts[1]) for m in self._window])
+        return pairs + triples, pair_errors + errors
+
+    @property
+    def one_more_triangle(self) -> float:
+        """What one more triangle in the panel would add; all that could be, if it has no triple."""
+        hubs = float((1 / self.met()[1]).sum())
+        most = max(0.0, hubs * (hubs - 1) * (hubs - 2) / 6) if self._met > 2 else 0.0
+        return most / max(self._triples.count, 1)
+
+    def behind_hubs(self) -> tuple[Floats, Floats, Floats]:
+        """The sums over the accounts behind hubs, their errors, and the part from partial lists."""
+        return *self._pages.mean([]), self._partial_pages / max(self._pages.count, 1)
+
+    @property
+    def one_more_behind(self) -> float:
+        """What one more account found behind a hub would add, on average."""
+        if not self._pages.count:
+            return float(self._counts.sizes[self.met()[0]].sum())
+        return self._page_units / self._pages.count**2
+
+    def _weight(self, hub: int, chance: float) -> float:
+        hubs, chances = self.met()
+        return float(1 / (chance * chances[hubs == hub][0]))
+
+    def _add_to_panel(self, sample: PanelSample) -> None:
+        window, counts = self._window, self._counts
+        new = _Member(sample.hub, self._weight(*sample), np.zeros((2, self._columns)))
+        tied = np.array([counts.are_tied(new.hub, old.hub) for old in window], dtype=np.bool_)
+        for place in np.flatnonzero(tied).tolist():
+            found = (
+                self._tie_sums(new.hub, window[place].hub) * new.weight * window[place].weight / 2
+            )
+            self._credit(self._pairs, 0, found, new, window[place])
+        self._add_triangles(new, tied)
+        pairs, others = len(window), max(len(window) - 1, 0)
+        self._pairs.count += pairs
+        self._triples.count += pairs * others / 2
+        new.counts += pairs, pairs * others / 2
+        for old in window:
+            old.counts += 1, others
+        self._tied = np.pad(self._tied, (0, 1))
+        self._tied[-1, :-1] = tied
+        window.append(new)
+        if len(window) > PANEL_WINDOW:
+            old, self._tied = window.popleft(), self._tied[1:, 1:]
+            self._pairs.add_draw(old.sums[0], old.counts[0])
+            self._triples.add_draw(old.sums[1], old.counts[1])
+
+    def _add_triangles(self, new: _Member, tied: Bools) -> None:
+        codes, window, by_codes = (
+            self._tally.observed_codes,
+            self._window,
+            dict[tuple[int, int], Floats](),
+        )
+        for later, earlier in np.argwhere(self._tied & np.outer(tied, tied)).tolist():
+            members = new, window[later], window[earlier]
+            key = codes[members[1].hub], codes[members[2].hub]
+            if key not in by_codes:
+                by_codes[key] = self._row(TRIANGLE, codes[new.hub], *key)
+            weight = new.weight * members[1].weight * members[2].weight / 6
+            self._credit(self._triples, 1, weight * by_codes[key], *members)
+
+    def _credit(self, sums: SampleSums, place: int, found: Floats, *members: _Member) -> None:
+        sums.total += found
+        for member in members:
+            member.sums[place] += found
+
+    def _tie_sums(self, first: int, second: int) -> Floats:
+        counts, codes = self._counts, self._tally.observed_codes
+        row, directions = (
+            self._row(EDGE, codes[first], codes[second]),
+            counts.directions(first, second),
+        )
+        is_mutual = directions == MUTUAL
+        row[c.HUB_FOLLOWS] = 2 * (1 + (is_mutual and counts.prices.lists > 1))
+        for hub, on_following in ((first, FOLLOWS), (second, FOLLOWED)):
+            is_following_shorter = counts.counts[hub, FOLLOWING] <= counts.counts[hub, FOLLOWERS]
+            shorter = on_following if is_following_shorter else MUTUAL ^ on_following
+            row[c.HUB_TIES] += counts.sizes[hub]
+            row[c.HUB_SHORTER_LIST] += counts.sizes[hub] * bool((directions or 0) & shorter)
+            row[c.HUB_MUTUAL] += counts.sizes[hub] * is_mutual
+        return row
+
+    def _add_page(self, page: PageSample) -> None:
+        codes, found = self._tally.observed_codes, np.zeros(self._columns)
+        for small in page.found:
+            own, hubs = codes[small.node], codes[small.hubs]
+            # Its other neighbours are behind hubs too, and are taken to be in its own groups.
+            others = small.readable_degree - len(hubs)
+            ends = np.append(hubs, np.full(others, own))
+            row = (
+                self._row(NODE, own)
+                + self._row(EDGE, own, hubs)
+                + self._row(EDGE, own, own) * others / 2
+            )
+            if len(ends) > 1:
+                first, last = np.array(list(combinations(ends, 2))).T
+                row += self._row(WEDGE, first, own, last)
+                row += self._row(TRIANGLE, first, own, last) * small.triangles / len(first)
+            row[c.BANDS + len(self._fetched.lists[small.node]).bit_length() - 1] = 1
+            row[c.LOCAL_CLUSTERING], row[c.HUB_FOLLOWS] = small.clustering, len(hubs)
+            found += small.weight * row
+        weight = self._weight(page.hub, page.chance)
+        self._pages.total += weight * found
+        self._pages.count += 1
+        self._pages.add_draw(weight * found, 1)
+        self._partial_pages += weight * found * (not page.is_whole)
+        self._page_units += weight * page.unit
+
+    def _row(self, shape: int, *codes: Ints) -> Floats:
+        row, count = np.zeros(self._columns), max(np.size(corner) for corner in codes)
+        found = self._tally.patterns.sums(shape, np.ones(count), *codes)
+        row[c.PATTERNS : c.PATTERNS + len(found)] = found
+        return row

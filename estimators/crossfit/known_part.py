@@ -1,0 +1,275 @@
+"""Kernels for what the core's lists determine, which is kept up to date account by account.
+
+An account counts with a code (its groups) and a value (1 if it is readable, and else 0). Until it
+joins the core both are imputed, once and for all. Known are the nodes that the core holds or names,
+the edges with an end in it, the wedges centred in it, and the triangles with two corners in it.
+
+Each account keeps the list of its **namers**: the core accounts whose lists name it. Triangles are
+found through those, so a hub's list is read once and never scanned again.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+from ..compiling import constant, kernel
+from . import columns as c
+from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
+
+OUTSIDE, LISTED, HUB, HIDDEN, OVERSIZED = range(5)
+UNMARKED, NAMER, OPEN_ENTRY = map(constant, range(3))
+SAMPLE, COMMIT = constant(False), constant(True)
+
+ACCOUNT = np.dtype(
+    [
+        ("value", np.float64),
+        # For an account in the core, its known triangles. For one outside, the ties among its namers.
+        ("triangles", np.float64),
+        # For an account outside: the sum of 1 / degree over its namers.
+        ("core_weight", np.float64),
+        # For a listed account: its entries' values summed, their squares, and 1 / their pairs.
+        ("entry_sum", np.float64),
+        ("entry_squares", np.float64),
+        ("per_pair", np.float64),
+        # While a visit is scored: how many hubs on the visited list this account stands for.
+        ("hub_weight", np.float64),
+        ("namers_at", np.int64),
+        ("code", np.int64),
+        ("observed_code", np.int64),
+        ("namer_count", np.int32),
+        ("slot", np.int32),
+        ("status", np.int32),
+    ],
+    align=True,
+)
+Accounts = NDArray[Any]
+# Places in `KnownPart.blocks`: the room used, and from there on the free blocks of each size.
+_USED, _FREE = 0, 1
+BLOCK_SIZES = 32
+
+
+class KnownPart(NamedTuple):
+    """`namers` holds each account's in a block whose size is a power of two.
+
+    `entry_sums` has a row for each listed account's slot: its entries' values, summed by code.
+    `marks` is all 0 between calls.
+    """
+
+    accounts: Accounts
+    marks: Ints
+    namers: Ints
+    blocks: Ints
+    entry_sums: Floats
+    row: Floats
+
+
+@kernel
+def per_pair(total: float, squares: float) -> float:
+    pairs = (total * total - squares) / 2
+    return 1 / pairs if pairs > 1e-9 else 0.0
+
+
+@kernel
+def add_controls(row: Floats, account: Any, weight: float) -> None:
+    """Add one account's terms of the sums over the frontier."""
+    count = account["namer_count"]
+    if count:
+        row[c.CUT] += weight * count
+        row[c.FRONTIER] += weight
+        row[c.CORE_WEIGHT] += weight * account["core_weight"]
+    if count > 1:
+        pairs = count * (count - 1.0)
+        row[c.CORE_PAIRS] += weight * pairs
+        row[c.CORE_TIES] += weight * account["triangles"]
+        row[c.CORE_CLUSTERING] += weight * account["triangles"] * 2 / pairs / count
+
+
+@kernel
+def mark_namers(part: KnownPart, node: int, mark: int) -> None:
+    first = part.accounts[node]["namers_at"]
+    for at in range(first, first + part.accounts[node]["namer_count"]):
+        part.marks[part.namers[at]] = mark
+
+
+@kernel
+def add_wedges(
+    table: PatternTable, row: Floats, centre: int, sums: Floats, squares: Floats, weight: float
+) -> None:
+    """Add the pairs on a list, given its entries' values and their squares, summed by code."""
+    for a in range(len(sums)):
+        if sums[a]:
+            add(table, row, WEDGE, a, centre, a, weight * (sums[a] * sums[a] - squares[a]) / 2)
+            for b in range(a):
+                if sums[b]:
+                    add(table, row, WEDGE, a, centre, b, weight * sums[a] * sums[b])
+
+
+@kernel
+def add_by_codes(
+    table: PatternTable, row: Floats, shape: int, first: int, sums: Floats, weight: float
+) -> None:
+    """Add shapes with the code `first` at one corner, and the others' codes summed in a matrix."""
+    for b in range(sums.shape[0]):
+        for last in range(sums.shape[1]):
+            if sums[b, last]:
+                add(table, row, shape, first, b, last, weight * sums[b, last])
+
+
+@kernel
+def add_correction(
+    part: KnownPart,
+    table: PatternTable,
+    row: Floats,
+    node: int,
+    code: int,
+    value: float,
+    weight: float,
+    commit: bool,
+) -> None:
+    """Add observed minus imputed, over every known shape that has this outside account in it.
+
+    With `commit`, the namers' own sums take the change too. The namers must be marked.
+    """
+    accounts, account = part.accounts, part.accounts[node]
+    imputed_code, imputed = account["code"], account["value"]
+    if (code == imputed_code and value == imputed) or not account["namer_count"]:
+        return
+    codes, change = len(table.memberships), value - imputed
+    edges, wedges, triangles = (
+        np.zeros((codes, 1)),
+        np.zeros((codes, codes)),
+        np.zeros((codes, codes)),
+    )
+    for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
+        namer, ties = accounts[part.namers[at]], 0
+        edges[namer["code"], 0] += 1
+        for other in range(codes):
+            wedges[namer["code"], other] += part.entry_sums[namer["slot"], other]
+        wedges[namer["code"], imputed_code] -= imputed
+        if account["triangles"]:
+            for place in range(namer["namers_at"], namer["namers_at"] + namer["namer_count"]):
+                if part.marks[part.namers[place]] == NAMER:
+                    triangles[namer["code"], accounts[part.namers[place]]["code"]] += 0.5
+                    ties += 1
+        before = namer["triangles"] * namer["per_pair"]
+        after = before + change * ties * namer["per_pair"]
+        if commit:
+            part.entry_sums[namer["slot"], imputed_code] -= imputed
+            part.entry_sums[namer["slot"], code] += value
+            namer["triangles"] += change * ties
+            namer["entry_sum"] += change
+            namer["entry_squares"] += value * value - imputed * imputed
+            namer["per_pair"] = per_pair(namer["entry_sum"], namer["entry_squares"])
+            after = namer["triangles"] * namer["per_pair"]
+        row[c.LOCAL_CLUSTERING] += weight * (after - before)
+    for own, signed in ((code, weight * value), (imputed_code, -weight * imputed)):
+        add(table, row, NODE, own, NONE, NONE, signed)
+        add_by_codes(table, row, EDGE, own, edges, signed)
+        add_by_codes(table, row, WEDGE, own, wedges, signed)
+        add_by_codes(table, row, TRIANGLE, own, triangles, signed)
+
+
+@kernel
+def admit(
+    part: KnownPart,
+    table: PatternTable,
+    node: int,
+    entries: Ints,
+    status: int,
+    code: int,
+    slot: int,
+) -> int:
+    """Move an account into the core. If `namers` needs more room first, do nothing and say how much."""
+    accounts, row, account = part.accounts, part.row, part.accounts[node]
+    needed = part.blocks[_USED]
+    for entry in entries:
+        needed += 2 * accounts[entry]["namer_count"] + 1
+    if needed > len(part.namers):
+        return int(needed)
+    value = 1.0 if status <= HUB else 0.0
+    mark_namers(part, node, NAMER)
+    add_controls(row, account, 1.0)
+    add_correction(part, table, row, node, code, value, 1.0, COMMIT)
+    if not account["namer_count"]:
+        add(table, row, NODE, code, NONE, NONE, value)
+    account["status"], account["code"], account["value"] = status, code, value
+    if status >= HIDDEN:
+        row[c.HIDDEN_ENTRIES + status - HIDDEN] += account["namer_count"]
+    if status == LISTED:
+        account["slot"] = slot
+        _add_list(part, table, node, entries)
+    mark_namers(part, node, UNMARKED)
+    if status == LISTED:
+        _name_entries(part, node, entries)
+    return 0
+
+
+@kernel
+def _add_list(part: KnownPart, table: PatternTable, node: int, entries: Ints) -> None:
+    accounts, row, account = part.accounts, part.row, part.accounts[node]
+    codes = len(table.memberships)
+    sums, squares = part.entry_sums[account["slot"], :codes], np.zeros(codes)
+    nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), np.zeros((codes, codes))
+    for entry in entries:
+        other = accounts[entry]
+        sums[other["code"]] += other["value"]
+        squares[other["code"]] += other["value"] * other["value"]
+        if other["status"] >= HIDDEN:
+            row[c.HIDDEN_ENTRIES + other["status"] - HIDDEN] += 1
+        if other["status"] != OUTSIDE and other["status"] != HUB:
+            continue
+        edges[other["code"], 0] += other["value"]
+        ties = 0
+        for at in range(other["namers_at"], other["namers_at"] + other["namer_count"]):
+            if part.marks[part.namers[at]] == NAMER:
+                namer = accounts[part.namers[at]]
+                triangles[namer["code"], other["code"]] += other["value"]
+                namer["triangles"] += other["value"]
+                row[c.LOCAL_CLUSTERING] += other["value"] * namer["per_pair"]
+                ties += 1
+        account["triangles"] += ties * other["value"]
+        if other["status"] == OUTSIDE:
+            nodes[other["code"]] += other["value"] * (other["namer_count"] == 0)
+            add_controls(row, other, 1.0)
+            other["triangles"] += ties
+    account["entry_sum"], account["entry_squares"] = sums.sum(), squares.sum()
+    account["per_pair"] = per_pair(account["entry_sum"], account["entry_squares"])
+    row[c.LOCAL_CLUSTERING] += account["triangles"] * account["per_pair"]
+    row[c.VOLUME] += len(entries)
+    row[c.BANDS + int(np.log2(len(entries)))] += 1
+    for code in range(codes):
+        add(table, row, NODE, code, NONE, NONE, nodes[code])
+    add_by_codes(table, row, EDGE, account["code"], edges, 1.0)
+    add_by_codes(table, row, TRIANGLE, account["code"], triangles, 1.0)
+    add_wedges(table, row, account["code"], sums, squares, 1.0)
+
+
+@kernel
+def _name_entries(part: KnownPart, node: int, entries: Ints) -> None:
+    namers, blocks = part.namers, part.blocks
+    for entry in entries:
+        other = part.accounts[entry]
+        count, old = other["namer_count"], other["namers_at"]
+        if other["status"] >= HIDDEN:
+            continue
+        if count & (count - 1) == 0:
+            # The block is full. A free block's first cell links to the next, as its place + 1.
+            size = _FREE + (int(np.log2(count)) + 1 if count else 0)
+            if blocks[size]:
+                new = blocks[size] - 1
+                blocks[size] = namers[new]
+            else:
+                new = blocks[_USED]
+                blocks[_USED] += max(1, 2 * count)
+            for at in range(count):
+                namers[new + at] = namers[old + at]
+            if count:
+                namers[old], blocks[size - 1] = blocks[size - 1], old + 1
+            other["namers_at"] = new
+        namers[other["namers_at"] + count] = node
+        other["namer_count"] += 1
+        if other["status"] == OUTSIDE:
+            other["core_weight"] += 1 / len(entries)
+            add_controls(part.row, other, -1.0)

@@ -1,0 +1,213 @@
+"""What counts and tie checks can tell of one list: its hubs, their ties, and its small accounts."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, grown
+from ..graph import FetchedGraph
+from ..needs import MUTUAL, Asking, Fork
+from ..rng import Rng
+from .core import Core
+from .samples import HubSample, SmallAccount, Visit
+
+# With one count to a call, a list's sample is this small.
+_FEWEST_COUNTS = 3
+# What is spent on each measurement, as a share of the calls spent on the walk's own lists.
+_COUNTS_SHARE, _HUB_PAIRS_SHARE, _SMALL_SHARE = 0.1, 0.2, 0.35
+_CALLS_FOR_A_SMALL_ACCOUNT = 3
+_HIGHEST_SMALL_RATE = 300
+_PAIRS_FROM_LISTS = 30
+
+
+class ListSample(NamedTuple):
+    """Uniform `draws` from the `pool` of entries that had no count; `asked` are the distinct ones.
+
+    The entries at `places` now have counts, and with their `weights` stand for the whole list.
+    """
+
+    places: Ints
+    weights: Floats
+    pool: set[int]
+    draws: list[int]
+    asked: tuple[int, ...]
+
+
+def largest_small_size(fetched: FetchedGraph) -> int:
+    """An account is small if about two calls count all its neighbours."""
+    prices = fetched.counts.prices
+    return 2 * (prices.page_size or 25) if prices.counts_embedded else 2 * prices.profile_batch + 4
+
+
+class ListSampler:
+    """Shared by a run's walkers. `calls` is what their lists have cost, going by the counts."""
+
+    def __init__(self, fetched: FetchedGraph, core: Core) -> None:
+        self._fetched, self._counts, self._core = fetched, fetched.counts, core
+        self.calls = self.hub_draws = 0.0
+        self._small_mass = 0.0
+        self._hubs_given = self._admitted_given = self._core_seen = 0
+        self._is_named_by_core = np.zeros(0, dtype=np.bool_)
+
+    def read(self, node: int) -> Asking[None]:
+        """Learn an account's counts and then, unless it is a hub, its list."""
+        yield from self._counts.fetch([node])
+        if not self._counts.is_hub[node]:
+            yield from self._fetched.fetch(node)
+
+    def newly_known(self) -> list[int]:
+        """The hubs met and the accounts admitted to the core since the last call."""
+        hubs, admitted = self._counts.hubs, self._core.order
+        new = hubs[self._hubs_given :] + admitted[self._admitted_given :]
+        self._hubs_given, self._admitted_given = len(hubs), len(admitted)
+        return new
+
+    def sample(self, node: int, rng: Rng) -> Asking[ListSample]:
+        """Count a list's entries: all of them if that is cheap, and else a uniform sample."""
+        counts, entries = self._counts, self._fetched.lists[node]
+        weights = counts.is_counted[entries].astype(np.float64)
+        uncounted = np.flatnonzero(weights == 0)
+        batch = counts.prices.profile_batch
+        size = max(_FEWEST_COUNTS, batch * math.ceil(_COUNTS_SHARE * self._price(node)))
+        pool, draws, share = set[int](), list[int](), 1.0
+        if counts.prices.counts_embedded or len(uncounted) <= size:
+            weights[uncounted], asked = 1, entries[uncounted].tolist()
+        else:
+            chosen = uncounted[[rng.index(len(uncounted)) for _ in range(size)]]
+            np.add.at(weights, chosen, len(uncounted) / size)
+            pool, share = set(entries[uncounted].tolist()), size / len(uncounted)
+            draws = asked = entries[chosen].tolist()
+        yield from counts.fetch(asked)
+        places = np.flatnonzero(weights)
+        self.hub_draws += share * float(weights @ counts.is_hub[entries])
+        return ListSample(places, weights[places], pool, draws, tuple(dict.fromkeys(asked)))
+
+    def measure(self, node: int, sample: ListSample, rng: Rng) -> Asking[Visit]:
+        """Check ties among the list's hubs, once for each account, and read some small accounts."""
+        small, rate, branches = list[SmallAccount](), self._small_rate(), list[Asking[None]]()
+
+        def check_hubs() -> Asking[None]:
+            calls = _HUB_PAIRS_SHARE * self._price(node)
+            found = yield from self.hub_sample(node, sample.places, sample.weights, calls, rng)
+            self._core.hub_samples.setdefault(node, found)
+
+        def read_small(other: int, weight: float) -> Asking[None]:
+            if found := (yield from self.small_account(other, weight, node, rng)):
+                small.append(found)
+
+        if node not in self._core.hub_samples:
+            self.calls += self._price(node)
+            branches.append(check_hubs())
+        branches += [read_small(*chosen) for chosen in self._choose_small(node, sample, rate, rng)]
+        yield Fork(branches)
+        return Visit(sample.places, sample.weights, self._core.hub_samples[node], small, rate)
+
+    def hub_sample(
+        self, node: int, places: Ints, weights: Floats, calls: float, rng: Rng
+    ) -> Asking[HubSample]:
+        """Spend about `calls` on the ties among the hubs that a list's counted entries include."""
+        entries = self._fetched.lists[node][places]
+        is_hub = self._counts.is_hub[entries]
+        hubs, weights = entries[is_hub], weights[is_hub]
+        known = self._fetched.directions.get(node)
+        directions = np.full(len(hubs), MUTUAL, np.int8) if known is None else known[places[is_hub]]
+        pairs = self._choose_pairs(hubs, weights, calls, rng) if len(hubs) > 1 else {}
+        partners: dict[int, list[int]] = {}
+        for centre, other in pairs:
+            partners.setdefault(centre, []).append(other)
+        yield Fork([self._counts.check_ties(*check) for check in partners.items()])
+        tied = {pair: weight for pair, weight in pairs.items() if self._counts.are_tied(*pair)}
+        first, second = np.array(list(tied), dtype=np.int32).reshape(-1, 2).T
+        by_centre = np.bincount(np.unique(first, return_inverse=True)[1], list(tied.values()))
+        # With one star there is no spread to go by, so each is taken to vary as much as its size.
+        variance = float(by_centre @ by_centre) if len(hubs) > 2 else 0.0
+        pair_weights = np.array(list(tied.values()))
+        return HubSample(hubs, weights, directions, first, second, pair_weights, variance)
+
+    def small_account(
+        self, node: int, weight: float, source: int | None, rng: Rng
+    ) -> Asking[SmallAccount | None]:
+        """Read an account, count its neighbours, and estimate its triangles.
+
+        The `source` that named it is a uniform one among its neighbours that have lists. So the
+        ties from the source, which are in hand, stand for all ties that have such an end.
+        """
+        fetched, counts = self._fetched, self._counts
+        if (entries := (yield from fetched.fetch(node))) is None:
+            return None
+        yield from counts.fetch(entries)
+        everywhere = np.arange(len(entries))
+        hubs = yield from self.hub_sample(node, everywhere, np.ones(len(entries)), 1, rng)
+        self.hub_draws += len(hubs.hubs)
+        readable = entries[~fetched.is_unreadable[entries]]
+        triangles = float(hubs.pair_weights.sum())
+        if source is not None:
+            shared = counts.is_hub[readable[np.isin(readable, fetched.lists[source])]]
+            triangles += (len(readable) - len(hubs.hubs)) * (len(shared) + int(shared.sum())) / 2
+        return SmallAccount(node, weight, triangles, hubs.hubs, len(readable))
+
+    def _choose_pairs(
+        self, hubs: Ints, weights: Floats, calls: float, rng: Rng
+    ) -> dict[tuple[int, int], float]:
+        """Pairs of hubs, each with a weight that makes their sum stand for all pairs."""
+        counts, pairs = self._counts, dict[tuple[int, int], float]()
+        batch = counts.prices.tie_batch
+        stars = math.ceil(calls) if batch else _PAIRS_FROM_LISTS
+        # The busier hubs have most of the ties, so a star's centre is drawn with a tilt to them.
+        tilted = weights * np.sqrt(counts.counts[hubs].min(axis=1) + 1.0)
+        for centre in rng.weighted(tilted, stars):
+            others = np.where(np.arange(len(hubs)) == centre, 0, weights)
+            if len(hubs) <= batch + 1:
+                chosen = {place: others[place] for place in np.flatnonzero(others).tolist()}
+            else:
+                chosen, each = {}, others.sum() / (batch or 1)
+                for place in rng.weighted(others, batch or 1):
+                    chosen[place] = chosen.get(place, 0.0) + each
+            scale = weights[centre] * tilted.sum() / tilted[centre] / stars / 2
+            for place, weight in chosen.items():
+                pair = int(hubs[centre]), int(hubs[place])
+                # Without tie checks a pair costs two lists, so a dear one is checked only at times.
+                price = 0 if batch else sum(map(counts.list_price, pair))
+                chance = min(1.0, calls / stars / price) if price else 1.0
+                if chance == 1 or rng.uniform() < chance:
+                    pairs[pair] = pairs.get(pair, 0.0) + float(scale * weight / chance)
+        return pairs
+
+    def _choose_small(
+        self, node: int, sample: ListSample, rate: float, rng: Rng
+    ) -> list[tuple[int, float]]:
+        """Small entries that no core account names, each with the entries that it stands for."""
+        listed = self._fetched.lists[node]
+        entries = listed[sample.places]
+        sizes = self._counts.sizes[entries]
+        is_small = (sizes > 0) & (sizes <= largest_small_size(self._fetched))
+        is_small &= ~self._counts.is_hub[entries] & ~self.named_by_core()[entries]
+        entries, weights = entries[is_small].tolist(), sample.weights[is_small]
+        masses = weights / (len(listed) * sizes[is_small])
+        self._small_mass += math.fsum(masses)
+        chances = np.minimum(1, rate * masses)
+        rows = zip(entries, weights.tolist(), chances.tolist(), strict=True)
+        return [(entry, w / chance) for entry, w, chance in rows if rng.uniform() < chance]
+
+    def _small_rate(self) -> float:
+        """The rate that spends the small accounts' share of the calls, judging by earlier lists."""
+        batch = self._counts.prices.profile_batch
+        price = _CALLS_FOR_A_SMALL_ACCOUNT + (0 if batch > _FEWEST_COUNTS else _FEWEST_COUNTS)
+        # Before any list has shown one, expect the small accounts of a typical follow graph.
+        rate = _SMALL_SHARE * (self.calls + 1) / price / (self._small_mass + 0.05)
+        return min(rate, _HIGHEST_SMALL_RATE)
+
+    def is_visited(self, nodes: list[int]) -> bool:
+        return any(node in self._core.hub_samples for node in nodes)
+
+    def named_by_core(self) -> Bools:
+        named = self._is_named_by_core = grown(self._is_named_by_core, self._fetched.size)
+        for node in self._core.order[self._core_seen :]:
+            named[self._fetched.lists.get(node, [])] = True
+        self._core_seen = len(self._core.order)
+        return named
+
+    def _price(self, node: int) -> int:
+        prices, both = self._counts.prices, self._counts.of(node) or (1, 1)
+        return sum(prices.pages(count) for count in both[: prices.lists] if count) or 1

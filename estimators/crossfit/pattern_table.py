@@ -1,0 +1,110 @@
+"""Which result keys a node, edge, wedge or triangle adds to, given its corners' codes.
+
+A **code** is a row of memberships: 0 or 1 in each group for a label that is known, and a share for
+one that is imputed. Group 0 is everyone, so the plain totals are patterns too.
+"""
+
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..compiling import constant, kernel
+from ..groups import UNKNOWN_BIT, Groups, group_key
+from ..patterns import UNKNOWN_NODES, patterns
+from .columns import PATTERNS
+
+SHAPES = ("nodes", "edges", "wedges", "triangles")
+NODE, EDGE, WEDGE, TRIANGLE = map(constant, range(4))
+# The code to give for a corner that the shape does not have.
+NONE = constant(0)
+
+
+class PatternTable(NamedTuple):
+    """The patterns of a shape are numbered from `firsts[shape]`.
+
+    Pattern p matches where its corners are in the groups of any of `orders[p, :order_counts[p]]`.
+    """
+
+    firsts: Ints
+    orders: Ints
+    order_counts: Ints
+    memberships: Floats
+
+
+class Patterns:
+    """`names` has each pattern's total. Code 0 is that of an account in no group."""
+
+    def __init__(self, groups: Groups) -> None:
+        place = {name: at for at, name in enumerate(groups.names, 1)}
+        self._bits = np.array([*(groups.bit(name) for name in groups.names), UNKNOWN_BIT])
+        wanted: list[tuple[str, str, tuple[int, ...]]] = [(shape, shape, (0,) * 3) for shape in SHAPES]
+        wanted += [(s, group_key(s, *c), tuple(place[n] for n in c)) for s, c in patterns(groups)]
+        wanted += [("nodes", UNKNOWN_NODES, (len(self._bits),))] * bool(groups.attributes)
+        wanted.sort(key=lambda pattern: SHAPES.index(pattern[0]))
+        self.names = [name for _, name, _ in wanted]
+        orders = np.zeros((len(wanted), 6, 3), dtype=np.int64)
+        counts = np.zeros(len(wanted), dtype=np.int64)
+        for at, (shape, _, corners) in enumerate(wanted):
+            each = permutations(corners) if shape == "triangles" else (corners, corners[::-1])
+            distinct = list(dict.fromkeys(each))
+            orders[at, : len(distinct), : len(corners)], counts[at] = distinct, len(distinct)
+        firsts = np.searchsorted([SHAPES.index(shape) for shape, _, _ in wanted], range(5))
+        self.table = PatternTable(firsts, orders, counts, np.zeros((0, len(self._bits) + 1)))
+        self._codes: dict[int, int] = {}
+        self.code(0)
+
+    @property
+    def code_count(self) -> int:
+        return len(self.table.memberships)
+
+    def shape_of(self, pattern: int) -> int:
+        return int(self.table.firsts.searchsorted(pattern, "right")) - 1
+
+    def code(self, label: int) -> int:
+        if label not in self._codes:
+            self._codes[label] = self.new_code((label & self._bits != 0).astype(np.float64))
+        return self._codes[label]
+
+    def codes(self, labels: Ints) -> Ints:
+        distinct, places = np.unique(labels, return_inverse=True)
+        return np.array([self.code(label) for label in distinct.tolist()], dtype=np.int64)[places]
+
+    def new_code(self, shares: Floats) -> int:
+        memberships = np.vstack([self.table.memberships, [1, *shares]])
+        self.table = self.table._replace(memberships=memberships)
+        return self.code_count - 1
+
+    def sums(self, shape: int, weights: Floats, *codes: Ints) -> Floats:
+        """Each pattern's sum of the weights of these shapes, whose corners have these codes."""
+        corners = np.zeros((3, len(weights)), dtype=np.int64)
+        for at, corner in enumerate(codes):
+            corners[at] = corner
+        row = np.zeros(PATTERNS + len(self.names))
+        _add_all(self.table, row, shape, corners, weights.astype(np.float64, copy=False))
+        return row[PATTERNS:]
+
+
+@kernel
+def add(
+    table: PatternTable, row: Floats, shape: int, a: int, b: int, c: int, weight: float
+) -> None:
+    """Add a weight to every pattern that corners with the codes a, b and c match."""
+    members = table.memberships
+    for pattern in range(table.firsts[shape], table.firsts[shape + 1]):
+        missed = 1.0
+        for order in range(table.order_counts[pattern]):
+            groups = table.orders
+            missed *= 1 - (
+                members[a, groups[pattern, order, 0]]
+                * members[b, groups[pattern, order, 1]]
+                * members[c, groups[pattern, order, 2]]
+            )
+        row[PATTERNS + pattern] += weight * (1 - missed)
+
+
+@kernel
+def _add_all(table: PatternTable, row: Floats, shape: int, corners: Ints, weights: Floats) -> None:
+    for at in range(len(weights)):
+        add(table, row, shape, corners[0, at], corners[1, at], corners[2, at], weights[at])

@@ -1,0 +1,107 @@
+"""From batches of known parts and scores to totals, each with its error batch by batch.
+
+A total's errors have one entry for each batch, and after those one for each `Source`.
+"""
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Floats
+from ..delta_method import ValueWithErrors
+from . import columns as c
+from .batches import Filled
+
+# A control variate that rests on fewer batches than this would only fit their noise.
+_FEWEST_BATCHES_OF_A_CONTROL = 3
+_RIDGE = 0.02
+
+
+class Source(IntEnum):
+    """Errors that the spread between batches does not show. Each is independent of the rest."""
+
+    UNMET_HUBS = 0
+    HUB_PAIRS = 1
+    PANEL = 2
+    PAGES = 3
+    PARTIAL_PAGES = 4
+    STALE_COUNTS = 5
+    HUB_DEGREES = 6
+    ORDINARY_YARDSTICK = 7
+    YARDSTICKS_DISAGREE = 8
+    KNOWN_TOTALS = 9
+
+
+class Pool:
+    """The batches of one reading."""
+
+    def __init__(self, filled: Filled) -> None:
+        self.known, self.scores, self.ages, self.walkers = filled
+        self.count = len(self.ages)
+        self.times = self.known[:, c.TIME]
+
+    def known_sum(self, column: int) -> ValueWithErrors:
+        """A sum over the batches, for use in a formula that would not change if all were doubled."""
+        return self._sum(self.known[:, column])
+
+    def score_sum(self, column: int) -> ValueWithErrors:
+        return self._sum(self.scores[:, column])
+
+    def uncertain(self, value: float, errors: dict[Source, float] | None = None) -> ValueWithErrors:
+        found = np.zeros(self.count + len(Source))
+        for source, error in (errors or {}).items():
+            found[self.count + source] = error
+        return ValueWithErrors(float(value), found)
+
+    def plain_total(self, column: int, scale: float) -> float:
+        return float(
+            (self.known[:, column].sum() + scale * self.scores[:, column].sum()) / self.times.sum()
+        )
+
+    def totals(
+        self,
+        columns: Sequence[int],
+        scale: ValueWithErrors,
+        weights: Floats,
+        controls: Sequence[int],
+        control_weights: Floats | float = 1.0,
+    ) -> list[ValueWithErrors]:
+        """Weighted means over the batches, less their regression on the control variates.
+
+        `scale` is the number of entries on all walkable lists, which turns a score into a total.
+        """
+        both = [*controls, *columns]
+        factors = np.empty((self.count, len(both)))
+        factors[:] = weights[:, None] / (weights @ self.times)
+        shares = factors[:, 0] * self.times
+        factors[:, : len(controls)] *= control_weights
+        scores = self.scores[:, both] * factors
+        by_batch = self.known[:, both] * factors + scale.value * scores
+        values = by_batch.sum(axis=0)
+        errors = scale.errors[:, None] * scores.sum(axis=0)
+        errors[: self.count] += by_batch - shares[:, None] * values
+        values, errors = _regressed(values, errors, len(controls), self.count)
+        return [ValueWithErrors(value, errors[:, at]) for at, value in enumerate(values.tolist())]
+
+    def _sum(self, by_batch: Floats) -> ValueWithErrors:
+        errors = np.zeros(self.count + len(Source))
+        errors[: self.count] = by_batch
+        return ValueWithErrors(float(by_batch.sum()), errors)
+
+
+def _regressed(
+    values: Floats, errors: Floats, controls: int, batches: int
+) -> tuple[Floats, Floats]:
+    """Regress the first `controls` columns, whose true values are 0, out of the others."""
+    squares = errors[:, :controls] ** 2
+    variances = squares.sum(axis=0)
+    kept = np.flatnonzero(variances**2 > _FEWEST_BATCHES_OF_A_CONTROL * (squares**2).sum(axis=0))
+    spreads = np.sqrt(variances[kept])
+    design, errors = errors[:, kept] / spreads, errors[:, controls:]
+    solved = np.linalg.solve(design.T @ design + _RIDGE * np.eye(len(kept)), design.T)
+    slopes = solved @ errors
+    errors = errors - design @ slopes
+    # A fit absorbs part of each batch's own error: its leverage.
+    errors[:batches] /= np.sqrt(1 - (design.T * solved).sum(axis=0)[:batches, None])
+    return values[controls:] - (values[kept] / spreads) @ slopes, errors

@@ -1,0 +1,184 @@
+"""Scoring each step once, as it arrives, against the core as it then stood."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..arrays import Floats
+from ..graph import FetchedGraph
+from ..groups import Groups
+from ..walks import NOBODY
+from . import columns as c
+from .batches import Batches
+from .core import TourStep, Wedge
+from .count_scores import CountScores
+from .known_part import HUB, LISTED, OUTSIDE
+from .scores import correct_wedge, score_step, score_unwalkable_exit
+from .tally import NO_ENTRIES, Tally
+
+# A walker's first lists only say where it started, so they are counted but not scored. With counts
+# a list costs several calls, and the scale does not rest on collisions with those first lists.
+_BURN_IN_LISTS, _BURN_IN_LISTS_WITH_COUNTS = 15, 4
+_NO_FLAGS = np.zeros(0, dtype=np.bool_)
+
+
+class Scorer:
+    """The known parts and scores of the totals of `groups`, summed in `batches`."""
+
+    def __init__(
+        self, fetched: FetchedGraph, groups: Groups, walkers: int, uses_counts: bool
+    ) -> None:
+        self._fetched, self._walkers = fetched, walkers
+        self.tally = Tally(fetched, groups, 1 + uses_counts)
+        self.counts = CountScores(fetched, self.tally) if uses_counts else None
+        self._burn_in = _BURN_IN_LISTS_WITH_COUNTS if uses_counts else _BURN_IN_LISTS
+        self.batches = Batches(walkers, len(self.tally.part.row))
+        self._admitted = self._reopenings = 0
+        self._first_costs = [0] * walkers
+        self._residuals = list(np.zeros((walkers, c.NOVELTY_COUNT)))
+        self._stays: dict[int, tuple[int, int]] = defaultdict(lambda: (NOBODY, 0))
+
+    def accounts_in(self, step: TourStep) -> list[int]:
+        """The readable accounts whose labels `update` would need for this step."""
+        nodes = [step.node, *step.labelled, *step.core.order[self._admitted : step.core_size]]
+        if step.wedge:
+            nodes.append(step.wedge.first)
+        if step.survey:
+            nodes += CountScores.hubs_in(step.survey)
+        return [node for node in nodes if node not in self._fetched.unreadable]
+
+    def update(self, step: TourStep) -> None:
+        tally, core = self.tally, step.core
+        if step.size > tally.size:
+            tally.impute(step.size)
+        if tally.groups:
+            tally.observe(np.array(self.accounts_in(step)))
+        if self.counts:
+            self.counts.update(step)
+        while self._admitted < step.core_size:
+            node = core.order[self._admitted]
+            self._admitted += 1
+            if tally.admit(node) == LISTED and self.counts:
+                self.counts.admit(node, core.hub_samples.get(node))
+        if step.survey and step.survey.reopenings != self._reopenings:
+            self._start_afresh(step.survey.reopenings)
+        if not self._first_costs[step.walker]:
+            self._first_costs[step.walker] = step.cost
+        if (cost := step.cost - self._first_costs[step.walker] - self._burn_in) >= 0:
+            self._score(step, self.batches.at(step.walker, cost))
+        if self._fetched.unreadable or tally.groups:
+            self._note_draw(step)
+        elif tally.status.item(step.drawn) == OUTSIDE:
+            tally.note_draw(step.drawn, True)
+
+    def _start_afresh(self, reopenings: int) -> None:
+        """The steps so far could not reach all of the network, so they say nothing of its size."""
+        self._reopenings, self._first_costs = reopenings, [0] * self._walkers
+        self.batches = Batches(self._walkers, len(self.tally.part.row))
+
+    def _note_draw(self, step: TourStep) -> None:
+        came_from, length = self._stays[step.walker]
+        self._stays[step.walker] = (step.node, 0) if step.moved else (came_from, length + 1)
+        if self.tally.status.item(step.drawn) == OUTSIDE:
+            self.tally.note_draw(step.drawn, step.drawn not in self._fetched.unreadable)
+
+    def _score(self, step: TourStep, batch: Floats) -> None:
+        tally, scores = self.tally, batch[c.SCORE]
+        known = tally.part.row
+        if tally.status.item(step.node) == OUTSIDE:
+            time = self._score_visit(step, scores)
+        elif tally.status.item(step.drawn) == OUTSIDE:
+            # A walk that stayed in the core would take this many steps there for each exit.
+            time = known.item(c.VOLUME) / max(-known.item(c.CUT), 1)
+            batch[c.KNOWN, c.TOURS] += 1
+            if not step.moved:
+                status, code = tally.status_of(step.drawn), tally.observed_codes.item(step.drawn)
+                score_unwalkable_exit(
+                    tally.part, tally.patterns.table, scores, step.drawn, status, code
+                )
+        else:
+            return
+        batch[c.KNOWN] += known if time == 1 else known * time
+        if step.wedge and (tally.groups or self._fetched.unreadable):
+            self._correct_wedge(scores, step.wedge)
+
+    def _score_visit(self, step: TourStep, scores: Floats) -> float:
+        fetched, tally, counts = self._fetched, self.tally, self.counts
+        entries, status = fetched.lists[step.node], tally.status_of(step.drawn)
+        visits, own_share = counts.begin_visit(step) if counts else (1.0, 1.0)
+        per_pair = score_step(
+            tally.part,
+            tally.patterns.table,
+            scores,
+            self._residuals[step.walker],
+            step.node,
+            entries,
+            step.predecessor,
+            step.drawn,
+            fetched.lists[step.drawn] if status == LISTED else NO_ENTRIES,
+            status,
+            visits,
+            own_share,
+            fetched.counts.is_counted if counts else _NO_FLAGS,
+            fetched.is_unreadable,
+        )
+        if counts:
+            counts.end_visit(step, scores, visits, own_share * per_pair)
+        if (tally.groups or fetched.unreadable) and step.predecessor not in (NOBODY, step.drawn):
+            wedge = Wedge(step.predecessor, step.node, step.drawn, 1.0)
+            self._correct_wedge(scores, wedge)
+            if fetched.unreadable and not counts:
+                scores[c.LOCAL_CLUSTERING] += self._readable_less_full(step)
+        return visits
+
+    def _correct_wedge(self, scores: Floats, wedge: Wedge) -> None:
+        fetched, tally = self._fetched, self.tally
+        first, centre, last, weight = wedge
+        if tally.status.item(first) != OUTSIDE or tally.status.item(last) != OUTSIDE:
+            return
+        first_status = tally.status_of(first)
+        is_triangle = (
+            tally.status.item(centre) == OUTSIDE
+            and first_status == LISTED
+            and self._are_tied(first, last)
+        )
+        correct_wedge(
+            tally.part,
+            tally.patterns.table,
+            scores,
+            first,
+            float(first_status <= HUB),
+            tally.observed_codes.item(centre),
+            last,
+            float(tally.status_of(last) <= HUB),
+            weight * (len(fetched.lists[centre]) - 1),
+            is_triangle,
+        )
+
+    def _readable_less_full(self, step: TourStep) -> float:
+        """The correction from clustering among all neighbours to clustering among readable ones.
+
+        The kernel divides by the pairs on the full list. The wedge that this step closes estimates
+        that same score, so taking it off cancels that in expectation. In its place goes
+        ((d - 1) / (d - 2))^(n - 1) - (d - 1) / d for a stay of n steps whose two ends are tied,
+        whose mean is the clustering among readable neighbours, however many those are. With few
+        unreadable draws the two nearly cancel, so the correction adds little variance.
+        """
+        tally, first, last = self.tally, step.predecessor, step.drawn
+        degree, (came_from, length) = len(self._fetched.lists[step.node]), self._stays[step.walker]
+        correction = 0.0
+        if self._are_tied(first, last):
+            are_outside = tally.status.item(first) == OUTSIDE == tally.status.item(last)
+            last_value = step.moved if are_outside else tally.values.item(last)
+            correction -= tally.values.item(first) * last_value / degree
+        # Until an account proves unreadable no stay is tracked, and none lasts over one step.
+        came_from = came_from if length else first
+        if step.moved and came_from != NOBODY and self._are_tied(came_from, last):
+            correction += ((degree - 1) / max(degree - 2, 1)) ** length - (degree - 1) / degree
+        return correction
+
+    def _are_tied(self, first: int, second: int) -> bool:
+        lists = self._fetched.lists
+        if first not in lists or (second in lists and len(lists[second]) < len(lists[first])):
+            first, second = second, first
+        return first in lists and second in lists[first]

@@ -1,0 +1,278 @@
+"""Kernels that score one step for what the core's lists do not determine.
+
+The steps draw every list entry equally often. So a visit to an account y counts with the weight
+1 / degree, and the draw from y to z stands for that one entry. A shape with several corners that
+can be visited is shared out among them, and a hub's share goes to the others.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..compiling import kernel
+from . import columns as c
+from .known_part import (
+    HIDDEN,
+    HUB,
+    LISTED,
+    NAMER,
+    OPEN_ENTRY,
+    OUTSIDE,
+    SAMPLE,
+    UNMARKED,
+    KnownPart,
+    add_by_codes,
+    add_controls,
+    add_correction,
+    add_wedges,
+    mark_namers,
+    per_pair,
+)
+from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
+
+
+@kernel
+def share_of(account: Any, other: Any) -> float:
+    """An account's share of a shape that it has with another. The one named more often is likely
+    to have the higher degree and so be visited more, and giving it more lowers the variance."""
+    own: int = account["namer_count"] + 1
+    return float(own / (own + other["namer_count"] + 1))
+
+
+@kernel
+def score_unwalkable_exit(
+    part: KnownPart, table: PatternTable, row: Floats, node: int, status: int, code: int
+) -> None:
+    """Score an account that a tour begins and ends at. It is drawn once for each of its namers."""
+    account = part.accounts[node]
+    weight = 1 / max(account["namer_count"], 1)
+    mark_namers(part, node, NAMER)
+    add_controls(row, account, weight)
+    add_correction(part, table, row, node, code, 1.0 * (status == HUB), weight, SAMPLE)
+    mark_namers(part, node, UNMARKED)
+    if status >= HIDDEN:
+        row[c.HIDDEN_ENTRIES + status - HIDDEN] += 1
+
+
+@kernel
+def score_step(
+    part: KnownPart,
+    table: PatternTable,
+    row: Floats,
+    residuals: Floats,
+    node: int,
+    entries: Ints,
+    predecessor: int,
+    drawn: int,
+    drawn_entries: Ints,
+    drawn_status: int,
+    visits: float,
+    own_share: float,
+    is_counted: Bools,
+    is_unreadable: Bools,
+) -> float:
+    """Score a step from an account outside, and give 1 / the pairs of its neighbours.
+
+    The step counts as `visits` visits. The account's own terms in means over accounts count
+    `own_share` times, since other samples may stand for it too. `residuals` carries the control
+    variates of a walker's draw to its next step. An empty `is_counted` means that the walk has no counts.
+    """
+    accounts, account = part.accounts, part.accounts[node]
+    code, weight, codes = (
+        account["observed_code"],
+        visits / len(entries),
+        len(table.memberships),
+    )
+    mark_namers(part, node, NAMER)
+    add_controls(row, account, weight)
+    add_correction(part, table, row, node, code, 1.0, weight, SAMPLE)
+    row[c.VOLUME] += visits
+    row[c.BANDS + int(np.log2(len(entries)))] += weight * own_share
+    if not account["namer_count"]:
+        add(table, row, NODE, code, NONE, NONE, weight * own_share)
+
+    sums, squares = np.zeros(codes), np.zeros(codes)
+    edges, triangles = np.zeros((codes, 1)), np.zeros((codes, codes))
+    own_triangles, readable, readable_squares = account["triangles"], 0.0, 0.0
+    novelty, choices = np.zeros(c.NOVELTY_COUNT), 0
+    for entry in entries:
+        other = accounts[entry]
+        sums[other["code"]] += other["value"]
+        squares[other["code"]] += other["value"] * other["value"]
+        belief = _readability(other, entry, is_counted, is_unreadable)
+        readable, readable_squares = readable + belief, readable_squares + belief * belief
+        if entry != predecessor:
+            choices += 1
+            _add_novelty(novelty, other)
+        if other["status"] != OUTSIDE and other["status"] != HUB:
+            continue
+        part.marks[entry] = OPEN_ENTRY
+        share = share_of(account, other)
+        imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
+        edges[other["code"], 0] += imputed
+        edges[other["observed_code"], 0] += as_hub
+        if account["namer_count"]:
+            for at in range(other["namers_at"], other["namers_at"] + other["namer_count"]):
+                if part.marks[part.namers[at]] == NAMER:
+                    namer = accounts[part.namers[at]]
+                    triangles[namer["code"], other["code"]] += imputed
+                    triangles[namer["code"], other["observed_code"]] += as_hub
+                    row[c.LOCAL_CLUSTERING] += weight * (imputed + as_hub) * namer["per_pair"]
+                    own_triangles += belief
+    add_by_codes(table, row, EDGE, code, edges, weight)
+    add_by_codes(table, row, TRIANGLE, code, triangles, weight)
+    add_wedges(table, row, code, sums, squares, weight)
+    # Without counts the pairs are those of the full list, and `Scorer` corrects for hidden ones.
+    pairs = (
+        per_pair(readable, readable_squares)
+        if len(is_counted)
+        else per_pair(1.0 * len(entries), 1.0 * len(entries))
+    )
+    row[c.LOCAL_CLUSTERING] += weight * own_share * own_triangles * pairs
+
+    target = accounts[drawn]
+    # A draw's residuals go with the next visit, whose scores they predict.
+    row[c.NOVELTY_RESIDUALS : c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT] += residuals
+    residuals[:] = 0
+    if choices and drawn != predecessor:
+        _add_novelty(residuals, target)
+        residuals -= novelty / choices
+    if drawn_status >= HIDDEN:
+        row[c.HIDDEN_ENTRIES + drawn_status - HIDDEN] += 1
+    if target["status"] == OUTSIDE:
+        _correct_draw(part, table, row, account, target, drawn_status, sums)
+    if target["status"] == OUTSIDE and drawn_status == LISTED:
+        closing = _score_edge(
+            part, table, row, account, target, drawn_entries, is_counted, is_unreadable
+        )
+        # Both ends' clustering is scored where both ends' pairs are known.
+        far_pairs = per_pair(1.0 * len(drawn_entries), 1.0 * len(drawn_entries))
+        both = own_share * pairs if len(is_counted) else (pairs + far_pairs) / 2
+        row[c.LOCAL_CLUSTERING] += closing * both
+    for entry in entries:
+        part.marks[entry] = 0
+    mark_namers(part, node, UNMARKED)
+    return pairs
+
+
+@kernel
+def _readability(account: Any, node: int, is_counted: Bools, is_unreadable: Bools) -> float:
+    if len(is_counted) and is_counted[node]:
+        return 0.0 if is_unreadable[node] else 1.0
+    value: float = account["value"]
+    return value
+
+
+@kernel
+def _add_novelty(sums: Floats, account: Any) -> None:
+    if account["status"] == OUTSIDE:
+        sums[0] += 1
+        sums[1] += account["namer_count"] == 0
+        sums[2] += 1 / (1 + account["namer_count"])
+
+
+@kernel
+def _score_edge(
+    part: KnownPart,
+    table: PatternTable,
+    row: Floats,
+    account: Any,
+    target: Any,
+    entries: Ints,
+    is_counted: Bools,
+    is_unreadable: Bools,
+) -> float:
+    """Score the edge's triangles that have no corner in the core, and give one end's share."""
+    thirds, closing = np.zeros(len(table.memberships)), 0.0
+    for entry in entries:
+        if part.marks[entry] == OPEN_ENTRY:
+            third = part.accounts[entry]
+            thirds[third["code"]] += third["value"] / 6
+            thirds[third["observed_code"]] += third["hub_weight"] / 3
+            closing += (
+                _readability(third, entry, is_counted, is_unreadable) + third["hub_weight"]
+            ) / 2
+    first, second = account["observed_code"], target["observed_code"]
+    for code in range(len(thirds)):
+        if thirds[code]:
+            add(table, row, TRIANGLE, first, second, code, thirds[code])
+    return closing
+
+
+@kernel
+def _correct_draw(
+    part: KnownPart,
+    table: PatternTable,
+    row: Floats,
+    account: Any,
+    target: Any,
+    status: int,
+    sums: Floats,
+) -> None:
+    """Add observed minus imputed, wherever the visit's scores used the drawn account."""
+    code, value = target["observed_code"], 1.0 if status <= HUB else 0.0
+    own, share = account["observed_code"], share_of(account, target)
+    if status == LISTED and (own != account["code"] or account["value"] != 1):
+        # A move samples its edge in both directions, and each counts half.
+        add(table, row, EDGE, code, own, NONE, (1 - share) / 2)
+        add(
+            table,
+            row,
+            EDGE,
+            code,
+            account["code"],
+            0,
+            -(1 - share) / 2 * account["value"],
+        )
+    if code == target["code"] and value == target["value"]:
+        return
+    namers = np.zeros(len(sums))
+    for at in range(target["namers_at"], target["namers_at"] + target["namer_count"]):
+        if part.marks[part.namers[at]] == NAMER:
+            namer = part.accounts[part.namers[at]]
+            namers[namer["code"]] += share
+            row[c.LOCAL_CLUSTERING] += share * (value - target["value"]) * namer["per_pair"]
+    sums[target["code"]] -= target["value"]
+    for end, signed in ((code, value), (target["code"], -target["value"])):
+        add(table, row, EDGE, own, end, NONE, signed * share * (0.5 if status == LISTED else 1.0))
+        for other in range(len(sums)):
+            add(table, row, WEDGE, end, own, other, signed * sums[other])
+            add(table, row, TRIANGLE, end, own, other, signed * namers[other])
+
+
+@kernel
+def correct_wedge(
+    part: KnownPart,
+    table: PatternTable,
+    row: Floats,
+    first: int,
+    first_value: float,
+    centre_code: int,
+    last: int,
+    last_value: float,
+    weight: float,
+    is_triangle: bool,
+) -> None:
+    """Add the product of two ends' errors of imputation, which no single account's sample holds.
+
+    For a triangle of three outside accounts, add the last corner's error instead.
+    """
+    a, b = part.accounts[first], part.accounts[last]
+    a_codes, b_codes = (a["observed_code"], a["code"]), (b["observed_code"], b["code"])
+    a_values, b_values = (first_value, -a["value"]), (last_value, -b["value"])
+    for j in range(2):
+        for i in range(2):
+            signed = weight * a_values[i] * b_values[j] / 2
+            add(table, row, WEDGE, a_codes[i], centre_code, b_codes[j], signed)
+        if is_triangle:
+            signed = weight * first_value * b_values[j] / 6
+            add(
+                table,
+                row,
+                TRIANGLE,
+                a_codes[0],
+                centre_code,
+                b_codes[j],
+                signed,
+            )

@@ -1,0 +1,99 @@
+"""The arrays behind the known part: their growth, imputation, and admission to the core."""
+
+import numpy as np
+
+from ..arrays import Ints, grown
+from ..graph import FetchedGraph
+from ..groups import Groups
+from . import columns as c
+from .known_part import ACCOUNT, BLOCK_SIZES, HIDDEN, HUB, LISTED, OVERSIZED, KnownPart, admit
+from .pattern_table import Patterns
+
+NO_ENTRIES = np.zeros(0, dtype=np.int32)
+_FIRST_IMPUTATION = 20
+# Imputing a rare group would count many false ties, and their correction would swamp the true ones.
+_LEAST_IMPUTED_SHARE = 0.3
+
+
+class Tally:
+    """The known part of the totals of `groups`. `status` and `namer_counts` are by account."""
+
+    def __init__(self, fetched: FetchedGraph, groups: Groups, pattern_blocks: int) -> None:
+        self._fetched, self.groups, self.patterns = fetched, groups, Patterns(groups)
+        row = np.zeros(c.PATTERNS + pattern_blocks * len(self.patterns.names))
+        row[c.TIME] = 1
+        blocks, nobody = np.zeros(BLOCK_SIZES, dtype=np.int64), np.zeros(0, dtype=ACCOUNT)
+        marks, namers = np.zeros(0, dtype=np.int8), np.zeros(1 << 16, dtype=np.int32)
+        self.part = KnownPart(nobody, marks, namers, blocks, np.zeros((1024, 1)), row)
+        self.size = self.listed = 0
+        self._draws = self._readable_draws = 0
+        self._drawn_memberships = np.zeros(len(groups.members) + 1)
+        self._imputed_code, self._next_imputation = 0, _FIRST_IMPUTATION
+        self._grow(1024)
+
+    def status_of(self, node: int) -> int:
+        """The status that an account has once it is in the core."""
+        fetched = self._fetched
+        if fetched.counts.hubs and fetched.counts.is_hub[node]:
+            return HUB
+        if node in fetched.lists:
+            return LISTED
+        return OVERSIZED if node in fetched.oversized else HIDDEN
+
+    def impute(self, size: int) -> None:
+        """Give the accounts met since the last call what the draws so far lead one to expect."""
+        first, self.size = self.size, max(self.size, size)
+        if size > len(self.part.accounts):
+            self._grow(size)
+        if self._readable_draws < self._draws:
+            self.values[first:size] = (self._readable_draws + 1) / (self._draws + 1)
+        if self.groups and size > first:
+            codes = np.full(size - first, self._imputed_code)
+            if not self.groups.uses_degree and (known := self._fetched.embedded[first:size]).any():
+                codes[known] = self.patterns.codes(
+                    self._fetched.labels(np.arange(first, size)[known])
+                )
+            self.part.accounts["code"][first:size] = codes
+            self._make_room_for_codes()
+
+    def note_draw(self, node: int, is_readable: bool) -> None:
+        """Learn from the draw of an account outside, whose code has been observed."""
+        self._draws += 1
+        self._readable_draws += is_readable
+        if not (self.groups and is_readable):
+            return
+        self._drawn_memberships += self.patterns.table.memberships[self.observed_codes[node], 1:]
+        if self._readable_draws == self._next_imputation:
+            shares = self._drawn_memberships / self._readable_draws
+            self._imputed_code = self.patterns.new_code(shares * (shares > _LEAST_IMPUTED_SHARE))
+            self._next_imputation *= 4
+            self._make_room_for_codes()
+
+    def observe(self, nodes: Ints) -> None:
+        """Note the codes of accounts whose labels are in hand."""
+        self.observed_codes[nodes] = self.patterns.codes(self._fetched.labels(nodes))
+        self._make_room_for_codes()
+
+    def admit(self, node: int) -> int:
+        """Move an account into the core, and give its status."""
+        status, code, slot = self.status_of(node), self.observed_codes.item(node), self.listed
+        entries = self._fetched.lists[node] if status == LISTED else NO_ENTRIES
+        if slot == len(self.part.entry_sums):
+            self.part = self.part._replace(entry_sums=grown(self.part.entry_sums, slot + 1))
+        while needed := admit(self.part, self.patterns.table, node, entries, status, code, slot):
+            # In place, which for a large array needs no second copy. Nothing else refers to it.
+            self.part.namers.resize(needed + needed // 4, refcheck=False)
+        self.listed += status == LISTED
+        return status
+
+    def _grow(self, size: int) -> None:
+        accounts, before = grown(self.part.accounts, size), len(self.part.accounts)
+        accounts["value"][before:] = 1
+        self.part = self.part._replace(accounts=accounts, marks=grown(self.part.marks, size))
+        self.values, self.observed_codes = accounts["value"], accounts["observed_code"]
+        self.status, self.namer_counts = accounts["status"], accounts["namer_count"]
+
+    def _make_room_for_codes(self) -> None:
+        sums = self.part.entry_sums
+        if (lacking := self.patterns.code_count - sums.shape[1]) > 0:
+            self.part = self.part._replace(entry_sums=np.pad(sums, ((0, 0), (0, lacking + 3))))

@@ -1,0 +1,26 @@
+"""A total's variance, from the spread of its errors between long blocks of the walk."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..delta_method import ValueWithErrors
+from . import columns as c
+from .pooling import Pool
+
+# Tours are independent, but a long one spans several batches. So a block holds several tours.
+_FEWEST_BLOCKS, _MOST_BLOCKS, _TOURS_IN_A_BLOCK = 24, 64, 4
+
+
+class Variances:
+    def __init__(self, pool: Pool) -> None:
+        self.tours = float(pool.known[:, c.TOURS].sum())
+        wanted = min(max(_FEWEST_BLOCKS, self.tours // _TOURS_IN_A_BLOCK), _MOST_BLOCKS)
+        self.blocks, self._batches = int(min(wanted, pool.count)), pool.count
+        self._firsts = np.arange(self.blocks) * pool.count // self.blocks
+
+    def by_block(self, total: ValueWithErrors) -> Floats:
+        return np.add.reduceat(total.errors[: self._batches], self._firsts)
+
+    def of(self, total: ValueWithErrors) -> float:
+        blocks, others = self.by_block(total), total.errors[self._batches :]
+        return float(blocks @ blocks * self.blocks / (self.blocks - 1) + others @ others)

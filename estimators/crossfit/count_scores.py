@@ -38,7 +38,7 @@ class CountScores:
         self._core_follows = np.zeros(0)
         self._residuals: dict[int, Floats] = {}
         self._hub_ends: dict[int, dict[int, float]] = {}
-        self.pair_variance = 0.0
+        self.pair_variance, self.leaves_per_step = 0.0, 1.0
 
     @staticmethod
     def hubs_in(survey: Survey) -> list[int]:
@@ -105,6 +105,7 @@ class CountScores:
             for small in visit.small:
                 self._add_small(scores, small, weight * self._small_share(small.node, visit))
             self._add_size_residuals(scores, step, visit)
+            self.leaves_per_step = 1 + min(visit.small_rate, self._counts.prices.profile_batch)
 
     def _follows(self, node: int) -> Floats:
         """How many entries of the account's lists each of its ties makes."""

@@ -8,8 +8,6 @@ from collections import deque
 from collections.abc import Generator, Iterator
 from typing import TypeVar
 
-import numpy as np
-
 from ..graph import FetchedGraph
 from ..method import Walk
 from ..needs import START, Asking, Fork, Need
@@ -23,10 +21,12 @@ from .samples import Survey, Visit
 from .walk import LAG_SHARE, Walker
 
 _Value = TypeVar("_Value")
+_Counted = tuple[int, list[int]]
 _Stepping = Generator[Need | Fork | TourStep, None, _Value]
 
 # A count says nothing of an account's neighbours, so it needs less of a lag than a list does.
-_LEAST_YARDSTICK_LAG = 4
+# Hubs need the least, since their followers are spread over many communities.
+_LEAST_HUB_LAG, _LEAST_ORDINARY_LAG = 4, 14
 
 
 class CountingWalker(Walker):
@@ -44,7 +44,7 @@ class CountingWalker(Walker):
     ) -> None:
         super().__init__(fetched, core, drawn, rng, number)
         self._sampler, self._surveys = sampler, surveys
-        self._counted: deque[tuple[int, tuple[int, ...]]] = deque()
+        self._hubs_counted, self._others_counted = deque[_Counted](), deque[_Counted]()
 
     def walk(self) -> Walk[TourStep]:
         fetched, core = self._fetched, self._core
@@ -68,7 +68,7 @@ class CountingWalker(Walker):
         """Take the step that begins a tour, and give the new predecessor and place."""
         core, counts = self._core, self._fetched.counts
         wedge = yield from self._sample_wedge(came_from, node)
-        self._release_counts(self._cost)
+        self._release_counts(is_tour_over=True)
         if (found := self._leave_core()) is None:
             return None
         (node, drawn), core_size = found, len(core.order)
@@ -78,7 +78,7 @@ class CountingWalker(Walker):
             exits = filter(None, (core.draw_exit(self._rng) for _ in spare))
             asked = counts.lacking([drawn, *(target for _, target in exits)])
             yield from counts.fetch(asked)
-            self._counted.append((self._cost, asked))
+            self._hold_back_counts(asked)
         yield from self._sampler.read(drawn)
         moved = self._can_walk_on(drawn)
         yield self._step(NOBODY, node, drawn, core_size, wedge, None)
@@ -88,9 +88,9 @@ class CountingWalker(Walker):
         """Draw at an account outside the core until the walk moves, and give where it then is."""
         counts, sampler = self._fetched.counts, self._sampler
         self._admit_lagged(node)
-        self._release_counts(self._cost - max(_LEAST_YARDSTICK_LAG, LAG_SHARE * self._cost))
+        self._release_counts(is_tour_over=False)
         sample = yield from sampler.sample(node, self._rng)
-        self._counted.append((self._cost, sample.asked))
+        self._hold_back_counts(sample.asked)
         visits: list[Visit] = []
         unused = iter(sample.draws)
 
@@ -129,14 +129,22 @@ class CountingWalker(Walker):
         # It stays outside the core, where every account with a list must have been measured.
         yield from self._sampler.read(node)
 
-    def _release_counts(self, latest: float) -> None:
-        """Let accounts counted up to this cost serve as a yardstick. Hubs also join the core."""
+    def _hold_back_counts(self, nodes: tuple[int, ...]) -> None:
+        is_hub = self._fetched.counts.is_hub
+        self._hubs_counted.append((self._cost, [node for node in nodes if is_hub[node]]))
+        self._others_counted.append((self._cost, [node for node in nodes if not is_hub[node]]))
+
+    def _release_counts(self, is_tour_over: bool) -> None:
+        """Let counted accounts serve as a yardstick. Those with no list to walk on join the core."""
         fetched, core = self._fetched, self._core
-        while self._counted and self._counted[0][0] <= latest:
-            nodes = np.array(self._counted.popleft()[1], dtype=np.int64)
-            core.yardstick += nodes.tolist()
-            for node in nodes[fetched.counts.is_hub[nodes] | fetched.is_unreadable[nodes]].tolist():
-                core.admit(node)
+        lags = (self._hubs_counted, _LEAST_HUB_LAG), (self._others_counted, _LEAST_ORDINARY_LAG)
+        for waiting, least in lags:
+            latest = self._cost - (0 if is_tour_over else max(least, LAG_SHARE * self._cost))
+            while waiting and waiting[0][0] <= latest:
+                core.yardstick += (nodes := waiting.popleft()[1])
+                for node in nodes:
+                    if fetched.counts.is_hub[node] or node in fetched.unreadable:
+                        core.admit(node)
 
     def _step(
         self,

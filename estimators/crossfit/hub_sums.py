@@ -1,8 +1,4 @@
-"""Sums over the hubs, over the ties among them, and over the accounts behind them.
-
-The hubs met are a sample of all hubs. Each stands for one over its chance of having been met, as in
-a Horvitz-Thompson estimator.
-"""
+"""Means over the panel's pairs and triples of hubs, and over the entries of hubs' pages."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -14,12 +10,12 @@ from ..arrays import Bools, Floats, Ints
 from ..graph import FetchedGraph
 from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
-from .hub_surveys import PANEL_WINDOW
+from .hub_surveys import PANEL_WINDOW, page_counts
+from .met_hubs import MetHubs
 from .pattern_table import EDGE, NODE, TRIANGLE, WEDGE
 from .samples import PageSample, PanelSample, Survey
 from .tally import Tally
 
-_NEWTON_STEPS = 8
 
 
 class SampleSums:
@@ -40,10 +36,10 @@ class SampleSums:
 
     def mean(self, open_draws: list[tuple[Floats, float]]) -> tuple[Floats, Floats]:
         """`open_draws` are those that may yet join further tuples."""
-        mean = self.total / max(self.count, 1)
+        mean = self.total / (self.count or 1)
         squares = self._squares - 2 * mean * self._products + mean**2 * self._count_squares
         squares = squares + sum((total - count * mean) ** 2 for total, count in open_draws)
-        return mean, np.sqrt(np.maximum(squares, 0)) / max(self.count, 1)
+        return mean, np.sqrt(np.maximum(squares, 0)) / (self.count or 1)
 
 
 @dataclass
@@ -52,6 +48,7 @@ class _Member:
 
     hub: int
     weight: float
+    reliability: float
     sums: Floats
     counts: Floats = field(default_factory=lambda: np.zeros(2))
 
@@ -67,8 +64,7 @@ class HubSums:
         self._window: deque[_Member] = deque()
         self._tied = np.zeros((0, 0), dtype=np.bool_)
         self._met, self._draws = 0, 0.0
-        self._chances: tuple[tuple[int, float], Ints, Floats] | None = None
-        self._triple_weights = self._page_units = 0.0
+        self._page_units = 0.0
 
     def update(self, survey: Survey) -> None:
         self._met, self._draws = survey.hubs_met, survey.hub_draws
@@ -77,68 +73,49 @@ class HubSums:
         for page in survey.pages:
             self._add_page(page)
 
-    def met(self) -> tuple[Ints, Floats]:
-        """The hubs met, and each one's chance of having been.
+    def met(self) -> MetHubs:
+        return MetHubs(self._counts, self._met, self._draws)
 
-        A hub is drawn a Poisson number of times, in proportion to its size. The rate is the
-        maximum-likelihood one, given the draws in all and that these hubs had at least one.
-        """
-        if self._chances is None or self._chances[0] != (self._met, self._draws):
-            hubs = np.array(self._counts.hubs[: self._met], dtype=np.int64)
-            sizes, draws = self._counts.sizes[hubs] + 1.0, max(self._draws, len(hubs) + 1)
-            rate = draws / max(sizes.sum(), 1)
-            for _ in range(_NEWTON_STEPS if len(hubs) else 0):
-                means = rate * sizes
-                chances = -np.expm1(-means)
-                slope = (sizes * (chances - means * (1 - chances)) / chances**2).sum()
-                rate -= ((means / chances).sum() - draws) / slope
-            self._chances = (self._met, self._draws), hubs, -np.expm1(-rate * sizes)
-        return self._chances[1:]
-
-    def among_hubs(self) -> tuple[Floats, Floats]:
-        """The sums over the ties and triangles among hubs, and their standard errors."""
+    def among_hubs(self, met: MetHubs) -> tuple[Floats, Floats, float]:
+        """The sums over the ties and triangles among hubs, their standard errors, and what one
+        more triangle in the panel would add."""
         pairs, pair_errors = self._pairs.mean([(m.sums[0], m.counts[0]) for m in self._window])
         triples, errors = self._triples.mean([(m.sums[1], m.counts[1]) for m in self._window])
-        return pairs + triples, pair_errors + errors
+        # Sums of the products of activities over distinct pairs and triples: Newton's identities.
+        first, second, third = (((met.activity / met.chances) ** n).sum() for n in (1, 2, 3))
+        over_pairs = (first**2 - second) / 2
+        over_triples = max(0.0, first**3 - 3 * first * second + 2 * third) / 6 * (self._met > 2)
+        spread = met.total(met.activity)[1] / max(first, 1)
+        pair_errors = np.hypot(pair_errors, 2 * spread * pairs)
+        errors = np.hypot(errors, 3 * spread * triples)
+        hubs = (1 / met.chances).sum()
+        most = max(0.0, hubs * (hubs - 1) * (hubs - 2) / 6) * (self._met > 2)
+        return (
+            pairs * over_pairs + triples * over_triples,
+            pair_errors * over_pairs + errors * over_triples,
+            most / max(self._triples.count, 1),
+        )
 
-    @property
-    def one_more_triangle(self) -> float:
-        """What one more triangle in the panel would add; all that could be, if it has no triple."""
-        hubs = float((1 / self.met()[1]).sum())
-        most = max(0.0, hubs * (hubs - 1) * (hubs - 2) / 6) if self._met > 2 else 0.0
-        return most / max(self._triples.count, 1)
-
-    def behind_hubs(self) -> tuple[Floats, Floats, Floats]:
-        """The sums over the accounts behind hubs, their errors, and the part from partial lists."""
-        return *self._pages.mean([]), self._partial_pages / max(self._pages.count, 1)
-
-    @property
-    def one_more_behind(self) -> float:
-        """What one more account found behind a hub would add, on average."""
-        if not self._pages.count:
-            return float(self._counts.sizes[self.met()[0]].sum())
-        return self._page_units / self._pages.count**2
-
-    def _weight(self, hub: int, chance: float) -> float:
-        hubs, chances = self.met()
-        return float(1 / (chance * chances[hubs == hub][0]))
+    def behind_hubs(self, met: MetHubs) -> tuple[Floats, Floats, Floats, float]:
+        """The sums over the accounts behind hubs, their errors, the part from partial lists, and
+        what one more account found would add."""
+        entries, error = met.total(page_counts(met, self._counts).sum(axis=1))
+        means, errors = self._pages.mean([])
+        count = self._pages.count or 1
+        unit = self._page_units / count**2 if self._pages.count else 1.0
+        errors = np.hypot(errors * entries, means * error)
+        return means * entries, errors, self._partial_pages / count * entries, unit * entries
 
     def _add_to_panel(self, sample: PanelSample) -> None:
         window, counts = self._window, self._counts
-        new = _Member(sample.hub, self._weight(*sample), np.zeros((2, self._columns)))
+        weight = sample.reliability / sample.activity
+        new = _Member(sample.hub, weight, sample.reliability, np.zeros((2, self._columns)))
         tied = np.array([counts.are_tied(new.hub, old.hub) for old in window], dtype=np.bool_)
         for place in np.flatnonzero(tied).tolist():
-            found = (
-                self._tie_sums(new.hub, window[place].hub) * new.weight * window[place].weight / 2
-            )
+            found = self._tie_sums(new.hub, window[place].hub) * weight * window[place].weight
             self._credit(self._pairs, 0, found, new, window[place])
         self._add_triangles(new, tied)
-        pairs, others = len(window), max(len(window) - 1, 0)
-        self._pairs.count += pairs
-        self._triples.count += pairs * others / 2
-        new.counts += pairs, pairs * others / 2
-        for old in window:
-            old.counts += 1, others
+        self._count_tuples(new)
         self._tied = np.pad(self._tied, (0, 1))
         self._tied[-1, :-1] = tied
         window.append(new)
@@ -146,6 +123,18 @@ class HubSums:
             old, self._tied = window.popleft(), self._tied[1:, 1:]
             self._pairs.add_draw(old.sums[0], old.counts[0])
             self._triples.add_draw(old.sums[1], old.counts[1])
+
+    def _count_tuples(self, new: _Member) -> None:
+        """Count the pairs and triples of distinct hubs that a draw completes, by reliability."""
+        hubs = np.array([old.hub for old in self._window])
+        weights = np.array([old.reliability for old in self._window]) * (hubs != new.hub)
+        pairs = new.reliability * weights
+        triples = pairs * ((hubs[:, None] != hubs) @ weights)
+        for old, *counts in zip(self._window, pairs, triples, strict=True):
+            old.counts += counts
+        new.counts += pairs.sum(), triples.sum() / 2
+        self._pairs.count += new.counts[0]
+        self._triples.count += new.counts[1]
 
     def _add_triangles(self, new: _Member, tied: Bools) -> None:
         codes, window, by_codes = (
@@ -158,7 +147,7 @@ class HubSums:
             key = codes[members[1].hub], codes[members[2].hub]
             if key not in by_codes:
                 by_codes[key] = self._row(TRIANGLE, codes[new.hub], *key)
-            weight = new.weight * members[1].weight * members[2].weight / 6
+            weight = new.weight * members[1].weight * members[2].weight
             self._credit(self._triples, 1, weight * by_codes[key], *members)
 
     def _credit(self, sums: SampleSums, place: int, found: Floats, *members: _Member) -> None:
@@ -201,12 +190,12 @@ class HubSums:
             row[c.BANDS + len(self._fetched.lists[small.node]).bit_length() - 1] = 1
             row[c.LOCAL_CLUSTERING], row[c.HUB_FOLLOWS] = small.clustering, len(hubs)
             found += small.weight * row
-        weight = self._weight(page.hub, page.chance)
+        weight = page.reliability
         self._pages.total += weight * found
-        self._pages.count += 1
-        self._pages.add_draw(weight * found, 1)
+        self._pages.count += weight
+        self._pages.add_draw(weight * found, weight)
         self._partial_pages += weight * found * (not page.is_whole)
-        self._page_units += weight * page.unit
+        self._page_units += weight * weight * page.unit
 
     def _row(self, shape: int, *codes: Ints) -> Floats:
         row, count = np.zeros(self._columns), max(np.size(corner) for corner in codes)

@@ -7,10 +7,13 @@ from collections import Counter, deque
 
 import numpy as np
 
+from ..arrays import Floats
+from ..counts import FetchedCounts
 from ..graph import FetchedGraph
 from ..needs import MUTUAL, Asking, Fork
 from ..rng import Rng
 from .list_samples import ListSampler, largest_small_size
+from .met_hubs import MetHubs
 from .samples import PageSample, PanelSample, SmallAccount
 
 # Each hub of the panel is checked against this many before it.
@@ -20,6 +23,8 @@ PANEL_WINDOW = 30
 _PANEL_SHARE, _PAGES_SHARE, _FRUITFUL_PAGES_SHARE = 0.12, 0.05, 0.12
 _FINDS_TO_BE_FRUITFUL = 4
 _MOST_PANEL_HUBS_A_VISIT = 3
+# A sample counts half if drawn while sums over the hubs had this relative error.
+_HALF_RELIABLE = 0.2
 _ENTRIES_A_PAGE_SAMPLE = 25
 # A hub's whole list is read once it costs less than this share of the calls so far.
 _WHOLE_LIST_SHARE = 0.01
@@ -45,21 +50,22 @@ class HubSurveys:
         """The samples that the calls spent since the last ones have paid for."""
         if not self._counts.hubs:
             return []
-        branches = [self._extend_panel(rng)]
+        met = MetHubs(self._counts, len(self._counts.hubs), self._sampler.hub_draws)
+        branches = [self._extend_panel(met, rng)]
         share = _FRUITFUL_PAGES_SHARE if self._finds >= _FINDS_TO_BE_FRUITFUL else _PAGES_SHARE
         if self._page_calls < share * self._sampler.calls:
-            branches.append(self._sample_pages(rng))
+            branches.append(self._sample_pages(met, rng))
         return branches
 
     def collect(self) -> tuple[list[PanelSample], list[PageSample]]:
         taken, self._panel, self._pages = (self._panel, self._pages), [], []
         return taken
 
-    def _extend_panel(self, rng: Rng) -> Asking[None]:
+    def _extend_panel(self, met: MetHubs, rng: Rng) -> Asking[None]:
         counts, checks = self._counts, []
         for _ in range(_MOST_PANEL_HUBS_A_VISIT):
             # A draw waits until it can be paid for. Drawing again would favour the cheap hubs.
-            sample = self._next_of_panel = self._next_of_panel or self._draw_for_panel(rng)
+            sample = self._next_of_panel = self._next_of_panel or _draw_for_panel(met, rng)
             price = counts.list_price(sample.hub)
             if counts.prices.tie_batch:
                 price = -(
@@ -73,22 +79,13 @@ class HubSurveys:
             self._panel.append(sample)
         yield Fork(checks)
 
-    def _draw_for_panel(self, rng: Rng) -> PanelSample:
-        """Hubs' ties to each other grow with both counts, and so does the chance of a draw."""
-        hubs = np.array(self._counts.hubs)
-        weights = np.sqrt(self._counts.counts[hubs].min(axis=1) + 1.0)
-        [place] = rng.weighted(weights, 1)
-        return PanelSample(int(hubs[place]), float(weights[place] / weights.sum()))
-
-    def _sample_pages(self, rng: Rng) -> Asking[None]:
-        counts, prices, hubs = self._counts, self._counts.prices, np.array(self._counts.hubs)
-        # A mutual tie is on both of a hub's lists, so one list finds them all.
-        sides = 1 if counts.is_mutual else prices.lists
-        lengths = counts.counts[hubs, :sides].ravel().astype(np.float64)
-        if not lengths.any():
+    def _sample_pages(self, met: MetHubs, rng: Rng) -> Asking[None]:
+        counts, prices = self._counts, self._counts.prices
+        if not (lengths := page_counts(met, counts)).any():
             return
-        [place] = rng.weighted(lengths, 1)
-        hub, side, count = int(hubs[place // sides]), place % sides, int(lengths[place])
+        [place] = rng.weighted((lengths / met.chances[:, None]).ravel(), 1)
+        at, side = divmod(place, lengths.shape[1])
+        hub, count = int(met.hubs[at]), int(lengths[at, side])
         self._times_read[hub, side] += 1
         first: int | None = self._times_read[hub, side] * (prices.page_size or count)
         if prices.pages(count) <= _WHOLE_LIST_SHARE * self._sampler.calls:
@@ -107,12 +104,12 @@ class HubSurveys:
         )
         yield from counts.fetch(chosen)
         listed = pages.length if pages.is_whole else count
-        unit = listed / max(pages.length, 1) * max(len(unnamed), 1) / max(size, 1)
+        unit = listed / count / max(pages.length, 1) * max(len(unnamed), 1) / max(size, 1)
         found: list[SmallAccount] = []
         yield Fork([self._examine(node, hub, unit, found, rng) for node in chosen.tolist()])
         self._finds += len(found)
-        chance = count / float(lengths.sum())
-        self._pages.append(PageSample(hub, chance, found, pages.is_whole, unit))
+        reliability = met.reliability(page_counts(met, counts).sum(axis=1), _HALF_RELIABLE)
+        self._pages.append(PageSample(found, pages.is_whole, unit, reliability))
 
     def _examine(
         self, node: int, hub: int, unit: float, found: list[SmallAccount], rng: Rng
@@ -156,3 +153,15 @@ class HubSurveys:
             if len(together) > _MOST_BEHIND_TOGETHER or is_large.any():
                 return False
         return not self._sampler.is_visited(together)
+
+
+def page_counts(met: MetHubs, counts: FetchedCounts) -> Floats:
+    """The counts of the lists that are sampled. A mutual tie is on both, so one finds them all."""
+    return met.counts[:, : 1 if counts.is_mutual else counts.prices.lists].astype(np.float64)
+
+
+def _draw_for_panel(met: MetHubs, rng: Rng) -> PanelSample:
+    activity = met.activity
+    [place] = rng.weighted(activity / met.chances, 1)
+    reliability = met.reliability(activity, _HALF_RELIABLE)
+    return PanelSample(int(met.hubs[place]), float(activity[place]), reliability)

@@ -21,11 +21,13 @@ class HubTotals:
     def __init__(
         self, pool: Pool, scores: CountScores, counts: FetchedCounts, nodes_column: int
     ) -> None:
-        self._pool, self._counts, self._sums = pool, counts, scores.hubs
+        self._pool, self._counts = pool, counts
         self._nodes_column = nodes_column
-        self._hubs, self._chances = scores.hubs.met()
-        self._among, self._among_errors = scores.hubs.among_hubs()
-        self._behind, self._behind_errors, self._partial = scores.hubs.behind_hubs()
+        self._met = met = scores.hubs.met()
+        self._hubs, self._chances = met.hubs, met.chances
+        self._among, self._among_errors, self._one_triangle = scores.hubs.among_hubs(met)
+        behind = scores.hubs.behind_hubs(met)
+        self._behind, self._behind_errors, self._partial, self._one_behind = behind
         self.counts_give_degrees = counts.prices.counts_local and not counts.is_mutual
         visited = [pool.score_sum(c.VISITED_COUNTS + at) for at in range(c.SIZE_CLASSES)]
         freshness = pool.score_sum(c.VISITED_LENGTHS) / sum(visited[1:], visited[0])
@@ -59,7 +61,7 @@ class HubTotals:
         """A sum over the accounts behind hubs. Its error allows for one more to have been found."""
         value, error = self._behind[column], self._behind_errors[column]
         if column == self._nodes_column and len(self._hubs):
-            error = np.hypot(error, self._sums.one_more_behind)
+            error = np.hypot(error, self._one_behind)
         errors = {
             Source.PAGES: error,
             Source.PARTIAL_PAGES: _PARTIAL_PAGES_ERROR * self._partial[column],
@@ -68,7 +70,7 @@ class HubTotals:
 
     def added(self, column: int, is_triangles: bool = False) -> ValueWithErrors:
         """A sum over the ties and triangles among hubs, and over the accounts behind them."""
-        error = np.hypot(self._among_errors[column], is_triangles * self._sums.one_more_triangle)
+        error = np.hypot(self._among_errors[column], is_triangles * self._one_triangle)
         return self._pool.uncertain(self._among[column], {Source.PANEL: error}) + self.behind(
             column
         )
@@ -116,6 +118,5 @@ class HubTotals:
         return (squares - float((degrees / self._chances).sum()) * self.readable.value) / 2, bands.astype(float)
 
     def _over_hubs(self, values: Floats) -> ValueWithErrors:
-        chances = self._chances
-        error = np.sqrt(((values / chances) ** 2 * (1 - chances)).sum())
-        return self._pool.uncertain((values / chances).sum(), {Source.UNMET_HUBS: error})
+        total, error = self._met.total(values)
+        return self._pool.uncertain(total, {Source.UNMET_HUBS: error})

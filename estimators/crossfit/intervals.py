@@ -102,7 +102,9 @@ class IntervalBuilder:
         if name in ("wedges", "triangles", LOCAL_CLUSTERING) and self._totals[name].value:
             return 0.0
         per_edge = self._totals[quantity_of(name).shape].value / max(self._totals["edges"].value, 1)
-        return self._all.scale.entries.value / float(self._all.pool.times.sum()) * max(1, per_edge)
+        draws = float(self._all.pool.times.sum())
+        draws *= self._all.leaves_per_step if name in ("nodes", LOCAL_CLUSTERING) else 1
+        return self._all.scale.entries.value / draws * max(1, per_edge)
 
 
 def _floors(totals: Totals, fetched: FetchedGraph) -> dict[str, float]:

@@ -47,6 +47,7 @@ class ListSampler:
         self._fetched, self._counts, self._core = fetched, fetched.counts, core
         self.calls = self.hub_draws = 0.0
         self._small_mass = 0.0
+        self._small_phase: float | None = None
         self._hubs_given = self._admitted_given = self._core_seen = 0
         self._is_named_by_core = np.zeros(0, dtype=np.bool_)
 
@@ -187,8 +188,13 @@ class ListSampler:
         masses = weights / (len(listed) * sizes[is_small])
         self._small_mass += math.fsum(masses)
         chances = np.minimum(1, rate * masses)
-        rows = zip(entries, weights.tolist(), chances.tolist(), strict=True)
-        return [(entry, w / chance) for entry, w, chance in rows if rng.uniform() < chance]
+        if self._small_phase is None:
+            self._small_phase = rng.uniform()
+        # Systematic sampling, carried on from list to list, keeps the sample's size steady.
+        marks = np.cumsum([self._small_phase, *chances])
+        self._small_phase = float(marks[-1] % 1)
+        chosen = np.flatnonzero(np.diff(np.floor(marks))).tolist()
+        return [(entries[at], float(weights[at] / chances[at])) for at in chosen]
 
     def _small_rate(self) -> float:
         """The rate that spends the small accounts' share of the calls, judging by earlier lists."""

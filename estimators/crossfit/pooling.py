@@ -16,6 +16,9 @@ from .batches import Filled
 # A control variate that rests on fewer batches than this would only fit their noise.
 _FEWEST_BATCHES_OF_A_CONTROL = 3
 _RIDGE = 0.02
+# A control that misses by more standard errors has a rare large term, which no batch has shown.
+_FARTHEST_MISS = 2.5
+_TINY = 1e-300
 
 
 class Source(IntEnum):
@@ -101,7 +104,12 @@ def _regressed(
     design, errors = errors[:, kept] / spreads, errors[:, controls:]
     solved = np.linalg.solve(design.T @ design + _RIDGE * np.eye(len(kept)), design.T)
     slopes = solved @ errors
-    errors = errors - design @ slopes
-    # A fit absorbs part of each batch's own error: its leverage.
-    errors[:batches] /= np.sqrt(1 - (design.T * solved).sum(axis=0)[:batches, None])
-    return values[controls:] - (values[kept] / spreads) @ slopes, errors
+    residuals = errors - design @ slopes
+    # Each batch is predicted from the others, since a fit absorbs part of its own error.
+    residuals[:batches] /= 1 - (design.T * solved).sum(axis=0)[:batches, None]
+    predicted = errors - residuals
+    # The slopes shrink to the extent that those predictions fail.
+    trust = (predicted * errors).sum(axis=0) / np.maximum((predicted**2).sum(axis=0), _TINY)
+    trust = np.clip(trust, 0, 1)
+    misses = np.clip(values[kept] / spreads, -_FARTHEST_MISS, _FARTHEST_MISS)
+    return values[controls:] - misses @ slopes * trust, errors - predicted * trust

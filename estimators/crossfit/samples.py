@@ -54,22 +54,23 @@ class Visit(NamedTuple):
 class PageSample(NamedTuple):
     """The accounts `found` on one hub's pages that only hubs lead to.
 
-    The hub was drawn with probability `chance`, and the weights are within that hub. Unless the
-    list `is_whole`, its first pages stand for all of it. `unit` is the weight of one such account.
+    The hub was drawn in proportion to its list's count, and the weights are for one entry of it.
+    Unless the list `is_whole`, its first pages stand for all of it. `unit` is the weight that one
+    such account would have. `reliability` says how well the hubs then met stood for all hubs.
     """
 
-    hub: int
-    chance: float
     found: list[SmallAccount]
     is_whole: bool
     unit: float
+    reliability: float
 
 
 class PanelSample(NamedTuple):
-    """A hub drawn with probability `chance`, and checked against the hubs drawn just before it."""
+    """A hub drawn in proportion to its `activity`, and checked against those drawn just before."""
 
     hub: int
-    chance: float
+    activity: float
+    reliability: float
 
 
 class Survey(NamedTuple):

@@ -18,7 +18,7 @@ from .variance import Variances
 
 FEWEST_BATCHES = 40
 _CONTROLS = [c.FRONTIER, *range(c.NOVELTY_RESIDUALS, c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT)]
-_COUNT_CONTROLS = list(range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT))
+_COUNT_CONTROLS = [c.FRONTIER, *range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT)]
 _ENTRIES = [c.VOLUME, c.HIDDEN_ENTRIES, c.OVERSIZED_ENTRIES]
 _HUB_TIES = [c.HUB_TIES, c.HUB_SHORTER_LIST, c.HUB_MUTUAL]
 # Keeps a batch's weight finite where nearly everything is known.
@@ -27,7 +27,10 @@ _LEAST_REMAINDER = 0.002
 
 @dataclass
 class Totals:
-    """`known` is each total's latest known part. `entries` is by column, and `bands` are shares."""
+    """`known` is each total's latest known part. `entries` is by column, and `bands` are shares.
+
+    A step inspects about `leaves_per_step` entries for accounts that have a single tie.
+    """
 
     by_name: dict[str, ValueWithErrors]
     known: dict[str, float]
@@ -37,6 +40,7 @@ class Totals:
     pool: Pool
     variances: Variances
     least_nodes: float = 0.0
+    leaves_per_step: float = 1.0
 
 
 def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
@@ -70,7 +74,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         {column: means[column] for column in _ENTRIES},
     )
     return Totals(
-        by_name, known, shares, entries, scale, pool, variances, hubs.least_nodes if hubs else 0.0
+        by_name, known, shares, entries, scale, pool, variances, hubs.least_nodes if hubs else 0.0, scorer.counts.leaves_per_step if scorer.counts else 1.0
     )
 
 
@@ -79,7 +83,7 @@ class _WalkedPart:
 
     def __init__(self, scorer: Scorer, pool: Pool, scale: ValueWithErrors) -> None:
         self._scorer, self._pool, self._scale = scorer, pool, scale
-        self._controls = _CONTROLS + _COUNT_CONTROLS * bool(scorer.counts)
+        self._controls = _COUNT_CONTROLS if scorer.counts else _CONTROLS
         self._firsts = scorer.tally.patterns.table.firsts + c.PATTERNS
 
     def patterns(self) -> list[ValueWithErrors]:

@@ -20,7 +20,8 @@ from .queries import Judgement, Query
 from .store import Store
 
 _KEY = "doubts"
-_CHANCE = 1e-4
+_ALL = "all"
+_CHANCE, _CHANCE_AT_END = 1e-4, 1e-2
 _LONGEST_STREAK = 200
 _CONTROLS = 3
 _STREAKS_KEPT = 20
@@ -48,7 +49,7 @@ class Doubts(BaseModel):
     """What a directory knows about its negative answers; docs/run-directory.md has each field."""
 
     answers: int = 0
-    tallies: dict[str, tuple[int, int]] = {}
+    tallies: dict[str, dict[str, int]] = {}
     forms: set[str] = set()
     controls: dict[str, list[Query]] = {}
     open: dict[str, list[Negative]] = {}
@@ -112,22 +113,30 @@ class Doubts(BaseModel):
         self.unchecked = [streak for streak in self.unchecked if streak.query not in queries]
         return queries
 
-    def suspect_open_streaks(self) -> None:
-        self.suspect, self.open = self._unbelieved(), {}
+    def end_streaks(self) -> None:
+        """No answer will follow to lengthen them, so less is needed to suspect them."""
+        self._suspect_if_below(_CHANCE_AT_END)
 
     def _add(self, query: Query, judgement: Judgement) -> None:
-        negatives, total = self.tallies.get(judgement.kind, (0, 0))
-        surprise = -judgement.negatives * math.log((negatives + 1) / (total + 2))
+        tally = self.tallies.get(judgement.kind, {})
+        share = (tally.get(judgement.way, 0) + 1) / (tally.get(_ALL, 0) + 2)
+        surprise = -judgement.negatives * math.log(share)
         streak = self.open.setdefault(query.route, [])
         streak.append(Negative(query, judgement, surprise, self.answers))
         is_new_form = judgement.form and judgement.form not in self.forms
+        self._suspect_if_below(
+            math.inf if is_new_form or len(streak) >= _LONGEST_STREAK else _CHANCE
+        )
+
+    def _suspect_if_below(self, chance: float) -> None:
         together = sum(one.surprise for streak in self.open.values() for one in streak)
-        if is_new_form or together > -math.log(_CHANCE) or len(streak) >= _LONGEST_STREAK:
-            self.suspect_open_streaks()
+        if together > -math.log(chance):
+            self.suspect, self.open = self._unbelieved(), {}
 
     def _tally(self, judgement: Judgement) -> None:
-        negatives, total = self.tallies.get(judgement.kind, (0, 0))
-        self.tallies[judgement.kind] = negatives + judgement.negatives, total + judgement.answers
+        tally = self.tallies.setdefault(judgement.kind, {})
+        for way, count in ((_ALL, judgement.answers), (judgement.way, judgement.negatives)):
+            tally[way] = tally.get(way, 0) + count
 
     def _unbelieved(self) -> list[Negative]:
         return [*self.suspect, *(one for streak in self.open.values() for one in streak)]

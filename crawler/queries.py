@@ -53,13 +53,14 @@ class Query(NamedTuple):
 class Judgement(NamedTuple):
     """How many of a reply's answers are negative.
 
-    Answers of one `kind` are taken to be equally likely to be negative. `form` names a shape of
-    reply that may be a proxy's, and not the service's own.
+    Answers of one `kind` are taken to be equally likely to be negative in each `way`. `form` names
+    a shape of reply that may be a proxy's, and not the service's own.
     """
 
     kind: str
     negatives: int
     answers: int = 1
+    way: str = "empty"
     form: str = ""
 
     @property
@@ -94,7 +95,8 @@ class Queries:
                 return None
         kind = query.route + " with a count" * bool(answer.claimed)
         kind += " beside an empty list" * self._is_other_list_empty(query)
-        return Judgement(kind, int(not answer.length), form=answer.form)
+        way = "empty" if answer.state == "open" else answer.state
+        return Judgement(kind, int(not answer.length), way=way, form=answer.form)
 
     def keep(self, query: Query, answer: Answer) -> None:
         if isinstance(answer, Page):

@@ -16,7 +16,7 @@ _AT_A_RULE = (StopReason.STEPS, StopReason.PRECISION, StopReason.UNCONFIRMED)
 
 
 class PathChanged(Exception):
-    """The walk has been handed an answer that no longer stands."""
+    """The walk has been handed an answer that may no longer stand."""
 
 
 class PathGuard:
@@ -33,7 +33,7 @@ class PathGuard:
         self._store, self._run, self._before = store, run, before
         self._mapper, self._verifier, self._budget = mapper, fetcher.verifier, fetcher.budget
         self._spent_before = fetcher.budget.ledger.total
-        self._is_verifying = False
+        self._is_verifying = self._had_no_suspects = False
 
     def check(self) -> None:
         """Raise `PathChanged` if it has. A final check is left to finish, unless it must wait."""
@@ -41,6 +41,9 @@ class PathGuard:
         if doubts.withdrawals != self._run.withdrawals and (
             doubts.failing or not self._is_verifying
         ):
+            raise PathChanged
+        if self._had_no_suspects and doubts.suspect:
+            # Requests that were still in flight at the end have raised a doubt.
             raise PathChanged
         if alias := self._mapper.audit.ids.start_alias:
             self._merge({alias: self._mapper.ids[0]})
@@ -53,10 +56,13 @@ class PathGuard:
             self._merge(self._mapper.audit.ids.aliases(self._mapper.runner.fetched))
             if not doubts.is_settled and not is_repeat:
                 return await self._verify(source, settle=True) or stopped
-        elif stopped in _AT_A_RULE and doubts.suspect and not is_repeat:
-            # A rule that was met stays met if the budget allows no check; a warning says so.
-            await source.finish(self._verifier.check_suspects)
-            source.problem = None
+        elif stopped in _AT_A_RULE and not is_repeat:
+            doubts.end_streaks()
+            if doubts.suspect:
+                # A rule that was met stays met if no check can be made; a warning says so.
+                await source.finish(self._verifier.check_suspects)
+                source.problem = None
+            self._had_no_suspects = not doubts.suspect
         return stopped
 
     async def explained(self, error: WalkError, source: LiveSource) -> WalkError:

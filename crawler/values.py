@@ -57,16 +57,21 @@ def id_at(entry: Any, place: str) -> str:
 
 def as_text(value: Any) -> str | None:
     """An attribute as it is stored. An array becomes JSON, and an object is unknown."""
-    if hasattr(value, "tolist"):
+    if hasattr(value, "tolist") and getattr(getattr(value, "dtype", None), "kind", "") != "M":
         value = value.tolist()
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list | tuple | set | frozenset):
         texts = [text for text in map(as_text, value) if text is not None]
         return json.dumps(sorted(texts), ensure_ascii=False) if texts or not value else None
-    if value is None or isinstance(value, Mapping) or value != value:
+    if value is None or isinstance(value, Mapping) or _is_gap(value):
         return None
     return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _is_gap(value: Any) -> bool:
+    """NaN, and the gaps of numpy and pandas. Comparing `pandas.NA` raises an error."""
+    return not isinstance(value, str) and str(value) in ("nan", "NaN", "NaT", "<NA>")
 
 
 def largest_count(account: Any, places: Iterable[str]) -> int | None:

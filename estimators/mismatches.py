@@ -1,6 +1,6 @@
 """Groups whose definition cannot fit the values that their attribute has."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from . import spellings
 from .estimates import ResultWarning
@@ -16,6 +16,14 @@ def type_warnings(groups: Groups, seen: Mapping[str, Collection[str]]) -> list[R
         for group, cause in causes
         if cause
     ]
+
+
+def column_warnings(
+    groups: Groups, columns: Mapping[str, Iterable[str | None]]
+) -> list[ResultWarning]:
+    """The same for a graph at hand, whose attributes are whole columns."""
+    names = [name for name in groups.attributes if name in columns]
+    return type_warnings(groups, {name: set(filter(None, columns[name])) for name in names})
 
 
 def _mismatch(group: Group, seen: Collection[str]) -> str | None:
@@ -34,7 +42,8 @@ def _mismatch(group: Group, seen: Collection[str]) -> str | None:
         return (
             f"leaves out values of `{name}` such as {odd[0]!r}, which is no {kind}" if odd else None
         )
-    if any(map(group.holds, seen)):
+    # The values of `1,000..` are 1 and `000..`, and the first may well match.
+    if any(map(group.holds, seen)) and not any(".." in value for value in group.values):
         return None
     return _misspelt(group, values)
 
@@ -42,7 +51,8 @@ def _mismatch(group: Group, seen: Collection[str]) -> str | None:
 def _misspelt(group: Group, values: list[str]) -> str | None:
     name, wanted = group.attribute, sorted(group.values)
     lowered = {value.casefold() for value in wanted}
-    if near := [value for value in values if value.casefold() in lowered]:
+    near = [v for v in values if v.casefold() in lowered and v not in group.values]
+    if near:
         return f"matches nobody, but `{name}` has the value {near[0]!r}; letter case counts"
     lead = f"asks for the text {','.join(wanted)!r}, but `{name}` holds"
     if all(value.lower() in ("true", "false") for value in values):
@@ -55,7 +65,7 @@ def _misspelt(group: Group, values: list[str]) -> str | None:
     if all(map(spellings.moment, values)) and not group.periods:
         return f"{lead} dates; write {name}=2024-01-31, {name}=2024-01 or {name}=2024-01..2024-06"
     parts = {part.strip() for value in values for part in _separated(value)}
-    if parts & group.values:
+    if parts & group.values - set(values):
         return f'{lead} several values in one text; write them as a JSON array, as in ["a", "b"]'
     return None
 

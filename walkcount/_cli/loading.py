@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from walkcount._options.models import FileOptions
+from walkcount._options.models import FileOptions, GroupOptions
+from walkcount._terminal import printable
 
 if TYPE_CHECKING:
     from walkcount._graphs.graph import Graph
@@ -28,9 +29,19 @@ def load_graph(path: Path, options: FileOptions) -> "Graph":
             encoding=options.encoding,
             on_progress=on_progress,
         )
-    for note in notes:
+    for note in [*notes, *_group_notes(graph, options)]:
         print(note, file=sys.stderr)
     return graph
+
+
+def _group_notes(graph: "Graph", options: FileOptions) -> list[str]:
+    from walkcount._estimators.mismatches import column_warnings
+    from walkcount._run.loop import parsed_groups
+
+    if not isinstance(options, GroupOptions):
+        return []
+    warnings = column_warnings(parsed_groups(options), graph.attributes)
+    return [printable(warning.message) for warning in warnings]
 
 
 def _is_large(path: Path | None) -> bool:

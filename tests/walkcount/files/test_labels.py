@@ -50,7 +50,11 @@ def test_the_ids_may_be_in_a_second_id_column(read):
     [
         (["30.0", "", "4.1e+01"], ["30", None, "41"], "without the decimal point"),
         (["30", "NA", "#DIV/0!"], ["30", None, None], "2 values such as 'NA' on line 3"),
-        (["30", "22,5", "7"], ["30", "22,5", "7"], "'22,5' on line 3, which no numeric range"),
+        (["30", "22,5", "7"], ["30", "22.5", "7"], "'22,5' on line 3, read as numbers with a"),
+        (["1.234,5", "", "7"], ["1234.5", None, "7"], "with a decimal comma"),
+        (["1,234,567", "1,000", "0.5"], ["1234567", "1000", "0.5"], "with a decimal point"),
+        (["30", "22,500", "7"], ["30", "22,500", "7"], "'22,500' on line 3, which no numeric"),
+        (["30", "22,5", "7.5"], ["30", "22,5", "7.5"], "'22,5' on line 3, which no numeric range"),
         (["30", "1.250", "7"], ["30", "1.250", "7"], "remove it if it marks thousands"),
         (["30", "1.000", "7"], ["30", "1", "7"], "remove it if it marks thousands"),
         (["ES", "NA", "es"], ["ES", "NA", "es"], "'es' on line 4, kept apart from 'ES'"),

@@ -2,6 +2,7 @@
 
 import re
 from itertools import permutations
+from typing import Literal
 
 _END_WORDS = (
     ("source", "target"),
@@ -31,6 +32,14 @@ _OTHER_WORDS = {
     *("time", "timestamp", "date", "datetime", "year", "type", "kind", "relation", "interaction"),
     *("index", "unnamed", "row", "edge"),
 }
+_PEOPLE = {
+    *("user", "account", "person", "member", "customer", "author", "actor", "student", "reviewer"),
+}
+_THINGS = {
+    *("item", "product", "movie", "film", "book", "song", "track", "album", "game", "app", "video"),
+    *("post", "paper", "article", "tag", "topic", "group", "event", "course", "repo", "project"),
+    *("business", "venue", "location", "place", "club", "community", "board", "company"),
+}
 _ID_NAMES = ("id", "nodeid", "node", "vertexid", "vertex", "accountid", "userid", "account", "user")
 
 
@@ -55,6 +64,25 @@ def named_ends(names: list[str]) -> tuple[int, int] | None:
 
 def is_about_nodes(name: str) -> bool:
     return bool(_NODE_WORDS.intersection(words(name)))
+
+
+def kinds_of_node(first: str, second: str) -> Literal["one", "two", "unknown"]:
+    """Whether two columns so named hold one kind of node. `user_id` and `item_id` hold two."""
+    one, other = (
+        {word.removesuffix("id").removesuffix("s") for word in words(name) if len(word) > 2}
+        for name in (first, second)
+    )
+    if not one or not other or one & other:
+        return "one"
+    things = {word.removesuffix("s") for word in _THINGS}
+    is_two = (one & _PEOPLE and other & things) or (one & things and other & _PEOPLE)
+    return "two" if is_two else "unknown"
+
+
+def is_numbered_series(names: list[str]) -> bool:
+    """Whether three or more names differ only in a number, as V1, V2 and V3 do."""
+    stems = [re.sub(r"\d+", "", name) for name in names if re.search(r"\d", name)]
+    return len(stems) >= max(3, len(names) - 1) and len(set(stems)) == 1
 
 
 def may_be_end(name: str) -> bool:

@@ -3,18 +3,24 @@
 import re
 from dataclasses import replace
 
-import pyarrow.compute as pc
-
 from walkcount._estimators.arrays import Bools
+from walkcount._graphs.files.column_names import named_ends
 from walkcount._graphs.files.edge_layout import Layout, find_layout
 from walkcount._graphs.files.edge_rows import EdgeRows
-from walkcount._graphs.files.links import Links, two_sides
-from walkcount._graphs.files.lookalikes import ONE_EDGE_A_ROW, refuse_lookalikes
+from walkcount._graphs.files.links import Links
+from walkcount._graphs.files.lookalikes import refuse_lookalikes
 from walkcount._graphs.files.rows import SPACES
+from walkcount._graphs.files.shapes import (
+    ONE_EDGE_A_ROW,
+    refuse_adjacency_list,
+    refuse_divided_sections,
+    refuse_node_section,
+)
 from walkcount._graphs.files.size_line import drop_size_line, set_aside
 from walkcount._graphs.files.source import Source, counted
 from walkcount._graphs.files.table import Head, Table
 from walkcount._graphs.files.texts import Column, matching
+from walkcount._graphs.files.two_columns import as_two_sides, reconciled
 
 _GLANCE = 1 << 16
 _KONECT = re.compile(rb"\s*[%#] *(sym|asym|bip)[ \t\n]")
@@ -28,6 +34,9 @@ _END_COMMENT = re.compile(rb"(?m)^([^\s#%\"]+[ \t]+[^\s#\"][^\n#\"]*?)[ \t]+# .*
 def read_edge_list(source: Source) -> Links:
     konect = _KONECT.match(source.data)
     head = _head(source)
+    if not konect and not named_ends(head.rows[0].cells):
+        refuse_divided_sections(source)
+        refuse_adjacency_list(source, head.rows)
     layout = find_layout(head)
     layout, size_line = (replace(layout, named=True), None) if konect else set_aside(layout)
     refuse_lookalikes(source, layout)
@@ -37,12 +46,15 @@ def read_edge_list(source: Source) -> Links:
     first, second, *types = table.columns([*layout.ends, *direction])
     _drop_other_columns(source, layout, [*layout.ends, *direction])
     if konect and konect[1] == b"bip":
-        sides = zip(two_sides(source), (first, second), strict=True)
-        first, second = (pc.binary_join_element_wise(side, ids, "") for side, ids in sides)
+        first, second = as_two_sides(source, first, second)
+    else:
+        first, second = reconciled(source, layout, first, second)
     rows = EdgeRows.of(table, first, second)
     if not (layout.header or konect):
         drop_size_line(rows, layout, size_line)
     rows.clean_rows(layout)
+    if not layout.named:
+        refuse_node_section(rows)
     _check_announced(source, len(rows.kept))
     mutual = _mutual_rows(types[0])[rows.kept] if types else _declared_mutual(source)
     columns = " and ".join(map(layout.describe, layout.ends))

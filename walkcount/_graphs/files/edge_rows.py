@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
+from walkcount._crawler.ids import looks_rounded
 from walkcount._estimators.arrays import Bools, Ints
 from walkcount._graphs.files.edge_layout import NAME_THE_COLUMNS, Layout
 from walkcount._graphs.files.floats import FLOATED, MISSING, WHOLE, unfloated
@@ -14,6 +15,12 @@ from walkcount._graphs.files.source import Source, counted, listed, quoted
 from walkcount._graphs.files.table import Table
 from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
 
+_LONG_NUMBER, _ZEROED = "[1-9][0-9]{15,}", "[1-9][0-9]{14}0+"
+# Zeros that end ids by chance run to so many, over a whole file, once in a million.
+_TELLING_ZEROS = 6
+_IDS_SAMPLED, _FEWEST_ROUNDED = 1000, 10
+_PREFIX = r"(?:@|https?://\S*/@?)"
+_FEWEST_NODE_ROWS = 10
 _TOTALS = ("total", "totals", "sum", "grand total")
 
 
@@ -44,6 +51,7 @@ class EdgeRows:
             self._restore_whole_numbers()
             self._remark_on_odd_ids()
             self._remark_on_first_row(layout)
+        self._check_long_numbers()
         if not layout.named:
             self._remark_on_separate_columns(layout)
 
@@ -137,15 +145,36 @@ class EdgeRows:
         )
         self._rename(restored)
 
+    def _check_long_numbers(self) -> None:
+        """A spreadsheet keeps 15 digits and writes zeros for the rest. A float keeps about 17."""
+        if not len(self.ids) or len(self.ids[-1].as_py()) <= 15:
+            return
+        long = matching(self.ids, _LONG_NUMBER)
+        sample = self.ids.filter(long)[-_IDS_SAMPLED:].to_pylist()
+        # Round numbers that somebody made up have zeros before the sixteenth digit too.
+        zeros = sum(len(account) - 15 for account in sample if account[14] != "0")
+        if zeros >= _TELLING_ZEROS and (matching(self.ids, _ZEROED) == long).all():
+            text, line = self._example(long)
+            raise self.source.error(
+                f"every long id, such as {text}, has only zeros after 15 digits, so a spreadsheet "
+                "has lost the rest; export the ids again as text",
+                line,
+            )
+        if len(sample) >= _FEWEST_ROUNDED and all(map(looks_rounded, sample)):
+            self._remark(long, "that a float may have rounded, and so merged")
+
     def _remark_on_odd_ids(self) -> None:
         words = ~matching(self.ids, WHOLE)
         if 0 < 2 * words.sum() < len(words):
             self._remark(words, "unlike the other ids, which are whole numbers")
         elif (tags := matching(self.ids, "[#%].*")).any():
             self._remark(tags, "that could also begin a comment, which needs a space after # or %")
-        _, (folded,) = number_ids(folded_spelling(self.ids))
-        if (twins := np.bincount(folded)[folded] > 1).any():
+        if (twins := _twins(folded_spelling(self.ids))).any():
             self._remark(twins, "apart that differ only in letter case, width or a final stop")
+        elif matching(self.ids, f"{_PREFIX}.*").any():
+            bare = pc.replace_substring_regex(self.ids, f"^{_PREFIX}", "")
+            if (twins := _twins(folded_spelling(bare))).any():
+                self._remark(twins, "apart that differ only in a prefix such as @ or a URL")
 
     def _remark(self, ids: Bools, how: str) -> None:
         text, line = self._example(ids)
@@ -171,3 +200,13 @@ class EdgeRows:
                 f"no id occurs in both columns {' and '.join(map(layout.describe, layout.ends))}; "
                 f"if they are not the ends of edges, {NAME_THE_COLUMNS}"
             )
+        elif layout.header and is_source.sum() == self.kept.sum() > _FEWEST_NODE_ROWS:
+            self.source.remarks.append(
+                f"each id in column {layout.describe(layout.ends[0])} has one row, as in a table "
+                f"of nodes; if the rows are edges, {NAME_THE_COLUMNS}"
+            )
+
+
+def _twins(spellings: Column) -> Bools:
+    _, (numbers,) = number_ids(spellings)
+    return np.asarray(np.bincount(numbers)[numbers] > 1)

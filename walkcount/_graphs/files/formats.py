@@ -18,8 +18,12 @@ _UNREADABLE = {
     rb"\s*(?:\[-?\d+, *-?\d|\((?:\d+|'[^'\n]*'), *['\d])": (
         "the rows are in brackets, as Python prints them; export them as CSV"
     ),
-    rb"(?i)(?:\s|//.*\n)*+(?:strict\s+)?(?:di)?graph\b[^\n,{]*\s*\{": f"this is DOT; {_CONVERT}",
+    rb"(?i)(?:\s|(?://|#).*\n|/\*(?s:.*?)\*/)*+(?:strict\s+)?(?:di)?graph\b[^\n,{]*\s*\{": (
+        f"this is DOT; {_CONVERT}"
+    ),
     rb"(?i)\s*dl[\s,]+n *=": f"this is UCINET DL; {_CONVERT}",
+    rb"(?i)\s*\*(?:node|tie) +(?:data|properties)\b": f"this is NetDraw VNA; {_CONVERT}",
+    rb"(?i)\s*\*nodes\b": f"this is Network Workbench's NWB; {_CONVERT}",
     rb"(?i)\s*nodedef>": f"this is GDF; {_CONVERT}",
     rb"(?:c\b.*\n)*+p \w+ \d+ \d+\s": f"this is DIMACS; {_CONVERT}",
     rb"version https://git-lfs": "this is a Git LFS pointer; fetch the file with git lfs pull",
@@ -27,7 +31,7 @@ _UNREADABLE = {
 _GRAPHML = rb"(?s)\s*<(?:.*<)?(?:\w+:)?graphml[\s>/]"
 _MATRIX_MARKET = rb"(?i)\s*%+ *MatrixMarket"
 _PAJEK = rb"(?im)^[ \t]*\*(?:vertices|arcs|edges)(?:list)?(?:[ \t]+[\d:].*|[ \t]*)$"
-_GML = _COMMENTS + rb'(?:\w+[ \t]+(?:"[^"]*"|[\d.]+)' + _COMMENTS + rb")*?graph\s*\[\s*[\w\]#]"
+_GML = _COMMENTS + rb'(?:\w++[ \t]++(?:"[^"]*"|[\d.]++)' + _COMMENTS + rb")*?graph\s*\[\s*[\w\]#]"
 
 
 def read_links(source: Source) -> Links:

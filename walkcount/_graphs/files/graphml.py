@@ -9,6 +9,7 @@ from walkcount._graphs.files.links import Links, drop_edge_attributes
 from walkcount._graphs.files.source import Source, quoted
 
 _BLOCK = 4 << 20
+_BOOLEANS = {"1": "true", "true": "true", "0": "false", "false": "false"}
 
 
 def read_graphml(source: Source) -> Links:
@@ -51,7 +52,9 @@ class _Document:
     def links(self) -> Links:
         places = range(len(self._places))
         attributes = {
-            self._name(key): [values.get(p, self._defaults.get(key)) or None for p in places]
+            self._name(key): [
+                self._typed(key, values.get(place, self._defaults.get(key))) for place in places
+            ]
             for key, values in self._values.items()
         }
         drop_edge_attributes(self._source, [self._name(key) for key in self._edge_keys])
@@ -101,6 +104,11 @@ class _Document:
 
     def _name(self, key: str) -> str:
         return self._keys.get(key, {}).get("attr.name", key)
+
+    def _typed(self, key: str, text: str | None) -> str | None:
+        if text and self._keys.get(key, {}).get("attr.type") == "boolean":
+            return _BOOLEANS.get(text.lower(), text)
+        return text or None
 
     def _refuse_entity(self, *_: object) -> None:
         raise self._error("XML entities cannot be declared; write their text in place")

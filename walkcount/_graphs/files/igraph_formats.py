@@ -17,6 +17,10 @@ from walkcount._graphs.files.source import Source, quoted
 _GML_NUMBER = re.compile(
     rb'"[^"]*"|(?m:^[ \t]*#.*)|\b(?P<key>[A-Za-z_]\w*)(?P<gap>\s+)(?P<number>[-+.\d][^\s\[\]]*)'
 )
+_GML_ID = re.compile(
+    rb'"[^"]*"|(?m:^[ \t]*#.*)|\b(?P<key>(?:id|source|target)\s+)(?P<id>"[^"]*"|[^\s\[\]]+)'
+)
+_GML_TEXT_ID = re.compile(rb"\bnode\s*\[[^\]]{0,1000}?\bid\s++(?![-+]?\d+[\s\]])")
 _GML_STRUCTURE = (b"id", b"source", b"target", b"directed", b"Version")
 _GML_DIGITS = 15
 _PAJEK_SECTION = re.compile(rb"(?m)^[ \t]*\*(\w+).*\n")
@@ -25,7 +29,8 @@ _PAJEK_LINKS = (b"edges", b"edgeslist", b"arcs", b"arcslist", b"matrix")
 
 
 def read_gml(source: Source) -> Links:
-    text = _GML_NUMBER.sub(lambda match: _quote_number(source, match), source.data)
+    text, named = _with_numbered_ids(source.data)
+    text = _GML_NUMBER.sub(lambda match: _quote_number(source, match), text)
     graph = _parse(source, "GML", text)
     attributes = {
         name: [value and html.unescape(value) for value in as_texts(graph.vs[name])]
@@ -34,7 +39,7 @@ def read_gml(source: Source) -> Links:
     numbers = attributes.pop("id", None) or [None] * graph.vcount()
     if None in numbers:
         raise source.error("a node has no id; give each node one")
-    ids = _ids(source, [str(number) for number in numbers], attributes)
+    ids = _ids(source, [named[int(n)] if named else n for n in map(str, numbers)], attributes)
     drop_edge_attributes(source, graph.es.attributes())
     return Links.among("GML", ids, graph.get_edgelist(), not graph.is_directed(), attributes)
 
@@ -59,6 +64,20 @@ def read_pajek(source: Source) -> Links:
         mutual += [not graph.is_directed()] * graph.ecount()
         drop_edge_attributes(source, graph.es.attributes())
     return Links.among("Pajek", ids, pairs, np.array(mutual, dtype=np.bool_), names)
+
+
+def _with_numbered_ids(data: bytes) -> tuple[bytes, list[str]]:
+    """igraph takes only integers as ids. Give the text with others numbered, and what they were."""
+    if not _GML_TEXT_ID.search(re.sub(rb'"[^"]*"', b'""', data)):
+        return data, []
+    numbers: dict[bytes, int] = {}
+
+    def numbered(match: re.Match[bytes]) -> bytes:
+        if match["key"] is None:
+            return match[0]
+        return b"%s%d" % (match["key"], numbers.setdefault(match["id"].strip(b'"'), len(numbers)))
+
+    return _GML_ID.sub(numbered, data), [html.unescape(name.decode()) for name in numbers]
 
 
 def _quote_number(source: Source, match: re.Match[bytes]) -> bytes:

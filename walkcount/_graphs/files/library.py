@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from walkcount._crawler.values import as_text
 from walkcount._errors import UsageError
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import quoted
@@ -36,10 +37,8 @@ def as_texts(values: Iterable[object]) -> list[str | None]:
 
 def _as_text(value: object) -> str | None:
     """As a JSON API would spell it. igraph holds whole numbers as floats, and gaps as NaN."""
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    if isinstance(value, float | np.floating):
-        if np.isnan(value):
-            return None
-        return str(int(value)) if float(value).is_integer() else str(value)
-    return None if value is None else str(value) or None
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    # A float32 is shortest in its own spelling.
+    is_single = isinstance(value, np.float32) and not np.isnan(value)
+    return str(value) if is_single else as_text(value) or None

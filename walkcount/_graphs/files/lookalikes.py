@@ -3,11 +3,12 @@
 import re
 from itertools import combinations
 
+from walkcount._graphs.files.column_names import is_numbered_series
 from walkcount._graphs.files.edge_layout import NAME_THE_COLUMNS, Layout, counts_rows
 from walkcount._graphs.files.rows import SAMPLE_ROWS, is_number
+from walkcount._graphs.files.shapes import ONE_EDGE_A_ROW, is_sparse_matrix
 from walkcount._graphs.files.source import Source, quoted
 
-ONE_EDGE_A_ROW = "write one edge a row, as source,target"
 _ID_LIST = re.compile(r"\[.*,.*\]|[0-9]+([ ,;|]+[0-9]+)+")
 _FEWEST_TO_JUDGE = 4
 _MOST_COLUMNS = 12
@@ -15,14 +16,15 @@ _MOST_COLUMNS = 12
 
 def refuse_lookalikes(source: Source, layout: Layout) -> None:
     _refuse_lists(source, layout)
-    if layout.named:
+    # V1 and V2 name the ends of an edge, unless they begin a longer series.
+    if layout.named and not is_numbered_series(layout.names):
         return
-    if _is_matrix(layout):
+    if _is_matrix(layout) or is_sparse_matrix(layout):
         raise source.error(
             f"this looks like an adjacency matrix; {ONE_EDGE_A_ROW}, or save it as Matrix Market",
             layout.rows[0].line,
         )
-    if layout.width > 2:
+    if layout.width > 2 and not layout.named:
         _refuse_row_numbers(source, layout)
         _refuse_wrong_columns(source, layout)
 

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from walkcount._estimators.arrays import Bools
 from walkcount._graphs.files.floats import FLOATED, MISSING, WHOLE, unfloated
 from walkcount._graphs.files.rows import NUMBER, SPREADSHEET_ERROR
+from walkcount._graphs.files.separators import plain_numbers
 from walkcount._graphs.files.source import Source, counted, quoted
 from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
 
@@ -35,6 +36,9 @@ def clean_values(source: Source, name: str, cells: Column, line: Callable[[int],
     remark(unknown, "read as unknown")
     known = ~(empty | unknown)
     values = blanked(cells, ~known)
+    if (known & ~numbers).any() and (plain := plain_numbers(values, known)):
+        remark(known & ~numbers, f"read as numbers with {plain[1]}")
+        return plain[0]
     if (doubtful := matching(cells, _MAYBE_THOUSANDS)).any() and _no_other_points(cells, doubtful):
         remark(
             doubtful, "where the point counts as a decimal point; remove it if it marks thousands"

@@ -1,0 +1,52 @@
+"""Two columns of ids that spell one node differently, or use one id for different nodes."""
+
+import pyarrow.compute as pc
+
+from walkcount._graphs.files.column_names import kinds_of_node
+from walkcount._graphs.files.edge_layout import Layout
+from walkcount._graphs.files.links import two_sides
+from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.texts import Column, flags
+
+
+def as_two_sides(source: Source, first: Column, second: Column) -> tuple[Column, Column]:
+    left, right = two_sides(source)
+    return pc.binary_join_element_wise(left, first, ""), pc.binary_join_element_wise(
+        right, second, ""
+    )
+
+
+def reconciled(
+    source: Source, layout: Layout, first: Column, second: Column
+) -> tuple[Column, Column]:
+    """The two columns, with equal ids for one node and for no other."""
+    marked = [_is_marked(layout, end) for end in layout.ends]
+    if marked[0] != marked[1]:
+        source.remarks.append(
+            f"only the ids in column {layout.describe(layout.ends[marked[1]])} begin with @, so it "
+            "was dropped"
+        )
+        return pc.utf8_ltrim(first, "@"), pc.utf8_ltrim(second, "@")
+    if layout.named or not layout.header:
+        return first, second
+    kinds = kinds_of_node(*(layout.names[end] for end in layout.ends))
+    top = layout.rows[0].cells
+    is_numbered = all(end < len(top) and top[end].isdecimal() for end in layout.ends)
+    if kinds == "one" or not is_numbered or not flags(pc.is_in(second, first)).any():
+        return first, second
+    columns = " and ".join(map(layout.describe, layout.ends))
+    if kinds == "two":
+        source.remarks.append(
+            f"columns {columns} name two kinds of node; call them source and target if they do not"
+        )
+        return as_two_sides(source, first, second)
+    source.remarks.append(
+        f"a number in both columns {columns} was taken for one node; if they are two kinds of "
+        "node, put the line % bip in place of the header"
+    )
+    return first, second
+
+
+def _is_marked(layout: Layout, end: int) -> bool:
+    """Whether the column's ids all begin with @. Some of them doing so counts as none."""
+    return all(row.cells[end].startswith("@") for row in layout.rows if end < row.filled)

@@ -67,7 +67,7 @@ def test_a_list_of_nodes_above_named_edges_is_left_out(read):
 
 
 def test_a_table_with_one_row_for_each_id_is_pointed_out(read):
-    rows = [[node, node % 5 + 1, node % 7] for node in range(1, 20)]
+    rows = [[3 * node, node % 5 + 20, node % 7] for node in range(1, 20)]
     assert "as in a table of nodes" in read(table(["id", "age", "score"], rows)).notes
 
 

@@ -2,14 +2,20 @@ PYTHON ?= python3
 # The folder of real graphs that `bench` and `papers` read; docs/figures.md lists them.
 DATA ?= ../shared/data
 BIN := .venv/bin
+# Where `test-real` installs its servers.
+REAL ?= .real
 
-.PHONY: demo test lint bench papers constraints
+.PHONY: demo test test-real lint bench papers constraints
 
 demo: .venv/.product
 	@$(BIN)/walkcount demo
 
 test: .venv/.tools
 	$(BIN)/pytest -n auto
+
+# Needs Linux, PostgreSQL and a C++ compiler; docs/real-servers.md has the rest.
+test-real: .venv/.tools $(REAL)/.installed
+	WALKCOUNT_REAL=$(REAL) tests-real/isolated.sh $(BIN)/pytest tests-real -o pythonpath=". tests-real"
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
@@ -27,6 +33,10 @@ papers: .venv/.product
 constraints:
 	uv pip compile --quiet --universal --python-version 3.11 --all-extras --upgrade \
 		--no-annotate --no-header --no-emit-package walkcount pyproject.toml -o constraints.txt
+
+$(REAL)/.installed: tests-real/package-lock.json tests-real/install.sh
+	tests-real/install.sh $(REAL)
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "walkcount needs Python 3.11 or later: try make PYTHON=python3.12")'

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.pages import rewrite
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "figures.md"
-WITHOUT_DATA = ("quota", "loading")
+WITHOUT_DATA = ("quota", "loading", "soak")
 NAMES = ("accuracy", "budgets", "warned", "stopping", "hidden", "groups", "speed", *WITHOUT_DATA)
 
 

@@ -26,7 +26,7 @@ _ROUNDS = 3
 
 def measure(data: Path | None) -> str:
     rows = [_quota_row(walkers) for walkers in sorted({1, find_method(DEFAULT_METHOD).walkers})]
-    with _mock() as url:
+    with mock() as url:
         ratios = [_crawl_seconds(url, _FREE_CALLS) / _bare_seconds(url) for _ in range(_ROUNDS)]
     speed = 1 / statistics.median(ratios)
     return "\n".join(
@@ -45,9 +45,9 @@ def measure(data: Path | None) -> str:
 
 
 @contextmanager
-def _mock(*options: str) -> Iterator[str]:
+def mock(*options: str, nodes: int = _NODES) -> Iterator[str]:
     """A mock in a process of its own, so that it does not compete for the interpreter."""
-    command = [sys.executable, "-m", "walkcount", "serve", "--generate", str(_NODES), "--port", "0"]
+    command = [sys.executable, "-m", "walkcount", "serve", "--generate", str(nodes), "--port", "0"]
     with subprocess.Popen(
         [*command, *options], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as server:
@@ -61,7 +61,7 @@ def _mock(*options: str) -> Iterator[str]:
 
 
 def _quota_row(walkers: int) -> str:
-    with _mock("--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms") as url:
+    with mock("--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms") as url:
         seconds = _crawl_seconds(url, _LIMITED_CALLS, walkers)
         refused = httpx.get(f"{url}/_mock/stats", trust_env=False).json()["rate_limited"]
     share = (_LIMITED_CALLS - refused) / seconds / _LIMIT_PER_SECOND

@@ -31,7 +31,7 @@ def fetch(directory, work, api="plain", url=URL, **settings):
         with Store(directory, writable=True) as store:
             budget = CallBudget(store, 1, get("budget"), service.pace(limit, has_token=True))
             cache = CacheReader(store, service.layout, get("ties", "any"), get("max_degree"))
-            source = partial(HttpSource, service, "s3cret", 30, 120)
+            source = partial(HttpSource, service, get("token", "s3cret"), 30, 120)
             fetcher = Fetcher(cache, budget, get("wanted", ()), source)
             try:
                 return await work(fetcher), budget.ledger

@@ -91,7 +91,7 @@ def test_an_at_sign_on_one_whole_column_is_dropped_and_elsewhere_pointed_out(rea
     ],
 )
 def test_two_kinds_of_node_that_share_numbers_stay_apart(read, header, nodes, note):
-    found = read(f"{header}\n1,2\n2,1\n2,3\n")
+    found = read(f"{header}\n1.0,2\n2,1\n2,3\n4,\n")
     assert len(found.ids) == nodes and note in found.notes
 
 

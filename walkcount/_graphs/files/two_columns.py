@@ -4,16 +4,20 @@ import pyarrow.compute as pc
 
 from walkcount._graphs.files.column_names import kinds_of_node
 from walkcount._graphs.files.edge_layout import Layout
+from walkcount._graphs.files.floats import MISSING, unfloated
 from walkcount._graphs.files.links import two_sides
+from walkcount._graphs.files.rows import is_number
 from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.texts import Column, flags
+from walkcount._graphs.files.texts import Column, flags, matching
 
 
 def as_two_sides(source: Source, first: Column, second: Column) -> tuple[Column, Column]:
-    left, right = two_sides(source)
-    return pc.binary_join_element_wise(left, first, ""), pc.binary_join_element_wise(
-        right, second, ""
+    """A missing id gets no prefix, so that its row is still dropped."""
+    left, right = (
+        pc.if_else(matching(ids, f"|{MISSING}|NA"), "", pc.binary_join_element_wise(side, ids, ""))
+        for side, ids in zip(two_sides(source), (first, second), strict=True)
     )
+    return left, right
 
 
 def reconciled(
@@ -31,15 +35,18 @@ def reconciled(
         return first, second
     kinds = kinds_of_node(*(layout.names[end] for end in layout.ends))
     top = layout.rows[0].cells
-    is_numbered = all(end < len(top) and top[end].isdecimal() for end in layout.ends)
-    if kinds == "one" or not is_numbered or not flags(pc.is_in(second, first)).any():
+    is_numbered = all(end < len(top) and is_number(top[end]) for end in layout.ends)
+    if kinds == "one" or not is_numbered:
+        return first, second
+    left, right = unfloated(first), unfloated(second)
+    if left.null_count or right.null_count or not flags(pc.is_in(right, left)).any():
         return first, second
     columns = " and ".join(map(layout.describe, layout.ends))
     if kinds == "two":
         source.remarks.append(
             f"columns {columns} name two kinds of node; call them source and target if they do not"
         )
-        return as_two_sides(source, first, second)
+        return as_two_sides(source, left, right)
     source.remarks.append(
         f"a number in both columns {columns} was taken for one node; if they are two kinds of "
         "node, put the line % bip in place of the header"

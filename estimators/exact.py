@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from .arrays import Adjacency, Floats, Ints
+from .arrays import Adjacency, Bools, Floats, Ints
 from .census import Census, OnProgress
 from .estimates import DegreeBand, Estimate, Snapshot, exactly
 from .graph import FetchedGraph
@@ -13,7 +13,7 @@ from .groups import Groups
 from .method import Method, Settings
 from .needs import NO_LABEL
 from .patterns import group_views
-from .quantities import TOTALS, result_keys, value_of
+from .quantities import BEHIND_HUBS, TOTALS, result_keys, value_of
 
 
 def exact_values(
@@ -49,6 +49,8 @@ def exact_snapshot(
     graph = shown.among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
     values = exact_values(graph, None if NO_LABEL in labels else labels, fetched.groups)
+    is_hub = fetched.counts.is_hub[: fetched.size][readable]
+    values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
     if method.extra_truth:
         values |= method.extra_truth(graph, labels, settings)
     shares = np.bincount(degree_bands(fetched.degrees[readable])) / graph.size
@@ -66,6 +68,14 @@ def exact_snapshot(
             if share
         ],
     )
+
+
+def _behind_hubs(graph: Adjacency, is_hub: Bools) -> int:
+    """The accounts outside the largest part that holds together without hubs."""
+    if not is_hub.any() or is_hub.all():
+        return 0
+    _, part = connected_components(graph.among(~is_hub).matrix(), directed=False)
+    return len(part) - int(np.bincount(part).max())
 
 
 def _whole_network(fetched: FetchedGraph, readable: dict[str, float]) -> dict[str, Estimate]:

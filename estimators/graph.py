@@ -27,7 +27,7 @@ from .needs import (
     Ties,
 )
 
-# Columns of `FetchedGraph._namings`: the lists that name an account, and a checksum of their owners.
+# Columns of `FetchedGraph._namings`: the lists naming an account, and a checksum of their owners.
 _TIMES, _CHECKSUM = 0, 1
 
 
@@ -202,7 +202,6 @@ class FetchedGraph:
             self.oversized.add(node)
 
     def _record_counts(self, nodes: Ints, answer: Counts) -> None:
-        self._record_labels(nodes, answer.labels)
         new = ~self.counts.is_counted[nodes]
         nodes, counts = nodes[new], answer.counts[new]
         longer = counts.max(axis=1)

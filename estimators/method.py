@@ -30,9 +30,9 @@ class Estimator(Protocol[_Step_contra]):
 class Settings:
     """What a method is built from. `options` holds every option of the method, resolved.
 
-    The path depends on the options that identify a run, `version` and `prices`. `planned_steps` may shape
-    an estimator but never a walk. `graph` is the whole graph where it is at hand, as in an
-    evaluation; its node numbers are not the walk's. `attributes_in_turn` is for stored runs of
+    The path depends on the options that identify a run, `version` and `prices`. `planned_steps`
+    may shape an estimator but never a walk. `graph` is the whole graph where it is at hand, as in
+    an evaluation; its node numbers are not the walk's. `attributes_in_turn` is for stored runs of
     walk version 1: see `ProfilesInTurn`.
     """
 
@@ -82,7 +82,7 @@ class Method:
     to stumble on the last lists of a small component and asks for them outright; None never does.
     From the version `bounds_free_steps_from` on, the walk sees to that itself.
     `extra_truth` counts, from a graph and its labels, the quantities that only this method gives.
-    With `profiles_visits`, the runner buys the profiles of the accounts that each step has `labelled`.
+    With `profiles_visits`, the runner buys the profiles of the accounts that a step `labelled`.
     A method that `counts_hubs` keeps them in its figures where a service offers counts.
     With `trusts_known_totals`, a given total is used even when the walk's own estimate is far off.
     `description` and `intervals` complete sentences of a report's method paragraph.

@@ -108,13 +108,12 @@ class Profiles(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """A row for each account asked for, with a column for each side, and any labels that came too.
+    """A row for each account asked for, with a column for each side.
 
     An account that is known to hide its lists has the counts 0, and one without counts NO_COUNT.
     """
 
     counts: Ints
-    labels: Ints
 
 
 class Ties(NamedTuple):

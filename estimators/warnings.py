@@ -30,6 +30,7 @@ DRIFTING = ResultWarning(
 
 _COMMON_ONE_SIDED_SHARE = 0.05
 _FEWEST_ONE_SIDED = 3
+_LARGE_SHARE_BEHIND_HUBS = 0.1
 
 
 # These concern only some quantities. Any other warning casts doubt on every interval.
@@ -83,6 +84,16 @@ def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarnin
             "any group's value, or use a larger --budget."
         )
         warnings.append(ResultWarning("never_seen", message))
+    behind, nodes = (snapshot.estimates.get(key, Estimate()) for key in (BEHIND_HUBS, "nodes"))
+    share = (behind.value or 0) / (nodes.value or 1)
+    if share > _LARGE_SHARE_BEHIND_HUBS and behind.low != behind.high:
+        message = (
+            f"About {share:.0%} of the accounts can be reached only through hubs. Their number "
+            "rests on the first pages of hubs' lists, so the accounts, the mean degree and the "
+            "average clustering are off if older entries differ. A higher --hub-degree walks more "
+            "of them."
+        )
+        warnings.append(ResultWarning("behind_hubs", message))
     one_sided, checked = fetched.ties
     if one_sided >= max(_FEWEST_ONE_SIDED, _COMMON_ONE_SIDED_SHARE * checked):
         message = (

@@ -150,7 +150,7 @@ class CountScores:
             weight * sample.weights * counts.sizes[sample.hubs],
             counts.counts[sample.hubs],
         )
-        # The directions are the account's, so it is on the `following` list of a hub that follows it.
+        # Directions are the account's, so FOLLOWED puts it on the hub's `following` list.
         shorter = np.where(both[:, FOLLOWING] <= both[:, FOLLOWERS], FOLLOWED, FOLLOWS)
         row[c.HUB_TIES] += weights.sum()
         row[c.HUB_SHORTER_LIST] += weights @ (sample.directions & shorter != 0)
@@ -174,7 +174,7 @@ class CountScores:
             row[-len(sums) :] += sums
 
     def _add_list_shares(self, scores: Floats, node: int, visit: Visit, visits: float) -> None:
-        """Add what turns a count into ties: how stale it is, and who on the list can be walked on."""
+        """Add what turns a count into ties: how stale it is, and which entries are walkable."""
         fetched, counts = self._fetched, self._counts
         if (both := counts.of(node)) is None:
             return

@@ -135,7 +135,7 @@ class CountingWalker(Walker):
         self._others_counted.append((self._cost, [node for node in nodes if not is_hub[node]]))
 
     def _release_counts(self, is_tour_over: bool) -> None:
-        """Let counted accounts serve as a yardstick. Those with no list to walk on join the core."""
+        """Let counted accounts serve as a yardstick. The unwalkable ones join the core."""
         fetched, core = self._fetched, self._core
         lags = (self._hubs_counted, _LEAST_HUB_LAG), (self._others_counted, _LEAST_ORDINARY_LAG)
         for waiting, least in lags:

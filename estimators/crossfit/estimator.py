@@ -14,7 +14,7 @@ from .core import TourStep
 from .diagnostics import walk_warnings
 from .intervals import IntervalBuilder
 from .scorer import Scorer
-from .totals import FEWEST_BATCHES, estimate_totals
+from .totals import estimate_totals, has_enough_steps
 
 
 class CrossFit:
@@ -54,7 +54,7 @@ class CrossFit:
         unknown = dict.fromkeys(self._keys, Estimate())
         oversized_draws = self._oversized_draws / max(self._steps, 1)
         if (totals := estimate_totals(self._plain, self._fetched.counts)) is None:
-            is_long_enough = len(self._plain.batches.filled().ages) >= FEWEST_BATCHES
+            is_long_enough = has_enough_steps(self._plain, len(self._plain.batches.filled().ages))
             return Snapshot(
                 unknown, [FEW_COLLISIONS] * is_long_enough, oversized_draws=oversized_draws
             )

@@ -17,7 +17,6 @@ from .samples import PageSample, PanelSample, Survey
 from .tally import Tally
 
 
-
 class SampleSums:
     """The mean of a vector over tuples of independent draws, with its standard error.
 

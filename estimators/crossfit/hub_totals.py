@@ -1,4 +1,4 @@
-"""What hubs add to the totals: their own degrees, the ties among them, and what lies behind them."""
+"""What hubs add to the totals: their degrees, the ties among them, and what lies behind them."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _HUB_DEGREES_ERROR = 0.15
 
 
 class HubTotals:
-    """`freshness` is a list's length over its count. `readable` is the share of ties that are so."""
+    """`freshness` is a list's length over its count. `readable` is such ties' share."""
 
     def __init__(
         self, pool: Pool, scores: CountScores, counts: FetchedCounts, nodes_column: int
@@ -115,7 +115,9 @@ class HubTotals:
         bands = np.bincount(
             np.frexp(np.maximum(degrees, 1))[1] - 1, 1 / self._chances, c.BAND_COUNT
         )
-        return (squares - float((degrees / self._chances).sum()) * self.readable.value) / 2, bands.astype(float)
+        return (
+            squares - float((degrees / self._chances).sum()) * self.readable.value
+        ) / 2, bands.astype(float)
 
     def _over_hubs(self, values: Floats) -> ValueWithErrors:
         total, error = self._met.total(values)

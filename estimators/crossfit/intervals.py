@@ -9,6 +9,7 @@ from ..estimates import DegreeBand, Estimate, exactly
 from ..graph import FetchedGraph
 from ..intervals import UNSEEN_HITS, linear_interval, log_interval, t_quantile
 from ..quantities import (
+    BEHIND_HUBS,
     LOCAL_CLUSTERING,
     QUANTITIES,
     Quantity,
@@ -99,11 +100,12 @@ class IntervalBuilder:
 
     def _one_sample(self, name: str) -> float:
         """Roughly what one more sample of a rare thing, such as a leaf, would have added."""
-        if name in ("wedges", "triangles", LOCAL_CLUSTERING) and self._totals[name].value:
+        is_common = name in ("wedges", "triangles", LOCAL_CLUSTERING) and self._totals[name].value
+        if is_common or name == BEHIND_HUBS:
             return 0.0
         per_edge = self._totals[quantity_of(name).shape].value / max(self._totals["edges"].value, 1)
         draws = float(self._all.pool.times.sum())
-        draws *= self._all.leaves_per_step if name in ("nodes", LOCAL_CLUSTERING) else 1
+        draws *= self._all.leaves_per_step if quantity_of(name).shape == "nodes" else 1
         return self._all.scale.entries.value / draws * max(1, per_edge)
 
 

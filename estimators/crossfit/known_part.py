@@ -25,7 +25,7 @@ SAMPLE, COMMIT = constant(False), constant(True)
 ACCOUNT = np.dtype(
     [
         ("value", np.float64),
-        # For an account in the core, its known triangles. For one outside, the ties among its namers.
+        # In the core, an account's known triangles. Outside it, the ties among its namers.
         ("triangles", np.float64),
         # For an account outside: the sum of 1 / degree over its namers.
         ("core_weight", np.float64),
@@ -181,7 +181,7 @@ def admit(
     code: int,
     slot: int,
 ) -> int:
-    """Move an account into the core. If `namers` needs more room first, do nothing and say how much."""
+    """Move an account into the core. If `namers` lacks room, do nothing and say how much."""
     accounts, row, account = part.accounts, part.row, part.accounts[node]
     needed = part.blocks[_USED]
     for entry in entries:

@@ -39,7 +39,9 @@ class Patterns:
     def __init__(self, groups: Groups) -> None:
         place = {name: at for at, name in enumerate(groups.names, 1)}
         self._bits = np.array([*(groups.bit(name) for name in groups.names), UNKNOWN_BIT])
-        wanted: list[tuple[str, str, tuple[int, ...]]] = [(shape, shape, (0,) * 3) for shape in SHAPES]
+        wanted: list[tuple[str, str, tuple[int, ...]]] = [
+            (shape, shape, (0,) * 3) for shape in SHAPES
+        ]
         wanted += [(s, group_key(s, *c), tuple(place[n] for n in c)) for s, c in patterns(groups)]
         wanted += [("nodes", UNKNOWN_NODES, (len(self._bits),))] * bool(groups.attributes)
         wanted.sort(key=lambda pattern: SHAPES.index(pattern[0]))

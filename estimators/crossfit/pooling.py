@@ -45,7 +45,7 @@ class Pool:
         self.times = self.known[:, c.TIME]
 
     def known_sum(self, column: int) -> ValueWithErrors:
-        """A sum over the batches, for use in a formula that would not change if all were doubled."""
+        """A sum over the batches, for a formula that would not change if all were doubled."""
         return self._sum(self.known[:, column])
 
     def score_sum(self, column: int) -> ValueWithErrors:

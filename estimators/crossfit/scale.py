@@ -31,7 +31,7 @@ def cut_rate(pool: Pool) -> ValueWithErrors:
 
 
 def hub_rate(pool: Pool, walkable_share: ValueWithErrors) -> ValueWithErrors:
-    """`walkable_share` of the hubs' counts stands for follows with accounts that can be walked on."""
+    """`walkable_share` of the hubs' counts stands for follows with walkable accounts."""
     expected = pool.known_sum(c.HUB_COUNTS) * walkable_share
     return pool.score_sum(c.HUB_FOLLOWS) / (expected - pool.known_sum(c.HUB_FOLLOWS))
 

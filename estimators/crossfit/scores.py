@@ -76,7 +76,7 @@ def score_step(
 
     The step counts as `visits` visits. The account's own terms in means over accounts count
     `own_share` times, since other samples may stand for it too. `residuals` carries the control
-    variates of a walker's draw to its next step. An empty `is_counted` means that the walk has no counts.
+    variates of a walker's draw to its next step. `is_counted` is empty in a walk without counts.
     """
     accounts, account = part.accounts, part.accounts[node]
     code, weight, codes = (

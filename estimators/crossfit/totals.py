@@ -16,7 +16,8 @@ from .scale import Scale, combined, cut_rate, hub_rate, ordinary_rate
 from .scorer import Scorer
 from .variance import Variances
 
-FEWEST_BATCHES = 40
+# With counts a step costs several calls, and shows much more than its own account.
+_FEWEST_BATCHES, _FEWEST_BATCHES_WITH_COUNTS = 40, 20
 _CONTROLS = [c.FRONTIER, *range(c.NOVELTY_RESIDUALS, c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT)]
 _COUNT_CONTROLS = [c.FRONTIER, *range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT)]
 _ENTRIES = [c.VOLUME, c.HIDDEN_ENTRIES, c.OVERSIZED_ENTRIES]
@@ -43,10 +44,14 @@ class Totals:
     leaves_per_step: float = 1.0
 
 
+def has_enough_steps(scorer: Scorer, batches: int) -> bool:
+    return batches >= (_FEWEST_BATCHES_WITH_COUNTS if scorer.counts else _FEWEST_BATCHES)
+
+
 def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     """None while the steps are too few, or none has met a yardstick."""
     pool = Pool(scorer.batches.filled())
-    if pool.count < FEWEST_BATCHES:
+    if not has_enough_steps(scorer, pool.count):
         return None
     names, variances = scorer.tally.patterns.names, Variances(pool)
     hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
@@ -74,7 +79,15 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         {column: means[column] for column in _ENTRIES},
     )
     return Totals(
-        by_name, known, shares, entries, scale, pool, variances, hubs.least_nodes if hubs else 0.0, scorer.counts.leaves_per_step if scorer.counts else 1.0
+        by_name,
+        known,
+        shares,
+        entries,
+        scale,
+        pool,
+        variances,
+        hubs.least_nodes if hubs else 0.0,
+        scorer.counts.leaves_per_step if scorer.counts else 1.0,
     )
 
 

@@ -12,6 +12,9 @@ from walkcount._options.declaring import Declaration, Options
 INTERRUPTED = 130
 
 GraphFile = Annotated[Path, Argument(metavar="GRAPH", help="An edge list or other graph file.")]
+OptionalGraphFile = Annotated[
+    Path | None, Argument(metavar="GRAPH", help="An edge list or other graph file.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 _Command = Callable[..., None]

@@ -2,13 +2,14 @@
 
 import json
 import sys
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
-from walkcount._cli.declared import GraphFile, Json, with_flags
-from walkcount._cli.loading import load_graph
+from walkcount._cli.declared import Json, OptionalGraphFile, with_flags
+from walkcount._cli.loading import LARGE_NODES, graph_of, stage_bars
 from walkcount._errors import UsageError
 from walkcount._options.models import EvaluateOptions, ExactOptions
 from walkcount._terminal import printable
@@ -16,6 +17,9 @@ from walkcount._terminal import printable
 if TYPE_CHECKING:
     from walkcount._evaluation.scores import Evaluation
 
+_Options = TypeVar("_Options", ExactOptions, EvaluateOptions)
+
+_COUNTING = "Counting triangles"
 _PLOT_POINTS = 5
 _COLUMNS = {
     "nrmse": "{:.3f}",
@@ -34,33 +38,39 @@ Plot = Annotated[
 
 
 @with_flags(EvaluateOptions)
-def evaluate(graph: GraphFile, plot: Plot = None, as_json: Json = False, **flags: Any) -> None:
-    """Measure methods' errors by many runs on a graph file."""
-    from walkcount._display.progress import progress_bar
+def evaluate(
+    graph: OptionalGraphFile = None, plot: Plot = None, as_json: Json = False, **flags: Any
+) -> None:
+    """Measure methods' errors by many runs on a graph file, or on a generated graph."""
     from walkcount._evaluation.api import run_evaluation
 
     options = EvaluateOptions(graph, **flags)
     checkpoints = _plot_checkpoints(plot, options) if plot else []
-    options = options.changed(graph=load_graph(graph, options), labels=None)
+    options = _with_graph(options)
     if not options.has_stop_rule:
         print(f"No stop rule given: each run gets {options.call_limit:,} calls.", file=sys.stderr)
-    with progress_bar("Runs") as update:
-        evaluation = run_evaluation(options.changed(checkpoints=checkpoints, on_progress=update))
+    with stage_bars("", True) as show:
+        options = options.changed(checkpoints=checkpoints, on_progress=partial(show, "Runs"))
+        evaluation = run_evaluation(
+            options, partial(show, _COUNTING) if _is_large(options) else None
+        )
     print(json.dumps(evaluation.to_dict(), indent=2) if as_json else _as_text(evaluation))
     if plot:
         _plot(evaluation, plot)
 
 
 @with_flags(ExactOptions)
-def exact(graph: GraphFile, as_json: Json = False, **flags: Any) -> None:
-    """Count a graph file's largest component exactly."""
+def exact(graph: OptionalGraphFile = None, as_json: Json = False, **flags: Any) -> None:
+    """Count the largest component of a graph file, or of a generated graph, exactly."""
     from walkcount._evaluation.api import simulate
     from walkcount._run.loop import parsed_groups
 
     options = ExactOptions(graph, **flags)
     parsed_groups(options)  # A mistake is reported before a large file is read.
-    simulation = simulate(options.changed(graph=load_graph(graph, options), labels=None))
-    truth = simulation.truth()
+    options = _with_graph(options)
+    simulation = simulate(options)
+    with stage_bars("", _is_large(options)) as show:
+        truth = simulation.truth(partial(show, _COUNTING))
     print(simulation.describe(), file=sys.stderr)
     if as_json:
         print(json.dumps(truth, indent=2))
@@ -69,6 +79,16 @@ def exact(graph: GraphFile, as_json: Json = False, **flags: Any) -> None:
     for name, value in truth.items():
         shown = f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
         print(f"{printable(name):<{width}}  {shown:>14}")
+
+
+def _with_graph(options: _Options) -> _Options:
+    return options.changed(
+        graph=graph_of(options.graph, options), labels=None, generate=None, shape=None
+    )
+
+
+def _is_large(options: ExactOptions | EvaluateOptions) -> bool:
+    return len(options.graph.ids) >= LARGE_NODES
 
 
 def _plot_checkpoints(path: Path, options: EvaluateOptions) -> list[int]:

@@ -1,12 +1,13 @@
-"""Reading a graph file for a command, with progress and notes on standard error."""
+"""Reading or generating a graph for a command, with progress and notes on standard error."""
 
 import sys
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from walkcount._options.models import FileOptions, GroupOptions
+from walkcount._options.models import FileOptions, GraphOptions, GroupOptions
 from walkcount._terminal import printable
 
 if TYPE_CHECKING:
@@ -14,14 +15,27 @@ if TYPE_CHECKING:
 
 # Smaller files load before anybody could read a bar.
 _LARGE_BYTES = 5_000_000
+LARGE_NODES = 100_000
+
+_OnStage = Callable[[str, int, int | None], None]
+
+
+def graph_of(path: Path | None, options: GraphOptions) -> "Graph":
+    from walkcount._graphs.generate import generate
+
+    options.check_source(path is not None)
+    if path is not None:
+        return load_graph(path, options)
+    nodes = options.generate or 0
+    with stage_bars("", nodes >= LARGE_NODES) as show:
+        return generate(nodes, options.shape, options.seed, partial(show, "Generating"))
 
 
 def load_graph(path: Path, options: FileOptions) -> "Graph":
     from walkcount._graphs.files import read_graph
 
     labels = Path(options.labels) if options.labels else None
-    with ExitStack() as bars:
-        on_progress = _bar_per_stage(bars) if _is_large(path) or _is_large(labels) else None
+    with stage_bars("Loading: ", _is_large(path) or _is_large(labels)) as on_progress:
         graph, notes = read_graph(
             path,
             labels,
@@ -51,16 +65,19 @@ def _is_large(path: Path | None) -> bool:
         return False  # read_graph explains.
 
 
-def _bar_per_stage(bars: ExitStack) -> Callable[[str, int, int | None], None]:
-    from walkcount._display.progress import progress_bar
-
+@contextmanager
+def stage_bars(prefix: str, is_wanted: bool) -> Iterator[_OnStage]:
+    """A bar for each stage in turn, if one `is_wanted`."""
     current: dict[str, Callable[[int, int | None], None]] = {}
 
     def show(stage: str, done: int, total: int | None) -> None:
+        from walkcount._display.progress import progress_bar
+
         if stage not in current:
             bars.close()
             current.clear()
-            current[stage] = bars.enter_context(progress_bar(f"Loading: {stage}"))
+            current[stage] = bars.enter_context(progress_bar(f"{prefix}{stage}"))
         current[stage](done, total)
 
-    return show
+    with ExitStack() as bars:
+        yield show if is_wanted else lambda *_: None

@@ -7,14 +7,12 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
-from walkcount._cli.declared import with_flags
-from walkcount._cli.loading import load_graph
-from walkcount._errors import UsageError
+from walkcount._cli.declared import OptionalGraphFile, with_flags
+from walkcount._cli.loading import graph_of
 from walkcount._options.models import ServeOptions
 from walkcount._terminal import printable
 
@@ -22,14 +20,13 @@ if TYPE_CHECKING:
     from walkcount._graphs.graph import Graph
     from walkcount._mock.serving import Served
 
-_GraphFile = Annotated[
-    Path | None, Argument(metavar="GRAPH", help="An edge list or other graph file.")
-]
 _ListFaults = Annotated[bool, Option("--list-faults", help="Describe each fault, and exit.")]
 
 
 @with_flags(ServeOptions)
-def serve(graph_file: _GraphFile = None, list_faults: _ListFaults = False, **flags: Any) -> None:
+def serve(
+    graph_file: OptionalGraphFile = None, list_faults: _ListFaults = False, **flags: Any
+) -> None:
     """Serve a graph as a mock social network.
 
     Prints its URL once it listens. GET /_mock/stats gives its count of requests, and
@@ -39,20 +36,13 @@ def serve(graph_file: _GraphFile = None, list_faults: _ListFaults = False, **fla
     if list_faults:
         _print_faults()
         return
-    from walkcount._graphs.generate import triangle_closing
     from walkcount._mock.serving import bind, mock_settings, serving
 
     asked = ServeOptions(tokens=os.environ.get("WALKCOUNT_MOCK_TOKEN", "").split(), **flags)
     mock_settings(asked)  # A mistake is reported before a large file is read.
-    if (graph_file is None) == (asked.generate is None):
-        raise UsageError("give either a GRAPH file or --generate NODES")
-    if graph_file is None and (asked.labels or asked.directed or asked.encoding):
-        raise UsageError("--labels, --directed and --encoding need a GRAPH file, not --generate")
+    asked.check_source(graph_file is not None)
     with _stopped_by_signals(), bind(asked.host, asked.port) as listener:
-        if graph_file is None:
-            graph = triangle_closing(asked.generate or 0, asked.seed)
-        else:
-            graph = load_graph(graph_file, asked)
+        graph = graph_of(graph_file, asked)
         with serving(graph, asked, listener) as served:
             _announce(graph, asked, served)
             while True:

@@ -166,7 +166,7 @@ def _lack_most_ties(fetched: FetchedGraph, nodes: list[int]) -> bool:
     if not one_sided:
         return False
     owners = np.fromiter(fetched.lists, dtype=np.int64, count=len(fetched.lists))
-    entries = np.concatenate(list(fetched.lists.values()))
+    entries = np.concatenate(list(fetched.lists.values()), dtype=np.int64)
     owners = np.repeat(owners, fetched.degrees[owners])
     to_them = np.isin(entries, nodes)
     inward = entries[to_them] * fetched.size + owners[to_them]

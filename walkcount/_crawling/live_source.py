@@ -14,8 +14,9 @@ from walkcount._crawler.cache_reader import NeighbourList
 from walkcount._crawler.errors import Interrupted, OutOfBudget, Stop, Unauthorized
 from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.in_flight import spawn
-from walkcount._crawling.answers import AnswerMapper, Records
-from walkcount._estimators.needs import Answer, Need, NeedList
+from walkcount._crawling.answers import AnswerMapper
+from walkcount._crawling.lookups import Records
+from walkcount._estimators.needs import Answer, Need
 from walkcount._estimators.runner import WalkRunner
 from walkcount._run.stopping import StopReason
 
@@ -25,6 +26,8 @@ _POLL_SECONDS = 0.1
 _SECONDS_BETWEEN_YIELDS = 0.05
 # How long Ctrl-C waits for answers that are already paid for.
 _GRACE_SECONDS = 2.0
+# While the head reads a long list, this many short needs can keep each other connection busy.
+_QUEUED_FOR_A_CONNECTION = 8
 
 
 class LiveSource:
@@ -45,6 +48,7 @@ class LiveSource:
         self.cache_hits = 0
         self.problem: str | None = None
         self._mapper, self._fetcher, self._offline = mapper, fetcher, offline
+        self._lookups = mapper.lookups
         self._interrupt, self._on_tick = interrupt, on_tick
         self._tasks: dict[Need | None, asyncio.Task[Any]] = {}
         self._next_yield = 0.0
@@ -53,9 +57,8 @@ class LiveSource:
         try:
             if not self._mapper.ids:
                 self._tasks[None] = spawn(self._fetcher.start(self._mapper.start))
-                self._mapper.begin(await self._wait_for(self._tasks[None]))
-            pending = runner.pending
-            return self._mapper.answer(pending[0], await self._records(pending))
+                self._mapper.met.begin(await self._wait_for(self._tasks[None]))
+            return self._mapper.answer(runner.next_need, await self._records(runner))
         except Stop as stop:
             return self._reason(stop)
 
@@ -101,18 +104,18 @@ class LiveSource:
                 task.cancel()
             await asyncio.gather(*sent, *self._tasks.values(), return_exceptions=True)
 
-    async def _records(self, pending: list[Need]) -> Records:
-        head = pending[0]
-        if head not in self._tasks and (records := self._mapper.stored(head)) is not None:
-            self.cache_hits += not self._mapper.is_free(head)
+    async def _records(self, runner: WalkRunner) -> Records:
+        head = runner.next_need
+        if head not in self._tasks and (records := self._lookups.stored(head)) is not None:
+            self.cache_hits += not self._lookups.is_free(head)
             await self._yield_to_loop()
             return records
         if self._offline:
             raise OutOfBudget
-        self._launch(pending)
+        self._launch(runner.pending)
         found: NeighbourList | None = await self._wait_for(self._tasks[head])
         del self._tasks[head]
-        records = found or self._mapper.stored(head)
+        records = found or self._lookups.stored(head)
         assert records is not None
         return records
 
@@ -122,20 +125,16 @@ class LiveSource:
             self._tasks.pop(need).cancel()
         budget = self._fetcher.budget
         left = budget.left
-        for place, need in enumerate(pending[: budget.concurrency]):
-            if self._mapper.is_free(need):
+        for place, need in enumerate(
+            pending[: 1 + _QUEUED_FOR_A_CONNECTION * (budget.concurrency - 1)]
+        ):
+            if self._lookups.is_free(need):
                 continue
-            left -= self._mapper.least_price(need)
+            left -= self._lookups.price(need)
             if place and left < 0:
                 break
             if need not in self._tasks:
-                self._tasks[need] = spawn(self._fetch(need))
-
-    async def _fetch(self, need: Need) -> NeighbourList | None:
-        if isinstance(need, NeedList):
-            return await self._fetcher.neighbours(self._mapper.ids[need.node])
-        await self._fetcher.profiles(self._mapper.lacking(need), self._mapper.names)
-        return None
+                self._tasks[need] = spawn(self._lookups.fetch(need, self._fetcher))
 
     async def _wait_for(self, task: asyncio.Task[_Value]) -> _Value:
         self._tick()

@@ -43,9 +43,10 @@ class CacheSource:
         if not mapper.ids:
             if (start := mapper.cache.start(mapper.start)) is None:
                 return StopReason.OFFLINE
-            mapper.begin(start)
+            mapper.met.begin(start)
         ran_out = runner.answers == run.profiles_until and runner.profiles_until is None
-        if ran_out or runner.answers == run.answers or (records := mapper.stored(need)) is None:
+        is_over = ran_out or runner.answers == run.answers
+        if is_over or (records := mapper.lookups.stored(need)) is None:
             return StopReason.OFFLINE
         return mapper.answer(need, records)
 
@@ -61,10 +62,15 @@ class RunReplay:
         self.runner = run.runner(self._options)
         self.mapper = AnswerMapper(store, run, self.runner)
 
-    def walk(self, on_wait: Callable[[], None] | None = None) -> Position:
+    def walk(
+        self,
+        on_wait: Callable[[], None] | None = None,
+        on_step: Callable[[Result], None] | None = None,
+    ) -> Position:
         run, steps = self._run, self._options.steps
         source, rules = CacheSource(self.mapper, run), [StepLimit(steps)] if steps else []
-        without_waiting(drive(self.runner, source, rules, run.paid_for or Position(), on_wait))
+        hooks = on_wait, (lambda: on_step(self._result(StopReason.RUNNING))) if on_step else None
+        without_waiting(drive(self.runner, source, rules, run.paid_for or Position(), *hooks))
         return self.runner.position
 
     def result(self) -> Result:
@@ -73,6 +79,9 @@ class RunReplay:
             stopped = StopReason.INTERRUPTED
         elif stopped is StopReason.PRECISION and doubts_intervals(self.runner.snapshot().warnings):
             stopped = StopReason.UNCONFIRMED
+        return self._result(stopped)
+
+    def _result(self, stopped: StopReason) -> Result:
         return self.mapper.result(stopped, calls_of(Ledger.of(self._store, self._run.number)))
 
 

@@ -101,7 +101,17 @@ def find_run(runs: list[StoredRun], options: CrawlOptions, target: Target) -> St
     if run := next((run for run in runs if command in run.commands), None):
         return run
     settings = identity | _resolved(options, target)
-    run = next((run for run in runs if _comparable(run.settings) == _comparable(settings)), None)
+    earlier = settings
+    if not options.hub_degree and not options.max_degree:
+        # A record with no `hub_degree` is from when the service's limit left accounts out.
+        earlier = settings | {"max_degree": settings["hub_degree"], "hub_degree": None}
+    alike = (
+        run
+        for run in runs
+        if _comparable(run.settings)
+        == _comparable(settings if "hub_degree" in run.settings else earlier)
+    )
+    run = next(alike, None)
     if run is None:
         number = len(runs) + 1
         run = StoredRun(number=number, settings=settings, layout=target.layout, paid_for=Position())

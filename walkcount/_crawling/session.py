@@ -95,7 +95,7 @@ def _check(options: CrawlOptions, target: Target) -> None:
 def _repeat(store: Store, run: StoredRun, options: CrawlOptions, notes: list[str]) -> CrawlOutcome:
     """A command whose budget is spent gives what it gave before."""
     replayed = RunReplay(store, run, options.options)
-    run.paid_for = replayed.walk()
+    run.paid_for = replayed.walk(on_step=options.on_step)
     run.save(store)
     for note in notes:
         log(note)
@@ -160,9 +160,8 @@ class _Session:
     async def _drive(self) -> StopReason:
         stopped = StopReason.INTERRUPTED
         try:
-            stopped = await drive(
-                self._runner, self._source, self._rules, self._paid_for, self._note_progress
-            )
+            hooks = self._note_progress, self._options.on_step and self._report_step
+            stopped = await drive(self._runner, self._source, self._rules, self._paid_for, *hooks)
             self._check_path()
             stopped = await self._guard.verified(stopped, self._source)
             return stopped
@@ -183,6 +182,11 @@ class _Session:
         self._check_path()
         if self._reporter:
             self._reporter.report(self._source.cache_hits)
+
+    def _report_step(self) -> None:
+        assert self._options.on_step
+        calls = calls_of(self._budget.ledger, len(self._budget.sending))
+        self._options.on_step(self._mapper.result(StopReason.RUNNING, calls))
 
     def _note_progress(self) -> None:
         if not self._runner.answers:

@@ -149,6 +149,9 @@ class MemorySource:
 
     def _profiles(self, need: NeedProfiles, fetched: FetchedGraph) -> Profiles | StopReason:
         lacking = fetched.lacking_profiles(np.array(need.nodes))
+        if not self._prices.counts_embedded:
+            # The profile that gave an account's counts is in the cache.
+            lacking = fetched.counts.lacking(lacking)
         if not self._pay("profiles", -(-len(lacking) // self._prices.profile_batch)):
             return StopReason.BUDGET
         return Profiles(self._simulation.attribute_labels[self.nodes[list(need.nodes)]])
@@ -163,7 +166,7 @@ class MemorySource:
             counts[:, 1] = counts[:, 0]
         if simulation.conditions.api != "plain":
             counts[simulation.hidden[nodes]] = 0
-        return Counts(counts, simulation.attribute_labels[nodes])
+        return Counts(counts)
 
     def _ties(self, need: NeedTies) -> Ties | StopReason:
         if not self._pay("tie_checks", 1):

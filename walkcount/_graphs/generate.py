@@ -31,7 +31,7 @@ def generate(nodes: int, shape: str, seed: int, on_progress: OnProgress | None =
 def follows(
     nodes: int, seed: int, recipe: Recipe | None = None, on_progress: OnProgress | None = None
 ) -> Graph:
-    """The largest component of a follow graph. An account tends to have its community's `country`."""
+    """The largest component of a follow graph. Accounts tend to have their community's country."""
 
     def make() -> list[Ints]:
         arcs, communities = follow_graph(nodes, seed, chosen, on_progress or (lambda *_: None))

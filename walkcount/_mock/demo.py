@@ -10,32 +10,34 @@ from walkcount._display.text import print_result
 from walkcount._errors import WalkcountError
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.quantities import CORE_QUANTITIES
-from walkcount._graphs.generate import triangle_closing
+from walkcount._graphs.generate import follows
 from walkcount._graphs.simulation import Simulation
-from walkcount._mock.serving import background_server
-from walkcount._options.models import Conditions
+from walkcount._mock.serving import bind, serving
+from walkcount._options.models import Conditions, ServeOptions
 from walkcount._run.stopping import StopReason
 
 _GROUPS, _BETWEEN = ("US:country=US", "BR:country=BR"), ("US,BR",)
 _SHOWN = (*CORE_QUANTITIES, "nodes[US]", "nodes[BR]", "edges[US,BR]")
 
 
-def run_demo(nodes: int = 100_000, budget: int = 1500) -> Result:
+def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
     """Print the estimates beside the truth. The crawl sees the network only over HTTP."""
-    print(f"Generating a network of {nodes:,} accounts ...", file=sys.stderr)
-    graph = triangle_closing(nodes, seed=0)
+    print(f"Generating a follow network of about {nodes:,} accounts ...", file=sys.stderr)
+    graph = follows(nodes, seed=0)
     truth = Simulation(graph, Conditions(), Groups.parse(_GROUPS, _BETWEEN)).truth()
-    with background_server(graph, embed_attributes=True) as url:
-        print(f"Crawling it through a mock API at {url} ...", file=sys.stderr)
+    options = ServeOptions(api="bluesky", stale_counts=0.03)
+    with bind(options.host, 0) as listener, serving(graph, options, listener) as served:
+        print(f"Crawling it through a mock of Bluesky at {served.url} ...", file=sys.stderr)
         with live_display() as on_progress:
             result = crawl(
-                url,
-                # The newest account, which is an ordinary one and no hub.
-                graph.ids[-1],
+                served.url,
+                served.example_start,
+                api="bluesky",
                 budget=budget,
                 groups=_GROUPS,
                 between=_BETWEEN,
-                # A real token in the environment is not meant for the mock.
+                # The mock has no quota, and a real token in the environment is not meant for it.
+                rate_limit="10000/1s",
                 token="",
                 on_progress=on_progress,
             )

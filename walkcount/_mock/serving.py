@@ -4,6 +4,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from walkcount._errors import WalkcountError, public_errors
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.groups import Groups
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation, hidden_accounts, tie_graph
+from walkcount._graphs.simulation import Simulation, hidden_accounts, stale_entries, tie_graph
 from walkcount._mockserver import server
 from walkcount._mockserver.dialects import find_dialect
 from walkcount._mockserver.faults import parse_faults
@@ -21,7 +22,7 @@ from walkcount._mockserver.network import Network
 from walkcount._mockserver.settings import Rate, Settings, parse_latency
 from walkcount._options.models import Conditions, ServeOptions
 
-# Well tied, so probably in the largest component, but far from any service's --max-degree.
+# Well tied, so probably in the largest component, but far from being a hub.
 _LONGEST_EXAMPLE_LIST = 200
 
 
@@ -67,10 +68,11 @@ def serving(graph: Graph, options: ServeOptions, listener: socket.socket) -> Ite
     following, followers = _lists(graph, options)
     conditions = options.narrowed(Conditions)
     hidden = hidden_accounts(graph, conditions)
-    network = Network(
-        graph.ids, following, followers, hidden, graph.attributes, lambda: _truth(graph, conditions)
-    )
-    degrees = np.maximum(following.degrees, followers.degrees)
+    lengths = np.column_stack([following.degrees, followers.degrees])
+    excess = stale_entries(lengths, conditions) if conditions.stale_counts else None
+    truth = partial(_truth, graph, conditions)
+    network = Network(graph.ids, following, followers, hidden, graph.attributes, truth, excess)
+    degrees = lengths.max(axis=1)
     example = int(np.argmax(~hidden * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
     with public_errors(), server.running(network, mock_settings(options), listener) as running:
         yield Served(running.url, running.dialect.handle(example))

@@ -127,7 +127,7 @@ class RunOptions(GroupOptions, _MaxDegree, _SeedAndTies):
             )
 
     def hub_limit(self, usual: int | None) -> int | None:
-        """`--hub-degree`, given the service's `usual` one. `--max-degree` leaves no account a hub."""
+        """`--hub-degree`, or the service's `usual` one. A lower `--max-degree` leaves no hubs."""
         if self.max_degree and not (self.hub_degree and self.hub_degree < self.max_degree):
             return None
         return self.hub_degree or usual
@@ -173,6 +173,7 @@ class CrawlOptions(RunOptions):
     token: str | None = option(p.text)
     attributes: Callable[[Any], Any] | None = option(p.function)
     on_progress: Callable[[Any], None] | None = option(p.function)
+    on_step: Callable[[Any], None] | None = option(p.function)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,6 +29,7 @@ class Accounts:
     oversized: int = 0
     oversized_draws: float = 0.0
     one_sided_ties: int = 0
+    hubs: int = 0
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +65,7 @@ class Findings:
             oversized=len(fetched.oversized),
             oversized_draws=snapshot.oversized_draws,
             one_sided_ties=fetched.ties.one_sided,
+            hubs=len(fetched.counts.hubs),
         )
         return cls(
             method=runner.method.name,
@@ -73,7 +75,7 @@ class Findings:
             calls=calls,
             estimates=snapshot.estimates,
             warnings=snapshot.warnings,
-            measured=_describe(network, accounts),
+            measured=_describe(network, accounts) + _describe_hubs(runner),
             whole_network=snapshot.whole_network,
             degree_distribution=snapshot.degree_distribution,
             accounts=accounts,
@@ -92,3 +94,13 @@ def _describe(network: str, accounts: Accounts) -> str:
             f"{accounts.oversized_draws:.1%} of the draws; no figure includes them."
         )
     return text + " The whole-network figures assume that accounts hide at random."
+
+
+def _describe_hubs(runner: WalkRunner) -> str:
+    if not (met := len(runner.fetched.counts.hubs)) or runner.is_exhausted:
+        return ""
+    return (
+        f" Hubs, which have a list over {runner.settings.hub_degree:,}, are included by their "
+        f"counts ({met:,} met). The accounts that only hubs lead to are estimated from samples of "
+        "hubs' lists, in which the first pages of a long list stand for all of it."
+    )

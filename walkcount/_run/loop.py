@@ -26,6 +26,7 @@ async def drive(
     rules: Sequence[StopRule],
     paid_for: Position = _BEGINNING,
     on_wait: Callable[[], None] | None = None,
+    on_step: Callable[[], None] | None = None,
 ) -> StopReason:
     """Walk until a rule holds, the source has no answer, or the component is exhausted.
 
@@ -36,6 +37,8 @@ async def drive(
     is_caught_up = False
     while True:
         has_stepped = runner.step()
+        if has_stepped and on_step and runner.steps:
+            on_step()
         if runner.is_exhausted:
             return lack or StopReason.EXHAUSTED
         if is_caught_up or (is_caught_up := runner.has_reached(paid_for)):

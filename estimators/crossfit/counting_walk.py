@@ -26,7 +26,7 @@ _Stepping = Generator[Need | Fork | TourStep, None, _Value]
 
 # A count says nothing of an account's neighbours, so it needs less of a lag than a list does.
 # Hubs need the least, since their followers are spread over many communities.
-_LEAST_HUB_LAG, _LEAST_ORDINARY_LAG = 4, 14
+_LEAST_HUB_LAG, _LEAST_ORDINARY_LAG = 4, 10
 
 
 class CountingWalker(Walker):
@@ -160,7 +160,7 @@ class CountingWalker(Walker):
         panel, pages = self._surveys.collect() if self._surveys and visit else ([], [])
         small = [*(visit.small if visit else ()), *(one for page in pages for one in page.found)]
         labelled = [one.node for one in small] + self._sampler.newly_known()
-        hubs_met, hub_draws = len(fetched.counts.hubs), self._sampler.hub_draws
+        hubs_met, hub_draws = len(fetched.counts.hubs), self._sampler.hub_draws.count
         survey = Survey(
             visit, panel, pages, len(core.yardstick), hubs_met, hub_draws, core.reopenings, labelled
         )

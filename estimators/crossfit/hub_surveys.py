@@ -20,7 +20,7 @@ from .samples import PageSample, PanelSample, SmallAccount
 PANEL_WINDOW = 30
 # What each sample may spend, as a share of the calls spent on the walk's own lists. The pages get
 # more once they have shown that accounts do lie behind hubs.
-_PANEL_SHARE, _PAGES_SHARE, _FRUITFUL_PAGES_SHARE = 0.12, 0.05, 0.12
+_PANEL_SHARE, _PAGES_SHARE, _FRUITFUL_PAGES_SHARE = 0.1, 0.05, 0.12
 _FINDS_TO_BE_FRUITFUL = 4
 _MOST_PANEL_HUBS_A_VISIT = 3
 # A sample counts half if drawn while sums over the hubs had this relative error.
@@ -50,7 +50,7 @@ class HubSurveys:
         """The samples that the calls spent since the last ones have paid for."""
         if not self._counts.hubs:
             return []
-        met = MetHubs(self._counts, len(self._counts.hubs), self._sampler.hub_draws)
+        met = MetHubs(self._counts, len(self._counts.hubs), self._sampler.hub_draws.count)
         branches = [self._extend_panel(met, rng)]
         share = _FRUITFUL_PAGES_SHARE if self._finds >= _FINDS_TO_BE_FRUITFUL else _PAGES_SHARE
         if self._page_calls < share * self._sampler.calls:

@@ -10,12 +10,13 @@ from ..graph import FetchedGraph
 from ..needs import MUTUAL, Asking, Fork
 from ..rng import Rng
 from .core import Core
+from .met_hubs import HubDraws
 from .samples import HubSample, SmallAccount, Visit
 
 # With one count to a call, a list's sample is this small.
 _FEWEST_COUNTS = 3
 # What is spent on each measurement, as a share of the calls spent on the walk's own lists.
-_COUNTS_SHARE, _HUB_PAIRS_SHARE, _SMALL_SHARE = 0.1, 0.2, 0.35
+_COUNTS_SHARE, _HUB_PAIRS_SHARE, _SMALL_SHARE = 0.2, 0.15, 0.3
 _CALLS_FOR_A_SMALL_ACCOUNT = 3
 _HIGHEST_SMALL_RATE = 300
 _PAIRS_FROM_LISTS = 30
@@ -45,7 +46,8 @@ class ListSampler:
 
     def __init__(self, fetched: FetchedGraph, core: Core) -> None:
         self._fetched, self._counts, self._core = fetched, fetched.counts, core
-        self.calls = self.hub_draws = 0.0
+        self.calls = 0.0
+        self.hub_draws = HubDraws(fetched.counts, core)
         self._small_mass = 0.0
         self._small_phase: float | None = None
         self._hubs_given = self._admitted_given = self._core_seen = 0
@@ -70,7 +72,9 @@ class ListSampler:
         weights = counts.is_counted[entries].astype(np.float64)
         uncounted = np.flatnonzero(weights == 0)
         batch = counts.prices.profile_batch
-        size = max(_FEWEST_COUNTS, batch * math.ceil(_COUNTS_SHARE * self._price(node)))
+        # Every visit weighs the same, so each gets the same sample, whatever its own list cost.
+        usual_price = self.calls / max(len(self._core.hub_samples), 1)
+        size = max(_FEWEST_COUNTS, batch * max(1, round(_COUNTS_SHARE * usual_price)))
         pool, draws, share = set[int](), list[int](), 1.0
         if counts.prices.counts_embedded or len(uncounted) <= size:
             weights[uncounted], asked = 1, entries[uncounted].tolist()
@@ -81,7 +85,7 @@ class ListSampler:
             draws = asked = entries[chosen].tolist()
         yield from counts.fetch(asked)
         places = np.flatnonzero(weights)
-        self.hub_draws += share * float(weights @ counts.is_hub[entries])
+        self.hub_draws.inspect(entries, share)
         return ListSample(places, weights[places], pool, draws, tuple(dict.fromkeys(asked)))
 
     def measure(self, node: int, sample: ListSample, rng: Rng) -> Asking[Visit]:
@@ -140,7 +144,7 @@ class ListSampler:
         yield from counts.fetch(entries)
         everywhere = np.arange(len(entries))
         hubs = yield from self.hub_sample(node, everywhere, np.ones(len(entries)), 1, rng)
-        self.hub_draws += len(hubs.hubs)
+        self.hub_draws.inspect(entries, 1.0)
         readable = entries[~fetched.is_unreadable[entries]]
         triangles = float(hubs.pair_weights.sum())
         if source is not None:

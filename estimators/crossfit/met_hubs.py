@@ -4,10 +4,40 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..counts import FetchedCounts
+from .core import Core
 
 _NEWTON_STEPS = 8
+_MOST_REPEATS_FOR_ONE = 3
+
+
+class HubDraws:
+    """How many independent draws the hubs met amount to: one each, and the repeats.
+
+    Lists that are close on the walk share hubs far more often than chance would have it. So only
+    repeats of the core's hubs are counted, and they stand for repeats of the newer hubs too.
+    """
+
+    def __init__(self, counts: FetchedCounts, core: Core) -> None:
+        self._counts, self._core = counts, core
+        self._repeats = 0.0
+        self._met = self._admitted = self._met_size = self._admitted_size = 0
+
+    @property
+    def count(self) -> float:
+        return len(self._counts.hubs) + self._repeats
+
+    def inspect(self, entries: Ints, share: float) -> None:
+        """Note that this share of a list's entries was drawn, and their counts learned."""
+        counts, core = self._counts, self._core
+        met, admitted = counts.hubs[self._met :], core.order[self._admitted :]
+        self._met, self._admitted = len(counts.hubs), len(core.order)
+        self._met_size += int(counts.sizes[met].sum())
+        self._admitted_size += int(counts.sizes[admitted] @ counts.is_hub[admitted])
+        repeats = len(core.members.intersection(entries[counts.is_hub[entries]].tolist()))
+        each = min(self._met_size / max(self._admitted_size, 1), _MOST_REPEATS_FOR_ONE)
+        self._repeats += share * repeats * each
 
 
 class MetHubs:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, grown
+from .running_sums import FarPairMean
 
 GAP_SHARE = 0.025
 _REBUILD_GROWTH = 1.5
@@ -44,6 +45,10 @@ class NeighbourCollisions:
         self._sums.catch_up(self._samples, self._size)
         return self._sums.total
 
+    @property
+    def rate(self) -> float:
+        return self.total / self.pairs if self.pairs else math.nan
+
     def add(self, neighbours: Ints, size: int, unreadable: int | None = None) -> None:
         """Take a sample's list, of numbers below `size`, and any unreadable one that it drew."""
         self._samples.append((neighbours, unreadable))
@@ -53,15 +58,16 @@ class NeighbourCollisions:
             self.gap = max(1, round(GAP_SHARE * count))
 
     def between_blocks(self, blocks: Ints) -> Floats:
-        """The sum for every two blocks of samples, near pairs included; `blocks` numbers each."""
+        """The sum for every two blocks, near pairs included. `blocks` numbers the first samples."""
+        taken = self._samples[: len(blocks)]
         # A sample's list is shared by its repeats, which are merged to keep the matrix small.
-        lists = {id(neighbours): neighbours for neighbours, _ in self._samples}
+        lists = {id(neighbours): neighbours for neighbours, _ in taken}
         row = {key: index for index, key in enumerate(lists)}
-        rows = [row[id(neighbours)] for neighbours, _ in self._samples]
+        rows = [row[id(neighbours)] for neighbours, _ in taken]
         degrees = np.array([len(neighbours) for neighbours in lists.values()])
         entries = np.concatenate(list(lists.values()), dtype=np.int32)
         readable = np.ones(self._size)
-        readable[[node for _, node in self._samples if node is not None]] = 0
+        readable[[node for _, node in taken if node is not None]] = 0
         offsets = np.append(0, np.cumsum(degrees)).astype(np.int32)
         listed = sparse.csr_array((readable.take(entries), entries, offsets))
         samples = np.array([blocks, rows], dtype=np.int32)
@@ -102,8 +108,4 @@ def _gram(matrix: sparse.csr_array) -> Floats:
 
 def far_pair_mean(first: Floats, second: Floats, gap: int) -> float:
     """The mean of first[k]·second[l] over all k and l at least `gap` apart."""
-    paired = len(first) - gap
-    if paired <= 0:
-        return math.nan
-    total = first[gap:] @ np.cumsum(second)[:paired] + second[gap:] @ np.cumsum(first)[:paired]
-    return float(total) / (paired * (paired + 1))
+    return FarPairMean().of(np.cumsum(np.append(0, first)), np.cumsum(np.append(0, second)), gap)

@@ -5,11 +5,12 @@ without each block in turn. A formula on such arrays gives its value and its rep
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..estimates import Estimate, ResultWarning
 from ..intervals import UNSEEN_HITS, jackknife_error, log_interval, t_quantile
 from ..warnings import FEW_COLLISIONS
@@ -29,11 +30,23 @@ class Blocks:
         self.count = count
         self.width = min(_SLICES, count)
         blocks = min(_BLOCKS, count)
-        self.slices = np.arange(count) * self.width // count
-        block_of_slice = np.arange(self.width) * blocks // self.width
-        self.of_step = block_of_slice[self.slices]
+        self._block_of_slice = np.arange(self.width) * blocks // self.width
         self.left_out = np.arange(-1, blocks)
-        self._kept = (self.left_out[:, None] != block_of_slice).astype(np.float64)
+        self._kept = (self.left_out[:, None] != self._block_of_slice).astype(np.float64)
+        self._bounds = -(-np.arange(self.width + 1) * count // self.width)
+        self._steps_kept = self._kept @ np.diff(self._bounds)
+
+    @cached_property
+    def slices(self) -> Ints:
+        return np.arange(self.count) * self.width // self.count
+
+    @cached_property
+    def of_step(self) -> Ints:
+        return self._block_of_slice[self.slices]
+
+    def mean_from(self, prefix_sums: Floats) -> Floats:
+        """`mean`, in a time that does not grow with the walk."""
+        return ratio(self._kept @ np.diff(prefix_sums[self._bounds]), self._steps_kept)
 
     def constant(self, value: float) -> Floats:
         return np.full(len(self.left_out), float(value))
@@ -54,10 +67,10 @@ class Blocks:
         )
         return ratio(hits, pairs)
 
-    def collision_rate(self, collisions: NeighbourCollisions, sums: Floats | None = None) -> Floats:
-        """The papers' Ψ, whose value keeps their exact gap. Pass its `sums` by slice if at hand."""
-        rate = self.far_mean(collisions.between_blocks(self.slices) if sums is None else sums)
-        rate[0] = collisions.total / collisions.pairs if collisions.pairs else math.nan
+    def collision_rate(self, collisions: NeighbourCollisions) -> Floats:
+        """The papers' Ψ, whose value keeps their exact gap."""
+        rate = self.far_mean(collisions.between_blocks(self.slices))
+        rate[0] = collisions.rate
         return rate
 
     def estimate(

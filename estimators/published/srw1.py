@@ -1,5 +1,6 @@
 """`srw1`: the published estimators that one simple random walk feeds."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,10 +15,13 @@ from ..quantities import CORE_QUANTITIES
 from ..rng import Rng
 from ..walks import NOBODY, Step, simple_walk
 from ..warnings import SLOW_MIXING
-from .collisions import NeighbourCollisions, far_pair_mean
+from .collisions import NeighbourCollisions
 from .jackknife import FEWEST_STEPS, Blocks, ratio
+from .running_sums import FarPairMean, PrefixSums
 
 _SLOW_MIXING_RATIO = 1.25
+# The collisions between blocks are counted anew each time that the walk has grown by this factor.
+_RECOUNT_GROWTH = 1.05
 
 
 class SimpleWalkEstimator:
@@ -43,7 +47,10 @@ class SimpleWalkEstimator:
         self._fetched, self._settings = fetched, settings
         self._collisions = NeighbourCollisions(settings.planned_steps)
         self._rows: list[tuple[int, int, bool, bool, bool]] = []
-        self._stay = 0
+        self._stay = self._settled = 0
+        self._sums, self._spread = PrefixSums(), FarPairMean()
+        self._recount_at = self._next_recount = FEWEST_STEPS
+        self._recounted: tuple[int, Floats, Floats] | None = None
 
     def update(self, step: Step) -> None:
         fetched = self._fetched
@@ -58,16 +65,19 @@ class SimpleWalkEstimator:
         )
         if step.moved:
             self._stay = 0
+        if len(self._rows) == self._next_recount:
+            self._recount_at = self._next_recount
+            self._next_recount = math.ceil(self._next_recount * _RECOUNT_GROWTH)
 
     def estimate(self) -> Snapshot:
         names = self._fetched.groups.names
         keys = [*CORE_QUANTITIES, *(group_key(q, n) for n in names for q in ("nodes", "share"))]
         if len(self._rows) < FEWEST_STEPS:
             return Snapshot(dict.fromkeys(keys, Estimate()))
-        blocks, columns = Blocks(len(self._rows)), self._columns()
-        mean = {name: blocks.mean(column) for name, column in columns.items()}
-        between = self._collisions.between_blocks(blocks.slices)
-        nodes, volume = self._sizes(blocks, columns, mean, between)
+        blocks = Blocks(len(self._rows))
+        mean = {name: blocks.mean_from(self._sums.of(name)) for name in self._add_new_steps()}
+        between, rate = self._collision_rates()
+        nodes, volume = self._sizes(blocks, mean, rate)
         edges = volume * mean["moved"] / 2
         estimates = {
             "nodes": blocks.estimate(nodes),
@@ -98,9 +108,25 @@ class SimpleWalkEstimator:
             first, second = second, first
         return bool(np.count_nonzero(lists[first] == second))
 
-    def _columns(self) -> dict[str, Floats]:
-        """One value a step for each mean that the formulas use."""
-        nodes, stay, moved, closed, oversized = np.array(self._rows).T
+    def _add_new_steps(self) -> list[str]:
+        """Bring the sums up to date, and name them. A step is settled once its label is in hand."""
+        first = min(self._settled, len(self._rows) - 1)
+        columns = self._columns(first)
+        self._sums.write(first, columns)
+        self._settled = first + int(np.append(columns["labelled"], 0).argmin())
+        return list(columns)
+
+    def _collision_rates(self) -> tuple[Floats, Floats]:
+        """The collisions between slices at the latest recount, and the replicates of Ψ."""
+        if self._recounted is None or self._recounted[0] != self._recount_at:
+            blocks = Blocks(self._recount_at)
+            between = self._collisions.between_blocks(blocks.slices)
+            self._recounted = self._recount_at, between, blocks.far_mean(between)
+        return self._recounted[1], np.append(self._collisions.rate, self._recounted[2][1:])
+
+    def _columns(self, first: int) -> dict[str, Floats]:
+        """One value a step, from the `first` on, for each mean that the formulas use."""
+        nodes, stay, moved, closed, oversized = np.array(self._rows[first:]).T
         degree = self._fetched.degrees[nodes].astype(np.float64)
         arrived = stay == 1
         labels = self._fetched.labels(nodes)
@@ -119,7 +145,7 @@ class SimpleWalkEstimator:
         }
 
     def _sizes(
-        self, blocks: Blocks, columns: dict[str, Floats], mean: dict[str, Floats], between: Floats
+        self, blocks: Blocks, mean: dict[str, Floats], rate: Floats
     ) -> tuple[Floats, Floats]:
         """The nodes, and the entries on all their lists; from a known total if there is one."""
         known_nodes, known_edges = self._settings.known_nodes, self._settings.known_edges
@@ -128,9 +154,10 @@ class SimpleWalkEstimator:
             return blocks.constant(known_nodes) if known_nodes else volume * mean["inverse"], volume
         if known_nodes:
             return blocks.constant(known_nodes), known_nodes / mean["inverse"]
-        rate = blocks.collision_rate(self._collisions, between)
         spread = mean["degree"] * mean["inverse"]
-        spread[0] = far_pair_mean(columns["degree"], columns["inverse"], self._collisions.gap)
+        spread[0] = self._spread.of(
+            self._sums.of("degree"), self._sums.of("inverse"), self._collisions.gap
+        )
         # Until a step has both arrived and left, there is no degree to scale by.
         rate = np.where(mean["degree"] > 0, rate, 0)
         return ratio(spread, rate), ratio(mean["degree"], rate)

@@ -27,6 +27,12 @@ DRIFTING = ResultWarning(
     "The estimates are still drifting: the early and the late part of the walk disagree. Run "
     "again with a larger --budget until they settle.",
 )
+YARDSTICKS_DISAGREE = ResultWarning(
+    "yardsticks_disagree",
+    "The hubs' counts, other accounts' counts and the walk's own crossings give different sizes "
+    "for the network. The counts may include many accounts that no list shows, or the walk may "
+    "have missed a part. Run again with a larger --budget, and compare with another --start.",
+)
 
 _COMMON_ONE_SIDED_SHARE = 0.05
 _FEWEST_ONE_SIDED = 3

@@ -35,6 +35,11 @@ CUT, FRONTIER, CORE_PAIRS, CORE_TIES, CORE_CLUSTERING, CORE_WEIGHT = (
 NOVELTY_COUNT, SIZE_COUNT = 3, 4
 NOVELTY_RESIDUALS, SIZE_RESIDUALS = _several(NOVELTY_COUNT), _several(SIZE_COUNT)
 
+# Scores only: the share of a visit's entries that lead to accounts which its tour visited this
+# many steps earlier, how many such steps there are, and the visited account's degree.
+SHORTEST_RETURN, LONGEST_RETURN = 8, 31
+RETURNS, RETURN_PAIRS, VISITED_DEGREES = (next(_place) for _ in range(3))
+
 # Yardsticks: the counts of some accounts, and the follows that walkable accounts share with them.
 HUB_COUNTS, HUB_FOLLOWS, ORDINARY_FOLLOWS = (next(_place) for _ in range(3))
 SIZE_CLASSES = 4

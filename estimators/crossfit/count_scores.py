@@ -101,6 +101,7 @@ class CountScores:
             scores[c.HUB_FOLLOWS] += weight * (self._as_hub[entries] @ follows)
             scores[c.ORDINARY_FOLLOWS] += weight * (self._as_ordinary[entries] @ follows)
             self._add_hubs(scores, step.node, visit.hubs, weight, per_pair)
+            self._add_unnamed_hubs(scores, visit.hubs, weight)
             self._add_list_shares(scores, step.node, visit, visits)
             for small in visit.small:
                 self._add_small(scores, small, weight * self._small_share(small.node, visit))
@@ -157,6 +158,15 @@ class CountScores:
         row[c.HUB_MUTUAL] += weights @ (sample.directions == MUTUAL)
         if self._tally.groups:
             self._add_hub_wedges(row, node, sample.hubs, weights)
+
+    def _add_unnamed_hubs(self, scores: Floats, sample: HubSample, weight: float) -> None:
+        """Count as nodes the hubs that the core does not name. A hub's size stands for its ties."""
+        tally, hubs = self._tally, sample.hubs
+        is_unnamed = (tally.namer_counts[hubs] == 0) & (tally.status[hubs] == OUTSIDE)
+        if is_unnamed.any():
+            weights = weight * sample.weights * is_unnamed / np.maximum(self._counts.sizes[hubs], 1)
+            found = tally.patterns.sums(NODE, weights, tally.observed_codes[hubs])
+            scores[c.PATTERNS : c.PATTERNS + len(found)] += found
 
     def _add_hub_wedges(self, row: Floats, node: int, hubs: Ints, weights: Floats) -> None:
         """Pair the account with the earlier neighbours of each hub, to learn the wedges' groups."""

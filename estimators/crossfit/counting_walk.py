@@ -160,9 +160,16 @@ class CountingWalker(Walker):
         panel, pages = self._surveys.collect() if self._surveys and visit else ([], [])
         small = [*(visit.small if visit else ()), *(one for page in pages for one in page.found)]
         labelled = [one.node for one in small] + self._sampler.newly_known()
-        hubs_met, hub_draws = len(fetched.counts.hubs), self._sampler.hub_draws.count
+        hubs_met, hub_repeats = len(fetched.counts.hubs), self._sampler.hub_repeats.total
         survey = Survey(
-            visit, panel, pages, len(core.yardstick), hubs_met, hub_draws, core.reopenings, labelled
+            visit,
+            panel,
+            pages,
+            len(core.yardstick),
+            hubs_met,
+            hub_repeats,
+            core.reopenings,
+            labelled,
         )
         where = predecessor, node, drawn, self._can_walk_on(drawn), self._number, self._cost
         return TourStep(*where, fetched.size, core, core_size, wedge, survey)

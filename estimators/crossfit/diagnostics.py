@@ -1,2 +1,103 @@
-def walk_warnings(totals, estimates):
-    return []
+"""How well the walk mixes, and the warnings that the intervals are likely to miss."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..estimates import ResultWarning
+from ..warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING, YARDSTICKS_DISAGREE
+from . import columns as c
+from .totals import Totals
+
+# These were fitted to the coverage on real graphs; docs/figures.md has each graph left out in turn.
+_HALF_SLOW_RETURNS = 0.0025
+_MISSED_AT_ONE_TOUR, _TOURS_AT_START = 12, 150
+_TRAPPED_RETURNS, _FEW_TOURS = 0.06, 15
+# Global clustering near a half implies cuts of low conductance (Gleich and Seshadhri 2012).
+_LOOSE_CLUSTERING, _TIGHT_CLUSTERING = 0.25, 0.4
+_LISTS_TO_A_COMMUNITY, _TRAPPED_SHARE = 4, 0.03
+_FEW_COLLISIONS_ERROR = 0.35
+_DRIFT_ERRORS, _DISAGREEMENT = 8.0, 7.0
+_FEWEST_TOURS_TO_COMPARE = 5
+
+
+class Mixing(NamedTuple):
+    """Signs of communities that a walk seldom enters and is slow to leave.
+
+    `returns` is the chance, beyond that of a random entry, that a step leads back to an account
+    visited 8 to 31 steps before. `slowness` turns that into a weight from 0 to 1. `tours` counts
+    the independent chances that the walk has had to enter such a community.
+
+    Where communities are tight, any account not yet fetched may be the only way into another one,
+    however well the walk seems to mix. `behind_bottlenecks` is the share of the network to allow
+    for that, going by the longest list met.
+    """
+
+    returns: float
+    slowness: float
+    tours: float
+    behind_bottlenecks: float
+
+    @classmethod
+    def of(cls, totals: Totals) -> "Mixing":
+        sums, scale = totals.pool.scores.sum(axis=0), totals.scale.entries
+        visits = max(sums[c.VOLUME], 1)
+        by_chance = sums[c.RETURN_PAIRS] * sums[c.VISITED_DEGREES] / visits / scale.value
+        returns = max(0.0, float((sums[c.RETURNS] - by_chance) / visits))
+        tours = totals.variances.tours
+        if totals.uses_counts:
+            # Few tours end, and it is the yardsticks that show how far the walk has ranged.
+            tours += scale.value**2 / max(totals.variances.of(scale), 1)
+        slowness = returns**2 / (returns**2 + _HALF_SLOW_RETURNS**2)
+        return cls(returns, slowness, tours, _behind_bottlenecks(totals))
+
+    @property
+    def missed_share(self) -> float:
+        """How much to add to the unexplored part for communities that the walk has not entered.
+
+        No spread between blocks can show those, and a walk that mixes slowly is likely to have some.
+        """
+        return self.slowness * _MISSED_AT_ONE_TOUR / math.sqrt(self.tours + _TOURS_AT_START)
+
+    @property
+    def is_trapped(self) -> bool:
+        is_short = self.returns > _HALF_SLOW_RETURNS and self.tours < _FEW_TOURS
+        is_slow = is_short or self.returns > _TRAPPED_RETURNS
+        return is_slow or self.behind_bottlenecks > _TRAPPED_SHARE
+
+
+def walk_warnings(totals: Totals) -> list[ResultWarning]:
+    scale = totals.scale
+    error = math.sqrt(totals.variances.of(scale.entries)) / scale.entries.value
+    found = (
+        (FEW_COLLISIONS, error > _FEW_COLLISIONS_ERROR),
+        (SLOW_MIXING, Mixing.of(totals).is_trapped),
+        (DRIFTING, _drift(totals) > _DRIFT_ERRORS),
+        (YARDSTICKS_DISAGREE, scale.disagreement > _DISAGREEMENT),
+    )
+    return [warning for warning, holds in found if holds]
+
+
+def _behind_bottlenecks(totals: Totals) -> float:
+    nodes, wedges, triangles = (totals.by_name[k].value for k in ("nodes", "wedges", "triangles"))
+    clustering = 3 * triangles / max(wedges, 1)
+    tightness = np.interp(clustering, (_LOOSE_CLUSTERING, _TIGHT_CLUSTERING), (0, 1))
+    longest = 2.0 ** (np.flatnonzero(totals.listed_by_band).max(initial=0) + 1)
+    unfetched = max(0.0, 1 - totals.listed_by_band.sum() / max(nodes, 1))
+    return float(tightness * unfetched * min(1, _LISTS_TO_A_COMMUNITY * longest / max(nodes, 1)))
+
+
+def _drift(totals: Totals) -> float:
+    """By how many standard errors the scale has grown since some earlier point of the walk.
+
+    Each tour that ends is one collision, so their number gives the error at that point.
+    """
+    pool = totals.pool
+    order = np.argsort(pool.ages, kind="stable")
+    cut, hits = np.cumsum(-pool.known[order, c.CUT]), np.cumsum(pool.scores[order, c.CUT])
+    tours = np.cumsum(pool.known[order, c.TOURS])
+    early = (tours >= _FEWEST_TOURS_TO_COMPARE) & (hits > 0) & (hits < hits[-1])
+    then, since = cut[early] / hits[early], (cut[-1] - cut[early]) / (hits[-1] - hits[early])
+    errors = np.sqrt(1 / tours[early] + 1 / np.maximum(tours[-1] - tours[early], 1))
+    return float((np.log(np.maximum(since, 1) / np.maximum(then, 1)) / errors).max(initial=0))

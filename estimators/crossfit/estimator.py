@@ -72,7 +72,7 @@ class CrossFit:
             oversized_draws = intervals.oversized_share()
         return Snapshot(
             estimates,
-            walk_warnings(totals, estimates),
+            walk_warnings(totals),
             intervals.degree_distribution(),
             intervals.whole_network() if self._fetched.unreadable else {},
             oversized_draws,

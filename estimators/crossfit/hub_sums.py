@@ -62,18 +62,18 @@ class HubSums:
         self._pages, self._partial_pages = SampleSums(self._columns), np.zeros(self._columns)
         self._window: deque[_Member] = deque()
         self._tied = np.zeros((0, 0), dtype=np.bool_)
-        self._met, self._draws = 0, 0.0
+        self._met, self._repeats = 0, 0.0
         self._page_units = 0.0
 
     def update(self, survey: Survey) -> None:
-        self._met, self._draws = survey.hubs_met, survey.hub_draws
+        self._met, self._repeats = survey.hubs_met, survey.hub_repeats
         for sample in survey.panel:
             self._add_to_panel(sample)
         for page in survey.pages:
             self._add_page(page)
 
     def met(self) -> MetHubs:
-        return MetHubs(self._counts, self._met, self._draws)
+        return MetHubs(self._counts, self._met, self._repeats)
 
     def among_hubs(self, met: MetHubs) -> tuple[Floats, Floats, float]:
         """The sums over the ties and triangles among hubs, their standard errors, and what one

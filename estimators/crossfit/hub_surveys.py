@@ -50,7 +50,7 @@ class HubSurveys:
         """The samples that the calls spent since the last ones have paid for."""
         if not self._counts.hubs:
             return []
-        met = MetHubs(self._counts, len(self._counts.hubs), self._sampler.hub_draws.count)
+        met = MetHubs(self._counts, len(self._counts.hubs), self._sampler.hub_repeats.total)
         branches = [self._extend_panel(met, rng)]
         share = _FRUITFUL_PAGES_SHARE if self._finds >= _FINDS_TO_BE_FRUITFUL else _PAGES_SHARE
         if self._page_calls < share * self._sampler.calls:

@@ -19,11 +19,16 @@ from ..quantities import (
     value_of,
 )
 from . import columns as c
+from .diagnostics import Mixing
 from .pooling import Source
 from .totals import Totals
 
 _ROUNDING = 1e-6
 _MOST_MARGINS_UP = 4
+# A community that is hard to enter has accounts of low degree, so it holds more of the nodes.
+_MISSED_TIES_PER_NODE = 0.7
+# How far a community's clustering or mean degree may differ from that of the rest.
+_UNLIKE = 0.4
 
 
 class IntervalBuilder:
@@ -40,6 +45,7 @@ class IntervalBuilder:
         overall: Mapping[str, Estimate] | None = None,
     ) -> None:
         self._all, self._given, self._overall = totals, given, overall or {}
+        self._mixing = Mixing.of(totals)
         self._floors = _floors(totals, fetched)
         self._quantile = t_quantile(totals.variances.blocks - 1)
         self._totals = {
@@ -78,7 +84,20 @@ class IntervalBuilder:
             return exactly(self._given[name])
         whole = self._overall.get(quantity_of(name).shape, Estimate())
         estimate = self._total(self._totals[name], name, whole.high or math.inf)
-        return _raised(estimate, UNSEEN_HITS * self._one_sample(name), whole.high or math.inf)
+        estimate = _raised(estimate, UNSEEN_HITS * self._one_sample(name), whole.high or math.inf)
+        return self._with_missed_communities(estimate, name, whole.high or math.inf)
+
+    def _with_missed_communities(self, estimate: Estimate, name: str, ceiling: float) -> Estimate:
+        """Raise the upper bound alone: a part that the walk has not entered only adds to a total."""
+        if not estimate.value or estimate.high is None or name not in self._all.known:
+            return estimate
+        unexplored = max(0.0, 1 - self._all.known[name] / estimate.value)
+        missed = 0.0 if self._given else unexplored * self._mixing.missed_share
+        missed *= 1 if quantity_of(name).shape == "nodes" else _MISSED_TIES_PER_NODE
+        missed += 0.0 if self._given else self._mixing.behind_bottlenecks
+        margin = math.log(estimate.high / estimate.value) * math.sqrt(1 + self._mixing.slowness)
+        high = min(estimate.value * math.exp(math.hypot(margin, missed)), ceiling)
+        return Estimate(estimate.value, estimate.low, max(estimate.high, high))
 
     def _total(self, total: ValueWithErrors, name: str, ceiling: float = math.inf) -> Estimate:
         return _interval(total.value, self._margin(total), self._floors.get(name, 0.0), ceiling)
@@ -94,9 +113,10 @@ class IntervalBuilder:
         return _raised(estimate, change.value, quantity.high)
 
     def _ratio(self, ratio: ValueWithErrors, quantity: Quantity) -> Estimate:
-        if quantity.is_signed:
-            return linear_interval(ratio.value, self._margin(ratio), quantity.low, quantity.high)
-        return _interval(ratio.value, self._margin(ratio), quantity.low, quantity.high)
+        margin = self._margin(ratio) * math.sqrt(1 + self._mixing.slowness)
+        margin = math.hypot(margin, ratio.value * _UNLIKE * self._mixing.behind_bottlenecks)
+        interval = linear_interval if quantity.is_signed else _interval
+        return interval(ratio.value, margin, quantity.low, quantity.high)
 
     def _one_sample(self, name: str) -> float:
         """Roughly what one more sample of a rare thing, such as a leaf, would have added."""

@@ -35,6 +35,8 @@ ACCOUNT = np.dtype(
         ("per_pair", np.float64),
         # While a visit is scored: how many hubs on the visited list this account stands for.
         ("hub_weight", np.float64),
+        # For an account outside: the clock of the walker that last visited it.
+        ("visited_at", np.int64),
         ("namers_at", np.int64),
         ("code", np.int64),
         ("observed_code", np.int64),

@@ -10,7 +10,7 @@ from ..graph import FetchedGraph
 from ..needs import MUTUAL, Asking, Fork
 from ..rng import Rng
 from .core import Core
-from .met_hubs import HubDraws
+from .met_hubs import HubRepeats
 from .samples import HubSample, SmallAccount, Visit
 
 # With one count to a call, a list's sample is this small.
@@ -47,7 +47,7 @@ class ListSampler:
     def __init__(self, fetched: FetchedGraph, core: Core) -> None:
         self._fetched, self._counts, self._core = fetched, fetched.counts, core
         self.calls = 0.0
-        self.hub_draws = HubDraws(fetched.counts, core)
+        self.hub_repeats = HubRepeats(fetched.counts, core)
         self._small_mass = 0.0
         self._small_phase: float | None = None
         self._hubs_given = self._admitted_given = self._core_seen = 0
@@ -81,11 +81,11 @@ class ListSampler:
         else:
             chosen = uncounted[[rng.index(len(uncounted)) for _ in range(size)]]
             np.add.at(weights, chosen, len(uncounted) / size)
-            pool, share = set(entries[uncounted].tolist()), size / len(uncounted)
+            pool, share = set(entries[uncounted].tolist()), 1 - (1 - 1 / len(uncounted)) ** size
             draws = asked = entries[chosen].tolist()
         yield from counts.fetch(asked)
         places = np.flatnonzero(weights)
-        self.hub_draws.inspect(entries, share)
+        self.hub_repeats.inspect(entries, share)
         return ListSample(places, weights[places], pool, draws, tuple(dict.fromkeys(asked)))
 
     def measure(self, node: int, sample: ListSample, rng: Rng) -> Asking[Visit]:
@@ -144,7 +144,7 @@ class ListSampler:
         yield from counts.fetch(entries)
         everywhere = np.arange(len(entries))
         hubs = yield from self.hub_sample(node, everywhere, np.ones(len(entries)), 1, rng)
-        self.hub_draws.inspect(entries, 1.0)
+        self.hub_repeats.inspect(entries, 1.0)
         readable = entries[~fetched.is_unreadable[entries]]
         triangles = float(hubs.pair_weights.sum())
         if source is not None:

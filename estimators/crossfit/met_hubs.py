@@ -8,12 +8,14 @@ from ..arrays import Floats, Ints
 from ..counts import FetchedCounts
 from .core import Core
 
-_NEWTON_STEPS = 8
+_NEWTON_STEPS = 6
+# In multiples of the limit that makes an account a hub.
+_SMALL_HUB = 2
 _MOST_REPEATS_FOR_ONE = 3
 
 
-class HubDraws:
-    """How many independent draws the hubs met amount to: one each, and the repeats.
+class HubRepeats:
+    """How often inspected entries have led to a hub that was met before, weighted by `likeness`.
 
     Lists that are close on the walk share hubs far more often than chance would have it. So only
     repeats of the core's hubs are counted, and they stand for repeats of the newer hubs too.
@@ -21,46 +23,49 @@ class HubDraws:
 
     def __init__(self, counts: FetchedCounts, core: Core) -> None:
         self._counts, self._core = counts, core
-        self._repeats = 0.0
-        self._met = self._admitted = self._met_size = self._admitted_size = 0
+        self.total = self._met_rate = self._admitted_rate = 0.0
+        self._met = self._admitted = 0
 
-    @property
-    def count(self) -> float:
-        return len(self._counts.hubs) + self._repeats
-
-    def inspect(self, entries: Ints, share: float) -> None:
-        """Note that this share of a list's entries was drawn, and their counts learned."""
+    def inspect(self, entries: Ints, chance: float) -> None:
+        """Note that each of a list's entries had this chance of being counted."""
         counts, core = self._counts, self._core
         met, admitted = counts.hubs[self._met :], core.order[self._admitted :]
         self._met, self._admitted = len(counts.hubs), len(core.order)
-        self._met_size += int(counts.sizes[met].sum())
-        self._admitted_size += int(counts.sizes[admitted] @ counts.is_hub[admitted])
-        repeats = len(core.members.intersection(entries[counts.is_hub[entries]].tolist()))
-        each = min(self._met_size / max(self._admitted_size, 1), _MOST_REPEATS_FOR_ONE)
-        self._repeats += share * repeats * each
+        admitted = [node for node in admitted if counts.is_hub[node]]
+        self._met_rate += float(counts.sizes[met] @ likeness(counts, met))
+        self._admitted_rate += float(counts.sizes[admitted] @ likeness(counts, admitted))
+        repeats = [hub for hub in entries[counts.is_hub[entries]].tolist() if hub in core.members]
+        each = min(self._met_rate / max(self._admitted_rate, 1), _MOST_REPEATS_FOR_ONE)
+        self.total += chance * each * math.fsum(likeness(counts, repeats))
+
+
+def likeness(counts: FetchedCounts, hubs: Ints | list[int]) -> Floats:
+    """The hubs not met are the small ones, and the largest say little about their rate."""
+    return np.minimum(1, _SMALL_HUB * counts.hub_degree / (counts.sizes[hubs] + 1.0))
 
 
 class MetHubs:
-    """The first `count` hubs met, after about `draws` entries that lead to hubs were inspected.
+    """The first `count` hubs met, with the `chances` that each had of that.
 
-    A hub is drawn a Poisson number of times, in proportion to its size. The rate is the
-    maximum-likelihood one, given the draws in all and that these hubs had at least one. That gives
-    the `chances` that each had of being met.
+    A hub is drawn a Poisson number of times, in proportion to its size. The rate is the one at
+    which these hubs, given that each was drawn once, would have had as many `repeats`.
     """
 
-    def __init__(self, counts: FetchedCounts, count: int, draws: float) -> None:
+    def __init__(self, counts: FetchedCounts, count: int, repeats: float) -> None:
         self.hubs = np.array(counts.hubs[:count], dtype=np.int64)
         self.counts = counts.counts[self.hubs]
-        sizes, draws = counts.sizes[self.hubs] + 1.0, max(draws, count + 1)
-        rate, slope = draws / max(sizes.sum(), 1), 1.0
+        sizes, weights = counts.sizes[self.hubs] + 1.0, likeness(counts, self.hubs)
+        draws = weights.sum() + max(repeats, 1)
+        rate, error = draws / max(weights @ sizes, 1), 0.0
         for _ in range(_NEWTON_STEPS if count else 0):
             means = rate * sizes
             chances = -np.expm1(-means)
-            slope = (sizes * (chances - means * (1 - chances)) / chances**2).sum()
-            rate -= ((means / chances).sum() - draws) / slope
+            variances = means * (chances - means * (1 - chances)) / chances**2
+            rate *= 1 - (weights @ (means / chances) - draws) / (weights @ variances)
+            error = math.sqrt(weights**2 @ variances) / (weights @ variances)
         self.chances: Floats = -np.expm1(-rate * sizes)
         # How much of each weight a standard error in the rate takes away.
-        self._by_rate = rate * sizes * (1 - self.chances) / self.chances / math.sqrt(rate * slope)
+        self._by_rate = error * rate * sizes * (1 - self.chances) / self.chances
 
     @property
     def activity(self) -> Floats:

@@ -97,19 +97,20 @@ def _regressed(
     values: Floats, errors: Floats, controls: int, batches: int
 ) -> tuple[Floats, Floats]:
     """Regress the first `controls` columns, whose true values are 0, out of the others."""
-    squares = errors[:, :controls] ** 2
+    squares = errors[:batches, :controls] ** 2
     variances = squares.sum(axis=0)
     kept = np.flatnonzero(variances**2 > _FEWEST_BATCHES_OF_A_CONTROL * (squares**2).sum(axis=0))
     spreads = np.sqrt(variances[kept])
-    design, errors = errors[:, kept] / spreads, errors[:, controls:]
+    scaled, errors = errors[:, kept] / spreads, errors[:, controls:]
+    design, observed = scaled[:batches], errors[:batches]
     solved = np.linalg.solve(design.T @ design + _RIDGE * np.eye(len(kept)), design.T)
-    slopes = solved @ errors
-    residuals = errors - design @ slopes
+    slopes = solved @ observed
+    predicted = scaled @ slopes
     # Each batch is predicted from the others, since a fit absorbs part of its own error.
-    residuals[:batches] /= 1 - (design.T * solved).sum(axis=0)[:batches, None]
-    predicted = errors - residuals
+    leverages = (design.T * solved).sum(axis=0)[:, None]
+    held_out = predicted[:batches] = observed - (observed - predicted[:batches]) / (1 - leverages)
     # The slopes shrink to the extent that those predictions fail.
-    trust = (predicted * errors).sum(axis=0) / np.maximum((predicted**2).sum(axis=0), _TINY)
+    trust = (held_out * observed).sum(axis=0) / np.maximum((held_out**2).sum(axis=0), _TINY)
     trust = np.clip(trust, 0, 1)
     misses = np.clip(values[kept] / spreads, -_FARTHEST_MISS, _FARTHEST_MISS)
     return values[controls:] - misses @ slopes * trust, errors - predicted * trust

@@ -77,7 +77,7 @@ class Survey(NamedTuple):
     """One step's measurements.
 
     The step came after the first `yardstick_size` of the core's counted accounts, after the first
-    `hubs_met` hubs, and after about `hub_draws` entries that lead to hubs had been inspected.
+    `hubs_met` hubs, and after `hub_repeats` entries had led to them again.
     """
 
     visit: Visit | None
@@ -85,6 +85,6 @@ class Survey(NamedTuple):
     pages: list[PageSample]
     yardstick_size: int
     hubs_met: int
-    hub_draws: float
+    hub_repeats: float
     reopenings: int
     labelled: list[int]

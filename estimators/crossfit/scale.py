@@ -56,10 +56,9 @@ def combined(pool: Pool, rates: list[ValueWithErrors], variances: Variances) -> 
     weights = np.array(
         [rate.value**2 / max(variances.of(rate), 1e-12 * rate.value**2) for rate in rates]
     )
-    rate = sum(
-        (r * share for r, share in zip(rates, weights / weights.sum(), strict=True)),
-        pool.uncertain(0),
-    )
+    # Squared, since a poor yardstick rests on a few large hits and so understates its variance.
+    shares = weights**2 / (weights @ weights)
+    rate = sum((r * share for r, share in zip(rates, shares, strict=True)), pool.uncertain(0))
     misses = np.array([other.value / rate.value - 1 for other in rates])
     disagreement = float(weights @ misses**2) / max(len(rates) - 1, 1)
     if disagreement > 1:

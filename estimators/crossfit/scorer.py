@@ -35,6 +35,9 @@ class Scorer:
         self.batches = Batches(walkers, len(self.tally.part.row))
         self._admitted = self._reopenings = 0
         self._first_costs = [0] * walkers
+        # Far apart, so that one walker's visits are never within a lag of another's.
+        self._clocks = [(walker + 1) << 48 for walker in range(walkers)]
+        self._tour_starts = self._clocks.copy()
         self._residuals = list(np.zeros((walkers, c.NOVELTY_COUNT)))
         self._stays: dict[int, tuple[int, int]] = defaultdict(lambda: (NOBODY, 0))
 
@@ -91,6 +94,7 @@ class Scorer:
             # A walk that stayed in the core would take this many steps there for each exit.
             time = known.item(c.VOLUME) / max(-known.item(c.CUT), 1)
             batch[c.KNOWN, c.TOURS] += 1
+            self._tour_starts[step.walker] = self._clocks[step.walker]
             if not step.moved:
                 status, code = tally.status_of(step.drawn), tally.observed_codes.item(step.drawn)
                 score_unwalkable_exit(
@@ -119,9 +123,12 @@ class Scorer:
             status,
             visits,
             own_share,
+            self._clocks[step.walker],
+            self._clocks[step.walker] - self._tour_starts[step.walker],
             fetched.counts.is_counted if counts else _NO_FLAGS,
             fetched.is_unreadable,
         )
+        self._clocks[step.walker] += step.moved
         if counts:
             counts.end_visit(step, scores, visits, own_share * per_pair)
         if (tally.groups or fetched.unreadable) and step.predecessor not in (NOBODY, step.drawn):

@@ -69,6 +69,8 @@ def score_step(
     drawn_status: int,
     visits: float,
     own_share: float,
+    clock: int,
+    age: int,
     is_counted: Bools,
     is_unreadable: Bools,
 ) -> float:
@@ -77,6 +79,7 @@ def score_step(
     The step counts as `visits` visits. The account's own terms in means over accounts count
     `own_share` times, since other samples may stand for it too. `residuals` carries the control
     variates of a walker's draw to its next step. `is_counted` is empty in a walk without counts.
+    The walker's `clock` counts its moves, of which this tour has had `age`.
     """
     accounts, account = part.accounts, part.accounts[node]
     code, weight, codes = (
@@ -88,6 +91,10 @@ def score_step(
     add_controls(row, account, weight)
     add_correction(part, table, row, node, code, 1.0, weight, SAMPLE)
     row[c.VOLUME] += visits
+    row[c.VISITED_DEGREES] += visits * len(entries)
+    oldest = min(age, c.LONGEST_RETURN)
+    row[c.RETURN_PAIRS] += visits * max(oldest + 1 - c.SHORTEST_RETURN, 0)
+    account["visited_at"] = clock
     row[c.BANDS + int(np.log2(len(entries)))] += weight * own_share
     if not account["namer_count"]:
         add(table, row, NODE, code, NONE, NONE, weight * own_share)
@@ -105,6 +112,9 @@ def score_step(
         if entry != predecessor:
             choices += 1
             _add_novelty(novelty, other)
+        lag = clock - other["visited_at"]
+        if lag <= oldest and lag >= c.SHORTEST_RETURN:
+            row[c.RETURNS] += weight
         if other["status"] != OUTSIDE and other["status"] != HUB:
             continue
         part.marks[entry] = OPEN_ENTRY

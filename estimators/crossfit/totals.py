@@ -19,7 +19,7 @@ from .variance import Variances
 # With counts a step costs several calls, and shows much more than its own account.
 _FEWEST_BATCHES, _FEWEST_BATCHES_WITH_COUNTS = 40, 20
 _CONTROLS = [c.FRONTIER, *range(c.NOVELTY_RESIDUALS, c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT)]
-_COUNT_CONTROLS = [c.FRONTIER, *range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT)]
+_COUNT_CONTROLS = list(range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT))
 _ENTRIES = [c.VOLUME, c.HIDDEN_ENTRIES, c.OVERSIZED_ENTRIES]
 _HUB_TIES = [c.HUB_TIES, c.HUB_SHORTER_LIST, c.HUB_MUTUAL]
 # Keeps a batch's weight finite where nearly everything is known.
@@ -40,8 +40,10 @@ class Totals:
     scale: Scale
     pool: Pool
     variances: Variances
+    listed_by_band: Floats
     least_nodes: float = 0.0
     leaves_per_step: float = 1.0
+    uses_counts: bool = False
 
 
 def has_enough_steps(scorer: Scorer, batches: int) -> bool:
@@ -58,7 +60,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     rates = [cut_rate(pool)]
     if hubs and hubs.counts_give_degrees:
         rates += [hub_rate(pool, hubs.walkable_share), ordinary_rate(pool)]
-    if (scale := combined(pool, rates, variances)) is None:
+    if (scale := combined(pool, rates, Variances(pool, short_blocks=True))) is None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)
     patterns, means = walked.patterns(), walked.means()
@@ -74,21 +76,14 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     ]
     everyone = sum(bands[1:], bands[0])
     known = dict(zip(names, scorer.tally.part.row[c.PATTERNS :].tolist(), strict=False))
-    shares, entries = (
-        [band / everyone for band in bands],
-        {column: means[column] for column in _ENTRIES},
-    )
-    return Totals(
-        by_name,
-        known,
-        shares,
-        entries,
-        scale,
-        pool,
-        variances,
-        hubs.least_nodes if hubs else 0.0,
-        scorer.counts.leaves_per_step if scorer.counts else 1.0,
-    )
+    shares = [band / everyone for band in bands]
+    entries = {column: means[column] for column in _ENTRIES}
+    listed = scorer.tally.part.row[c.BANDS : c.BANDS + c.BAND_COUNT].copy()
+    totals = Totals(by_name, known, shares, entries, scale, pool, variances, listed)
+    if hubs and scorer.counts:
+        totals.least_nodes, totals.leaves_per_step = hubs.least_nodes, scorer.counts.leaves_per_step
+        totals.uses_counts = True
+    return totals
 
 
 class _WalkedPart:

@@ -9,12 +9,20 @@ from .pooling import Pool
 
 # Tours are independent, but a long one spans several batches. So a block holds several tours.
 _FEWEST_BLOCKS, _MOST_BLOCKS, _TOURS_IN_A_BLOCK = 24, 64, 4
+# In a short walk a batch is one step, and a block must outlast a stay in a community.
+_FEWEST_BLOCKS_OF_A_SHORT_WALK, _BATCHES_IN_A_BLOCK = 6, 10
 
 
 class Variances:
-    def __init__(self, pool: Pool) -> None:
+    """With `short_blocks` a variance is steadier but may be too low, which suits comparing two."""
+
+    def __init__(self, pool: Pool, *, short_blocks: bool = False) -> None:
         self.tours = float(pool.known[:, c.TOURS].sum())
         wanted = min(max(_FEWEST_BLOCKS, self.tours // _TOURS_IN_A_BLOCK), _MOST_BLOCKS)
+        if self.tours < _FEWEST_BLOCKS and not short_blocks:
+            wanted = min(
+                wanted, max(_FEWEST_BLOCKS_OF_A_SHORT_WALK, pool.count // _BATCHES_IN_A_BLOCK)
+            )
         self.blocks, self._batches = int(min(wanted, pool.count)), pool.count
         self._firsts = np.arange(self.blocks) * pool.count // self.blocks
 

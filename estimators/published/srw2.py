@@ -63,7 +63,7 @@ class EdgeWalkEstimator:
     def _edges(self, node: int) -> Ints:
         """A number for each edge at `node`, the same from either end."""
         if node not in self._edges_at:
-            others, numbers = self._fetched.lists[node], self._edge_numbers
+            others, numbers = self._fetched.lists[node].astype(np.int64), self._edge_numbers
             keys = (np.minimum(others, node) << 32 | np.maximum(others, node)).tolist()
             self._edges_at[node] = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
         return self._edges_at[node]

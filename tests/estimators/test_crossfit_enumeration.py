@@ -1,38 +1,26 @@
 """Scoring every possible step once, in place of a walk, must give each total exactly."""
 
 import itertools
-import math
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.crossfit.estimator import PLAIN_KERNELS
-from walkcount._estimators.crossfit.fold import Fold
-from walkcount._estimators.crossfit.graph_arrays import GraphArrays
-from walkcount._estimators.crossfit.membership import Membership
-from walkcount._estimators.crossfit.steps import StepArrays
-from walkcount._estimators.crossfit.totals import (
-    CUT_SIZE,
-    DRAW_RESIDUALS,
-    FRONTIER_SIZE,
-    LOCAL_CLUSTERING,
-    Totals,
-    View,
-)
-from walkcount._estimators.crossfit.walk import JUMP_CHANCE
+from walkcount._estimators.counts import FetchedCounts
+from walkcount._estimators.crossfit import columns as c
+from walkcount._estimators.crossfit.core import Core, TourStep, Wedge
+from walkcount._estimators.crossfit.samples import HubSample, Survey, Visit
+from walkcount._estimators.crossfit.scorer import Scorer
 from walkcount._estimators.exact import exact_values
 from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.groups import Groups
-from walkcount._estimators.needs import Listing, NeedList
-from walkcount._estimators.patterns import group_views
+from walkcount._estimators.needs import MUTUAL, Counts, Listing, NeedCounts, NeedList, Prices
+from walkcount._estimators.walks import NOBODY
 
-SIZE, MAX_DEGREE = 16, 5
-# Each entry of each list is drawn this often, which every number of predecessors divides.
-DRAWS = math.lcm(*range(1, MAX_DEGREE))
+SIZE, MAX_DEGREE, HUB_DEGREE, HUB_COUNT = 16, 5, 50, 99
 GROUPS = Groups.parse(["a:x=1,2", "b:x=2,3", "c:x=4"])
+CONTROLS = range(c.CUT, c.CORE_WEIGHT + 1)
 
 
 def small_graph(source):
@@ -47,115 +35,138 @@ def small_graph(source):
     return Adjacency.from_edges(SIZE + 1, *np.array([*edges, (degree.index(min(degree)), SIZE)]).T)
 
 
-def everything_fetched(graph, readable):
-    fetched = FetchedGraph(Groups())
-    for node in range(graph.size):
-        fetched.record(NeedList(node), Listing(graph.neighbours(node) if readable[node] else None))
-    return GraphArrays(fetched)
+class Enumeration:
+    """A small graph with a random core, and a scorer that has guessed badly at the rest."""
+
+    def __init__(self, seed, hidden=0, hubs=(), groups=GROUPS, core_share=0.35):
+        source = random.Random(seed)
+        self.graph = graph = small_graph(source)
+        self.hubs, self.readable = set(hubs), np.ones(graph.size, dtype=bool)
+        self.readable[source.sample([v for v in range(SIZE - 2) if v not in hubs], hidden)] = False
+        values = [source.choice(["1", "2", "3", "4", "5", None]) for _ in range(graph.size)]
+        self.labels = np.array([groups.attribute_label({"x": value}) for value in values])
+        self.fetched = self._fetch_everything(groups)
+        self.core = Core(self.fetched)
+        self.scorer = Scorer(self.fetched, groups, 1, uses_counts=bool(hubs))
+        tally = self.scorer.tally
+        tally.impute(graph.size)
+        tally.values[:] = 0.6 if hidden else 1
+        if groups:
+            tally.part.accounts["code"] = tally.patterns.new_code(np.array([0.7, 0, 0.2, 0.1]))
+            tally.observe(np.arange(graph.size))
+        for node in source.sample(range(graph.size), round(core_share * graph.size)):
+            self.core.admit(node)
+            if node in self.fetched.lists and hubs:
+                self.core.hub_samples[node] = self._hub_sample(node)
+        self.scorer.update(self._step(NOBODY, 0, 0))
+
+    def totals(self):
+        row = self.scorer.tally.part.row.copy()
+        for node, entries in self.fetched.lists.items():
+            around = entries.tolist()
+            pairs = list(itertools.permutations(around, 2)) or [(around[0], around[0])]
+            for first, last in pairs:
+                row += self.scores(first, node, last) / max(1, len(around) - 1)
+        return row
+
+    def scores(self, first, node, last):
+        step, batch = self._step(first, node, last), np.zeros((2, len(self.scorer.tally.part.row)))
+        if node in self.core.members and first != last:
+            step = step._replace(predecessor=NOBODY, wedge=Wedge(first, node, last, 1.0))
+        self.scorer._score(step, batch)
+        return batch[c.SCORE]
+
+    def by_name(self, row):
+        return dict(zip(self.scorer.tally.patterns.names, row[c.PATTERNS :], strict=False))
+
+    def _fetch_everything(self, groups):
+        prices = Prices(profile_batch=25, has_counts=True)
+        fetched = FetchedGraph(groups, FetchedCounts(prices, HUB_DEGREE, is_mutual=False))
+        everyone, fetched.size = range(self.graph.size), self.graph.size
+        if self.hubs:
+            counts = self.readable * [HUB_COUNT if node in self.hubs else 5 for node in everyone]
+            fetched.record(NeedCounts(tuple(everyone)), Counts(np.column_stack([counts, counts])))
+        for node in set(everyone) - self.hubs:
+            entries = self.graph.neighbours(node)
+            listing = Listing(
+                entries, False, self.labels[entries], (), np.full(len(entries), MUTUAL), 5
+            )
+            fetched.record(NeedList(node), listing if self.readable[node] else Listing(None))
+        fetched._record_labels(np.array(everyone), self.labels)
+        return fetched
+
+    def _hub_sample(self, node):
+        hubs = np.array(sorted(self.hubs.intersection(self.fetched.lists[node].tolist())), int)
+        tied = [(a, b) for a, b in itertools.combinations(hubs, 2) if b in self.graph.neighbours(a)]
+        first, second = np.array(tied, int).reshape(-1, 2).T
+        mutual = np.full(len(hubs), MUTUAL)
+        return HubSample(hubs, np.ones(len(hubs)), mutual, first, second, np.ones(len(tied)), 0.0)
+
+    def _step(self, first, node, last):
+        survey = None
+        if self.hubs:
+            visit = None
+            if node in self.fetched.lists and node not in self.core.members:
+                places = np.arange(len(self.fetched.lists[node]))
+                visit = Visit(places, np.ones(len(places)), self._hub_sample(node), [], 0.0)
+            survey = Survey(visit, [], [], 0, len(self.hubs), 0.0, 0, [])
+        where = first, node, last, last in self.fetched.lists, 0, 1, self.graph.size
+        return TourStep(*where, self.core, len(self.core.order), None, survey)
 
 
-def every_passage(graph, readable):
-    """Each (predecessor, node, drawn) as often as the walk takes it in the long run."""
-    rows = []
-    for node in np.flatnonzero(readable):
-        around = graph.neighbours(node).tolist()
-        pairs = list(itertools.permutations(around, 2)) or [(around[0], around[0])]
-        rows += [(x, node, z) for x, z in pairs] * (DRAWS // max(1, len(around) - 1))
-    before, node, drawn = np.array(rows).T
-    ones = np.ones(len(rows))
-    zeros = np.zeros(len(rows), dtype=int)
-    return StepArrays(before, node, drawn, readable[drawn], zeros, ones, before, zeros + 1, ones)
-
-
-def with_jumps(steps):
-    """The same passages, of which the walk's share are broken and the rest weigh more."""
-    copies = round(1 / (1 - JUMP_CHANCE))
-    rows = np.tile(np.arange(len(steps)), copies)
-    jumped = steps[rows]
-    broken = np.arange(len(rows)) >= len(steps)
-    jumped.predecessor[broken] = -1
-    jumped.weight[:] = jumped.run_weight[:] = np.where(broken, 0, copies)
-    return jumped, DRAWS * copies
-
-
-def totals_by_enumeration(arrays, views, inside, steps, draws):
-    fold = Fold(arrays, inside, steps, np.zeros(len(steps), dtype=int), 1)
-    changed = arrays.triangles[:, ~inside[arrays.triangles].all(axis=0)]
-    parts = Totals(arrays, views).split(fold, changed)
-    return {name: known + scores.sum() / draws for name, (known, scores) in parts.items()}
-
-
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("hidden", [0, 4])
-@pytest.mark.parametrize("embedded", [False, True])
-def test_known_part_plus_scores_is_the_exact_total(seed, hidden, embedded):
-    source = random.Random(seed)
-    graph = small_graph(source)
-    readable = np.ones(graph.size, dtype=bool)
-    readable[source.sample(range(SIZE - 2), hidden)] = False
-    inside = np.array([source.random() < 0.35 for _ in range(graph.size)])
-    values = [source.choice(["1", "2", "3", "4", "5", None]) for _ in range(graph.size)]
-    labels = np.array([GROUPS.attribute_label({"x": value}) for value in values])
-    plain = Membership.plain(readable, 0.6 if hidden else 1.0)
-    views = [View(plain, PLAIN_KERNELS)]
-    for view in group_views(GROUPS, labels):
-        poor_guess = np.where(np.arange(view.count) == 1, 0.7, 0.3 / (view.count - 1))
-        membership = plain.by_kind(
-            view.kinds, view.count, np.full(graph.size, embedded), poor_guess
-        )
-        views.append(View(membership, view.kernels))
-    steps, draws = with_jumps(every_passage(graph, readable))
-
-    found = totals_by_enumeration(everything_fetched(graph, readable), views, inside, steps, draws)
-
-    part = graph.among(readable)
-    truth = exact_values(part, labels[readable], GROUPS)
-    truth |= dict.fromkeys((CUT_SIZE, FRONTIER_SIZE, *DRAW_RESIDUALS), 0)
-    if not hidden:
-        truth[LOCAL_CLUSTERING] = truth["avg_clustering"] * truth["nodes"]
+def test_known_part_plus_scores_is_the_exact_total(seed, hidden):
+    case = Enumeration(seed, hidden)
+    row = case.totals()
+    found = case.by_name(row)
+    truth = exact_values(case.graph.among(case.readable), case.labels[case.readable], GROUPS)
     shared = truth.keys() & found.keys()
     assert {"nodes", "edges", "wedges", "triangles", "edges[a,b]", "triangles[a,b,c]"} <= shared
     assert truth["triangles"] > 0
     assert {k: found[k] for k in shared} == pytest.approx({k: truth[k] for k in shared}, abs=1e-9)
+    assert row[CONTROLS] == pytest.approx(0, abs=1e-9)
+    if not hidden:
+        assert row[c.LOCAL_CLUSTERING] == pytest.approx(truth["avg_clustering"] * truth["nodes"])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_hubs_it_is_the_total_of_the_shapes_that_have_a_walkable_corner(seed):
+    hubs = [3, 5, 6, 11]
+    case = Enumeration(seed, hubs=hubs)
+    is_hub = np.isin(np.arange(case.graph.size), hubs)
+    row = case.totals()
+    found, whole = case.by_name(row), exact_values(case.graph, case.labels, GROUPS)
+    among_hubs = exact_values(case.graph.among(is_hub), case.labels[is_hub], GROUPS)
+    keys = [key for key in whole if key.startswith(("edges", "triangles"))]
+    assert {k: found[k] for k in keys} == pytest.approx(
+        {k: whole[k] - among_hubs[k] for k in keys}, abs=1e-9
+    )
+    degrees = case.graph.degrees[~is_hub]
+    assert found["wedges"] == pytest.approx(degrees @ (degrees - 1) / 2)
+    tally = case.scorer.tally
+    unnamed = [hub for hub in hubs if not tally.namer_counts[hub] and hub not in case.core.members]
+    ties = sum(np.count_nonzero(~is_hub[case.graph.neighbours(hub)]) for hub in unnamed)
+    assert found["nodes"] == pytest.approx(case.graph.size - len(unnamed) + ties / HUB_COUNT)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_stays_measure_clustering_among_readable_neighbours(seed):
-    """With nobody inside, every account's clustering comes from the stays, summed as a series."""
-    source = random.Random(seed)
-    graph = small_graph(source)
-    readable = np.ones(graph.size, dtype=bool)
-    readable[source.sample(range(SIZE - 2), 4)] = False
-    arrays = everything_fetched(graph, readable)
-    views = [View(Membership.plain(readable, 0.6), PLAIN_KERNELS)]
-    nobody = np.zeros(graph.size, dtype=bool)
-    passages = every_passage(graph, readable)
-    passages = replace(passages, run_weight=np.zeros(len(passages)))
-    stays = every_stay(graph, readable)
-
-    def local_sum(steps, draws):
-        return totals_by_enumeration(arrays, views, nobody, steps, draws)[LOCAL_CLUSTERING]
-
-    unweighted = replace(stays, run_weight=np.zeros(len(stays)))
-    found = local_sum(passages, DRAWS) + local_sum(stays, 1) - local_sum(unweighted, 1)
-
-    truth = exact_values(graph.among(readable))
+    """Each stay's last step counts by the stay's long-run frequency, summed as a series."""
+    case = Enumeration(seed, hidden=4, groups=Groups(), core_share=0)
+    found = 0.0
+    for node, entries in case.fetched.lists.items():
+        around = set(entries.tolist())
+        choices, hidden = len(around) - 1, around & case.fetched.unreadable
+        for came_from in around - hidden if choices else ():
+            stays = [(came_from, 0, 1.0)] + [
+                (first, length, (len(hidden) - 1) ** (length - 1) / choices**length)
+                for first, length in itertools.product(hidden, range(1, 60))
+            ]
+            for first, length, chance in stays:
+                case.scorer._stays[0] = came_from, length
+                for last in around - {first}:
+                    found += chance / choices * case.scores(first, node, last)[c.LOCAL_CLUSTERING]
+    truth = exact_values(case.graph.among(case.readable))
     assert truth["avg_clustering"] > 0
     assert found == pytest.approx(truth["avg_clustering"] * truth["nodes"])
-
-
-def every_stay(graph, readable, longest=60):
-    """The last step of each possible stay, with the stay's long-run frequency as its weight."""
-    rows = []
-    for node in np.flatnonzero(readable):
-        around = graph.neighbours(node)
-        choices, hidden = len(around) - 1, int((~readable[around]).sum())
-        for first, last in itertools.permutations(around[readable[around]].tolist(), 2):
-            rows.append((first, node, last, 1, 1 / choices))
-            for length in range(2, longest if hidden else 0):
-                chance = hidden * (hidden - 1) ** (length - 2) / choices**length
-                rows.append((first, node, last, length, chance))
-    *columns, chance = np.array(rows).T
-    first, node, last, length = (column.astype(int) for column in columns)
-    zeros = np.zeros(len(rows), dtype=int)
-    return StepArrays(zeros - 1, node, last, zeros == 0, zeros, zeros * 0.0, first, length, chance)

@@ -98,7 +98,9 @@ class NeighbourEstimator:
         reach = degrees[indices] if self._explores else np.full(len(indices), 2.0)
         values = [count / 2 if self._explores else count / 1 for count in counts]
         if self._form == "ht":
-            ends = np.minimum(left, nodes) * self._fetched.size + np.maximum(left, nodes)
+            ends = np.minimum(left, nodes, dtype=np.int64) * self._fetched.size + np.maximum(
+                left, nodes
+            )
             units = nodes if self._explores else ends
             ties = _horvitz_thompson(blocks, indices, units, reach, values, edges)
         else:

@@ -42,7 +42,7 @@ class BareRun:
         runner, goal = self._runner, len(self.steps) + count
         while len(self.steps) < goal and not runner.is_exhausted:
             if not runner.step() and runner.is_waiting:
-                runner.answer(self._answer(runner.pending[0]))
+                runner.answer(self._answer(runner.next_need))
         return self
 
     def estimates(self):

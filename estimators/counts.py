@@ -42,6 +42,11 @@ class FetchedCounts:
         self._directions: dict[tuple[int, int], int] = {}
         self._following: dict[int, Ints] = {}
 
+    @property
+    def give_degrees(self) -> bool:
+        """Whether every follow that a count includes is a tie of the network measured."""
+        return self.prices.counts_local and not self.is_mutual
+
     def make_room(self, size: int) -> None:
         self.counts, self.sizes = grown(self.counts, size), grown(self.sizes, size)
         self.is_counted, self.is_hub = grown(self.is_counted, size), grown(self.is_hub, size)

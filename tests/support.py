@@ -1,6 +1,7 @@
 """Graphs and runs that tests in several packages use."""
 
 import random
+from itertools import combinations
 from pathlib import Path
 
 import igraph
@@ -43,6 +44,14 @@ def irregular_graph(size, seed=0, ties=4):
             around[other].append(node)
         colours.append(source.choice([colours[first], "red", "blue", "green", None]))
     return graph_of(edges, {"colour": colours})
+
+
+def caves(count, links, size=20):
+    """Cliques, with some ties at random between them."""
+    pairs = list(combinations(range(size), 2))
+    cliques = [(size * at + a, size * at + b) for at in range(count) for a, b in pairs]
+    ends = np.random.default_rng(0).integers(0, size * count, (links, 2))
+    return graph_of(cliques + ends.tolist())
 
 
 def celebrity_graph(size=7000):

@@ -9,13 +9,11 @@ from . import columns as c
 from .core import TourStep
 from .hub_sums import HubSums
 from .known_part import OUTSIDE
-from .list_samples import largest_small_size
+from .list_samples import has_large_samples, largest_small_size
 from .pattern_table import NODE, TRIANGLE, WEDGE
 from .samples import HubSample, SmallAccount, Survey, Visit
 from .tally import Tally
 
-# With fewer counts to a call, a list's share of hubs is too roughly known to weigh a visit by.
-_FEWEST_COUNTS_TO_WEIGH = 10
 _SIZE_CLASS_BOUNDS = np.array([32, 256, 2048])
 # The very largest accounts have the most followers that no walk can reach, so as a yardstick a hub
 # weighs at most this many times the smallest one.
@@ -28,10 +26,7 @@ class CountScores:
     def __init__(self, fetched: FetchedGraph, tally: Tally) -> None:
         self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
         self.hubs = HubSums(fetched, tally)
-        prices = self._counts.prices
-        self._weighs_visits = (
-            prices.counts_embedded or prices.profile_batch >= _FEWEST_COUNTS_TO_WEIGH
-        )
+        self._weighs_visits = has_large_samples(fetched)
         self._yardstick_size = 0
         # By account: its weight in each yardstick, and the follows that it shares with the core.
         self._as_hub, self._as_ordinary = np.zeros(0), np.zeros(0)
@@ -105,7 +100,8 @@ class CountScores:
             self._add_list_shares(scores, step.node, visit, visits)
             for small in visit.small:
                 self._add_small(scores, small, weight * self._small_share(small.node, visit))
-            self._add_size_residuals(scores, step, visit)
+            if self._weighs_visits:
+                self._add_size_residuals(scores, step, visit)
             self.leaves_per_step = 1 + min(visit.small_rate, self._counts.prices.profile_batch)
 
     def _follows(self, node: int) -> Floats:
@@ -189,14 +185,15 @@ class CountScores:
         if (both := counts.of(node)) is None:
             return
         entries, count = fetched.lists[node][visit.places], sum(both[: counts.prices.lists])
-        readable = visit.weights * ~fetched.is_unreadable[entries]
-        walkable = (readable * ~counts.is_hub[entries]) @ self._follows(node)[visit.places]
+        unreadable, follows = fetched.is_unreadable[entries], self._follows(node)
+        closed = visit.weights * (unreadable | counts.is_hub[entries])
+        walkable = follows.sum() - closed @ follows[visit.places]
         size_class = int(_SIZE_CLASS_BOUNDS.searchsorted(count))
         scores[c.VISITED_COUNTS + size_class] += visits * count
         scores[c.VISITED_FOLLOWS + size_class] += visits * walkable
         scores[c.VISITED_LENGTHS] += visits * fetched.lengths[node]
         scores[c.VISITED_TIES] += visits
-        scores[c.VISITED_READABLE] += visits * readable.sum() / visit.weights.sum()
+        scores[c.VISITED_READABLE] += visits * (1 - visit.weights @ unreadable / len(follows))
 
     def _small_share(self, node: int, visit: Visit) -> float:
         """The share of an account that samples of small accounts stand for, rather than visits.

@@ -17,7 +17,7 @@ _TRAPPED_RETURNS, _FEW_TOURS = 0.06, 15
 # Global clustering near a half implies cuts of low conductance (Gleich and Seshadhri 2012).
 _LOOSE_CLUSTERING, _TIGHT_CLUSTERING = 0.25, 0.4
 _LISTS_TO_A_COMMUNITY, _TRAPPED_SHARE = 4, 0.03
-_FEW_COLLISIONS_ERROR = 0.35
+_FEW_COLLISIONS_ERROR = 0.3
 _DRIFT_ERRORS, _DISAGREEMENT = 8.0, 7.0
 _FEWEST_TOURS_TO_COMPARE = 5
 
@@ -56,7 +56,7 @@ class Mixing(NamedTuple):
     def missed_share(self) -> float:
         """How much to add to the unexplored part for communities that the walk has not entered.
 
-        No spread between blocks can show those, and a walk that mixes slowly is likely to have some.
+        No spread between blocks can show those, and a walk that mixes slowly probably has some.
         """
         return self.slowness * _MISSED_AT_ONE_TOUR / math.sqrt(self.tours + _TOURS_AT_START)
 
@@ -85,7 +85,9 @@ def _behind_bottlenecks(totals: Totals) -> float:
     tightness = np.interp(clustering, (_LOOSE_CLUSTERING, _TIGHT_CLUSTERING), (0, 1))
     longest = 2.0 ** (np.flatnonzero(totals.listed_by_band).max(initial=0) + 1)
     unfetched = max(0.0, 1 - totals.listed_by_band.sum() / max(nodes, 1))
-    return float(tightness * unfetched * min(1, _LISTS_TO_A_COMMUNITY * longest / max(nodes, 1)))
+    community = min(1, _LISTS_TO_A_COMMUNITY * longest / max(nodes, 1))
+    # The square root, because the account at a bottleneck tends to be among the last fetched.
+    return float(tightness * math.sqrt(unfetched) * community)
 
 
 def _drift(totals: Totals) -> float:

@@ -12,6 +12,7 @@ from ..quantities import is_about_groups, result_keys
 from ..warnings import FEW_COLLISIONS
 from .core import TourStep
 from .diagnostics import walk_warnings
+from .floors import Floors
 from .intervals import IntervalBuilder
 from .scorer import Scorer
 from .totals import estimate_totals, has_enough_steps
@@ -40,6 +41,7 @@ class CrossFit:
         if settings.groups:
             self._grouped = Scorer(fetched, settings.groups, settings.walkers, uses_counts)
         self._unlabelled: deque[TourStep] = deque()
+        self._floors = Floors(fetched)
         self._steps = self._oversized_draws = 0
 
     def update(self, step: TourStep) -> None:
@@ -58,14 +60,14 @@ class CrossFit:
             return Snapshot(
                 unknown, [FEW_COLLISIONS] * is_long_enough, oversized_draws=oversized_draws
             )
-        intervals = IntervalBuilder(totals, self._fetched, self._settings.known_totals)
+        floors = self._floors.plain(totals)
+        intervals = IntervalBuilder(totals, floors, self._settings.known_totals)
         estimates = unknown | intervals.estimates(
             [key for key in self._keys if not is_about_groups(key)]
         )
         if self._grouped and (grouped := estimate_totals(self._grouped, self._fetched.counts)):
-            by_group = IntervalBuilder(
-                grouped, self._fetched, self._settings.known_totals, estimates
-            )
+            floors |= self._floors.by_group(self._grouped.admitted)
+            by_group = IntervalBuilder(grouped, floors, self._settings.known_totals, estimates)
             estimates |= by_group.estimates([key for key in self._keys if is_about_groups(key)])
         # From walk version 3 on, the draws inside the core are no longer made.
         if self._settings.version > 2:

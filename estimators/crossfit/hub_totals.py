@@ -28,7 +28,6 @@ class HubTotals:
         self._among, self._among_errors, self._one_triangle = scores.hubs.among_hubs(met)
         behind = scores.hubs.behind_hubs(met)
         self._behind, self._behind_errors, self._partial, self._one_behind = behind
-        self.counts_give_degrees = counts.prices.counts_local and not counts.is_mutual
         visited = [pool.score_sum(c.VISITED_COUNTS + at) for at in range(c.SIZE_CLASSES)]
         freshness = pool.score_sum(c.VISITED_LENGTHS) / sum(visited[1:], visited[0])
         # Hubs may have another share of closed accounts among their followers than others have.
@@ -51,7 +50,7 @@ class HubTotals:
     @property
     def least_nodes(self) -> float:
         """Every readable account that the longest list holds is a node."""
-        if not self.counts_give_degrees or not len(self._hubs):
+        if not self._counts.give_degrees or not len(self._hubs):
             return 0.0
         # Twice the stale and hidden share seen elsewhere, which this one hub need not match.
         share = max(0.0, 2 * min(1.0, self.freshness.value * self.readable.value) - 1)
@@ -86,7 +85,7 @@ class HubTotals:
             self._sizes,
             {column: total + self.added(column) for column, total in walked.items()},
         )
-        if self.counts_give_degrees:
+        if self._counts.give_degrees:
             # A mutual tie is in both counts, and the shorter list says how many can be.
             shorter = self._counts.counts[self._hubs].min(axis=1) * (
                 self._counts.prices.lists - 1.0

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 
 from ..delta_method import ValueWithErrors
 from ..estimates import DegreeBand, Estimate, exactly
-from ..graph import FetchedGraph
 from ..intervals import UNSEEN_HITS, linear_interval, log_interval, t_quantile
 from ..quantities import (
     BEHIND_HUBS,
@@ -40,13 +39,13 @@ class IntervalBuilder:
     def __init__(
         self,
         totals: Totals,
-        fetched: FetchedGraph,
+        floors: Mapping[str, float],
         given: Mapping[str, int],
         overall: Mapping[str, Estimate] | None = None,
     ) -> None:
         self._all, self._given, self._overall = totals, given, overall or {}
         self._mixing = Mixing.of(totals)
-        self._floors = _floors(totals, fetched)
+        self._floors = floors
         self._quantile = t_quantile(totals.variances.blocks - 1)
         self._totals = {
             name: ValueWithErrors(_at_least(total.value, self._floors.get(name, 0.0)), total.errors)
@@ -88,7 +87,7 @@ class IntervalBuilder:
         return self._with_missed_communities(estimate, name, whole.high or math.inf)
 
     def _with_missed_communities(self, estimate: Estimate, name: str, ceiling: float) -> Estimate:
-        """Raise the upper bound alone: a part that the walk has not entered only adds to a total."""
+        """Raise the upper bound alone: a part that the walk has not entered only adds."""
         if not estimate.value or estimate.high is None or name not in self._all.known:
             return estimate
         unexplored = max(0.0, 1 - self._all.known[name] / estimate.value)
@@ -127,14 +126,6 @@ class IntervalBuilder:
         draws = float(self._all.pool.times.sum())
         draws *= self._all.leaves_per_step if quantity_of(name).shape == "nodes" else 1
         return self._all.scale.entries.value / draws * max(1, per_edge)
-
-
-def _floors(totals: Totals, fetched: FetchedGraph) -> dict[str, float]:
-    floors: dict[str, float] = {}
-    if not fetched.unreadable:
-        floors = {shape: round(totals.known[shape]) for shape in ("wedges", "triangles")}
-    floors |= fetched.proven
-    return floors | {"nodes": max(floors["nodes"], math.floor(totals.least_nodes))}
 
 
 def _calibrated(totals: Totals, given: Mapping[str, int]) -> dict[str, ValueWithErrors]:

@@ -15,10 +15,13 @@ from .samples import HubSample, SmallAccount, Visit
 
 # With one count to a call, a list's sample is this small.
 _FEWEST_COUNTS = 3
+_LARGE_SAMPLE = 10
 # What is spent on each measurement, as a share of the calls spent on the walk's own lists.
 _COUNTS_SHARE, _HUB_PAIRS_SHARE, _SMALL_SHARE = 0.2, 0.15, 0.3
 _CALLS_FOR_A_SMALL_ACCOUNT = 3
-_HIGHEST_SMALL_RATE = 300
+_LISTS_WITHOUT_A_HUB, _CHANCE_WITHOUT_A_HUB = 20, 0.1
+# Below the lowest rate, the walk itself meets small accounts about as cheaply.
+_LOWEST_SMALL_RATE, _HIGHEST_SMALL_RATE = 8, 300
 _PAIRS_FROM_LISTS = 30
 
 
@@ -33,6 +36,12 @@ class ListSample(NamedTuple):
     pool: set[int]
     draws: list[int]
     asked: tuple[int, ...]
+
+
+def has_large_samples(fetched: FetchedGraph) -> bool:
+    """Whether a list's sample shows its share of hubs well enough to weigh a visit by."""
+    prices = fetched.counts.prices
+    return prices.counts_embedded or prices.profile_batch >= _LARGE_SAMPLE
 
 
 def largest_small_size(fetched: FetchedGraph) -> int:
@@ -76,17 +85,27 @@ class ListSampler:
         usual_price = self.calls / max(len(self._core.hub_samples), 1)
         size = max(_FEWEST_COUNTS, batch * max(1, round(_COUNTS_SHARE * usual_price)))
         pool, draws, share = set[int](), list[int](), 1.0
-        if counts.prices.counts_embedded or len(uncounted) <= size:
-            weights[uncounted], asked = 1, entries[uncounted].tolist()
+        if (chance := self._chance_of_a_sample()) < 1 and rng.uniform() >= chance:
+            asked = []
+        elif counts.prices.counts_embedded or len(uncounted) <= size:
+            weights[uncounted], asked = 1 / chance, entries[uncounted].tolist()
         else:
             chosen = uncounted[[rng.index(len(uncounted)) for _ in range(size)]]
-            np.add.at(weights, chosen, len(uncounted) / size)
+            np.add.at(weights, chosen, len(uncounted) / size / chance)
             pool, share = set(entries[uncounted].tolist()), 1 - (1 - 1 / len(uncounted)) ** size
-            draws = asked = entries[chosen].tolist()
+            asked = entries[chosen].tolist()
+            # A small sample that also decided how long the walk stays would overstate the hubs.
+            draws = asked if has_large_samples(self._fetched) else []
         yield from counts.fetch(asked)
         places = np.flatnonzero(weights)
         self.hub_repeats.inspect(entries, share)
         return ListSample(places, weights[places], pool, draws, tuple(dict.fromkeys(asked)))
+
+    def _chance_of_a_sample(self) -> float:
+        """Where each count takes a call, few are spent on looking for hubs until one turns up."""
+        has_looked = len(self._core.hub_samples) > _LISTS_WITHOUT_A_HUB
+        is_futile = has_looked and not self._counts.hubs and not has_large_samples(self._fetched)
+        return _CHANCE_WITHOUT_A_HUB if is_futile else 1.0
 
     def measure(self, node: int, sample: ListSample, rng: Rng) -> Asking[Visit]:
         """Check ties among the list's hubs, once for each account, and read some small accounts."""
@@ -206,7 +225,7 @@ class ListSampler:
         price = _CALLS_FOR_A_SMALL_ACCOUNT + (0 if batch > _FEWEST_COUNTS else _FEWEST_COUNTS)
         # Before any list has shown one, expect the small accounts of a typical follow graph.
         rate = _SMALL_SHARE * (self.calls + 1) / price / (self._small_mass + 0.05)
-        return min(rate, _HIGHEST_SMALL_RATE)
+        return min(rate, _HIGHEST_SMALL_RATE) if rate >= _LOWEST_SMALL_RATE else 0.0
 
     def is_visited(self, nodes: list[int]) -> bool:
         return any(node in self._core.hub_samples for node in nodes)

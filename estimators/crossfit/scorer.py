@@ -16,8 +16,8 @@ from .known_part import HUB, LISTED, OUTSIDE
 from .scores import correct_wedge, score_step, score_unwalkable_exit
 from .tally import NO_ENTRIES, Tally
 
-# A walker's first lists only say where it started, so they are counted but not scored. With counts
-# a list costs several calls, and the scale does not rest on collisions with those first lists.
+# A walker's first lists only say where it started, so they are counted but not scored. Where counts
+# are a yardstick, the scale does not rest on collisions with those first lists.
 _BURN_IN_LISTS, _BURN_IN_LISTS_WITH_COUNTS = 15, 4
 _NO_FLAGS = np.zeros(0, dtype=np.bool_)
 
@@ -31,9 +31,11 @@ class Scorer:
         self._fetched, self._walkers = fetched, walkers
         self.tally = Tally(fetched, groups, 1 + uses_counts)
         self.counts = CountScores(fetched, self.tally) if uses_counts else None
-        self._burn_in = _BURN_IN_LISTS_WITH_COUNTS if uses_counts else _BURN_IN_LISTS
+        has_yardsticks = uses_counts and fetched.counts.give_degrees
+        self._burn_in = _BURN_IN_LISTS_WITH_COUNTS if has_yardsticks else _BURN_IN_LISTS
         self.batches = Batches(walkers, len(self.tally.part.row))
-        self._admitted = self._reopenings = 0
+        self.admitted: list[int] = []
+        self._reopenings = 0
         self._first_costs = [0] * walkers
         # Far apart, so that one walker's visits are never within a lag of another's.
         self._clocks = [(walker + 1) << 48 for walker in range(walkers)]
@@ -43,7 +45,7 @@ class Scorer:
 
     def accounts_in(self, step: TourStep) -> list[int]:
         """The readable accounts whose labels `update` would need for this step."""
-        nodes = [step.node, *step.labelled, *step.core.order[self._admitted : step.core_size]]
+        nodes = [step.node, *step.labelled, *step.core.order[len(self.admitted) : step.core_size]]
         if step.wedge:
             nodes.append(step.wedge.first)
         if step.survey:
@@ -58,9 +60,8 @@ class Scorer:
             tally.observe(np.array(self.accounts_in(step)))
         if self.counts:
             self.counts.update(step)
-        while self._admitted < step.core_size:
-            node = core.order[self._admitted]
-            self._admitted += 1
+        for node in core.order[len(self.admitted) : step.core_size]:
+            self.admitted.append(node)
             if tally.admit(node) == LISTED and self.counts:
                 self.counts.admit(node, core.hub_samples.get(node))
         if step.survey and step.survey.reopenings != self._reopenings:

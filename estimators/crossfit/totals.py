@@ -58,7 +58,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     names, variances = scorer.tally.patterns.names, Variances(pool)
     hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
     rates = [cut_rate(pool)]
-    if hubs and hubs.counts_give_degrees:
+    if hubs and counts.give_degrees:
         rates += [hub_rate(pool, hubs.walkable_share), ordinary_rate(pool)]
     if (scale := combined(pool, rates, Variances(pool, short_blocks=True))) is None:
         return None

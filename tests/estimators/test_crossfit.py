@@ -1,25 +1,20 @@
 """`crossfit` as a whole: its walk, a slow twin of its sums, its floors, intervals and warnings."""
 
 from collections import Counter
-from itertools import combinations, islice
+from itertools import islice
 
 import numpy as np
 import pytest
 
-from tests.support import graph_of, irregular_graph, memory_run
+from tests.support import caves, graph_of, irregular_graph, memory_run
 from walkcount import evaluate
-from walkcount._estimators.crossfit.calibration import calibrate
-from walkcount._estimators.crossfit.diagnostics import MixingDiagnostic, walk_warnings
-from walkcount._estimators.crossfit.graph_arrays import GraphArrays
-from walkcount._estimators.crossfit.totals import (
-    CUT_SIZE,
-    DRAW_RESIDUALS,
-    FRONTIER_SIZE,
-    LOCAL_CLUSTERING,
-    Totals,
-)
-from walkcount._estimators.crossfit.walk import Core, jumping_walk
-from walkcount._estimators.delta_method import ValueWithErrors
+from walkcount._estimators.crossfit import columns as c
+from walkcount._estimators.crossfit.batches import Filled
+from walkcount._estimators.crossfit.core import Core
+from walkcount._estimators.crossfit.pooling import Pool
+from walkcount._estimators.crossfit.scale import cut_rate
+from walkcount._estimators.crossfit.scorer import Scorer
+from walkcount._estimators.crossfit.walk import Walker
 from walkcount._estimators.exact import exact_values
 from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.groups import Groups
@@ -35,103 +30,128 @@ def finished(graph, conditions=None, **question):
     return run.runner, simulation
 
 
-@pytest.mark.parametrize("hidden", [(), (3, 9, 14, 20, 31, 40)])
-def test_the_walk_draws_every_entry_equally_often_despite_its_jumps(hidden):
+def codes(runner):
+    return [warning.code for warning in runner.snapshot().warnings]
+
+
+@pytest.mark.parametrize("hidden", [(), (9, 14, 20, 31, 40)])
+def test_tours_from_a_fixed_core_draw_every_entry_outside_it_equally_often(hidden):
     graph = irregular_graph(45, ties=5).arcs
     fetched = FetchedGraph(Groups())
     for node in range(graph.size):
         fetched.record(NeedList(node), Listing(None if node in hidden else graph.neighbours(node)))
-    steps = list(islice(jumping_walk(fetched, Core(fetched, 1), Rng(0), 0), 150_000))
+    core = Core(fetched)
+    for node in range(4):
+        core.admit(node)
+    core.admit = lambda node: None
+    steps = list(islice(Walker(fetched, core, set(), Rng(0), 0).walk(), 150_000))
     counts = Counter((step.node, step.drawn) for step in steps)
+    visited = {step.node for step in steps}
+    entries = {(v, u) for v in visited for u in graph.neighbours(v).tolist() if max(u, v) >= 4}
     expected = len(steps) / len(counts)
-    assert len(counts) == sum(graph.degrees[node] for node in {step.node for step in steps})
+    assert counts.keys() == entries and len(visited) > 35
     assert 0.8 * expected < min(counts.values()) < max(counts.values()) < 1.2 * expected
-    assert sum(step.weight == 0 for step in steps) > 10_000
-    assert np.mean([step.weight for step in steps]) == pytest.approx(1, abs=0.02)
 
 
-def slow_fold(around, known, steps):
-    """The known part and the score of each total, straight from their definitions."""
-    pairs = {v: max(1, len(around[v]) * (len(around[v]) - 1) / 2) for v in around}
+def slow_known_part(around, core):
+    """The known part of each total, straight from its definition."""
+    pairs = {v: max(1, len(around[v]) * (len(around[v]) - 1) / 2) for v in core}
     triangles = {
-        frozenset((a, b, c))
-        for a, b in combinations(known, 2)
-        if b in around[a]
-        for c in around[a] & around[b]
+        frozenset((a, b, third))
+        for a in core
+        for b in around[a] & core
+        for third in around[a] & around[b]
     }
-    hits = Counter(y for v in known for y in around[v] - known)
-    part = {
-        "nodes": len(known) + len(hits),
-        "edges": len({frozenset((v, y)) for v in known for y in around[v]}),
-        "wedges": sum(len(around[v]) * (len(around[v]) - 1) / 2 for v in known),
-        "triangles": len(triangles),
-        LOCAL_CLUSTERING: sum(1 / pairs[v] for corners in triangles for v in corners & known),
-        CUT_SIZE: -hits.total(),
+    hits = Counter(y for v in core for y in around[v] - core)
+    return {
+        c.PATTERNS: len(core) + len(hits),
+        c.PATTERNS + 1: len({frozenset((v, y)) for v in core for y in around[v]}),
+        c.PATTERNS + 2: sum(len(around[v]) * (len(around[v]) - 1) / 2 for v in core),
+        c.PATTERNS + 3: len(triangles),
+        c.LOCAL_CLUSTERING: sum(1 / pairs[v] for corners in triangles for v in corners & core),
+        c.CUT: -hits.total(),
+        c.FRONTIER: -len(hits),
     }
-    score = dict.fromkeys(part, 0.0)
-    for y, z in steps:
-        if y in known:
-            continue
-        d = len(around[y])
-        beyond = {v: len(around[y] & around[v] - known) for v in around[y] & known}
-        within = sum(len(around[y] & around[v] & known) for v in beyond) / 2
-        score[CUT_SIZE] += hits[y] / d
-        score["nodes"] += (hits[y] == 0) / d
-        score["edges"] += (d - hits[y]) / 2 / d
-        score["wedges"] += (d - 1) / 2
-        score["triangles"] += sum(beyond.values()) / 2 / d
-        score[LOCAL_CLUSTERING] += sum(n / pairs[v] / 2 for v, n in beyond.items()) / d
-        score[LOCAL_CLUSTERING] += (sum(beyond.values()) + within) / pairs[y] / d
-        if z not in known:
-            common = len(around[y] & around[z] - known)
-            score["triangles"] += common / 6
-            score[LOCAL_CLUSTERING] += common * (1 / pairs[y] + 1 / pairs[z]) / 4
-    return part, score
 
 
-def test_each_fold_matches_a_slow_twin(monkeypatch):
-    seen, split = [], Totals.split
+def slow_scores(around, core, y, z):
+    """The scores of a step from y, which is outside the core, to z."""
+    d, namers = len(around[y]), around[y] & core
 
-    def recorded(self, fold, changed):
-        seen.append((fold, split(self, fold, changed)))
-        return seen[-1][1]
+    def pairs(v):
+        return max(1, len(around[v]) * (len(around[v]) - 1) / 2)
 
-    monkeypatch.setattr(Totals, "split", recorded)
-    runner, _ = finished(irregular_graph(700, ties=7), budget=220)
-    runner.snapshot()
+    def share(u):
+        return (len(namers) + 1) / (len(namers) + 2 + sum(u in around[v] for v in core))
+
+    beyond = [(v, u) for v in namers for u in around[y] & around[v] - core]
+    within = sum(len(around[v] & namers) for v in namers) / 2
+    common = 0 if z in core else len(around[y] & around[z] - core)
+    return {
+        c.PATTERNS: (not namers) / d,
+        c.PATTERNS + 1: sum(map(share, around[y] - core)) / d,
+        c.PATTERNS + 2: (d - 1) / 2,
+        c.PATTERNS + 3: sum(share(u) for _, u in beyond) / d + common / 6,
+        c.LOCAL_CLUSTERING: sum(share(u) / pairs(v) for v, u in beyond) / d
+        + (len(beyond) + within) / pairs(y) / d
+        + common * (1 / pairs(y) + 1 / pairs(z)) / 4,
+        c.CUT: len(namers) / d,
+        c.FRONTIER: bool(namers) / d,
+    }
+
+
+def test_each_step_matches_a_slow_twin(monkeypatch):
+    seen, score = [], Scorer._score
+
+    def recorded(self, step, batch):
+        own = np.zeros_like(batch)
+        score(self, step, own)
+        seen.append((step, set(self.admitted), self.tally.part.row.copy(), own[c.SCORE]))
+
+    monkeypatch.setattr(Scorer, "_score", recorded)
+    runner, _ = finished(irregular_graph(700, ties=7), budget=260)
     around = {node: set(entries.tolist()) for node, entries in runner.fetched.lists.items()}
-    assert len(seen) == 20
-    for fold, parts in seen[::3]:
-        known = set(np.flatnonzero(fold.inside).tolist())
-        steps = list(zip(fold.steps.node.tolist(), fold.steps.drawn.tolist(), strict=True))
-        part, score = slow_fold(around, known, steps)
-        assert {name: parts[name][0] for name in part} == pytest.approx(part)
-        assert {name: parts[name][1].sum() for name in part} == pytest.approx(score)
-        assert 150 < len(known) < len(around)
+    visits = [one for one in seen if one[0].node not in one[1]]
+    assert len(visits) > 100
+    for step, core, known, scores in visits[::4]:
+        part, slow = slow_known_part(around, core), slow_scores(around, core, step.node, step.drawn)
+        assert {column: known[column] for column in part} == pytest.approx(part)
+        assert {column: scores[column] for column in slow} == pytest.approx(slow)
 
 
-def test_calibration_scales_by_the_hits_and_needs_one():
-    def fold(hits):
-        none = dict.fromkeys((FRONTIER_SIZE, *DRAW_RESIDUALS), (0.0, np.zeros(2)))
-        return none | {CUT_SIZE: (-30.0, np.array(hits)), "nodes": (100.0, np.array([4.0, 2.0]))}
+def pool_of(columns):
+    count = len(next(iter(columns.values())))
+    sums = np.zeros((2, count, c.PATTERNS + 1))
+    sums[c.KNOWN, :, c.TIME] = 1
+    for (part, column), values in columns.items():
+        sums[part, :, column] = values
+    return Pool(Filled(*sums, np.linspace(0, 1, count), np.zeros(count, int)))
 
-    found = calibrate([fold([1.0, 2.0]), fold([3.0, 0.0])], np.ones(4), {})
-    assert found.totals["nodes"].value == pytest.approx(100 + 30 * 12 / 6)
-    assert calibrate([fold([0.0, 0.0])] * 2, np.ones(4), {}) is None
+
+def test_a_total_is_its_known_part_plus_its_scores_scaled_by_the_cut():
+    pool = pool_of(
+        {
+            (c.KNOWN, c.CUT): [-30, -30],
+            (c.SCORE, c.CUT): [1, 5],
+            (c.KNOWN, c.PATTERNS): [100, 100],
+            (c.SCORE, c.PATTERNS): [4, 8],
+        }
+    )
+    [total] = pool.totals([c.PATTERNS], pool.uncertain(1) / cut_rate(pool), np.ones(2), [])
+    assert total.value == pytest.approx(100 + 30 * 12 / 6)
 
 
-def test_the_triangles_in_hand_are_listed_once():
-    runner, _ = finished(irregular_graph(400, ties=9), budget=150)
-    lists = {node: set(entries.tolist()) for node, entries in runner.fetched.lists.items()}
-    expected = {
-        frozenset((a, b, c))
-        for a in lists
-        for b in lists[a] & lists.keys()
-        for c in lists[a] & lists[b]
-    }
-    listed = [frozenset(corners) for corners in GraphArrays(runner.fetched).triangles.T.tolist()]
-    assert len(listed) == len(expected) > 100
-    assert set(listed) == expected
+def test_a_control_variate_removes_the_noise_that_it_explains_and_no_other():
+    shared, own, unrelated = np.random.default_rng(0).normal(size=(3, 200))
+    columns = {c.PATTERNS: 50 + 10 * shared + own, c.FRONTIER: shared, c.CORE_TIES: unrelated}
+    pool = pool_of({(c.SCORE, column): values for column, values in columns.items()})
+    plain, helped, unhelped = (
+        pool.totals([c.PATTERNS], pool.uncertain(1), np.ones(200), controls)[0]
+        for controls in ([], [c.FRONTIER], [c.CORE_TIES])
+    )
+    assert helped.value == pytest.approx(50 + own.mean(), abs=0.02)
+    assert np.linalg.norm(helped.errors) == pytest.approx(200**-0.5, rel=0.15)
+    assert np.linalg.norm(unhelped.errors) == pytest.approx(np.linalg.norm(plain.errors), rel=0.01)
 
 
 @pytest.mark.parametrize("hidden", [0, 0.2])
@@ -162,15 +182,12 @@ def test_beats_srw1_with_intervals_that_cover(hidden):
 @pytest.mark.parametrize("embedded", [False, True])
 def test_group_figures_are_near_the_truth(embedded):
     groups = ["red:colour=red", "cool:colour=blue,green", "none:colour=mauve"]
-    runner, simulation = finished(
-        irregular_graph(3000, ties=9),
-        Conditions(embed_attributes=embedded),
-        budget=2000,
-        groups=groups,
-    )
-    snapshot, truth = runner.snapshot(), simulation.truth()
+    graph, asked = irregular_graph(3000, ties=9), {"budget": 2000, "groups": groups}
+    scores = evaluate(graph, runs=6, jobs=1, embed_attributes=embedded, **asked).results["crossfit"]
     for name in ("nodes[red]", "share[cool]", "edges[red,cool]", "triangles[red,red,cool]"):
-        assert snapshot.estimates[name].value == pytest.approx(truth[name], rel=0.25), name
+        assert scores[name]["nrmse"] < 0.25, name
+    runner, simulation = finished(graph, Conditions(embed_attributes=embedded), **asked)
+    snapshot, truth = runner.snapshot(), simulation.truth()
     for name in ("nodes[none]", "edges[red,none]", "triangles[none,none,none]"):
         assert snapshot.estimates[name].value == 0 < snapshot.estimates[name].high
     assert snapshot.estimates["nodes[none]"].high < 0.02 * truth["nodes"]
@@ -187,24 +204,35 @@ def test_degree_distribution_is_near_the_truth():
 
 
 def test_a_walk_among_communities_is_warned_of_and_a_quick_one_is_not():
-    source = np.random.default_rng(0)
-    cliques = [(20 * c + a, 20 * c + b) for c in range(300) for a, b in combinations(range(20), 2)]
-    caves = graph_of(cliques + source.integers(0, 6000, (1500, 2)).tolist())
-    for graph, is_warned in ((caves, True), (irregular_graph(6000, ties=9), False)):
-        warnings = finished(graph, budget=1200)[0].snapshot().warnings
-        assert ("slow_mixing" in [warning.code for warning in warnings]) == is_warned
+    assert "slow_mixing" in codes(finished(caves(300, 1500), budget=1200)[0])
+    assert codes(finished(irregular_graph(6000, ties=9), budget=1200)[0]) == []
 
 
-def test_drift_and_a_poorly_known_scale_are_warned_of():
-    noise = np.random.default_rng(0).normal(size=160)
-    steady, rising = (
-        ValueWithErrors(1000, noise),
-        ValueWithErrors(1000, noise + np.linspace(-2, 2, 160)),
-    )
+def joined(*parts):
+    """Graphs in a row, each tied to the next by one edge between their newest nodes."""
+    firsts = np.cumsum([0, *(part.arcs.size for part in parts)])
+    edges = [part.arcs.edges() + first for part, first in zip(parts, firsts, strict=False)]
+    bridges = np.column_stack([firsts[1:-1] - 1, firsts[2:] - 1])
+    return graph_of(np.concatenate([*edges, bridges]))
 
-    def codes(size, scale):
-        return [warning.code for warning in walk_warnings([size], scale, MixingDiagnostic(0, 0), 1)]
 
-    assert codes(steady, steady) == []
-    assert codes(rising, steady) == ["drifting"]
-    assert codes(steady, ValueWithErrors(10, noise)) == ["few_collisions"]
+def test_a_walk_that_breaks_out_of_its_first_part_is_warned_of():
+    graph = joined(irregular_graph(400, ties=9), irregular_graph(9000, ties=9))
+    runner, _ = finished(graph, budget=1500)
+    assert runner.fetched.size > 2000
+    assert "drifting" in codes(runner)
+
+
+def test_a_poorly_known_scale_is_warned_of():
+    assert "few_collisions" in codes(finished(irregular_graph(30_000, ties=3), budget=150)[0])
+
+
+def test_tight_communities_behind_single_ties_leave_no_silent_miss():
+    graph = joined(*(caves(1, 0, size=60 + 10 * at) for at in range(12)))
+    runs = evaluate(graph, runs=10, budget=300, jobs=1).runs["crossfit"]
+    assert runs["missed_unwarned"] == 0
+
+
+def test_a_reading_takes_in_a_bounded_number_of_batches():
+    runner, _ = finished(irregular_graph(9000, ties=5), budget=4000)
+    assert 100 < len(runner._snapshots.estimators[0]._plain.batches.filled().ages) <= 256

@@ -33,7 +33,7 @@ ODD = {
 # A stored run resumes by replaying its walk, so these change only with a new `Method.version`.
 # Each is the first three things asked for after the start's list, and a checksum of the first 600.
 PINNED = {
-    "crossfit": ([1983, 2, 36], 2419394547),
+    "crossfit": ([1983, 2, 36], 4142004834),
     "cycle": ([1554, 853, 2054], 3593209912),
     "return-time": ([1325, 1, 2], 1833117023),
     "doulion": ([(5, 236), (1349, 1799), (1742, 2385)], 655040285),
@@ -75,7 +75,7 @@ def check_sound(estimates):
 @pytest.mark.parametrize("kind", SMALL)
 def test_converges_to_the_exact_values(name, kind):
     if name in ESTIMATES_ONLY_THE_UNFETCHED:
-        run = BareRun(MEDIUM[kind], name).advance(4000)
+        run = BareRun(MEDIUM[kind], name).advance(1800)
         assert run.fetched.asked < 0.9 * run.truth()["nodes"]
     else:
         run = BareRun(SMALL[kind], name).advance(15_000)
@@ -137,8 +137,8 @@ def test_spends_only_the_calls_that_its_walk_asks_for(name):
     assert run.runner.snapshot().estimates == bare.estimates()
 
 
-def first_draws(name):
-    run = BareRun(LARGE, name, seed=7)
+def first_draws(name, **settings):
+    run = BareRun(LARGE, name, seed=7, **settings)
     drawn = run.steps if run.method.needs_graph else run.asked
     while len(drawn) <= 600:
         run.advance(20)
@@ -149,6 +149,10 @@ def first_draws(name):
 @pytest.mark.parametrize("name", PINNED)
 def test_draws_as_it_always_has(name):
     assert first_draws(name) == PINNED[name]
+
+
+def test_an_earlier_walk_version_draws_as_it_did():
+    assert first_draws("crossfit", version=2) == ([1983, 2, 36], 2419394547)
 
 
 @every_method

@@ -1,12 +1,10 @@
 """`--precision` claims only what nothing denies, and always ends."""
 
-from itertools import combinations
-
 import numpy as np
 import pytest
 
 import walkcount
-from tests.support import graph_of, irregular_graph
+from tests.support import caves, graph_of, irregular_graph
 
 
 def codes(result):
@@ -25,13 +23,12 @@ def test_it_stops_early_and_within_its_margin():
 
 
 def test_it_is_not_claimed_while_slow_mixing_stands_and_the_run_still_ends(tmp_path):
-    cliques = [(20 * c + a, 20 * c + b) for c in range(300) for a, b in combinations(range(20), 2)]
-    caves = graph_of(cliques + np.random.default_rng(0).integers(0, 6000, (1500, 2)).tolist())
-    result = walkcount.crawl(caves, precision=0.4, directory=tmp_path)
+    graph = caves(300, 1500)
+    result = walkcount.crawl(graph, precision=0.4, directory=tmp_path)
     assert "slow_mixing" in codes(result)
     assert result.stopped == "unconfirmed"
     assert "without confirming" in " ".join(repr(result).split())
-    assert walkcount.crawl(caves, precision=0.4, directory=tmp_path) == result
+    assert walkcount.crawl(graph, precision=0.4, directory=tmp_path) == result
 
 
 @pytest.mark.parametrize("precision_of", [[], ["triangles"]])

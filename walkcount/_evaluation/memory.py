@@ -37,11 +37,18 @@ from walkcount._run.loop import drive, new_runner, without_waiting
 from walkcount._run.prices import prices_of
 from walkcount._run.stopping import StopReason, stop_rules
 
+# What a crawl takes the plain API's page to be, since no reply states it.
+_PLAIN_PAGE = 100
+
 
 class Offer(NamedTuple):
-    """A simulated service. If it `marks_hidden`, an entry says so and hidden lists cost nothing."""
+    """A simulated service. A walk goes by its `prices`, and pays for pages of `page_size`.
+
+    If it `marks_hidden`, an entry says so and hidden lists cost nothing.
+    """
 
     prices: Prices
+    page_size: int | None
     hub_degree: int | None = None
     marks_hidden: bool = False
 
@@ -49,11 +56,10 @@ class Offer(NamedTuple):
 def offer_of(simulation: Simulation) -> Offer:
     conditions = simulation.conditions
     if conditions.api == "plain":
-        lists = 2 if simulation.directed else 1
-        return Offer(Prices(lists, conditions.page_size, has_counts=True))
+        prices = Prices(2 if simulation.directed else 1, _PLAIN_PAGE, has_counts=True)
+        return Offer(prices, conditions.page_size)
     offer = _built_in(conditions.api)
-    sizes = filter(None, (offer.prices.page_size, conditions.page_size))
-    return offer._replace(prices=replace(offer.prices, page_size=min(sizes, default=None)))
+    return offer._replace(page_size=min(filter(None, (offer.page_size, conditions.page_size))))
 
 
 @cache
@@ -63,7 +69,8 @@ def _built_in(api: str) -> Offer:
     if api not in BUILT_IN:
         raise UsageError(f"--api is one of {', '.join(BUILT_IN)}, not {api!r}")
     service = BUILT_IN[api]("https://service.invalid")
-    return Offer(prices_of(service.layout), service.default_hub_degree, service.marks_hidden)
+    prices = prices_of(service.layout)
+    return Offer(prices, prices.page_size, service.default_hub_degree, service.marks_hidden)
 
 
 def simulated_runner(simulation: Simulation, options: RunOptions) -> WalkRunner:
@@ -81,8 +88,9 @@ class MemorySource:
     def __init__(self, simulation: Simulation, runner: WalkRunner, start: int) -> None:
         self.limit: int | None = None
         self.nodes = np.empty(simulation.ties.size, dtype=np.int32)
-        self._simulation, self._prices = simulation, runner.settings.prices
-        self._marks_hidden = offer_of(simulation).marks_hidden
+        offer = offer_of(simulation)
+        self._simulation, self._marks_hidden = simulation, offer.marks_hidden
+        self._prices = replace(offer.prices, page_size=offer.page_size)
         self._longest = runner.settings.longest_list or simulation.ties.size
         self._embeds = bool(simulation.groups.attributes) and (
             simulation.conditions.embed_attributes or self._prices.counts_embedded

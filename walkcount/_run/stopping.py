@@ -19,6 +19,8 @@ DEFAULT_QUANTITIES = ("nodes", "edges", "triangles")
 # Every look is a chance to catch an interval that is narrow by luck, so looks are few and late.
 _FIRST_LOOK = 300
 _LOOK_GROWTH = 1.15
+# The first interval to reach a target is narrow partly by that luck, and by about this factor.
+_LUCK = 1.1
 # Narrowing the intervals by this much more takes about twice the calls. That is how long a
 # warning is given to clear, or a rare thing to be met.
 _FURTHER_NARROWING = 1.5
@@ -159,7 +161,7 @@ class PrecisionTarget:
         # With none of them met, the network's size shows how far the walk has got.
         measured = seen or [name for name in sizes if not is_unseen(name, estimates[name])]
         margin = max((_relative_margin(estimates[name]) for name in measured), default=0.0)
-        return margin, len(seen) == len(chosen) and not doubts_intervals(snapshot.warnings)
+        return margin * _LUCK, len(seen) == len(chosen) and not doubts_intervals(snapshot.warnings)
 
 
 def _relative_margin(estimate: Estimate) -> float:

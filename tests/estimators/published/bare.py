@@ -25,11 +25,10 @@ class BareRun:
         self.simulation = Simulation(graph, Conditions(), Groups.parse(groups))
         self.settings = Settings(
             walkers=method.walkers,
-            version=method.version,
             options=resolve_options(method, options or {}),
             groups=self.simulation.groups,
             graph=self.simulation.measured,
-            **settings,
+            **{"version": method.version} | settings,
         )
         self.nodes, self._numbers = [0], {0: 0}
         self.steps, self.asked = [], []

@@ -8,6 +8,7 @@ from walkcount._cli import run
 from walkcount._crawling.api import crawl
 from walkcount._crawling.replaying import replay
 from walkcount._mock.serving import background_server
+from walkcount._options.models import Conditions
 
 SMALL = irregular_graph(80)
 
@@ -23,7 +24,7 @@ def codes(result):
 
 @pytest.mark.parametrize("api", STARTS)
 def test_spells_change_no_estimate(tmp_path, api):
-    twin, _ = memory_run(GRAPH, steps=130)
+    twin, _ = memory_run(GRAPH, Conditions(api=api), steps=130)
     twin.run()
     faults = {"empty-spells": 0.01, "proxy-404": 0.01}
     with background_server(GRAPH, api=api, faults=faults, seed=3) as url:

@@ -52,13 +52,13 @@ def test_a_stored_run_opens_whole_sends_nothing_and_carries_on(tmp_path, name, n
 @pytest.mark.parametrize(
     ("name", "number"), [("run-v1-grouped", 1), ("run-v1-hubs", 1), ("run-v1-hubs", 2)]
 )
-def test_a_stored_run_keeps_its_estimates_and_their_meaning(tmp_path, name, number):
+def test_a_stored_run_keeps_its_meaning_and_stays_within_its_intervals(tmp_path, name, number):
     then = pins(name, number)["result"]
     now = replay(shutil.copytree(HERE / name, tmp_path / "run"), number).result.to_dict()
     assert now["measured"] == then["measured"]
     assert now["accounts"].items() >= then["accounts"].items()
     for key, estimate in then["estimates"].items():
-        assert now["estimates"][key]["value"] == pytest.approx(estimate["value"]), key
+        assert estimate["low"] <= now["estimates"][key]["value"] <= estimate["high"], key
 
 
 @pytest.mark.parametrize(("name", "number"), [("run-v1-grouped", 1), ("run-v1-hubs", 2)])

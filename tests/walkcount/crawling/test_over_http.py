@@ -94,12 +94,14 @@ def test_a_command_finds_its_run_after_a_default_has_changed(tmp_path, monkeypat
 )
 def test_faults_change_no_estimate_and_every_request_is_counted(api, faults):
     asked = {"steps": 130}
-    twin, _ = memory_run(GRAPH, **asked)
+    # Some of these faults change counts, and so the path of a walk that uses them.
+    limit = None if api == "github" else 5000
+    twin, _ = memory_run(GRAPH, Conditions(api=api, max_degree=limit), **asked)
     twin.run()
     start = {"bluesky": "did:plc:" + "a" * 24, "github": "1"}.get(api, STARTS[api])
     paged = {"page_size": 10} if api == "plain" else {}
     with background_server(GRAPH, api=api, faults={"mixed": 0.1, **faults}, **paged) as url:
-        result = crawl(url, start, api=api, **asked)
+        result = crawl(url, start, api=api, max_degree=limit, **asked)
         counts = stats(url)
     assert result.estimates == twin.runner.snapshot().estimates
     assert result.estimates["edges"].value

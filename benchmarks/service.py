@@ -1,0 +1,69 @@
+"""Error and coverage on whole services, hubs included, at those services' prices."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from benchmarks.pages import table
+from benchmarks.suite import load
+from walkcount import evaluate
+from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._graphs.files import read_graph
+from walkcount._graphs.follows import Recipe, Scope
+from walkcount._graphs.generate import follows
+from walkcount._graphs.graph import Graph
+
+LARGE, SMALL, TIGHT_NODES = 2_000_000, 200_000, 500_000
+BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03}
+# Most follows stay within 2,000 accounts, and nobody is followed by over 1% of the network.
+TIGHT = Recipe(
+    (Scope(60, 0.35, 0.5, 0.7), Scope(2000, 0.5, 0.8, 0.5), Scope(None, 0.15, 0.8, 0.1)), 0.01
+)
+_HEADER = ("Network", "Calls", "Runs", *CORE_QUANTITIES, "Coverage", "Worst", "Warned")
+
+
+def measure(data: Path) -> str:
+    rows = [*_generated(), *(_real(data) if data.is_dir() else ())]
+    return table(_HEADER, rows) + (
+        "\n\nNRMSE against the exact values of the network with its hubs, then the coverage over "
+        "the five quantities and that of the worst. Prices are Bluesky's unless named. Counts are "
+        "3% stale on the generated networks."
+    )
+
+
+def _generated() -> Iterator[list[object]]:
+    graph = follows(LARGE, 0)
+    yield from _rows("**2M accounts**", graph, (2000, 10_000, 36_000), 60, **BLUESKY)
+    yield from _rows("2M, GitHub's prices", graph, (10_000,), 30, **BLUESKY | {"api": "github"})
+    yield from _rows("2M, 10% hidden", graph, (10_000,), 30, **BLUESKY, hidden=0.1)
+    yield from _rows("2M, mutual ties", graph, (10_000,), 30, **BLUESKY, ties="mutual")
+    del graph
+    yield from _rows("200,000 accounts", follows(SMALL, 0), (2000, 10_000), 30, **BLUESKY)
+    tight = follows(TIGHT_NODES, 0, TIGHT)
+    yield from _rows("500,000, tight communities", tight, (2000, 10_000), 60, **BLUESKY)
+
+
+def _real(data: Path) -> Iterator[list[object]]:
+    def directed(name: str) -> Graph:
+        return read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
+
+    yield from _rows("musae-github", load(data, "musae-github"), (4000,), 60, api="bluesky")
+    for name, graph, limit in (
+        ("soc-epinions1, directed", directed("soc-epinions1"), 200),
+        ("ego-twitter, directed", directed("ego-twitter"), 200),
+        ("digg-friends", load(data, "digg-friends"), 500),
+    ):
+        label = f"{name}, `--hub-degree {limit}`"
+        yield from _rows(label, graph, (10_000,), 30, api="bluesky", hub_degree=limit)
+
+
+def _rows(
+    label: str, graph: Graph, budgets: Sequence[int], runs: int, **conditions: Any
+) -> Iterator[list[object]]:
+    found = evaluate(graph, runs=runs, budget=budgets[-1], checkpoints=budgets, **conditions)
+    for calls, scores in found.curves["crossfit"].items():
+        covered = [scores[quantity]["coverage"] for quantity in CORE_QUANTITIES]
+        errors = [f"{scores[quantity]['nrmse']:.3f}" for quantity in CORE_QUANTITIES]
+        warned = f"{found.runs['crossfit']['warned']:.0%}" if calls == budgets[-1] else ""
+        shares = f"{sum(covered) / len(covered):.0%}", f"{min(covered):.0%}", warned
+        yield [label, f"{calls:,}", runs, *errors, *shares]

@@ -1,0 +1,131 @@
+"""`crossfit` with counts, against the exact values of graphs with their hubs."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from tests.support import celebrity_graph, graph_of, irregular_graph, memory_run
+from walkcount import evaluate
+from walkcount._estimators.counts import FetchedCounts
+from walkcount._estimators.crossfit.met_hubs import MetHubs, likeness
+from walkcount._estimators.needs import Prices
+from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._evaluation.memory import MemoryRun
+from walkcount._graphs.generate import follows
+from walkcount._options.models import Conditions, RunOptions
+
+BLUESKY = Conditions(api="bluesky")
+
+
+@cache
+def follow_graph():
+    return follows(12_000, 0)
+
+
+def codes(snapshot):
+    return [warning.code for warning in snapshot.warnings]
+
+
+def finished(graph, conditions=BLUESKY, **question):
+    run, simulation = memory_run(graph, conditions, **question)
+    run.run()
+    return run.runner.snapshot(), simulation.truth()
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"api": "bluesky", "stale_counts": 0.03},
+        {"api": "bluesky", "hidden": 0.1},
+        {"api": "bluesky", "ties": "mutual"},
+        {"api": "github"},
+        {"api": "mastodon"},
+    ],
+    ids=str,
+)
+def test_hubs_are_in_every_figure(conditions):
+    found = evaluate(follow_graph(), runs=5, budget=2500, hub_degree=500, jobs=1, **conditions)
+    scores = [found.results["crossfit"][quantity] for quantity in CORE_QUANTITIES]
+    without = evaluate(follow_graph(), runs=1, steps=1, max_degree=500, jobs=1, **conditions).truth
+    assert without["triangles"] < 0.4 * found.truth["triangles"]
+    assert max(abs(score["bias"]) for score in scores) < 0.2
+    assert np.mean([score["coverage"] for score in scores]) >= 0.8
+
+
+def test_stale_counts_do_not_inflate_the_size():
+    found = evaluate(
+        follow_graph(), runs=4, budget=2500, hub_degree=500, api="bluesky", stale_counts=0.3, jobs=1
+    )
+    assert abs(found.results["crossfit"]["edges"]["bias"]) < 0.07
+
+
+def test_groups_and_degrees_include_hubs():
+    groups = ["US:country=US", "big:degree=300.."]
+    snapshot, truth = finished(follow_graph(), budget=5000, hub_degree=500, groups=groups)
+    for key in ("nodes[US]", "edges[US,big]", "edges[big,big]", "triangles[US,big,big]"):
+        estimate = snapshot.estimates[key]
+        assert estimate.value == pytest.approx(truth[key], rel=0.3), key
+    assert sum(band.share.value for band in snapshot.degree_distribution) == pytest.approx(1)
+    assert snapshot.degree_distribution[-1].max_degree > 2000
+
+
+def with_loners(size, loners):
+    """A graph with one more account, which is tied to half of it and to all the loners."""
+    ties = [(size, node) for node in (*range(0, size, 2), *range(size + 1, size + 1 + loners))]
+    return graph_of([*irregular_graph(size, ties=6).arcs.edges().tolist(), *ties])
+
+
+def test_accounts_that_only_a_hub_leads_to_are_counted_and_warned_of():
+    conditions = Conditions(api="plain")
+    snapshot, truth = finished(with_loners(4000, 2000), conditions, budget=3000, hub_degree=1000)
+    assert snapshot.estimates["nodes_behind_hubs"].value == pytest.approx(2000, rel=0.25)
+    assert snapshot.estimates["nodes"].value == pytest.approx(truth["nodes"], rel=0.15)
+    assert "behind_hubs" in codes(snapshot)
+
+
+def test_nodes_are_never_fewer_than_a_hub_has_followers():
+    snapshot, _ = finished(with_loners(1000, 9000), budget=500)
+    assert snapshot.estimates["nodes"].low >= 9500
+
+
+@pytest.mark.parametrize("start", [0, 300, 340], ids=["ordinary", "hub", "loner"])
+def test_a_small_network_ends_exact_from_any_start(start):
+    _, simulation = memory_run(with_loners(300, 60), BLUESKY)
+    run = MemoryRun(simulation, RunOptions(budget=5000, hub_degree=100), start)
+    assert run.run() == "exhausted"
+    for key, value in (simulation.truth() | {"nodes_behind_hubs": 60}).items():
+        estimate = run.runner.snapshot().estimates[key]
+        assert (estimate.low, estimate.high) == pytest.approx((value, value)), key
+
+
+@pytest.mark.parametrize("start", [4000, 4001], ids=["hub", "loner"])
+def test_a_walk_that_starts_at_a_hub_or_behind_one_gets_out(start):
+    _, simulation = memory_run(with_loners(4000, 100), BLUESKY)
+    run = MemoryRun(simulation, RunOptions(budget=2500, hub_degree=1000), start)
+    assert run.run() == "budget"
+    edges = run.runner.snapshot().estimates["edges"]
+    assert edges.value == pytest.approx(simulation.truth()["edges"], rel=0.2)
+
+
+def test_a_method_that_cannot_count_hubs_says_how_much_it_left_out():
+    snapshot, _ = finished(celebrity_graph(), budget=600, method="srw1")
+    [warning] = [one for one in snapshot.warnings if one.code == "hubs_left_out"]
+    assert snapshot.oversized_draws > 0.1
+    assert f"{snapshot.oversized_draws:.1%}" in warning.message
+
+
+def test_hubs_not_met_are_inferred_from_the_repeats_of_those_met():
+    source = np.random.default_rng(0)
+    sizes = (1000 * (1 + source.pareto(1.5, 20_000))).astype(int)
+    draws = source.poisson(sizes / 8000)
+    met = np.flatnonzero(draws)
+    counts = FetchedCounts(Prices(), 1000, is_mutual=False)
+    counts.make_room(len(sizes))
+    counts.record_counts(
+        met, np.column_stack([sizes + 1, sizes + 1])[met], np.zeros(len(met), bool)
+    )
+    found = MetHubs(counts, len(met), likeness(counts, met) @ (draws[met] - 1))
+    total, error = found.total(np.ones(len(met)))
+    assert len(met) < 0.3 * len(sizes)
+    assert abs(total - len(sizes)) < 3 * error < 0.15 * len(sizes)

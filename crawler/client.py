@@ -13,7 +13,15 @@ from tenacity import AsyncRetrying, retry_if_exception_type
 from . import clock
 from .addresses import same_origin
 from .budget import CallBudget, Kind
-from .errors import Forbidden, Malformed, Rejected, ServiceWide, Unauthorized, Unavailable
+from .errors import (
+    Forbidden,
+    Malformed,
+    Obstructed,
+    Rejected,
+    ServiceWide,
+    Unauthorized,
+    Unavailable,
+)
 from .limits import MAX_REDIRECTS, MAX_REFUSALS, MAX_WAIT_SECONDS
 from .messages import Refusal, Reply, Request
 from .pacing import Wait
@@ -80,7 +88,13 @@ class Client:
     async def _try(
         self, request: Request, read: Callable[[Reply], _Value], is_later: bool
     ) -> _Value | Refusal:
-        received = await self._follow(request)
+        try:
+            received = await self._follow(request)
+        except Obstructed as error:
+            if not self._has_answered:
+                raise
+            # It worked before, so this may be a network's sign-in page, which passes.
+            raise Failure(str(error)) from error
         reply, root = received.reply, self._service.root
         meaning, status = self._service.meaning(reply), reply.status
         if meaning == "unauthorized" or (meaning is None and status in (401, 403)):
@@ -90,7 +104,8 @@ class Client:
             return Refusal(meaning, status, reply.body is not None, self._summary(reply))
         if not 200 <= status < 300:
             raise self._error(received, is_later)
-        if reply.body is None:
+        # Some services say "none" with a 204, or with JSON's own null.
+        if reply.body is None and status != httpx.codes.NO_CONTENT and reply.text.strip() != "null":
             message = f"the reply from {root} is not JSON{self._plain_text(reply)}"
             raise Failure(message, looks_like_wrong_url=True)
         try:

@@ -9,6 +9,7 @@ Stop                  the run stands, and the same command carries on
         Forbidden     or perhaps only this request
     Unavailable       a request kept failing
         ServiceWide   for a reason that holds for every request
+            Obstructed  on this machine's side
         Rejected      a later page was refused
         Unreadable    while the service answered others
 """
@@ -54,7 +55,11 @@ class Unavailable(Stop):
 
 
 class ServiceWide(Unavailable):
-    """The rate limit, a proxy or a certificate stands in the way, so no other request is tried."""
+    """Something such as the rate limit stands in the way, so no other request is tried."""
+
+
+class Obstructed(ServiceWide):
+    """A proxy wants a login, or a certificate is not trusted."""
 
 
 class Rejected(Unavailable):

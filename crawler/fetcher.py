@@ -151,9 +151,8 @@ class Fetcher:
         except Restart:
             self._restart(whole)
         except Unreadable as error:
-            self._give_up(whole, f"page {query.page + 1}: {error}" if query.page else str(error))
-            if not query.page and not error.lasting:
-                self.verifier.doubts.leave_unchecked(_SURPRISE_OF_A_FAILURE, query)
+            cause = f"page {query.page + 1}: {error}" if query.page else str(error)
+            self._give_up(whole, cause, never_began=not query.page)
         else:
             assert isinstance(page, Page)
             if page.state != "open" and query.account == self._start:
@@ -177,11 +176,14 @@ class Fetcher:
         self._restarted.add(whole)
         self._erase(whole)
 
-    def _give_up(self, whole: Query, cause: str) -> None:
+    def _give_up(self, whole: Query, cause: str, *, never_began: bool = False) -> None:
         self._erase(whole)
         if whole.account == self._start:
             raise CrawlerError(f"the list of the start account cannot be read: {cause}")
-        self._queries.keep(whole, Page(state="broken", flaw=cause))
+        if never_began:
+            self.verifier.doubts.leave_unchecked(_SURPRISE_OF_A_FAILURE, whole)
+            self.verifier.save()
+        self._queries.keep(whole, Page(state="broken", flaw=cause, never_began=never_began))
 
     def _erase(self, whole: Query) -> None:
         self._erasures[whole] = self._erasures.get(whole, 0) + 1

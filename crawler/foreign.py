@@ -14,8 +14,9 @@ _WRITTEN = (
 _TALLIES = "'count', 'size', 'hits', 'misses'"
 
 
-def refuse_links(directory: Path) -> None:
-    for name in _WRITTEN:
+def refuse_links(directory: Path, *, writable: bool) -> None:
+    """A reader may follow a link to the database itself, which it then opens as immutable."""
+    for name in _WRITTEN if writable else ("cache.db-wal", "cache.db-shm"):
         if (path := directory / name).is_symlink():
             raise CrawlerError(
                 f"{path} is a symbolic link, which could send writes outside the run directory; "

@@ -50,6 +50,8 @@ class ListSoFar:
             return page
         if self._is_past_end(page):
             return self._end(page)
+        if count == self.length and (page.state == "gone" or self._repeats(page)):
+            return Page(claimed=page.claimed)
         if page.state == "gone":
             raise Rejected(page.summary, lasting=True)
         if not page.length and page.next == cursor and not is_short(self.length, page.claimed):
@@ -62,8 +64,11 @@ class ListSoFar:
 
     def _is_past_end(self, page: Page) -> bool:
         """Past the last page, some services answer 404, and some give the last or first again."""
-        repeats = bool(page.ids) and page.ids in (self.first.ids, self.last.ids)
-        return self.paging.numbered and self.length > 0 and (page.state == "gone" or repeats)
+        is_numbered = self.paging.numbered and self.length > 0
+        return is_numbered and (page.state == "gone" or self._repeats(page))
+
+    def _repeats(self, page: Page) -> bool:
+        return bool(page.ids) and page.ids in (self.first.ids, self.last.ids)
 
     def _end(self, page: Page) -> Page:
         flaw = self.paging.ignored if page.ids and self._is_second else ""

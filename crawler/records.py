@@ -27,6 +27,7 @@ class Page(BaseModel):
     no id. `claimed` is the list's length by the service's count. `flaw` says why a list is broken,
     or what shows that it goes on. A page that `repeats` an earlier one is stored empty. `moved_to`
     is the id that a redirect gave the owner, and `as_viewer` is set where a token filters lists.
+    A broken list `never_began` if its very first page failed.
 
     `form` and `summary` describe a reply without entries, and are not stored.
     """
@@ -45,6 +46,7 @@ class Page(BaseModel):
     claimed: int | None = None
     flaw: str = ""
     repeats: bool = False
+    never_began: bool = False
     moved_to: str = ""
     as_viewer: bool = False
     form: str = Field(default="", exclude=True)

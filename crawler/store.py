@@ -49,6 +49,7 @@ class _ReadOnlyCache:
         database = (directory / _DATABASE).resolve()
         # Reading a write-ahead log takes a side file, which read-only media cannot hold.
         is_frozen = not os.access(directory, os.W_OK) and not Path(f"{database}-wal").exists()
+        is_frozen |= (directory / _DATABASE).is_symlink()
         address = f"{database.as_uri()}?{'immutable=1' if is_frozen else 'mode=ro'}"
         self._connection = sqlite3.connect(address, uri=True, isolation_level=None)
 
@@ -74,7 +75,7 @@ class Store:
                 self._prepare(stack)
             else:
                 self._check_format()
-                foreign.refuse_links(directory)
+                foreign.refuse_links(directory, writable=False)
                 self._cache: Any = stack.enter_context(closing(_ReadOnlyCache(directory)))
             self._open = stack.pop_all()
 
@@ -145,7 +146,7 @@ class Store:
         if os.path.expandvars(path) != path:
             raise BadSettings(f"--dir cannot hold the name of an environment variable: {path}")
         self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-        foreign.refuse_links(self.directory)
+        foreign.refuse_links(self.directory, writable=True)
         stack.enter_context(closing(lock.acquire(self.directory)))
         marker = self.directory / _MARKER
         if not marker.exists() and not (self.directory / _DATABASE).exists():

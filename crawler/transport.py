@@ -12,7 +12,7 @@ import httpx
 from . import decoding
 from .credentials import Credentials
 from .environment import PROXY_LOGIN, local_cause, open_client, through_proxy
-from .errors import ServiceWide, Unavailable
+from .errors import Obstructed, Unavailable
 from .limits import MAX_RESPONSE_BYTES
 from .links import read_links
 from .messages import Reply, Request
@@ -78,7 +78,7 @@ class HttpTransport:
         except decoding.Undecodable as error:
             raise Unavailable(f"{root} sent {error}") from None
         if response.status_code == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
-            raise ServiceWide(f"cannot reach {root}: {PROXY_LOGIN}")
+            raise Obstructed(f"cannot reach {root}: {PROXY_LOGIN}")
         reply = Reply(
             request.url,
             response.status_code,
@@ -114,7 +114,7 @@ class HttpTransport:
     def _failure(self, error: Exception, seconds: float) -> Exception:
         root = self._service.root
         if cause := local_cause(error):
-            return ServiceWide(f"cannot reach {root}: {cause}")
+            return Obstructed(f"cannot reach {root}: {cause}")
         if isinstance(error, TimeoutError):
             message = f"{root} gave no whole reply within {self._timeout:g} s"
         elif isinstance(error, httpx.ProxyError):

@@ -65,7 +65,7 @@ class Verifier:
                 if may_restart and (is_lasting or (status and status <= 500)):
                     raise Restart from error
                 if (failures := failures + 1) == len(_ROUNDS):
-                    raise Unreadable(str(error), lasting=is_lasting) from error
+                    raise Unreadable(str(error)) from error
             else:
                 is_overtaken = outages != self._outages or self.doubts.failing
                 if not (is_overtaken and self._is_negative(query, answer)):
@@ -142,7 +142,8 @@ class Verifier:
     async def _check_every_list(self) -> None:
         """Some negative answers have proved false, so no sample of the others will do."""
         for query, page in self._queries.stored_pages():
-            if not (query.page or page.length or page.next or page.state == "broken"):
+            is_empty = not (query.page or page.length or page.next)
+            if page.never_began if page.state == "broken" else is_empty:
                 await self._ask_again([query])
 
     async def _ask_again(self, queries: Sequence[Query]) -> bool:

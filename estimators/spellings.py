@@ -19,7 +19,8 @@ _ISO_MOMENT = re.compile(
     r"(?:[T ]([0-2]?[0-9]:[0-5][0-9](?::[0-6][0-9])?)(?:[.,][0-9]+)?"
     r" ?(?:Z|UTC|([-+][0-9]{2}):?([0-9]{2})?)?)?"
 )
-_NAMED_MONTH = re.compile(r"[A-Z][a-z]{2},? .*[0-9]{2}:[0-9]{2}.*")
+_NAMED_MONTH = re.compile(r"(?i)(?=.*\b[0-9]{4}\b)(?=.*\b[a-z]{3})[a-z0-9 ,:+-]{8,40}")
+_WITH_DOTS = re.compile(r"\A([0-3]?[0-9])\.([01]?[0-9])\.([0-9]{4})")
 _TRUTHS = {"true": True, "false": False}
 _LOOSE_TRUTHS = _TRUTHS | {"t": True, "f": False, "yes": True, "no": False, "y": True, "n": False}
 _LONGEST_LITERAL = 100_000
@@ -51,8 +52,9 @@ def moment(text: str) -> str | None:
     """A date or time as YYYY-MM-DDTHH:MM:SS in UTC. Day and month in an unknown order give None."""
     if _NAMED_MONTH.fullmatch(text):
         with suppress(ValueError, OverflowError):
-            text = parsedate_to_datetime(text).isoformat()
-    if not (found := _ISO_MOMENT.fullmatch(text)):
+            timed = text if ":" in text else f"{text.replace('-', ' ')} 00:00"
+            text = parsedate_to_datetime(timed).isoformat()
+    if not (found := _ISO_MOMENT.fullmatch(_WITH_DOTS.sub(r"\3-\2-\1", text))):
         return None
     year, month, day, time, hours, minutes = found.groups()
     clock = ":".join(part.zfill(2) for part in f"{time or '0:0'}:0".split(":")[:3])

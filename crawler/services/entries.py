@@ -99,7 +99,7 @@ def id_after_redirect(asked: httpx.URL, answered: httpx.URL, account: str) -> st
 
 def _reports_error(body: Any) -> bool:
     if not isinstance(body, dict):
-        return True
+        return body not in (None, [])
     has_failed = body.get("ok") is False or body.get("success") is False
     return has_failed or body.get("status") in ("error", "fail") or any(map(body.get, _ERROR_KEYS))
 

@@ -15,7 +15,8 @@ from ..values import pick
 
 _FLAG = re.compile(r"has(more|next)\w*|more(available|results)?|truncated")
 _CURSOR = re.compile(
-    r"next\w*|\w*continue|continuation\w*|(end|after)?cursor|after|paginationtoken"
+    r"next(page|max|batch)?(cursor|token|url|uri|href|link|offset|id|key|marker|number|start)?"
+    r"|\w*continue|continuation\w*|(end|after)?cursor|after|paginationtoken"
 )
 _TOTAL = re.compile(r"total(count|items|results|entries|elements)?|count")
 _DEEPEST_SIGN = 6

@@ -54,6 +54,8 @@ def test_a_proxy_or_certificate_that_stands_in_the_way_is_named(web, tmp_path, f
     web.get().mock(side_effect=[fault])
     with pytest.raises(Stop, match=cause):
         neighbours(tmp_path, "a")
+    web.get().mock(side_effect=[plain_page([1], "c"), fault, plain_page([2])])
+    assert neighbours(tmp_path, "a")[0].ids == {"1", "2"}
 
 
 @pytest.mark.parametrize(
@@ -93,3 +95,14 @@ def test_a_link_out_of_the_directory_is_refused(tmp_path, name):
     with pytest.raises(CrawlerError, match=f"{name} is a symbolic link"):
         Store(theirs, writable=True)
     assert not (tmp_path / "victim").exists()
+
+
+def test_a_linked_database_can_be_read_and_gets_no_file_beside_it(tmp_path):
+    with Store(tmp_path / "theirs", writable=True) as store:
+        store.put("list/a", Page(ids=["b"]))
+    (annex := tmp_path / "annex").mkdir()
+    (link := tmp_path / "theirs" / "cache.db").rename(annex / "object")
+    link.symlink_to(annex / "object")
+    with Store(tmp_path / "theirs") as store:
+        assert store.get("list/a", Page).ids == ["b"]
+        assert [path.name for path in annex.iterdir()] == ["object"]

@@ -88,6 +88,7 @@ def test_no_bytes_in_an_unused_field_cost_the_page(stray):
     ("body", "ids"),
     [
         ({"meta": {"result_count": 0}}, set()),
+        ([], set()),
         ({"users": None}, set()),
         ({"users": {}}, set()),
         ({"users": ""}, set()),
@@ -116,6 +117,13 @@ def test_a_wrong_place_or_an_error_is_not_an_empty_list(web, tmp_path, body, com
     web.get().respond(json=body)
     with pytest.raises(CrawlerError, match=complaint):
         neighbours(tmp_path / "run", "a", described(tmp_path, WITH_IDS))
+
+
+@pytest.mark.parametrize("reply", [Response(204), Response(200, text="null")])
+def test_no_content_is_an_empty_list(web, tmp_path, reply):
+    web.get().mock(return_value=reply)
+    found, ledger = neighbours(tmp_path / "run", "a", described(tmp_path, WITH_IDS))
+    assert (found.status, found.ids, ledger.total) == ("open", set(), ledger.lists)
 
 
 def test_an_entry_without_an_id_still_fills_its_page(web, tmp_path):

@@ -3,6 +3,7 @@
 import itertools
 import random
 import time
+from collections import Counter
 
 import pytest
 from httpx import Response
@@ -213,3 +214,17 @@ def test_one_profile_that_fails_does_not_cost_its_batch(web, tmp_path):
 
     web.get().mock(side_effect=answer)
     assert fetch(tmp_path, work, "bluesky")[0] == [DIDS[30]]
+
+
+def test_lists_written_off_while_only_cached_ones_were_served_are_read_in_the_end(network):
+    served, refusals = set(), Counter()
+
+    def answer(account, request):
+        if account not in served and len(served) >= 20 and refusals[account] < 2:
+            refusals[account] += 1
+            return Response(403)
+        served.add(account)
+        return {"users": network.friends(account)}
+
+    result = network.crawl(answer)
+    assert (exact_counts(result), said(result)) == (network.truth(), {})

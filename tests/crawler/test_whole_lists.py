@@ -35,6 +35,12 @@ def test_each_way_to_answer_past_the_last_page_ends_the_list(network, past_end):
     assert (exact_counts(result), said(result)) == (network.truth(), {})
 
 
+def test_whole_lists_in_one_page_that_repeats_raise_no_warning(network):
+    unsized = BY_OFFSET.replace("size = 4", "")
+    result = network.crawl(lambda account, _: {"users": network.friends(account)}, unsized)
+    assert (exact_counts(result), said(result)) == (network.truth(), {})
+
+
 def test_an_empty_page_with_the_same_cursor_ends_the_list(network):
     def answer(account, request):
         at, friends = offset(request), network.friends(account)

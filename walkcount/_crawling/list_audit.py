@@ -15,6 +15,7 @@ from walkcount._estimators.graph import FetchedGraph
 # Counts include closed accounts that lists leave out, so only a wide gap is a sign.
 _FAR_BELOW, _FEWEST_MISSING = 0.75, 10
 _FEWEST_AT_CAP = 2
+_SMALL_CAPS = (10, 15, 20, 25, 30, 40, 60, 80)
 _COMMON_UNNAMED_SHARE = 0.1
 _CORRECT_IT = "Correct [paging] in the description and run the same command again."
 
@@ -57,7 +58,9 @@ class ListAudit:
     def causes(self, fetched: FetchedGraph) -> list[ResultWarning]:
         """Warnings that ties are missing from the lists, so that no figure is exact."""
         found = []
-        paging = self._unfollowed if self._unfollowed.count or self._has_paged else self._ignored
+        # A service that repeats its last page also repeats a first page that holds a whole list.
+        is_whole = self._has_paged or (fetched.asked == fetched.size and not fetched.ties.one_sided)
+        paging = self._unfollowed if self._unfollowed.count or is_whole else self._ignored
         if paging.count:
             message = (
                 f"{counted(paging.count, 'list')} may go on beyond the pages read, so the figures "
@@ -124,7 +127,7 @@ class ListAudit:
     def _cap(self, fetched: FetchedGraph) -> str | None:
         """Lists of one length are capped if their counts, or the ties' other ends, show more."""
         for longest in self._longest.values():
-            is_round = longest.length >= 10 and longest.length % 5 == 0
+            is_round = longest.length % 50 == 0 or longest.length in _SMALL_CAPS
             if not longest.length or (len(longest.nodes) < _FEWEST_AT_CAP and not is_round):
                 continue
             is_below = longest.below_count >= max(_FEWEST_AT_CAP, len(longest.nodes) / 2)

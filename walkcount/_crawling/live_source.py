@@ -11,7 +11,7 @@ from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
 from walkcount._crawler.cache_reader import NeighbourList
-from walkcount._crawler.errors import Interrupted, OutOfBudget, Stop, Unauthorized
+from walkcount._crawler.errors import Interrupted, OutOfBudget, ServiceWide, Stop, Unauthorized
 from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.in_flight import spawn
 from walkcount._crawling.answers import AnswerMapper, Records
@@ -79,8 +79,8 @@ class LiveSource:
             advice = "Put a valid token in WALKCOUNT_TOKEN and run the same command to carry on"
             self.problem = f"{stop}. {advice}"
             return StopReason.UNAUTHORIZED
-        advice = "Run the same command again to carry on; --patience 6h waits out a long outage"
-        self.problem = f"{stop}. {advice}"
+        advice = "" if isinstance(stop, ServiceWide) else "; --patience 6h waits out a long outage"
+        self.problem = f"{stop}. Run the same command again to carry on{advice}"
         return StopReason.UNAVAILABLE
 
     async def drain(self, *, hurry: bool) -> None:

@@ -99,7 +99,7 @@ class Verifier:
         most = max(_FEWEST_FINAL_CHECKS, round(_FINAL_CHECKS_PER_ANSWER * doubts.answers))
         queries = [*last, *(one.query for one in doubts.unchecked)][:most]
         async with self._checking:
-            for query in queries[:1]:
+            for query in last or queries[:1]:
                 await self._wait_out(query)
             if doubts.withdrawals == withdrawals:
                 await self._ask_again(queries)
@@ -132,7 +132,7 @@ class Verifier:
                 return
         # The fault may have ended just before the control was asked for.
         strangest = max(suspects, key=lambda one: (bool(one.judgement.form), one.surprise))
-        if not await self._ask_again([strangest.query, suspects[-1].query]):
+        if not await self._ask_again([strangest.query, suspects[-1].query]) or not doubts.suspect:
             return
         doubts.believe(suspects)
         doubts.forms.add(strangest.judgement.form)
@@ -151,11 +151,7 @@ class Verifier:
         for query in dict.fromkeys(queries):
             if query.page and not self._queries.stored_page(query, query.page):
                 continue
-            try:
-                answer = await self._queries.ask(query, min(self._source.patience, _ROUNDS[0]))
-            except ServiceWide:
-                raise
-            except (Unavailable, Forbidden, NoBatches):
+            if (answer := await self._try_again(query)) is None:
                 continue
             if (judgement := self._queries.judge(query, answer)) and not judgement.is_negative:
                 self._outages += 1
@@ -166,6 +162,20 @@ class Verifier:
                     self.save()
                 return False
         return True
+
+    async def _try_again(self, query: Query) -> Answer | None:
+        """None if the query fails while the service does not."""
+        for _ in range(_MOST_OUTAGES_OF_ONE_QUERY):
+            outages = self._outages
+            try:
+                return await self._queries.ask(query, min(self._source.patience, _ROUNDS[0]))
+            except ServiceWide:
+                raise
+            except (Unavailable, Forbidden, NoBatches):
+                await self._wait_out(query)
+            if outages == self._outages:
+                break
+        return None
 
     async def _wait_for_service(self, query: Query, outages: int, spent: float) -> None:
         async with self._checking:

@@ -228,3 +228,15 @@ def test_lists_written_off_while_only_cached_ones_were_served_are_read_in_the_en
 
     result = network.crawl(answer)
     assert (exact_counts(result), said(result)) == (network.truth(), {})
+
+
+def test_an_outage_during_the_last_check_confirms_nothing(network):
+    def fault():
+        return Response(503) if calls[-1] > 60 else {"users": []}
+
+    def is_bad(call):
+        calls.append(call)
+        return call == 59 or 60 < call < 75
+
+    calls = []
+    assert exact_counts(network.crawl(with_spell(network, fault, is_bad))) == network.truth()

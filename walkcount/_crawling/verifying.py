@@ -56,8 +56,9 @@ class PathGuard:
             self._merge(self._mapper.audit.ids.aliases(self._mapper.runner.fetched))
             if not doubts.is_settled and not is_repeat:
                 return await self._verify(source, settle=True) or stopped
-        elif stopped in _AT_A_RULE and not is_repeat:
-            doubts.end_streaks()
+        elif stopped in _AT_A_RULE:
+            if not is_repeat:
+                doubts.end_streaks()
             if doubts.suspect:
                 # A rule that was met stays met if no check can be made; a warning says so.
                 await source.finish(self._verifier.check_suspects)

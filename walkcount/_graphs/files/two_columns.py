@@ -25,12 +25,14 @@ def reconciled(
 ) -> tuple[Column, Column]:
     """The two columns, with equal ids for one node and for no other."""
     marked = [_is_marked(layout, end) for end in layout.ends]
-    if marked[0] != marked[1]:
-        source.remarks.append(
-            f"only the ids in column {layout.describe(layout.ends[marked[1]])} begin with @, so it "
-            "was dropped"
-        )
-        return pc.utf8_ltrim(first, "@"), pc.utf8_ltrim(second, "@")
+    if any(marked) and not flags(pc.starts_with(first if marked[1] else second, "@")).any():
+        left, right = pc.utf8_ltrim(first, "@"), pc.utf8_ltrim(second, "@")
+        if flags(pc.is_in(right, left)).any():
+            column = layout.describe(layout.ends[marked[1]])
+            source.remarks.append(
+                f"only the ids in column {column} begin with @, so it was dropped"
+            )
+            return left, right
     if layout.named or not layout.header:
         return first, second
     kinds = kinds_of_node(*(layout.names[end] for end in layout.ends))

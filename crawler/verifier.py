@@ -65,7 +65,7 @@ class Verifier:
                 if may_restart and (is_lasting or (status and status <= 500)):
                     raise Restart from error
                 if (failures := failures + 1) == len(_ROUNDS):
-                    raise Unreadable(str(error), lasting=is_lasting) from error
+                    raise Unreadable(str(error)) from error
             else:
                 is_overtaken = outages != self._outages or self.doubts.failing
                 if not (is_overtaken and self._is_negative(query, answer)):
@@ -99,7 +99,7 @@ class Verifier:
         most = max(_FEWEST_FINAL_CHECKS, round(_FINAL_CHECKS_PER_ANSWER * doubts.answers))
         queries = [*last, *(one.query for one in doubts.unchecked)][:most]
         async with self._checking:
-            for query in queries[:1]:
+            for query in last or queries[:1]:
                 await self._wait_out(query)
             if doubts.withdrawals == withdrawals:
                 await self._ask_again(queries)
@@ -132,7 +132,7 @@ class Verifier:
                 return
         # The fault may have ended just before the control was asked for.
         strangest = max(suspects, key=lambda one: (bool(one.judgement.form), one.surprise))
-        if not await self._ask_again([strangest.query, suspects[-1].query]):
+        if not await self._ask_again([strangest.query, suspects[-1].query]) or not doubts.suspect:
             return
         doubts.believe(suspects)
         doubts.forms.add(strangest.judgement.form)
@@ -142,7 +142,8 @@ class Verifier:
     async def _check_every_list(self) -> None:
         """Some negative answers have proved false, so no sample of the others will do."""
         for query, page in self._queries.stored_pages():
-            if not (query.page or page.length or page.next or page.state == "broken"):
+            is_empty = not (query.page or page.length or page.next)
+            if page.never_began if page.state == "broken" else is_empty:
                 await self._ask_again([query])
 
     async def _ask_again(self, queries: Sequence[Query]) -> bool:
@@ -150,11 +151,7 @@ class Verifier:
         for query in dict.fromkeys(queries):
             if query.page and not self._queries.stored_page(query, query.page):
                 continue
-            try:
-                answer = await self._queries.ask(query, min(self._source.patience, _ROUNDS[0]))
-            except ServiceWide:
-                raise
-            except (Unavailable, Forbidden, NoBatches):
+            if (answer := await self._try_again(query)) is None:
                 continue
             if (judgement := self._queries.judge(query, answer)) and not judgement.is_negative:
                 self._outages += 1
@@ -165,6 +162,20 @@ class Verifier:
                     self.save()
                 return False
         return True
+
+    async def _try_again(self, query: Query) -> Answer | None:
+        """None if the query fails while the service does not."""
+        for _ in range(_MOST_OUTAGES_OF_ONE_QUERY):
+            outages = self._outages
+            try:
+                return await self._queries.ask(query, min(self._source.patience, _ROUNDS[0]))
+            except ServiceWide:
+                raise
+            except (Unavailable, Forbidden, NoBatches):
+                await self._wait_out(query)
+            if outages == self._outages:
+                break
+        return None
 
     async def _wait_for_service(self, query: Query, outages: int, spent: float) -> None:
         async with self._checking:

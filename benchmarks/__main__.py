@@ -7,8 +7,9 @@ from pathlib import Path
 from benchmarks.pages import rewrite
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "figures.md"
-WITHOUT_DATA = ("quota", "loading", "soak")
-NAMES = ("accuracy", "budgets", "warned", "stopping", "hidden", "groups", "speed", *WITHOUT_DATA)
+WITHOUT_DATA = ("service", "scaling", "reading", "quota", "loading", "soak")
+WITH_DATA = ("accuracy", "intervals", "budgets", "warned", "stopping", "hidden", "groups", "speed")
+NAMES = (*WITH_DATA, *WITHOUT_DATA)
 
 
 def main(data: Path, names: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""Error, coverage and width on the suite at 2,000 calls."""
+"""Error and coverage on the suite at 2,000 calls."""
 
 from pathlib import Path
 
@@ -24,24 +24,11 @@ def measure(data: Path) -> str:
         ]
         for name, run in runs.items()
     )
-    intervals = (
-        [
-            name,
-            *(
-                "{coverage:.1%} ±{margin:.1%}".format(**run.results["crossfit"][q])
-                for q in CORE_QUANTITIES
-            ),
-            f"{run.runs['crossfit']['warned']:.1%}",
-        ]
-        for name, run in runs.items()
-    )
     parts = (
         f"{CALLS:,} calls, {RUNS} runs a graph.",
         table(SUMMARY_HEADER, [summary(results)]),
         "NRMSE, `srw1` / `crossfit`:",
         table(("Graph", *CORE_QUANTITIES), errors),
-        "Coverage and median half-width of `crossfit`'s intervals, and the runs that warned:",
-        table(("Graph", *CORE_QUANTITIES, "Warned"), intervals),
         f"`srw1`'s intervals cover {sum(baseline) / len(baseline):.1%} over all cells and "
         f"{min(baseline):.1%} in the worst.",
     )

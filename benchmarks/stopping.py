@@ -13,14 +13,22 @@ from walkcount._options.models import Conditions, RunOptions
 from walkcount._run.stopping import DEFAULT_QUANTITIES
 
 TARGET, BUDGET = 0.1, 60_000
-RUNS = dict.fromkeys(SUITE, 50) | {"com-dblp": 20}
+RUNS = dict.fromkeys(SUITE, 40) | {"com-dblp": 10, "ego-facebook": 50}
 
 
 def measure(data: Path) -> str:
-    header = ("Graph", "Runs", "Stopped by precision", "Median calls", *DEFAULT_QUANTITIES, "All")
-    return table(header, [_row(data, name) for name in SUITE]) + (
+    header = (
+        "Graph",
+        "Runs",
+        "Stopped by precision",
+        "Unconfirmed",
+        "Median calls",
+        *DEFAULT_QUANTITIES,
+        "All",
+    )
+    return table(header, [_row(data, name) for name in RUNS]) + (
         f"\n\n`--precision {TARGET} --budget {BUDGET}`. The last four columns give the share of "
-        f"the runs so stopped that were within {TARGET:.0%} of the truth."
+        f"all the runs that ended within {TARGET:.0%} of the truth."
     )
 
 
@@ -29,7 +37,7 @@ def _row(data: Path, name: str) -> list[object]:
     truth, question = simulation.truth(), RunOptions(precision=TARGET, budget=BUDGET)
     trials = [Trial(question, index) for index in range(RUNS[name])]
     outcomes = [outcome for [outcome] in run_locally(simulation, trials, None)]
-    stopped = [outcome for outcome in outcomes if outcome.stopped == "precision"]
+    reasons = [outcome.stopped for outcome in outcomes]
 
     def is_within(outcome: Outcome, quantity: str) -> bool:
         return (
@@ -37,7 +45,7 @@ def _row(data: Path, name: str) -> list[object]:
         )
 
     chosen = [*([quantity] for quantity in DEFAULT_QUANTITIES), DEFAULT_QUANTITIES]
-    hits = [sum(all(is_within(o, q) for q in names) for o in stopped) for names in chosen]
+    hits = [sum(all(is_within(o, q) for q in names) for o in outcomes) for names in chosen]
     calls = f"{median(outcome.calls for outcome in outcomes):,.0f}"
-    shares = (f"{count / len(stopped):.0%}" if stopped else "-" for count in hits)
-    return [name, len(outcomes), len(stopped), calls, *shares]
+    shares = (f"{count / len(outcomes):.0%}" for count in hits)
+    return [name, len(outcomes), *map(reasons.count, ("precision", "unconfirmed")), calls, *shares]

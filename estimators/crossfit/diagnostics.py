@@ -20,6 +20,7 @@ _LISTS_TO_A_COMMUNITY, _TRAPPED_SHARE = 4, 0.03
 _FEW_COLLISIONS_ERROR = 0.3
 _DRIFT_ERRORS, _DISAGREEMENT = 8.0, 7.0
 _FEWEST_TOURS_TO_COMPARE = 5
+_OUTGROWN_ERRORS, _ROUNDING_SHARE = 3, 0.005
 
 
 class Mixing(NamedTuple):
@@ -73,7 +74,7 @@ def walk_warnings(totals: Totals) -> list[ResultWarning]:
     found = (
         (FEW_COLLISIONS, error > _FEW_COLLISIONS_ERROR),
         (SLOW_MIXING, Mixing.of(totals).is_trapped),
-        (DRIFTING, _drift(totals) > _DRIFT_ERRORS),
+        (DRIFTING, _drift(totals) > _DRIFT_ERRORS or _is_outgrown(totals)),
         (YARDSTICKS_DISAGREE, scale.disagreement > _DISAGREEMENT),
     )
     return [warning for warning, holds in found if holds]
@@ -84,10 +85,17 @@ def _behind_bottlenecks(totals: Totals) -> float:
     clustering = 3 * triangles / max(wedges, 1)
     tightness = np.interp(clustering, (_LOOSE_CLUSTERING, _TIGHT_CLUSTERING), (0, 1))
     longest = 2.0 ** (np.flatnonzero(totals.listed_by_band).max(initial=0) + 1)
-    unfetched = max(0.0, 1 - totals.listed_by_band.sum() / max(nodes, 1))
+    unfetched = max(1.0, nodes - totals.listed_by_band.sum()) / max(nodes, 1)
     community = min(1, _LISTS_TO_A_COMMUNITY * longest / max(nodes, 1))
     # The square root, because the account at a bottleneck tends to be among the last fetched.
     return float(tightness * math.sqrt(unfetched) * community)
+
+
+def _is_outgrown(totals: Totals) -> bool:
+    """Whether the core already holds far more edges than the walk as a whole puts them at."""
+    edges = totals.by_name["edges"]
+    error = math.sqrt(totals.variances.of(edges)) + _ROUNDING_SHARE * edges.value
+    return totals.known["edges"] > edges.value + _OUTGROWN_ERRORS * error
 
 
 def _drift(totals: Totals) -> float:

@@ -13,13 +13,15 @@ def codes(result):
 
 def test_it_stops_early_and_within_its_margin():
     graph = irregular_graph(8000, ties=8)
-    result, truth = walkcount.crawl(graph, precision=0.15, budget=5000), walkcount.exact(graph)
+    result = walkcount.crawl(graph, precision=0.15, budget=5000)
+    found = walkcount.evaluate(graph, precision=0.15, budget=5000, runs=20, jobs=1)
     assert result.stopped == "precision"
-    assert result.calls.total < 4000
+    assert found.runs["crossfit"]["stopped"] == {"precision": 20}
+    assert found.runs["crossfit"]["mean_calls"] < 4000
     for name in ("nodes", "edges", "triangles"):
-        estimate = result.estimates[name]
+        estimate, score = result.estimates[name], found.results["crossfit"][name]
         assert estimate.high / estimate.value <= 1.15
-        assert estimate.value == pytest.approx(truth[name], rel=0.15)
+        assert 0.85 < score["p05"] < score["p95"] < 1.15
 
 
 def test_it_is_not_claimed_while_slow_mixing_stands_and_the_run_still_ends(tmp_path):

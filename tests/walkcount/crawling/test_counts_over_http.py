@@ -17,7 +17,7 @@ from walkcount._graphs.generate import follows
 from walkcount._mock.serving import background_server
 from walkcount._options.models import Conditions
 
-ASKED = {"steps": 100, "seed": 2, "hub_degree": 150}
+ASKED = {"steps": 160, "seed": 2, "hub_degree": 150}
 
 
 @cache
@@ -75,7 +75,7 @@ def test_kills_change_no_estimate(tmp_path):
     twin, _ = memory_run(follow_graph(), Conditions(api="bluesky"), **ASKED)
     twin.run()
     with background_server(follow_graph(), api="bluesky", latency="10ms") as url:
-        flags = ["--api=bluesky", "--start=user0.test", "--steps=100", "--seed=2", "--json"]
+        flags = ["--api=bluesky", "--start=user0.test", "--steps=160", "--seed=2", "--json"]
         flags += ["--hub-degree=150", f"--dir={tmp_path}"]
         command = [sys.executable, "-m", "walkcount", "crawl", url, *flags]
         for calls in (60, 180):

@@ -81,7 +81,7 @@ def _runs(graph: Graph) -> dict[int, Floats]:
 
 
 def _reading(run: MemoryRun, truth: dict[str, float], point: Sequence[float]) -> list[list[float]]:
-    with patch.multiple(diagnostics, **dict(zip(FITTED, point, strict=True))):
+    with patch.dict(vars(diagnostics), zip(FITTED, point, strict=True)):
         snapshot = run.runner._snapshots.take(run.runner.steps, is_exhausted=False)
     return [
         [*((x or 0) / truth[key] for x in (e.value, e.low, e.high)), bool(snapshot.warnings)]

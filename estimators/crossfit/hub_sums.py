@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -64,6 +65,7 @@ class HubSums:
         self._tied = np.zeros((0, 0), dtype=np.bool_)
         self._met, self._repeats = 0, 0.0
         self._page_units = 0.0
+        self._one = cache(self._row)
 
     def update(self, survey: Survey) -> None:
         self._met, self._repeats = survey.hubs_met, survey.hub_repeats
@@ -136,18 +138,20 @@ class HubSums:
         self._triples.count += new.counts[1]
 
     def _add_triangles(self, new: _Member, tied: Bools) -> None:
-        codes, window, by_codes = (
-            self._tally.observed_codes,
-            self._window,
-            dict[tuple[int, int], Floats](),
-        )
-        for later, earlier in np.argwhere(self._tied & np.outer(tied, tied)).tolist():
-            members = new, window[later], window[earlier]
-            key = codes[members[1].hub], codes[members[2].hub]
-            if key not in by_codes:
-                by_codes[key] = self._row(TRIANGLE, codes[new.hub], *key)
-            weight = new.weight * members[1].weight * members[2].weight
-            self._credit(self._triples, 1, weight * by_codes[key], *members)
+        members = [member for member, is_tied in zip(self._window, tied, strict=True) if is_tied]
+        weights = np.array([member.weight for member in members])
+        closing = self._tied[tied][:, tied] * np.outer(weights, weights) * new.weight
+        if not closing.any():
+            return
+        own, codes = self._code(new.hub), [self._code(member.hub) for member in members]
+        distinct, places = np.unique(codes, return_inverse=True)
+        # For each member, its triangles' weights by the third corner's code.
+        by_code = (closing + closing.T) @ np.eye(len(distinct))[places]
+        for member, code, thirds in zip(members, codes, by_code.tolist(), strict=True):
+            for third, weight in zip(distinct.tolist(), thirds, strict=True):
+                found = weight * self._one(TRIANGLE, own, code, third)
+                member.sums[1] += found
+                self._credit(self._triples, 1, found / 2, new)
 
     def _credit(self, sums: SampleSums, place: int, found: Floats, *members: _Member) -> None:
         sums.total += found
@@ -155,11 +159,8 @@ class HubSums:
             member.sums[place] += found
 
     def _tie_sums(self, first: int, second: int) -> Floats:
-        counts, codes = self._counts, self._tally.observed_codes
-        row, directions = (
-            self._row(EDGE, codes[first], codes[second]),
-            counts.directions(first, second),
-        )
+        counts, directions = self._counts, self._counts.directions(first, second)
+        row = self._one(EDGE, self._code(first), self._code(second)).copy()
         is_mutual = directions == MUTUAL
         row[c.HUB_FOLLOWS] = 2 * (1 + (is_mutual and counts.prices.lists > 1))
         for hub, on_following in ((first, FOLLOWS), (second, FOLLOWED)):
@@ -196,7 +197,10 @@ class HubSums:
         self._partial_pages += weight * found * (not page.is_whole)
         self._page_units += weight * weight * page.unit
 
-    def _row(self, shape: int, *codes: Ints) -> Floats:
+    def _code(self, hub: int) -> int:
+        return int(self._tally.observed_codes.item(hub))
+
+    def _row(self, shape: int, *codes: Ints | int) -> Floats:
         row, count = np.zeros(self._columns), max(np.size(corner) for corner in codes)
         found = self._tally.patterns.sums(shape, np.ones(count), *codes)
         row[c.PATTERNS : c.PATTERNS + len(found)] = found

@@ -78,7 +78,7 @@ class Patterns:
         self.table = self.table._replace(memberships=memberships)
         return self.code_count - 1
 
-    def sums(self, shape: int, weights: Floats, *codes: Ints) -> Floats:
+    def sums(self, shape: int, weights: Floats, *codes: Ints | int) -> Floats:
         """Each pattern's sum of the weights of these shapes, whose corners have these codes."""
         corners = np.zeros((3, len(weights)), dtype=np.int64)
         for at, corner in enumerate(codes):

@@ -24,7 +24,7 @@ def report(directory: RunDirectory, run: RunNumber = None) -> None:
     from walkcount._report.page import write_report
     from walkcount._report.saving import inside
 
-    replay = _replayed(directory, run)
+    replay = _replayed(directory, run, with_attributes=False)
     write_report(replay, path := inside(directory.expanduser(), "report.html"))
     print_line(str(path))
 
@@ -73,10 +73,10 @@ def _check_targets(traces: list[Path], graphs: list[Path]) -> None:
             raise UsageError(f"--trace and --graph both name {path}")
 
 
-def _replayed(directory: Path, run: int | None) -> "Replay":
+def _replayed(directory: Path, run: int | None, *, with_attributes: bool = True) -> "Replay":
     """Replay a run, saying so on a terminal, because a long one takes a while."""
     from walkcount._crawling.replaying import replay
     from walkcount._display.progress import progress_bar
 
     with progress_bar("Replaying the run"):
-        return replay(directory, run)
+        return replay(directory, run, with_attributes=with_attributes)

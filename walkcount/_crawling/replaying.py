@@ -118,16 +118,18 @@ class Replay:
     service: Identity
 
 
-def replay(directory: str | PathLike[str], run: int | None = None) -> Replay:
+def replay(
+    directory: str | PathLike[str], run: int | None = None, *, with_attributes: bool = True
+) -> Replay:
     """Replay run number `run`, or the one last used. A crawl may be using the directory."""
     with public_errors(), Store(Path(directory).expanduser()) as store:
         chosen = after_withdrawals(store, _choose(store, run))
         replayed = RunReplay(store, chosen)
         runner, mapper = replayed.runner, replayed.mapper
-        attributes = mapper.collected = {}
+        mapper.collected = {} if with_attributes else None
         trace = _Trace(runner, chosen)
         replayed.walk(trace.note)
-        for key in store.keys("profile/"):
+        for key in store.keys("profile/") if with_attributes else ():
             if profile := mapper.cache.profile(unquote(key.removeprefix("profile/"))):
                 mapper.collect(profile.id, profile.attributes)
         result = replayed.result()
@@ -136,7 +138,7 @@ def replay(directory: str | PathLike[str], run: int | None = None) -> Replay:
             trace.by_calls(result.calls.total),
             runner.fetched,
             mapper.ids or [mapper.start],
-            attributes,
+            mapper.collected or {},
             {"run": chosen.number, **chosen.settings, **chosen.asked},
             store.identity or Identity(api="an unknown service"),
         )

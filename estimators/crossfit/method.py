@@ -49,9 +49,8 @@ CROSSFIT = Method(
     trusts_known_totals=False,
     description=(
         "in which a random walk fetches neighbour lists, whatever those lists determine is counted "
-        "exactly, and the remainder is estimated by scoring each block of the walk against the "
-        "lists fetched in the other blocks, calibrated by regression on totals that those lists "
-        "give exactly"
+        "exactly, and the remainder is estimated by scoring each step against the lists fetched "
+        "before it, scaled by totals that those lists or the service's counts give"
     ),
     intervals=(
         "come from the spread between consecutive blocks of the walk, widened for communities "

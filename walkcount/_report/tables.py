@@ -99,6 +99,7 @@ def account_parts(result: Result) -> list[Part]:
         "List fetched": accounts.fetched,
         "Hidden or gone": accounts.hidden,
         "Skipped for size": accounts.oversized,
+        "Hubs": accounts.hubs * (result.stopped != "exhausted"),
     }
     return _parts(asked | {"Only named in a list": accounts.seen - sum(asked.values())})
 

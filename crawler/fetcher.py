@@ -118,6 +118,7 @@ class Fetcher:
         await self._source.close()
         self.budget.save()
         self.verifier.save()
+        self._queries.names.save(self._store)
         self._store.put(_SEEN_ATTRIBUTES, self.seen_attributes)
 
     async def _list(self, account: str, name: str, extent: Extent) -> NeighbourList:

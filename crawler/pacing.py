@@ -13,10 +13,12 @@ Requests queue at the pacer, and the first goes as soon as none of four limits h
 4. The user's limit or, until the service states a quota, its published one: a sliding window.
 
 `QuotaTracker` holds rules 1 to 3 and is given the time. `SlidingLimit` holds rule 4. `Pacer` does
-the waiting, and stores waits and recent calls so that a restart does not send a burst.
+the waiting, and stores waits and recent calls so that a restart does not send a burst. It also
+forecasts how long calls will take under the same rules.
 """
 
 import asyncio
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -28,6 +30,7 @@ from asyncio_throttle.throttler import Throttler
 from pydantic import BaseModel
 
 from . import clock
+from .forecast import QuotaWindow, under_quota, under_sliding_limit
 from .limits import MAX_WAIT_SECONDS
 from .quota import Quota
 from .rates import Rate
@@ -91,8 +94,10 @@ class Call:
 class QuotaTracker:
     """What the service's responses allow. It reads no clock and never waits."""
 
-    def __init__(self, pause: Wait) -> None:
+    def __init__(self, pause: Wait, window: QuotaWindow | None = None) -> None:
         self.has_stated_quota = False
+        self.window = window or QuotaWindow(None, None)
+        self._sent = 0
         self._pause, self._doubt_until = pause, 0.0
         self._in_flight = 0
         self._recent: deque[Call] = deque()
@@ -119,7 +124,21 @@ class QuotaTracker:
     def renew(self, now: float) -> None:
         """Refill the quota if its reset has passed."""
         if self._remaining is not None and 0 < self._reset <= now:
+            if self._remaining <= 0:
+                self.window.renewed(now, self._sent)
             self._remaining, self._reset = self._limit - self._in_flight, 0.0
+
+    def seconds_for(self, calls: int, speed: float, now: float) -> float:
+        """How long so many more calls take, going by the service's quota alone."""
+        paused, rate = max(0.0, self._pause.until - now), self.window.rate
+        if self._short and self._remaining is None:
+            ages = [now - call.arrived for call in self._recent][-self._short.calls :]
+            stretched = Rate(self._short.calls, self._short.seconds * _MARGIN)
+            return paused + under_sliding_limit(calls, speed, stretched, ages)
+        if rate is None:
+            return paused + calls / speed
+        reset = max(0.0, self._reset - now - paused)
+        return paused + under_quota(calls, speed, rate, self._remaining or 0, reset)
 
     def pause(self, wait: Wait) -> None:
         self._pause = max(self._pause, wait)
@@ -127,6 +146,7 @@ class QuotaTracker:
 
     def send(self, now: float) -> Call:
         self._in_flight += 1
+        self._sent += 1
         if self._remaining is not None:
             self._remaining -= 1
         self._recent.append(call := Call(now, now))
@@ -154,6 +174,7 @@ class QuotaTracker:
                 self._remaining = None
             return
         self.has_stated_quota |= quota.reset is not None
+        self.window.learn(quota)
         self._limit = quota.limit or 1
         self._remaining = quota.remaining - self._in_flight
         self._reset = 0.0 if quota.reset is None else now + quota.reset
@@ -189,6 +210,10 @@ class SlidingLimit:
         times = (moment for moment, count in self.batches for _ in range(count))
         self._sent = deque(times, maxlen=rate.calls)
 
+    def seconds_for(self, calls: int, speed: float, now: float) -> float:
+        ages = [now - moment for moment in self._sent]
+        return under_sliding_limit(calls, speed, Rate(self._calls, self._period), ages)
+
     async def acquire(self, waits: Waits) -> None:
         oldest = self._sent[0] if len(self._sent) == self._calls else -self._period
         wait = Wait(oldest + self._period, self._reason)
@@ -204,12 +229,13 @@ class SlidingLimit:
 
 
 class _StoredPace(BaseModel):
-    """What outlives the process: a wait, and `SlidingLimit.batches`, as of the moment `at`."""
+    """What outlives the process: a wait, `SlidingLimit.batches` and the quota, as of `at`."""
 
     at: float = 0.0
     until: float = 0.0
     reason: str = ""
     sent: list[tuple[float, int]] = []
+    quota: Rate | None = None
 
     def shifted(self, seconds: float) -> "_StoredPace":
         """The same on a clock that is ahead by so much. They are stored in seconds since 1970."""
@@ -218,11 +244,12 @@ class _StoredPace(BaseModel):
             until=self.until and self.until + seconds,
             reason=self.reason,
             sent=[(moment + seconds, count) for moment, count in self.sent],
+            quota=self.quota,
         )
 
 
 class Pacer:
-    """Holds each request until it may go."""
+    """Holds each request until it may go. `seconds_held` adds up the waits that it foresees."""
 
     def __init__(
         self, store: Store, waits: Waits, limit: Rate | None, published: Rate | None = None
@@ -232,16 +259,29 @@ class Pacer:
         # If the time has been set back since, none is taken to have passed.
         self._stored = stored = stored.shifted(clock.now() - max(time.time(), stored.at))
         until = min(stored.until, clock.now() + MAX_WAIT_SECONDS)
-        self._quota = QuotaTracker(Wait(until, stored.reason))
+        self._quota = QuotaTracker(Wait(until, stored.reason), QuotaWindow(stored.quota, published))
         self._is_own_limit = limit is not None
         rate, whose = (limit, "your") if limit else (published, "the published")
         self._limit = SlidingLimit(rate, whose, stored.sent) if rate else None
         self._turn = asyncio.Lock()
+        self.seconds_held = 0.0
+
+    def seconds_for(self, calls: int, speed: float | None) -> float | None:
+        """How long so many more calls should take, at `speed` calls a second between waits."""
+        now, has_quota = clock.now(), self._quota.window.rate is not None
+        if not calls or not (speed or has_quota or self._limit):
+            return None if calls else 0.0
+        speed = speed or math.inf
+        seconds = max(calls / speed, self._quota.seconds_for(calls, speed, now))
+        if self._limit and (self._is_own_limit or not has_quota):
+            seconds = max(seconds, self._limit.seconds_for(calls, speed, now))
+        return seconds or None
 
     async def start(self, check: Callable[[], None]) -> Call:
         """Wait until a request may go, and count it as gone. `check` may call it off first."""
         async with self._turn:
             check()
+            began = clock.now()
             while True:
                 await self._wait_for_quota()
                 if self._limit:
@@ -249,6 +289,8 @@ class Pacer:
                 # A refusal may have come while the sliding limit held the request.
                 if not self._limit or self._quota.wait.until <= clock.now():
                     break
+            if self._limit or self._quota.window.rate:
+                self.seconds_held += clock.now() - began
             call = self._quota.send(clock.now())
             self._save()
             return call
@@ -279,7 +321,10 @@ class Pacer:
         if wait.until <= clock.now():
             wait = Wait()
         sent = self._limit.batches if self._limit else []
-        if (wait.until, sent) != (self._stored.until, self._stored.sent):
+        quota, stored = self._quota.window.rate, self._stored
+        if (wait.until, sent, quota) != (stored.until, stored.sent, stored.quota):
             now = clock.now()
-            self._stored = _StoredPace(at=now, until=wait.until, reason=wait.reason, sent=sent)
+            self._stored = _StoredPace(
+                at=now, until=wait.until, reason=wait.reason, sent=sent, quota=quota
+            )
             self._store.put(_KEY, self._stored.shifted(time.time() - now))

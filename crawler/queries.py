@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from .cache_reader import CacheReader, list_prefix, profile_key, ties_key
 from .errors import Rejected
 from .list_ends import ListSoFar
+from .names import LargestNames
 from .records import Page, Profile, TieChecks
 from .source import Source
 
@@ -71,6 +72,7 @@ class Judgement(NamedTuple):
 class Queries:
     def __init__(self, cache: CacheReader, source: Source, wanted: Sequence[str]) -> None:
         self._cache, self._store, self._source, self._wanted = cache, cache.store, source, wanted
+        self.names = LargestNames.of(cache.store)
 
     async def ask(self, query: Query, patience: float) -> Answer:
         if query.name == PROFILES:
@@ -101,6 +103,8 @@ class Queries:
     def keep(self, query: Query, answer: Answer) -> None:
         if isinstance(answer, Page):
             self.put(f"{list_prefix(query.account, query.name)}{query.page}", answer)
+            for account, name in answer.names.items():
+                self.names.offer(self._store, account, answer.sizes.get(account), name)
         elif isinstance(answer, list):
             found = {profile.id: profile for profile in answer}
             for account in query.others:
@@ -112,6 +116,7 @@ class Queries:
             self.put(ties_key(query.account), checks)
 
     def keep_profile(self, profile: Profile) -> None:
+        self.names.offer(self._store, profile.id, profile.size, profile.name)
         # The first answer stands, so that a replay reads what the run read.
         if earlier := self._cache.profile(profile.id):
             attributes = profile.attributes | earlier.attributes

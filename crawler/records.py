@@ -29,7 +29,7 @@ class Page(BaseModel):
     is the id that a redirect gave the owner, and `as_viewer` is set where a token filters lists.
     A broken list `never_began` if its very first page failed.
 
-    `form` and `summary` describe a reply without entries, and are not stored.
+    `form` and `summary` describe a reply without entries, and are not stored. Nor are `names`.
     """
 
     state: State = "open"
@@ -51,6 +51,7 @@ class Page(BaseModel):
     as_viewer: bool = False
     form: str = Field(default="", exclude=True)
     summary: str = Field(default="", exclude=True)
+    names: dict[str, str] = Field(default={}, exclude=True)
 
     @property
     def length(self) -> int:
@@ -61,7 +62,7 @@ class Profile(BaseModel):
     """One account. An attribute that was asked for and is absent has the value None.
 
     `counts` are its lists' claimed lengths, in the layout's order. They are empty where the service
-    gave none, and None in a profile that an early release stored.
+    gave none, and None in a profile that an early release stored. `name` is not stored here.
     """
 
     id: str
@@ -70,6 +71,7 @@ class Profile(BaseModel):
     hidden: bool = False
     attributes: dict[str, str | None] = {}
     at: int = 0
+    name: str = Field(default="", exclude=True)
 
 
 class TieChecks(BaseModel):

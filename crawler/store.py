@@ -47,9 +47,9 @@ class _ReadOnlyCache:
 
     def __init__(self, directory: Path) -> None:
         database = (directory / _DATABASE).resolve()
-        # Reading a write-ahead log takes a side file, which read-only media cannot hold.
-        is_frozen = not os.access(directory, os.W_OK) and not Path(f"{database}-wal").exists()
-        is_frozen |= (directory / _DATABASE).is_symlink()
+        # SQLite would create side files for a write-ahead log, even to read where there is none.
+        is_frozen = not Path(f"{database}-wal").exists() or (directory / _DATABASE).is_symlink()
+        self._database, self._frozen_as = database, _stamp(database) if is_frozen else None
         address = f"{database.as_uri()}?{'immutable=1' if is_frozen else 'mode=ro'}"
         self._connection = sqlite3.connect(address, uri=True, isolation_level=None)
 
@@ -61,8 +61,22 @@ class _ReadOnlyCache:
     def iterkeys(self) -> Iterator[str]:
         return (key for (key,) in self._connection.execute("SELECT key FROM Cache ORDER BY key"))
 
+    def written_at(self, key: str) -> float | None:
+        query = "SELECT store_time FROM Cache WHERE key = ? AND raw = 1"
+        rows = self._connection.execute(query, (key,)).fetchall()
+        return rows[0][0] if rows else None
+
     def close(self) -> None:
         self._connection.close()
+        if self._frozen_as and self._frozen_as != _stamp(self._database):
+            raise CrawlerError(
+                f"a crawl began in {self._database.parent} while it was being read; try again"
+            )
+
+
+def _stamp(database: Path) -> tuple[int, int] | None:
+    found = database.stat() if database.exists() else None
+    return (found.st_mtime_ns, found.st_size) if found else None
 
 
 class Store:
@@ -122,6 +136,13 @@ class Store:
     @property
     def identity(self) -> Identity | None:
         return self.get(_SERVICE, Identity)
+
+    @property
+    def origin(self) -> float | None:
+        """When a directory that is open for reading was begun. Its copies have the same."""
+        with self._own_errors():
+            began: float | None = self._cache.written_at(_SERVICE)
+            return began
 
     @property
     def has_answers(self) -> bool:

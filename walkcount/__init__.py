@@ -10,32 +10,43 @@ from walkcount._errors import UsageError, WalkcountError
 
 if TYPE_CHECKING:
     from walkcount._crawling.api import acrawl, crawl
+    from walkcount._crawling.comparing import compare
+    from walkcount._crawling.reading import load
+    from walkcount._display.comparison import Comparison
     from walkcount._display.result import Result
     from walkcount._estimators.estimates import Estimate
     from walkcount._evaluation.api import evaluate, exact
     from walkcount._evaluation.scores import Evaluation
 
+    __version__: str
+
 __all__ = [
+    "Comparison",
     "Estimate",
     "Evaluation",
     "Result",
     "UsageError",
     "WalkcountError",
     "acrawl",
+    "compare",
     "crawl",
     "evaluate",
     "exact",
+    "load",
 ]
 
 # Loaded on first use, so that `walkcount --help` waits for no numerical or HTTP library.
 _HOMES = {
+    "Comparison": "walkcount._display.comparison",
     "Estimate": "walkcount._estimators.estimates",
     "Evaluation": "walkcount._evaluation.scores",
     "Result": "walkcount._display.result",
     "acrawl": "walkcount._crawling.api",
+    "compare": "walkcount._crawling.comparing",
     "crawl": "walkcount._crawling.api",
     "evaluate": "walkcount._evaluation.api",
     "exact": "walkcount._evaluation.api",
+    "load": "walkcount._crawling.reading",
 }
 
 
@@ -46,6 +57,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("walkcount")
         if name not in _HOMES:
             raise AttributeError(f"module 'walkcount' has no attribute {name!r}")
         return getattr(importlib.import_module(_HOMES[name]), name)

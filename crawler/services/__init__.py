@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..description_file import read_description
 from ..errors import BadSettings
+from ..rates import Rate
 from .base import Service
 from .bluesky import Bluesky
 from .builtin import BuiltIn
@@ -27,6 +28,11 @@ def find_service(api: str, url: str | None, start: str) -> Service:
     if path.suffix.lower() != ".toml" and not path.is_file():
         raise BadSettings(f"--api is one of {', '.join(BUILT_IN)} or a .toml file, not {api!r}")
     return Service(read_description(path), url)
+
+
+def published_limit(api: str) -> Rate | None:
+    """What a built-in service allows a client with a token."""
+    return BUILT_IN[api]("https://service.invalid").published_limit(has_token=True)
 
 
 def service_title(api: str) -> str:

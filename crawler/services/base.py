@@ -29,7 +29,8 @@ class Service:
 
     One whose replies are `is_known` is held to their shape, and not searched for other paging.
     With `hides_blocks`, a token's lists leave out whom its owner blocks. With `trusts_counts`, a
-    short page that completes the count is the last, whatever it links to.
+    short page that completes the count is the last, whatever it links to. `name_field` is
+    where a profile has the name that people know the account by.
     """
 
     is_known = hides_blocks = trusts_counts = False
@@ -37,6 +38,7 @@ class Service:
     page_size = _USUAL_PAGE
     counts_local = True
     marks_hidden = False
+    name_field = ""
     reset_slack = 0.0
     first_backoff = 1.0
 
@@ -159,6 +161,7 @@ class Service:
             sizes={account: size for account, size in sizes.items() if size},
             counts={account: both for account, both in counts.items() if both},
             hidden=self.hidden_among(ids, kept),
+            names={a: self._name(a, found) for a, found in zip(ids, kept, strict=True) if sizes},
             attributes={
                 attribute: [self.entry_attribute(found, attribute) for found in kept]
                 for attribute in self.embedded(kept, wanted)
@@ -227,6 +230,7 @@ class Service:
             counts=counts_at(found, self._profile_counts or self._entry_counts),
             hidden=bool(self.hidden_among([account], [found])),
             attributes={name: self.profile_attribute(found, name) for name in wanted},
+            name=self._name(account, found),
         )
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
@@ -259,6 +263,10 @@ class Service:
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         assert self.description.lookup
         return Profile(id=self.usual_id(id_at(reply.body, self.description.lookup.id)))
+
+    def _name(self, account: str, found: Any) -> str:
+        is_shown = self.name_field and not self.hidden_among([account], [found])
+        return (is_shown and as_text(pick(found, self.name_field))) or ""
 
     def _url(self, path: str, **values: str) -> httpx.URL:
         filled = re.sub(r"\{(\w+)\}", lambda found: escaped(values[found[1]]), path)

@@ -22,6 +22,7 @@ def _errors(*names: str) -> list[dict[str, Any]]:
 
 class Bluesky(BuiltIn):
     title = "Bluesky"
+    name_field = "handle"
     marks_hidden = True
     reset_slack = 1.0
     hides_blocks = True

@@ -22,6 +22,7 @@ _VERSION = "X-GitHub-Api-Version"
 
 class GitHub(BuiltIn):
     title = "GitHub"
+    name_field = "login"
     # GitHub asks for a minute's pause when a secondary limit names no time, and serial requests.
     first_backoff = 60.0
     described: ClassVar[dict[str, Any]] = {

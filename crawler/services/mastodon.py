@@ -28,6 +28,7 @@ _SENT_ONLY_IF_TRUE = ("limited", "memorial", "suspended")
 
 class Mastodon(BuiltIn):
     title = "Mastodon"
+    name_field = "acct"
     marks_hidden = True
     page_size = 80
     counts_local = False

@@ -1,10 +1,11 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
 import sys
+from typing import Annotated
 
 import typer
 
-from walkcount._cli import crawl, evaluate, methods, plan, report, serve
+from walkcount._cli import crawl, evaluate, methods, plan, reading, report, serve
 from walkcount._cli.declared import INTERRUPTED
 from walkcount._errors import UsageError, WalkcountError
 from walkcount._terminal import log
@@ -12,8 +13,10 @@ from walkcount._terminal import log
 _COMMANDS = (
     crawl.demo,
     crawl.crawl,
+    reading.status,
     report.report,
     report.export,
+    reading.compare,
     serve.serve,
     evaluate.evaluate,
     evaluate.exact,
@@ -29,7 +32,9 @@ def build_app() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
+    app.callback()(_before_command)
     for command in _COMMANDS:
         app.command()(command)
     return app
@@ -51,6 +56,25 @@ def run(arguments: list[str]) -> int:
 
 def main() -> None:
     sys.exit(run(sys.argv[1:]))
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"walkcount {version('walkcount')}")
+        raise typer.Exit
+
+
+def _before_command(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Holds the flags that belong to no command."""
 
 
 def _fail(message: str, status: int) -> int:

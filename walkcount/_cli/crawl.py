@@ -8,6 +8,9 @@ from typer import Argument, Exit, Option
 from walkcount._cli.declared import INTERRUPTED, Json, with_flags
 from walkcount._errors import WalkcountError
 from walkcount._options.models import CrawlOptions
+from walkcount._terminal import log
+
+_CARRY_ON = "interrupted. The answers so far are stored: run the same command to carry on"
 
 Url = Annotated[
     str | None, Argument(metavar="URL", help="The service, unless --api has a host of its own.")
@@ -28,8 +31,12 @@ def crawl(url: Url = None, *, start: Start, as_json: Json = False, **flags: Any)
     from walkcount._display.text import print_result
     from walkcount._run.stopping import StopReason
 
-    with live_display() as on_progress:
-        outcome = crawl_in_directory(CrawlOptions(url, start, on_progress=on_progress, **flags))
+    try:
+        with live_display() as on_progress:
+            outcome = crawl_in_directory(CrawlOptions(url, start, on_progress=on_progress, **flags))
+    except KeyboardInterrupt:
+        log(_CARRY_ON)
+        raise
     if as_json:
         print(json.dumps(outcome.result.to_dict(), indent=2))
     else:
@@ -37,6 +44,7 @@ def crawl(url: Url = None, *, start: Start, as_json: Json = False, **flags: Any)
     if outcome.problem:
         raise WalkcountError(outcome.problem)
     if outcome.result.stopped == StopReason.INTERRUPTED:
+        log(_CARRY_ON)
         raise Exit(INTERRUPTED)
 
 

@@ -15,6 +15,7 @@ GraphFile = Annotated[Path, Argument(metavar="GRAPH", help="An edge list or othe
 OptionalGraphFile = Annotated[
     Path | None, Argument(metavar="GRAPH", help="An edge list or other graph file.")
 ]
+RunDirectory = Annotated[Path, Argument(metavar="DIR", help="A crawl's --dir.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 _Command = Callable[..., None]

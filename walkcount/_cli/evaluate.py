@@ -125,7 +125,7 @@ def _as_text(evaluation: "Evaluation") -> str:
         runs, whole = evaluation.runs[method], evaluation.whole_network.get(method, {})
         rows = scores | {f"whole-network {name}": score for name, score in whole.items()}
         width = max(map(len, rows), default=0)
-        calls = f"{runs['mean_calls']:,.0f} calls and " if runs["mean_calls"] else ""
+        calls = f"{runs['mean_calls']:,.0f} calls{_time(runs)} and " if runs["mean_calls"] else ""
         lines += [
             "",
             f"{method}: {runs['count']} runs of {calls}{runs['mean_steps']:,.0f} steps on "
@@ -134,6 +134,13 @@ def _as_text(evaluation: "Evaluation") -> str:
             *(f"{printable(name):<{width}}{_cells(score)}" for name, score in rows.items()),
         ]
     return "\n".join(lines)
+
+
+def _time(runs: dict[str, Any]) -> str:
+    from walkcount._display.numbers import duration
+
+    hours = runs["mean_hours"]
+    return f" ({duration(3600 * hours)} at the service's limit)" if hours else ""
 
 
 def _cells(score: dict[str, Any]) -> str:

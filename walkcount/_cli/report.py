@@ -1,32 +1,74 @@
 """`walkcount report` and `walkcount export`, which read a run directory."""
 
+import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from walkcount._cli.declared import RunDirectory
 from walkcount._errors import UsageError
+from walkcount._terminal import log
 
 if TYPE_CHECKING:
     from walkcount._crawling.replaying import Replay
 
-RunDirectory = Annotated[Path, Argument(metavar="DIR", help="A crawl's --dir.")]
+_USUAL_FILES = (
+    ("--trace", "trace.csv"),
+    ("--graph", "subgraph.graphml"),
+    ("--graph", "subgraph.csv"),
+)
+
 RunNumber = Annotated[
     int | None,
     Option("--run", metavar="N", help="Which run, counting from 1. Default: the one last used."),
 ]
 
 
-def report(directory: RunDirectory, run: RunNumber = None) -> None:
+def report(
+    directory: RunDirectory,
+    run: RunNumber = None,
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Write here: .html, or with --json .json.")
+    ] = None,
+    as_json: Annotated[
+        bool, Option("--json", help="Print what `crawl --json` did, in place of the page.")
+    ] = False,
+    charts: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Also save each chart here, as SVG and PDF.")
+    ] = None,
+) -> None:
     """Write DIR/report.html for a running or finished crawl. It makes no call."""
+    from walkcount._crawling.reading import load
+    from walkcount._crawling.replaying import run_directory
     from walkcount._display.text import print_line
-    from walkcount._report.page import write_report
-    from walkcount._report.saving import inside
+    from walkcount._report.saving import check_target, inside, replacing
 
-    replay = _replayed(directory, run, with_attributes=False)
-    write_report(replay, path := inside(directory.expanduser(), "report.html"))
-    print_line(str(path))
+    directory = run_directory(directory)
+    if output:
+        check_target(output, (".json", ".html", ".htm") if as_json else (".html", ".htm"))
+    is_json_file = output is not None and output.suffix.lower() == ".json"
+    wants_page = not is_json_file and (output is not None or not as_json)
+    replay = _replayed(directory, run, with_attributes=False) if wants_page or charts else None
+    written = []
+    if as_json:
+        result = replay.result if replay else load(directory, run)
+        text = json.dumps(result.to_dict(), indent=2)
+        if output and is_json_file:
+            with replacing(output) as draft:
+                draft.write_text(f"{text}\n", encoding="utf-8")
+        else:
+            print(text)
+    if replay:
+        from walkcount._report.page import write_charts, write_report
+
+        if wants_page:
+            written.append(output or inside(directory, "report.html", "--output"))
+            write_report(replay, written[0])
+        written += write_charts(replay, charts) if charts else []
+    for path in [] if as_json else written:
+        print_line(str(path))
 
 
 def export(
@@ -40,37 +82,66 @@ def export(
         list[Path] | None,
         Option(metavar="FILE", help="The fetched subgraph: .csv, .txt or .graphml; repeatable."),
     ] = None,
+    largest: Annotated[
+        Path | None, Option(metavar="FILE", help="The 200 largest accounts met: .csv or .jsonl.")
+    ] = None,
+    pseudonymous: Annotated[
+        Path | None,
+        Option(metavar="DIR2", help="Copy every run to a new directory, with no id or name."),
+    ] = None,
 ) -> None:
-    """Write a crawl's trace of estimates and its fetched subgraph.
+    """Write a crawl's trace of estimates, its fetched subgraph, or a copy to share.
 
     With no FILE, writes trace.csv, subgraph.graphml and subgraph.csv in DIR. It makes no call.
     """
+    from walkcount._crawling.replaying import run_directory
     from walkcount._display.text import print_line
-    from walkcount._report.export import write_graph, write_trace
+    from walkcount._report import export as files
     from walkcount._report.saving import inside
 
-    directory, traces, graphs = directory.expanduser(), trace or [], graph or []
-    _check_targets(traces, graphs)
+    directory = run_directory(directory)
+    kinds = {
+        "--trace": (files.TRACE_SUFFIXES, files.write_trace),
+        "--graph": (files.GRAPH_SUFFIXES, files.write_graph),
+        "--largest": (files.LARGEST_SUFFIXES, files.write_largest),
+    }
+    named = {"--trace": trace, "--graph": graph, "--largest": [largest] if largest else None}
+    targets = [(flag, path) for flag, paths in named.items() for path in paths or ()]
+    _check_targets([(flag, path, kinds[flag][0]) for flag, path in targets])
+    if pseudonymous:
+        if targets or run:
+            raise UsageError(
+                "--pseudonymous copies the whole directory and goes alone; export files from the "
+                "copy, so that they hold no id either"
+            )
+        _copy(directory, run_directory(pseudonymous))
+        return
     replay = _replayed(directory, run)
-    if not traces and not graphs:
-        traces = [inside(directory, "trace.csv")]
-        graphs = [inside(directory, name) for name in ("subgraph.graphml", "subgraph.csv")]
-    for write, paths in ((write_trace, traces), (write_graph, graphs)):
-        for path in paths:
-            write(replay, path)
-            print_line(str(path))
+    for flag, path in targets or [(f, inside(directory, name, f)) for f, name in _USUAL_FILES]:
+        kinds[flag][1](replay, path)
+        print_line(str(path))
 
 
-def _check_targets(traces: list[Path], graphs: list[Path]) -> None:
-    from walkcount._report.export import GRAPH_SUFFIXES, TRACE_SUFFIXES
+def _check_targets(targets: list[tuple[str, Path, tuple[str, ...]]]) -> None:
     from walkcount._report.saving import check_target
 
-    for path in traces:
-        check_target(path, TRACE_SUFFIXES)
-    for path in graphs:
-        check_target(path, GRAPH_SUFFIXES)
-        if os.path.realpath(path) in map(os.path.realpath, traces):
-            raise UsageError(f"--trace and --graph both name {path}")
+    flags: dict[str, str] = {}
+    for flag, path, suffixes in targets:
+        check_target(path, suffixes)
+        if (other := flags.setdefault(os.path.realpath(path), flag)) != flag:
+            raise UsageError(f"{other} and {flag} both name {path}")
+
+
+def _copy(directory: Path, target: Path) -> None:
+    from walkcount._display.progress import progress_bar
+    from walkcount._display.text import print_line
+    from walkcount._report.pseudonymous import write_copy
+
+    with progress_bar("Copying, and checking that the estimates agree"):
+        notes = write_copy(directory, target)
+    for note in notes:
+        log(note)
+    print_line(str(target))
 
 
 def _replayed(directory: Path, run: int | None, *, with_attributes: bool = True) -> "Replay":

@@ -33,9 +33,17 @@ def check_seen(names: Iterable[str], seen: SeenAttributes, is_final: bool = Fals
             )
 
 
-def unseen_keeps(names: Iterable[str], seen: SeenAttributes) -> list[str]:
-    """A note for each attribute to keep that no profile has had."""
+def unseen_keeps(names: Iterable[str], seen: SeenAttributes, *, is_declared: bool) -> list[str]:
+    """A note for each attribute to keep that no profile has had.
+
+    A source whose attributes are declared does not report the profiles that it sees.
+    """
     listed = ", ".join(sorted(seen.names))
+    if not seen.profiles and not is_declared and (wanted := ", ".join(names)):
+        return [
+            f"--keep has stored no {wanted}: it makes no call of its own, and no reply so far held "
+            "a profile. A --group on an attribute fetches profiles"
+        ]
     return [
         f"no profile so far has the attribute {name!r} to keep (there are: {listed})"
         for name in names

@@ -27,14 +27,24 @@ _UNCHECKED = ResultWarning(
     "fault was its own. Run again with a few more calls in --budget.",
 )
 
+# What a pseudonymous copy says of the warnings whose evidence it has replaced.
+CARRIED = {
+    "duplicate_ids": "Some accounts may go by two ids and count twice, which biases every figure.",
+    "rounded_ids": "The long ids in the lists seem to have lost their last digits to a float.",
+    "group_mismatch": "A group's definition does not fit the values that its attribute has.",
+}
+
 
 class Audit:
+    """`carried` is set for a pseudonymous copy, to the codes of `CARRIED` that its run had."""
+
     def __init__(
         self, cache: CacheReader, runner: WalkRunner, ids: Sequence[str], numbers: Mapping[str, int]
     ) -> None:
         self.lists, self.ids = ListAudit(), IdAudit(ids, numbers)
         self._cache, self._runner, self._ids = cache, runner, ids
         self._values: dict[str, set[str]] = {}
+        self.carried: list[str] | None = None
 
     def note_list(self, node: int, listed: NeighbourList) -> None:
         self.lists.note(node, self._ids[node], listed)
@@ -51,7 +61,10 @@ class Audit:
     def causes(self) -> list[ResultWarning]:
         """The reasons to think that the lists in hand are not the network's."""
         fetched = self._runner.fetched
-        return [*self.lists.causes(fetched), *self.ids.causes(fetched)]
+        of_ids = self.ids.causes(fetched)
+        if self.carried is not None:
+            of_ids = self._carried("duplicate_ids", "rounded_ids")
+        return [*self.lists.causes(fetched), *of_ids]
 
     def applied(self, result: Result) -> Result:
         """The result with these warnings, and with nothing called exact that they doubt."""
@@ -71,6 +84,8 @@ class Audit:
             )
             causes.append(ResultWarning("failed_tie_checks", message))
         mismatches = type_warnings(runner.settings.groups, self._values)
+        if self.carried is not None:
+            mismatches = self._carried("group_mismatch")
         result = replace(result, warnings=[*causes, *self.lists.remarks(), *mismatches, *own])
         if aliases := self._cache.aliases:
             merged = f" {counted(len(aliases), 'id')} named an account that has another."
@@ -79,6 +94,9 @@ class Audit:
             estimates = {key: Estimate(one.value) for key, one in result.estimates.items()}
             result = replace(result, estimates=estimates)
         return result
+
+    def _carried(self, *codes: str) -> list[ResultWarning]:
+        return [ResultWarning(code, CARRIED[code]) for code in self.carried or () if code in codes]
 
     def _reworded(self, warning: ResultWarning) -> ResultWarning:
         if warning.code != _ONE_SIDED or len(self._cache.layout.lists) == 1:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from walkcount._crawler import clock
 from walkcount._crawler.budget import CallBudget
 from walkcount._crawling.answers import AnswerMapper, calls_of
 from walkcount._display.result import Progress, Result
@@ -14,6 +15,36 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 # An estimate costs more as a run grows, so the pause after one is a multiple of what it took.
 _REST_PER_ESTIMATE = 20
 _RATE_SAMPLES = 120
+# The first calls also wait for connections and compiling, so this share of them is left out.
+_WARM_UP_SHARE = 0.25
+_SAMPLE_GROWTH = 1.02
+
+
+class _Speed:
+    """A command's calls a second, less the waits that the pacer foresees by itself."""
+
+    def __init__(self, budget: CallBudget) -> None:
+        self._budget, self._before = budget, budget.ledger.total
+        self._samples: deque[tuple[float, int]] = deque()
+        self._latest = 0.0, 0
+
+    def note(self) -> None:
+        calls, samples = self._budget.ledger.total - self._before, self._samples
+        if calls and calls == self._latest[1]:
+            return
+        self._latest = clock.now() - self._budget.pacer.seconds_held, calls
+        if not calls:
+            # A replay, or a wait left by an earlier command, says nothing of the speed.
+            samples.clear()
+        if not samples or calls > samples[-1][1] * _SAMPLE_GROWTH:
+            samples.append(self._latest)
+        while len(samples) > 1 and samples[1][1] <= calls * _WARM_UP_SHARE:
+            samples.popleft()
+
+    @property
+    def calls_per_second(self) -> float | None:
+        (since, before), (now, calls) = self._samples[0], self._latest
+        return (calls - before) / (now - since) if calls > before and now > since else None
 
 
 class ProgressReporter:
@@ -33,8 +64,10 @@ class ProgressReporter:
         self._result: Result | None = None
         self._goal: int | None = None
         self._samples: deque[tuple[float, int]] = deque(maxlen=_RATE_SAMPLES)
+        self._speed = _Speed(budget)
 
     def report(self, cache_hits: int) -> None:
+        self._speed.note()
         now = time.monotonic()
         if now < self._next_report:
             return
@@ -48,13 +81,15 @@ class ProgressReporter:
         to_go = None if self._goal is None else max(0, self._goal - calls.total)
         wait = self._budget.waits.longest
         wait_seconds = wait.seconds_left if wait else 0.0
+        speed, pacer = self._speed.calls_per_second, self._budget.pacer
+        seconds = None if to_go is None else pacer.seconds_for(to_go, speed)
         progress = Progress(
             replace(self._result, calls=calls, steps=self._mapper.runner.steps),
             self._limit,
             cache_hits,
             rate,
             to_go,
-            to_go / rate + wait_seconds if rate and to_go is not None else None,
+            None if seconds is None else max(seconds, wait_seconds),
             wait_seconds,
             wait.reason if wait else None,
         )

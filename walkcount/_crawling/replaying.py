@@ -1,6 +1,7 @@
 """Walking a stored run again, with no call."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -12,9 +13,11 @@ import numpy as np
 from walkcount._crawler import lock
 from walkcount._crawler.budget import Ledger
 from walkcount._crawler.doubts import Doubts
+from walkcount._crawler.pseudonymous import CopyNote
 from walkcount._crawler.records import Identity
 from walkcount._crawler.store import Store
 from walkcount._crawling.answers import AnswerMapper, calls_of
+from walkcount._crawling.largest import largest_accounts
 from walkcount._crawling.runs import StoredRun, stored_runs
 from walkcount._display.result import Result
 from walkcount._errors import UsageError, WalkcountError, public_errors
@@ -23,10 +26,14 @@ from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.needs import Answer
 from walkcount._estimators.runner import Position, WalkRunner
 from walkcount._estimators.warnings import doubts_intervals
+from walkcount._options import parsers
+from walkcount._options.declaring import parsed
+from walkcount._run.findings import LargeAccount
 from walkcount._run.loop import drive, without_waiting
 from walkcount._run.stopping import StepLimit, StopReason
 
 _TRACE_POINTS = 20
+_LARGEST_EXPORTED = 200
 
 
 class CacheSource:
@@ -61,6 +68,8 @@ class RunReplay:
         self._options = run.options(functions)
         self.runner = run.runner(self._options)
         self.mapper = AnswerMapper(store, run, self.runner)
+        if note := CopyNote.of(store):
+            self.mapper.audit.carried = note.warnings.get(run.number, [])
 
     def walk(
         self,
@@ -74,15 +83,31 @@ class RunReplay:
         return self.runner.position
 
     def result(self) -> Result:
-        stopped = StopReason(self._run.stopped)
-        if stopped is StopReason.RUNNING and not lock.is_held(self._store.directory):
-            stopped = StopReason.INTERRUPTED
-        elif stopped is StopReason.PRECISION and doubts_intervals(self.runner.snapshot().warnings):
+        stopped = stop_reason(self._store, self._run)
+        if stopped is StopReason.PRECISION and doubts_intervals(self.runner.snapshot().warnings):
             stopped = StopReason.UNCONFIRMED
         return self._result(stopped)
 
     def _result(self, stopped: StopReason) -> Result:
         return self.mapper.result(stopped, calls_of(Ledger.of(self._store, self._run.number)))
+
+
+def stop_reason(store: Store, run: StoredRun, *, is_latest: bool = True) -> StopReason:
+    """A killed run is stored as running, and only the lock tells it from one that is."""
+    stopped = StopReason(run.stopped)
+    is_killed = stopped is StopReason.RUNNING and not (is_latest and lock.is_held(store.directory))
+    return StopReason.INTERRUPTED if is_killed else stopped
+
+
+def run_directory(directory: str | PathLike[str]) -> Path:
+    return Path(parsed("the directory", parsers.path, directory))
+
+
+@contextmanager
+def opened(directory: str | PathLike[str]) -> Iterator[Store]:
+    """A run directory, to be read only."""
+    with public_errors(), Store(run_directory(directory)) as store:
+        yield store
 
 
 def after_withdrawals(
@@ -116,14 +141,15 @@ class Replay:
     attributes: dict[str, dict[str, str]]
     settings: dict[str, Any]
     service: Identity
+    largest: list[LargeAccount]
 
 
 def replay(
     directory: str | PathLike[str], run: int | None = None, *, with_attributes: bool = True
 ) -> Replay:
     """Replay run number `run`, or the one last used. A crawl may be using the directory."""
-    with public_errors(), Store(Path(directory).expanduser()) as store:
-        chosen = after_withdrawals(store, _choose(store, run))
+    with opened(directory) as store:
+        chosen = choose(store, run)
         replayed = RunReplay(store, chosen)
         runner, mapper = replayed.runner, replayed.mapper
         mapper.collected = {} if with_attributes else None
@@ -141,6 +167,7 @@ def replay(
             mapper.collected or {},
             {"run": chosen.number, **chosen.settings, **chosen.asked},
             store.identity or Identity(api="an unknown service"),
+            largest_accounts(mapper, _LARGEST_EXPORTED),
         )
 
 
@@ -165,15 +192,17 @@ class _Trace:
         return [*trace, (calls, self._runner.snapshot())]
 
 
-def _choose(store: Store, number: int | None) -> StoredRun:
+def choose(store: Store, number: int | None) -> StoredRun:
+    """Run number `number` as it stands, or the one last used."""
+    number = None if number is None else parsed("the run", parsers.whole(), number)
     runs = stored_runs(store)
     if not runs:
         raise WalkcountError(f"{store.directory} holds no run yet")
     if number is None:
-        return max(runs, key=lambda run: run.used)
+        return after_withdrawals(store, max(runs, key=lambda run: run.used))
     for run in runs:
         if run.number == number:
-            return run
+            return after_withdrawals(store, run)
     listed = ", ".join(
         f"{run.number} ({run.settings['method']}, seed {run.settings['seed']})" for run in runs
     )

@@ -9,9 +9,11 @@ from tempfile import TemporaryDirectory
 from walkcount._crawler.budget import CallBudget
 from walkcount._crawler.errors import CrawlerError
 from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.pseudonymous import CopyNote
 from walkcount._crawler.store import Store
 from walkcount._crawling.answers import AnswerMapper, calls_of
 from walkcount._crawling.attribute_names import check_declared, check_seen, unseen_keeps
+from walkcount._crawling.largest import with_largest
 from walkcount._crawling.live_source import LiveSource
 from walkcount._crawling.progress import ProgressReporter
 from walkcount._crawling.replaying import RunReplay, after_withdrawals
@@ -50,6 +52,11 @@ async def run_crawl(
         else:
             directory = Path(options.directory).expanduser()
         store = stack.enter_context(Store(directory, writable=True))
+        if CopyNote.of(store):
+            raise UsageError(
+                f"{directory} is a pseudonymous copy, whose ids no service knows; read it with "
+                "`walkcount report` or `walkcount.load`"
+            )
         store.bind(target.identity)
         unlogged = list(notes)
         if not options.has_stop_rule and not options.offline:
@@ -99,7 +106,7 @@ def _repeat(store: Store, run: StoredRun, options: CrawlOptions, notes: list[str
     run.save(store)
     for note in notes:
         log(note)
-    return CrawlOutcome(replayed.result())
+    return CrawlOutcome(with_largest(replayed.result(), replayed.mapper, options.largest))
 
 
 class _Session:
@@ -133,7 +140,8 @@ class _Session:
         self._guard = PathGuard(store, run, before, mapper, self._fetcher)
         self._interrupt = interrupt
         unkept = [name for name in mapper.names if name not in options.keep]
-        self._doubted = unkept if target.attribute_names is None else []
+        self._is_declared = target.attribute_names is not None
+        self._doubted = [] if self._is_declared else unkept
         self._source = LiveSource(
             mapper, self._fetcher, interrupt, self._tick, offline=options.offline
         )
@@ -155,6 +163,7 @@ class _Session:
             raise
         self._conclude(stopped)
         result = self._mapper.result(stopped, calls_of(self._budget.ledger))
+        result = with_largest(result, self._mapper, self._options.largest)
         return CrawlOutcome(result, self._source.problem)
 
     async def _drive(self) -> StopReason:
@@ -211,7 +220,9 @@ class _Session:
 
     def _conclude(self, stopped: StopReason) -> None:
         run, runner = self._run, self._runner
-        self._notes += unseen_keeps(self._options.keep, self._fetcher.seen_attributes)
+        self._notes += unseen_keeps(
+            self._options.keep, self._fetcher.seen_attributes, is_declared=self._is_declared
+        )
         if runner.has_reached(self._paid_for) or runner.is_exhausted:
             run.stopped, run.answers, run.paid_for = stopped.value, runner.answers, runner.position
             run.profiles_until = runner.profiles_until

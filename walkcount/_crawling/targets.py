@@ -24,6 +24,7 @@ from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
 from walkcount._options.models import CrawlOptions
+from walkcount._options.parsers import is_frame
 
 _ASYNC_CONCURRENCY = 8
 
@@ -48,7 +49,7 @@ def target_of(options: CrawlOptions) -> Target:
     source = options.source
     limit = None if options.rate_limit is None else Rate.parse(options.rate_limit)
     is_service = source is None or isinstance(source, str)
-    is_graph = isinstance(source, Graph) or hasattr(source, "is_directed")
+    is_graph = isinstance(source, Graph) or hasattr(source, "is_directed") or is_frame(source)
     if options.api is not None and not is_service:
         raise UsageError("api= describes a service at a URL, not a function or a graph")
     if options.attributes is not None and (is_service or is_graph):
@@ -60,7 +61,7 @@ def target_of(options: CrawlOptions) -> Target:
     if callable(source):
         return _function(options, limit)
     raise UsageError(
-        "the source is a URL, a neighbour function, or a networkx or igraph graph, "
+        "the source is a URL, a neighbour function, a networkx or igraph graph or a DataFrame, "
         f"not {type(source).__name__}"
     )
 
@@ -106,9 +107,10 @@ def _function(options: CrawlOptions, limit: Rate | None) -> Target:
 
 
 def _graph(options: CrawlOptions, limit: Rate | None) -> Target:
-    from walkcount._graphs.files import from_library
+    from walkcount._graphs.files import from_frame, from_library
 
-    graph = options.source if isinstance(options.source, Graph) else from_library(options.source)
+    source = from_frame(options.source)[0] if is_frame(options.source) else options.source
+    graph = source if isinstance(source, Graph) else from_library(source)
     numbers = {account: number for number, account in enumerate(graph.ids)}
     start = _default_start(graph, options.ties) if options.start is None else str(options.start)
     if start not in numbers:

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from time import monotonic
 
 from rich.console import Console
@@ -20,6 +21,8 @@ from walkcount._terminal import printable
 _REDRAWS_PER_SECOND = 2
 _BAR_CELLS = 24
 _LOGGED_ESTIMATES = 8
+# A crawl that ends sooner, or later, than this is given no time of day.
+_DATED_SECONDS = (60, 365 * 86400)
 # Shorter waits are the ordinary pace of a limit, and would fill a log.
 _LOGGED_WAIT_SECONDS = 2.0
 
@@ -79,7 +82,11 @@ class _CrawlLog:
 
 def screen_lines(progress: Progress, age: float, height: int) -> list[Line]:
     """The display, `age` seconds after the snapshot, with as many estimates as fit `height`."""
-    status = [Line(), Line(f"{_bar(progress)}{_calls(progress)}", "cyan"), Line(_pace(progress))]
+    status = [
+        Line(),
+        Line(f"{_bar(progress)}{_calls(progress)}{_end(progress)}", "cyan"),
+        Line(_pace(progress)),
+    ]
     if wait := _wait(progress, age):
         status += [Line(part, "yellow") for part in textwrap.wrap(printable(wait), WIDTH)]
     if doubts := _doubts(progress.result):
@@ -93,10 +100,13 @@ def log_line(progress: Progress) -> str:
     figures = []
     for section in _watched(progress.result, _LOGGED_ESTIMATES + 2):
         for key, estimate in section.estimates.items():
+            if estimate.value is None:
+                continue
             shown = formatted(key, estimate)
             name = f"whole-network {key}" if section.title == WHOLE else key
             figures.append(f"{name} {shown.value}" + (shown.interval and f" ({shown.interval})"))
-    parts = (f"{_calls(progress)}, {_pace(progress)}", _wait(progress, 0), ", ".join(figures))
+    status = f"{_calls(progress)}, {_pace(progress)}{_end(progress)}"
+    parts = (status, _wait(progress, 0), ", ".join(figures) or "no estimate yet")
     return "; ".join(part for part in parts if part)
 
 
@@ -127,6 +137,17 @@ def _calls(progress: Progress) -> str:
     if progress.budget:
         text = f"{calls.total:,} of {counted(progress.budget, 'call')}"
     return text + (f" ({calls.failed:,} failed)" if calls.failed else "")
+
+
+def _end(progress: Progress) -> str:
+    """The local time at which the crawl should end."""
+    soonest, latest = _DATED_SECONDS
+    if not soonest <= (seconds := progress.seconds_to_go or 0) <= latest:
+        return ""
+    now = datetime.now()
+    end = now + timedelta(seconds=seconds)
+    day = "" if end.date() == now.date() else f" on {end:%a} {end.day} {end:%b}"
+    return f", ending about {end:%H:%M}{day}"
 
 
 def _pace(progress: Progress) -> str:

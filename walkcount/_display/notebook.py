@@ -5,7 +5,7 @@ from dataclasses import astuple
 from html import escape
 
 from walkcount._display.numbers import formatted
-from walkcount._display.outline import Section, brief_sections, facts
+from walkcount._display.outline import LARGEST, Section, brief_sections, facts, largest_rows
 from walkcount._run.findings import Findings
 from walkcount._terminal import printable
 
@@ -22,7 +22,22 @@ def result_html(result: Findings) -> str:
         f'<p style="{_WARNING_STYLE}"><b>Warning:</b> {_text(warning.message)}</p>'
         for warning in result.warnings
     ]
-    return f'<div class="{_NO_MATHS}"><table>{rows}</table>{"".join(notes)}</div>'
+    tables = f"<table>{rows}</table>{_largest(result)}"
+    return f'<div class="{_NO_MATHS}">{tables}{"".join(notes)}</div>'
+
+
+def lines_html(lines: Iterable[str]) -> str:
+    text = "\n".join(map(_text, lines))
+    return f'<pre class="{_NO_MATHS}">{text}</pre>'
+
+
+def _largest(result: Findings) -> str:
+    if not result.largest:
+        return ""
+    heading, *rows = largest_rows(result)
+    aligned = ["left", *["right"] * (len(heading) - 1)]
+    body = "".join(_row("td", row, aligned) for row in rows)
+    return f"<table>{_row('th', [LARGEST, *heading[1:]], aligned)}{body}</table>"
 
 
 def _rows(section: Section) -> Iterator[str]:
@@ -33,10 +48,10 @@ def _rows(section: Section) -> Iterator[str]:
         yield _row("td", (f"and {section.omitted:,} more in .estimates", "", "", ""))
 
 
-def _row(tag: str, texts: Iterable[str]) -> str:
+def _row(tag: str, texts: Iterable[str], alignments: Iterable[str] = _ALIGNMENTS) -> str:
     cells = (
         f'<{tag} style="text-align:{alignment}">{_text(text)}</{tag}>'
-        for text, alignment in zip(texts, _ALIGNMENTS, strict=True)
+        for text, alignment in zip(texts, alignments, strict=True)
     )
     return f"<tr>{''.join(cells)}</tr>"
 

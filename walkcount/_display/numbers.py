@@ -55,6 +55,25 @@ def formatted(key: str, estimate: Estimate) -> FormattedEstimate:
     )
 
 
+def formatted_difference(key: str, estimate: Estimate) -> FormattedEstimate:
+    """Word a difference in the quantity `key`, with signs. One between shares is in points."""
+    value, low, high = estimate.value, estimate.low, estimate.high
+    if value is None:
+        return FormattedEstimate(UNKNOWN)
+
+    def signed(number: float, text: str) -> str:
+        return "+" * (number > 0) + text.replace("%", " pt")
+
+    if low is None or high is None or not math.isfinite(high - low):
+        text = _rounded(key, value, _magnitude(value) - 2)
+        return FormattedEstimate(signed(value, text), NO_INTERVAL)
+    if low == high:
+        return FormattedEstimate(signed(value, exact_text(key, value)), EXACT)
+    place = _magnitude(high - low) - 1
+    shown, *ends = (signed(number, _rounded(key, number, place)) for number in (value, low, high))
+    return FormattedEstimate(shown, " to ".join(ends))
+
+
 def exact_text(key: str, value: float) -> str:
     """A whole number in full, and any other to four significant digits."""
     if is_share(key):

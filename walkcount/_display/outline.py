@@ -1,11 +1,11 @@
 """What is said about a result, and in what order, on a terminal, in a notebook or in a report."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from walkcount._display.numbers import counted
 from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.groups import split_key
+from walkcount._estimators.groups import group_key, split_key
 from walkcount._estimators.quantities import is_about_groups
 from walkcount._run.findings import Findings
 from walkcount._run.stopping import StopReason
@@ -14,13 +14,18 @@ NETWORK = "Network"
 READABLE = "Readable part"
 WHOLE = "Whole network, extrapolated"
 SIZES = "Group sizes"
+OVERLAPS = "Accounts in both of two groups"
+MEANS = "Means"
+BREAKDOWN = "Accounts by value"
+HOMOPHILY = "Ties over those expected from degrees"
 BETWEEN = "Ties between groups"
 WITHIN = "Ties within groups"
 TRIANGLES = "Triangles by corners' groups"
 WEDGES = "Wedges by end, centre, end"
+LARGEST = "Largest accounts met"
 
 # Patterns grow as the cube of the groups, so a brief outline keeps only the largest.
-_BRIEF_ROWS = {BETWEEN: 15, TRIANGLES: 10, WEDGES: 6}
+_BRIEF_ROWS = {OVERLAPS: 15, BETWEEN: 15, HOMOPHILY: 15, TRIANGLES: 10, WEDGES: 6}
 
 
 @dataclass(frozen=True)
@@ -41,11 +46,23 @@ class Section:
 def sections(result: Findings) -> list[Section]:
     """Every estimate, under the titles that have any."""
     overall = READABLE if result.whole_network else NETWORK
-    titles = (overall, WHOLE, SIZES, BETWEEN, WITHIN, TRIANGLES, WEDGES)
+    titles = (
+        overall,
+        WHOLE,
+        MEANS,
+        SIZES,
+        OVERLAPS,
+        BETWEEN,
+        WITHIN,
+        HOMOPHILY,
+        TRIANGLES,
+        WEDGES,
+        BREAKDOWN,
+    )
     sorted_out: dict[str, dict[str, Estimate]] = {title: {} for title in titles}
     sorted_out[WHOLE] = result.whole_network
     for key, estimate in result.estimates.items():
-        sorted_out[group_title(key) or overall][key] = estimate
+        sorted_out[group_title(key, result.estimates) or overall][key] = estimate
     return [Section(title, estimates) for title, estimates in sorted_out.items() if estimates]
 
 
@@ -54,6 +71,18 @@ def brief_sections(result: Findings) -> list[Section]:
         section.largest(_BRIEF_ROWS.get(section.title, len(section.estimates)))
         for section in sections(result)
     ]
+
+
+def largest_rows(result: Findings) -> list[list[str]]:
+    """A heading, and a row for each large account, in the columns that any of them has."""
+    names = ("followers", "following", "degree")
+    columns = [n for n in names if any(getattr(one, n) is not None for one in result.largest)]
+
+    def cell(count: int | None) -> str:
+        return "" if count is None else f"{count:,}"
+
+    rows = ([a.name or a.id, *(cell(getattr(a, n)) for n in columns)] for a in result.largest)
+    return [["account", *columns], *rows]
 
 
 def cost_sentence(result: Findings) -> str:
@@ -89,11 +118,19 @@ def facts(result: Findings) -> dict[str, str]:
     }
 
 
-def group_title(key: str) -> str | None:
-    """The section of a figure about groups; None for one about the network."""
+def group_title(key: str, others: Container[str] = ()) -> str | None:
+    """The section of a figure about groups; None for one about the network.
+
+    `others` are the result's keys, which tell a group named `R&D` from an overlap.
+    """
     quantity, names = split_key(key)
     if not names:
         return SIZES if is_about_groups(key) else None
     if quantity == "edges":
         return BETWEEN if len(set(names)) > 1 else WITHIN
-    return {"triangles": TRIANGLES, "wedges": WEDGES}.get(quantity, SIZES)
+    if "=" in key:
+        return BREAKDOWN
+    if quantity == "nodes" and "&" in key and group_key("share", *names) not in others:
+        return OVERLAPS
+    titles = {"triangles": TRIANGLES, "wedges": WEDGES, "homophily": HOMOPHILY, "mean": MEANS}
+    return titles.get(quantity, SIZES)

@@ -2,7 +2,7 @@
 
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TextIO
 
 from rich.cells import cell_len, chop_cells
@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from walkcount._display.numbers import exact_text, formatted
-from walkcount._display.outline import WHOLE, Section, brief_sections, facts
+from walkcount._display.outline import LARGEST, WHOLE, Section, brief_sections, facts, largest_rows
 from walkcount._estimators.estimates import Estimate
 from walkcount._run.findings import Findings
 from walkcount._terminal import printable
@@ -18,6 +18,8 @@ from walkcount._terminal import printable
 WIDTH = 80
 _GAP = "  "
 _FACT_INDENT = 10
+# A label this short stays beside its figures even if that makes the row wider than `WIDTH`.
+_SHORT_LABEL = 22
 
 
 class Line(NamedTuple):
@@ -29,8 +31,12 @@ class Line(NamedTuple):
 
 def print_result(result: Findings, truth: Mapping[str, float] | None = None) -> None:
     """Print a result for people. `truth` adds the true values and each estimate's error."""
+    print_lines(result_lines(result, truth))
+
+
+def print_lines(lines: Iterable[Line]) -> None:
     console = console_on(sys.stdout)
-    console.print(styled(result_lines(result, truth), console), soft_wrap=True)
+    console.print(styled(lines, console), soft_wrap=True)
 
 
 def print_line(text: str) -> None:
@@ -43,11 +49,15 @@ def result_text(result: Findings) -> str:
 
 def result_lines(result: Findings, truth: Mapping[str, float] | None = None) -> Iterator[Line]:
     yield from table_lines(brief_sections(result), truth)
+    if result.largest:
+        yield from (Line(), Line(LARGEST, "bold"))
+        rows = largest_rows(result)
+        yield from column_lines([[f"  {row[0]}", *row[1:]] for row in rows], left=(0,))
     yield Line()
     for label, text in facts(result).items():
-        yield from _paragraph(label, text)
+        yield from paragraph(label, text)
     for warning in result.warnings:
-        yield from _paragraph("Warning", warning.message, "yellow")
+        yield from paragraph("Warning", warning.message, "yellow")
 
 
 def console_on(stream: TextIO) -> Console:
@@ -73,7 +83,7 @@ def table_lines(
     tables = [_rows(section, truth) for section in sections]
     rows = [row for table in tables for row in table.values()]
     widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
-    room = max(0, WIDTH - sum(widths) - len(_GAP) * len(widths))
+    room = max(_SHORT_LABEL, WIDTH - sum(widths) - len(_GAP) * len(widths))
     labels = [label for table in tables for label in table] + [s.title for s in sections[:1]]
     label_width = max((size for size in map(cell_len, labels) if size <= room), default=0)
     for position, (section, table) in enumerate(zip(sections, tables, strict=True)):
@@ -85,6 +95,21 @@ def table_lines(
             yield from _row_lines(label, label_width, _joined(cells, widths))
         if section.omitted:
             yield Line(f"  and {section.omitted:,} more, none larger; the JSON has them all", "dim")
+
+
+def column_lines(rows: Sequence[Sequence[str]], left: Collection[int]) -> Iterator[Line]:
+    """Rows in columns, under the first as a heading. Those not in `left` align to the right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    room = max(_SHORT_LABEL, WIDTH - sum(widths[1:]) - len(_GAP) * (len(widths) - 1))
+    label_width = max((size for row in cells if (size := cell_len(row[0])) <= room), default=0)
+    for position, (label, *rest) in enumerate(cells):
+        padded = (
+            cell.ljust(widths[at]) if at in left else cell.rjust(widths[at])
+            for at, cell in enumerate(rest, 1)
+        )
+        style = "" if position else "bold"
+        yield from _row_lines(label, label_width, _GAP.join(padded).rstrip(), style)
 
 
 def _rows(section: Section, truth: Mapping[str, float] | None) -> dict[str, list[str]]:
@@ -123,7 +148,7 @@ def _row_lines(label: str, width: int, cells: str, style: str = "") -> Iterator[
     yield Line(label + " " * (width - cell_len(label)) + _GAP + cells, style)
 
 
-def _paragraph(label: str, text: str, style: str = "") -> Iterator[Line]:
+def paragraph(label: str, text: str, style: str = "") -> Iterator[Line]:
     width = WIDTH - _FACT_INDENT
     for line in textwrap.wrap(printable(text), width, break_on_hyphens=False):
         for part in chop_cells(line, width):

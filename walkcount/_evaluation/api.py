@@ -1,41 +1,55 @@
 """`exact` and `evaluate`."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from walkcount._crawler.services import published_limit
 from walkcount._errors import UsageError, public_errors
 from walkcount._estimators.census import OnProgress
+from walkcount._estimators.mismatches import column_warnings
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import simulated_runner
 from walkcount._evaluation.scores import Evaluation, describe_runs, score_all
 from walkcount._evaluation.trials import Outcome, Trial
 from walkcount._evaluation.workers import run_locally, run_on_cluster
-from walkcount._graphs.files import from_library, read_graph
+from walkcount._graphs.files import from_frame, from_library, is_routine, read_graph
+from walkcount._graphs.files.frames import with_labels
 from walkcount._graphs.generate import generate
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Simulation
 from walkcount._options.declaring import takes
 from walkcount._options.models import Conditions, EvaluateOptions, ExactOptions, RunOptions
+from walkcount._options.parsers import is_frame
+from walkcount._run.keys import ByQuantity
 from walkcount._run.loop import parsed_groups
 from walkcount._run.stopping import stop_rules
+from walkcount._terminal import printable
+
+_Options = TypeVar("_Options", ExactOptions, EvaluateOptions)
 
 
 @takes(ExactOptions)
 def exact(*arguments: Any, **keywords: Any) -> dict[str, float]:
-    """Count the largest (readable) component of a graph file, or a networkx or igraph graph."""
-    return simulate(ExactOptions.of(*arguments, **keywords)).truth()
+    """Count the largest (readable) component of a graph.
+
+    `graph` is a file, a networkx or igraph graph, or a DataFrame of edges. `labels` is a file or
+    a DataFrame. Whatever had to be dropped or assumed in reading them is a `UserWarning`.
+    """
+    options = _read_with_warnings(ExactOptions.of(*arguments, **keywords))
+    return ByQuantity(simulate(options).truth())
 
 
 @takes(EvaluateOptions)
 def evaluate(*arguments: Any, **keywords: Any) -> Evaluation:
     """Run methods many times on a graph at hand, each run from a random node of its component.
 
-    `graph` is a file, or a networkx or igraph graph. The other arguments are the flags of
+    `graph` and `labels` are as for `exact`. The other arguments are the flags of
     `walkcount evaluate`; `checkpoints` names smaller budgets at which to score each run too.
     """
-    return run_evaluation(EvaluateOptions.of(*arguments, **keywords))
+    return run_evaluation(_read_with_warnings(EvaluateOptions.of(*arguments, **keywords)))
 
 
 def run_evaluation(options: EvaluateOptions, on_counting: OnProgress | None = None) -> Evaluation:
@@ -60,20 +74,46 @@ def run_evaluation(options: EvaluateOptions, on_counting: OnProgress | None = No
 
 def simulate(options: ExactOptions | EvaluateOptions) -> Simulation:
     groups = parsed_groups(options)
-    return Simulation(_as_graph(options), options.narrowed(Conditions), groups)
+    return Simulation(_as_graph(options)[0], options.narrowed(Conditions), groups)
 
 
-def _as_graph(options: ExactOptions | EvaluateOptions) -> Graph:
+def _read_with_warnings(options: _Options) -> _Options:
+    """The options with their graph in memory. What a command would print becomes warnings."""
+    groups = parsed_groups(options)
+    graph, notes = _as_graph(options)
+    mismatches = [printable(one.message) for one in column_warnings(groups, graph.attributes)]
+    unusual = [note for note in notes if not is_routine(note)]
+    for message in unusual + mismatches:
+        warnings.warn(message, stacklevel=3)
+    return options.changed(graph=graph, labels=None, generate=None, shape=None)
+
+
+def _as_graph(options: ExactOptions | EvaluateOptions) -> tuple[Graph, list[str]]:
     options.check_source(options.graph is not None)
     if options.generate is not None:
-        return generate(options.generate, options.shape, options.seed)
-    graph, labels = options.graph, Path(options.labels) if options.labels else None
+        return generate(options.generate, options.shape, options.seed), []
+    if not is_frame(options.labels):
+        return _given_graph(options, Path(options.labels) if options.labels else None)
+    graph, notes = _given_graph(options, None)
+    graph, unmatched = with_labels(graph, options.labels)
+    return graph, notes + unmatched
+
+
+def _given_graph(
+    options: ExactOptions | EvaluateOptions, labels: Path | None
+) -> tuple[Graph, list[str]]:
+    graph = options.graph
     if isinstance(graph, str | os.PathLike):
         directed, encoding = options.directed, options.encoding
-        return read_graph(Path(graph), labels, directed=directed, encoding=encoding)[0]
+        return read_graph(Path(graph), labels, directed=directed, encoding=encoding)
     if labels:
-        raise UsageError("labels go with a graph file; a graph object brings its node attributes")
-    return graph if isinstance(graph, Graph) else from_library(graph)
+        raise UsageError(
+            "labels go with a graph file; a graph object brings its node attributes, or takes a "
+            "DataFrame of them"
+        )
+    if is_frame(graph):
+        return from_frame(graph, directed=options.directed)
+    return graph if isinstance(graph, Graph) else from_library(graph), []
 
 
 def _options_by_method(options: EvaluateOptions) -> dict[str, RunOptions]:
@@ -125,12 +165,13 @@ def _evaluation(
     marks: tuple[int, ...],
 ) -> Evaluation:
     final = {method: [run[-1] for run in runs] for method, runs in outcomes.items()}
+    limit = published_limit(simulation.conditions.api)
     whole = simulation.whole_truth() if simulation.has_unreadable else {}
     return Evaluation(
         measured=simulation.describe(),
-        truth=truth,
+        truth=ByQuantity(truth),
         results={m: score_all([o.snapshot.estimates for o in final[m]], truth) for m in final},
-        runs={method: describe_runs(final[method], truth) for method in final},
+        runs={method: describe_runs(final[method], truth, limit) for method in final},
         whole_network={
             method: score_all([o.snapshot.whole_network for o in final[method]], whole)
             for method in final

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from walkcount._crawler.rates import Rate
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._evaluation.trials import Outcome
+from walkcount._run.keys import ByQuantity
 
 Score = dict[str, Any]
 
@@ -36,7 +38,9 @@ def score_all(
     snapshots: Sequence[Mapping[str, Estimate]], truth: Mapping[str, float]
 ) -> dict[str, Score]:
     keys = dict.fromkeys(key for snapshot in snapshots for key in snapshot if key in truth)
-    return {key: score([r.get(key, Estimate()) for r in snapshots], truth[key]) for key in keys}
+    return ByQuantity(
+        {key: score([r.get(key, Estimate()) for r in snapshots], truth[key]) for key in keys}
+    )
 
 
 def score(estimates: Sequence[Estimate], truth: float) -> Score:
@@ -62,17 +66,21 @@ def covers(estimate: Estimate, truth: float) -> bool:
     return estimate.low - rounding <= truth <= estimate.high + rounding
 
 
-def describe_runs(outcomes: Sequence[Outcome], truth: Mapping[str, float]) -> dict[str, Any]:
-    """What the runs cost, and how often they warned or missed a core quantity in silence."""
+def describe_runs(
+    outcomes: Sequence[Outcome], truth: Mapping[str, float], limit: Rate | None = None
+) -> dict[str, Any]:
+    """What the runs cost at the service's `limit`, and how often they warned or missed silently."""
 
     def misses(outcome: Outcome) -> bool:
         estimates = outcome.snapshot.estimates
         return any(not covers(estimates[q], truth[q]) for q in CORE_QUANTITIES if q in estimates)
 
     count = len(outcomes)
+    calls = sum(outcome.calls for outcome in outcomes) / count
     return {
         "count": count,
-        "mean_calls": sum(outcome.calls for outcome in outcomes) / count,
+        "mean_calls": calls,
+        "mean_hours": calls / limit.calls * limit.seconds / 3600 if limit else None,
         "mean_steps": sum(outcome.steps for outcome in outcomes) / count,
         "stopped": dict(Counter(outcome.stopped for outcome in outcomes)),
         "warnings": dict(Counter(w.code for o in outcomes for w in o.snapshot.warnings)),

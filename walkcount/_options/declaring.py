@@ -135,6 +135,14 @@ def takes(
     return decorate
 
 
+def parsed(name: str, parse: Parser, value: Any) -> Any:
+    """An argument that belongs to no options class, with the same kind of complaint."""
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise UsageError(f"{name} {error}, not {value!r}") from None
+
+
 def _check_names(given: Collection[str], known: Collection[str]) -> None:
     for name in given:
         if name not in known:

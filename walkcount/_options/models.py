@@ -100,7 +100,7 @@ class RunOptions(GroupOptions, _MaxDegree, _SeedAndTies):
         p.whole(1), "N", "Stop after N steps beyond the burn-in.", role=Role.STOP
     )
     precision: float | None = option(
-        p.share("0.05 for ±5%"), "SHARE", "Stop once known to ±SHARE, as in 0.05.", role=Role.STOP
+        p.share("0.05 for ±5%"), "SHARE", "Stop once known to ±SHARE, as in 5%.", role=Role.STOP
     )
     precision_of: Sequence[str] = option(
         p.texts,
@@ -159,7 +159,7 @@ class CrawlOptions(RunOptions):
         p.path, "DIR", "Where answers are kept. Default: under walkcount-runs.", flag="--dir"
     )
     keep: Sequence[str] = option(
-        p.texts, "ATTR", "Also store this attribute, for groups asked later.", default=()
+        p.names, "ATTR[,ATTR]", "Also store these attributes, for groups asked later.", default=()
     )
     offline: bool = option(p.switch, None, "Use only the answers already in --dir.", default=False)
     rate_limit: str | None = option(str, "CALLS/TIME", "Send no more than this, as in 300/60s.")
@@ -170,6 +170,10 @@ class CrawlOptions(RunOptions):
     headers: Mapping[str, Any] = option(
         p.named_values, "NAME=VALUE", "Send this header too.", default={}, flag="--header"
     )
+    largest: int = option(
+        p.whole(0), "N", "Also list the N largest accounts met, with their names.", default=0
+    )
+    raise_interrupt: bool = option(p.switch, default=False)
     token: str | None = option(p.text)
     attributes: Callable[[Any], Any] | None = option(p.function)
     on_progress: Callable[[Any], None] | None = option(p.function)
@@ -178,7 +182,7 @@ class CrawlOptions(RunOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class FileOptions(Options):
-    labels: FilePath | None = option(p.path, "FILE", "A table of attributes, one row a node.")
+    labels: Any = option(p.table, "FILE", "A table of attributes, one row a node.")
     encoding: str | None = option(p.text, "NAME", "The files' encoding, if it is not Unicode.")
     directed: bool = option(p.switch, None, "Read each row as one account's follow.", default=False)
 
@@ -199,7 +203,7 @@ class GraphOptions(FileOptions, _SeedAndTies):
     def check_source(self, has_graph: bool) -> None:
         if has_graph == (self.generate is not None):
             raise UsageError("give either a GRAPH file or --generate NODES")
-        if not has_graph and (self.labels or self.directed or self.encoding):
+        if not has_graph and (self.labels is not None or self.directed or self.encoding):
             raise UsageError(
                 "--labels, --directed and --encoding need a GRAPH file, not --generate"
             )

@@ -8,15 +8,23 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 Parser = Callable[[Any], Any]
 
 _SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}(?:[, '][0-9]{3})+\s*")
+_POINTED_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*")
 
 
 def whole(least: float = -math.inf, most: float = math.inf) -> Parser:
     def parse(given: Any) -> int:
+        if isinstance(given, str) and _POINTED_THOUSANDS.fullmatch(given):
+            # It is 75 to some and 75,000 to others.
+            raise ValueError("must be a whole number with no point, as in 1000 or 1,000")
+        if isinstance(given, str) and _THOUSANDS.fullmatch(given):
+            given = re.sub("[^0-9]", "", given)
         try:
             number = int(given) if isinstance(given, Integral | str) else _number(given)
         except ValueError:
@@ -35,7 +43,10 @@ def whole(least: float = -math.inf, most: float = math.inf) -> Parser:
 
 def share(example: str, *, may_be_zero: bool = False) -> Parser:
     def parse(given: Any) -> float:
-        number = _number(given)
+        written = given.strip().removeprefix("±") if isinstance(given, str) else given
+        is_percentage = isinstance(written, str) and written.endswith("%")
+        # Moving the exponent gives the very float that 0.07 does, which dividing may not.
+        number = _number(f"{written[:-1].strip()}e-2" if is_percentage else written)
         if not (0 < number < 1 or (may_be_zero and number == 0)):
             raise ValueError(f"is a share below 1, as in {example}")
         return number
@@ -69,7 +80,20 @@ def text(given: Any) -> str:
 def path(given: Any) -> str:
     if not isinstance(given, str | os.PathLike):
         raise ValueError("must be a name or a path")
-    return os.fsdecode(given)
+    try:
+        return os.fsdecode(given) if os.fsdecode(given)[:1] != "~" else _from_home(given)
+    except RuntimeError:
+        raise ValueError("must name a user after ~, or be written ~/name or ./~name") from None
+
+
+def table(given: Any) -> Any:
+    """A path, or a DataFrame."""
+    return given if is_frame(given) else path(given)
+
+
+def is_frame(given: Any) -> bool:
+    """Whether this is a pandas DataFrame, without importing pandas."""
+    return hasattr(given, "columns") and hasattr(given, "iloc")
 
 
 def switch(given: Any) -> bool:
@@ -97,6 +121,12 @@ def several(parse_one: Parser) -> Parser:
 texts = several(text)
 
 
+def names(given: Any) -> tuple[str, ...]:
+    """Repeated names, or names with commas between them."""
+    parts = (name.strip() for listed in texts(given) for name in listed.split(","))
+    return tuple(dict.fromkeys(filter(None, parts)))
+
+
 def named_values(given: Any) -> dict[str, Any]:
     """A dict, or NAME=VALUE texts."""
     if isinstance(given, Mapping):
@@ -105,6 +135,10 @@ def named_values(given: Any) -> dict[str, Any]:
     if not all(name.strip() and equals for name, equals, _ in parts):
         raise ValueError("takes NAME=VALUE")
     return {name.strip(): value.strip() for name, _, value in parts}
+
+
+def _from_home(given: str | os.PathLike[str]) -> str:
+    return str(Path(os.fsdecode(given)).expanduser())
 
 
 def _number(given: Any) -> float:

@@ -1,9 +1,11 @@
-"""The report's plots, as inline SVG. They hold no text from users: the page gives the titles."""
+"""The report's plots, as inline SVG or as files. Inline, the page gives the titles."""
 
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 from markupsafe import Markup
@@ -14,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from walkcount._display.numbers import is_share
 from walkcount._estimators.arrays import Floats
 from walkcount._estimators.estimates import DegreeBand, Estimate
+from walkcount._report.saving import replacing
 from walkcount._report.style import (
     ACCENT,
     MUTED,
@@ -22,18 +25,20 @@ from walkcount._report.style import (
     plot_style,
     short_number,
 )
+from walkcount._terminal import printable
 
 # Margins are fixed, in inches, because laying a plot out costs more than drawing it.
 _LEFT, _BOTTOM, _SPARE = 0.65, 0.45, 0.15
 _SETTLING_SHARE = 0.2
 _WIDEST_VIEW = 3.0
+_LABEL_WIDTH = 30
 
 
-def trace_chart(key: str, points: Sequence[tuple[int, Estimate]], name: str) -> Markup:
-    """An estimate and its band against calls. `name` must be unique in the page."""
+def trace_chart(key: str, points: Sequence[tuple[int, Estimate]]) -> Axes:
+    """An estimate and its band against calls."""
     calls = np.array([spent for spent, _ in points])
     value, low, high = _columns([estimate for _, estimate in points])
-    with plot_style({"svg.fonttype": "none", "svg.hashsalt": name}):
+    with plot_style():
         axes = _axes(3.9, 2.3)
         bottom, top = trace_view(calls, value, low, high)
         # Early bounds can be millions of times the view, which browsers draw badly.
@@ -47,7 +52,7 @@ def trace_chart(key: str, points: Sequence[tuple[int, Estimate]], name: str) -> 
         axes.xaxis.set_major_formatter(short_number)
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(percentage if is_share(key) else short_number)
-        return _inline(axes)
+        return axes
 
 
 def trace_view(calls: Floats, value: Floats, low: Floats, high: Floats) -> tuple[float, float]:
@@ -61,13 +66,13 @@ def trace_view(calls: Floats, value: Floats, low: Floats, high: Floats) -> tuple
     return bottom - padding if bottom < 0 else max(0.0, bottom - padding), top + padding
 
 
-def degree_chart(bands: Sequence[DegreeBand]) -> Markup:
+def degree_chart(bands: Sequence[DegreeBand]) -> Axes:
     """A bar for each band's share, which must be positive, on log scales."""
     starts = np.array([band.min_degree for band in bands])
     ends = np.array([band.max_degree + 1 for band in bands])
     value, low, high = _columns([band.share for band in bands])
     floor = 10.0 ** math.floor(math.log10(value.min() / 2))
-    with plot_style({"svg.fonttype": "none", "svg.hashsalt": "degrees"}):
+    with plot_style():
         axes = _axes(4.6, 3.1, left=0.95)
         axes.set(xscale="log", yscale="log", xlabel="list length", ylabel="share of accounts")
         axes.bar(starts, value, ends - starts, align="edge", color="#9dbcde", edgecolor="white")
@@ -79,7 +84,7 @@ def degree_chart(bands: Sequence[DegreeBand]) -> Markup:
         axes.set_xticks([], minor=True)
         axes.xaxis.grid(False)
         label_log_axis(axes.yaxis, FuncFormatter(percentage))
-        return _inline(axes)
+        return axes
 
 
 def _columns(estimates: Sequence[Estimate]) -> Floats:
@@ -92,11 +97,26 @@ def _axes(width: float, height: float, left: float = _LEFT) -> Axes:
     return Figure((width, height)).add_axes((left / width, _BOTTOM / height, *inner))
 
 
-def _inline(axes: Axes) -> Markup:
+def save(axes: Axes, path: Path, label: str | None = None) -> None:
+    """Write a chart in the format that the suffix names, with its text as text."""
+    assert isinstance(axes.figure, Figure)
+    is_pdf = path.suffix == ".pdf"
+    undated = {"CreationDate" if is_pdf else "Date": None}
+    # Publishers ask for embedded TrueType fonts, which are type 42.
+    style = {"svg.fonttype": "none", "svg.hashsalt": path.stem, "pdf.fonttype": 42}
+    with plot_style(style), replacing(path) as draft:
+        if label:
+            axes.set_ylabel(textwrap.fill(printable(label), _LABEL_WIDTH, max_lines=4))
+        axes.figure.savefig(draft, metadata=undated, bbox_inches="tight")
+
+
+def inline(axes: Axes, name: str) -> Markup:
+    """`name` must be unique in the page."""
     assert isinstance(axes.figure, Figure)
     text = io.StringIO()
     nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    axes.figure.savefig(text, format="svg", metadata=nothing, transparent=True)
+    with plot_style({"svg.fonttype": "none", "svg.hashsalt": name}):
+        axes.figure.savefig(text, format="svg", metadata=nothing, transparent=True)
     svg = text.getvalue()
     # Every plot names its groups alike, and ids must be unique in a page.
     svg = svg[svg.index("<svg") :].replace('<g id="', '<g class="')

@@ -3,10 +3,9 @@
 import csv
 import json
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict, astuple
+from collections.abc import Iterator
+from dataclasses import asdict, astuple, fields
 from pathlib import Path
-from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
@@ -14,18 +13,18 @@ from walkcount._crawling.replaying import Replay
 from walkcount._errors import WalkcountError
 from walkcount._estimators.arrays import Adjacency, Ints
 from walkcount._graphs.files import read_graph
+from walkcount._report.graphml import NOT_IN_XML, graphml_lines
 from walkcount._report.saving import replacing
-from walkcount._terminal import printable
+from walkcount._run.findings import LargeAccount
 
 TRACE_SUFFIXES = (".csv", ".jsonl")
 GRAPH_SUFFIXES = (".csv", ".txt", ".graphml")
+LARGEST_SUFFIXES = (".csv", ".jsonl")
 
 # In some locales a spreadsheet also starts a cell after a semicolon. A negative number is harmless.
 _FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
 _SPLITS_A_LINE = re.compile(r"\s|^[#%]")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_UTF8 = re.compile(r"[\ud800-\udfff]")
-_FLAGS = ("fetched", "unreadable")
 _EDGES_AT_ONCE = 100_000
 
 
@@ -51,6 +50,25 @@ def write_graph(run: Replay, path: Path) -> None:
             _check_round_trip(run, graph, draft)
     except _Unfit as error:
         raise WalkcountError(f"cannot write {path}: {error}") from error
+
+
+def write_largest(run: Replay, path: Path) -> None:
+    """Write the largest accounts met, largest first."""
+    texts = (text for account in run.largest for text in (account.id, account.name or ""))
+    is_csv = path.suffix.lower() == ".csv"
+    if is_csv and (unfit := next(filter(_FORMULA.search, texts), None)):
+        raise WalkcountError(
+            f"cannot write {path}: {unfit!r} would be a formula in a spreadsheet; use .jsonl"
+        )
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        if is_csv:
+            header = [column.name for column in fields(LargeAccount)]
+            csv.writer(file, lineterminator="\n").writerows([header, *map(astuple, run.largest)])
+        else:
+            file.writelines(json.dumps(asdict(account)) + "\n" for account in run.largest)
 
 
 class _Unfit(Exception):
@@ -90,48 +108,9 @@ def _write_text(run: Replay, edges: Ints, path: Path) -> None:
 
 
 def _write_graphml(run: Replay, edges: Ints, path: Path) -> None:
-    _refuse_ids(run, _NOT_IN_XML, "has a character that XML forbids; use .csv")
-    ids = [quoteattr(name) for name in run.ids]
-    names = sorted({name for values in run.attributes.values() for name in values})
-    keys = {name: f"a{position}" for position, name in enumerate(names)}
+    _refuse_ids(run, NOT_IN_XML, "has a character that XML forbids; use .csv")
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(_graphml_head(keys))
-        for node in range(run.fetched.size):
-            file.write(f"<node id={ids[node]}>{_node_data(run, node, keys)}</node>\n")
-        file.writelines(f"<edge source={ids[a]} target={ids[b]}/>\n" for a, b in _pairs(edges))
-        file.write("</graph>\n</graphml>\n")
-
-
-def _graphml_head(keys: Mapping[str, str]) -> Iterator[str]:
-    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    for flag in _FLAGS:
-        yield f'<key id="{flag}" for="node" attr.name="{flag}" attr.type="boolean"/>\n'
-    for name, key in keys.items():
-        column = quoteattr(_xml_text(_column_name(name, keys)))
-        yield f'<key id="{key}" for="node" attr.name={column} attr.type="string"/>\n'
-    yield '<graph edgedefault="undirected">\n'
-
-
-def _column_name(name: str, taken: Mapping[str, str]) -> str:
-    """An attribute's own name, unless that is one of ours or the one readers give to the id."""
-    if name in (*_FLAGS, "id"):
-        while (name := f"profile_{name}") in taken:
-            continue
-    return name
-
-
-def _node_data(run: Replay, node: int, keys: Mapping[str, str]) -> str:
-    flags = (node in run.fetched.lists, node in run.fetched.unreadable)
-    values = {name: str(flag).lower() for name, flag in zip(_FLAGS, flags, strict=True)}
-    for name, value in run.attributes.get(run.ids[node], {}).items():
-        if value:
-            values[keys[name]] = escape(_xml_text(value), {"\r": "&#13;"})
-    return "".join(f'<data key="{key}">{value}</data>' for key, value in values.items())
-
-
-def _xml_text(text: str) -> str:
-    return _NOT_IN_XML.sub(lambda match: printable(match[0]), text)
+        file.writelines(graphml_lines(run, _pairs(edges)))
 
 
 def _pairs(edges: Ints) -> Iterator[list[int]]:

@@ -1,5 +1,7 @@
 """The report: one HTML page with no script and no reference to another file."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -7,6 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+from matplotlib.axes import Axes
 
 from walkcount._crawling.replaying import Replay
 from walkcount._display import outline
@@ -16,9 +19,10 @@ from walkcount._estimators.estimates import Estimate, Snapshot
 from walkcount._estimators.quantities import QUANTITIES, plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD
 from walkcount._report import tables
-from walkcount._report.charts import degree_chart, trace_chart
+from walkcount._report.charts import degree_chart, inline, save, trace_chart
 from walkcount._report.paragraph import method_paragraph, service_name, shown_settings
-from walkcount._report.saving import replacing
+from walkcount._report.references import references
+from walkcount._report.saving import make_folder, replacing
 from walkcount._run.stopping import StopReason
 from walkcount._terminal import printable
 
@@ -50,6 +54,29 @@ def write_report(run: Replay, path: Path) -> None:
         draft.write_text(render(run), encoding="utf-8")
 
 
+def write_charts(run: Replay, folder: Path) -> list[Path]:
+    """Save each of the report's charts as SVG and PDF, and give the files."""
+    charts: list[tuple[str, Axes, str | None]] = []
+    for section in outline.sections(run.result) if run.result.calls.total else ():
+        scope = "whole network: " * (section.title == outline.WHOLE)
+        for key, axes in _traces(run, section.largest(_MOST_PLOTS_PER_SECTION)):
+            charts.append((scope + key, axes, scope + plain_name(key)))
+    if bands := [band for band in run.result.degree_distribution if band.share.value]:
+        charts.append(("degree_distribution", degree_chart(bands), None))
+    make_folder(folder)
+    paths: list[Path] = []
+    stems: set[str] = set()
+    for name, axes, label in charts:
+        stem = re.sub(r"[^a-z0-9_]+", "-", name.lower()).strip("-")[:80]
+        while stem in stems:
+            stem += "_"
+        stems.add(stem)
+        for path in (folder / f"{stem}.svg", folder / f"{stem}.pdf"):
+            save(axes, path, label)
+            paths.append(path)
+    return paths
+
+
 def render(run: Replay) -> str:
     result = run.result
     sections = outline.sections(result)
@@ -67,14 +94,19 @@ def render(run: Replay) -> str:
         overall=_headline(sections),
         sizes=tables.size_grid(result.estimates),
         ties=tables.tie_grid(result.estimates),
+        overlaps=tables.overlap_grid(result.estimates),
+        homophily=tables.homophily_grid(result.estimates),
+        means=tables.mean_rows(result.estimates),
+        breakdowns=tables.breakdown_grids(result.estimates),
         other_group_figures=tables.other_group_figures(result.estimates),
         patterns=[tables.pattern_listing(section) for section in patterns],
         galleries=[gallery for gallery in galleries if gallery.plots],
-        degree_chart=degree_chart(bands) if bands else None,
+        degree_chart=inline(degree_chart(bands), "degrees") if bands else None,
         degree_rows=tables.degree_rows(result.degree_distribution),
         call_parts=tables.call_parts(result),
         account_parts=tables.account_parts(result),
         paragraph=method_paragraph(run),
+        references=references(result.method),
         settings=shown_settings(run.settings),
     )
 
@@ -87,13 +119,24 @@ def _headline(sections: list[Section]) -> list[Section]:
 
 def _gallery(run: Replay, section: Section) -> Gallery:
     section = section.largest(_MOST_PLOTS_PER_SECTION)
-    plots: list[Plot] = []
-    for key, estimate in section.estimates.items():
+    plots = [
+        Plot(
+            _title(key),
+            formatted(key, section.estimates[key]),
+            inline(axes, f"{section.title} {at}"),
+        )
+        for at, (key, axes) in enumerate(_traces(run, section))
+    ]
+    return Gallery(section.title, plots, section.omitted, section.title in _OVERALL)
+
+
+def _traces(run: Replay, section: Section) -> Iterator[tuple[str, Axes]]:
+    # A breakdown's values change along the run, and a ratio's course shows in its ties'.
+    is_plotted = section.title not in (outline.BREAKDOWN, outline.HOMOPHILY)
+    for key in section.estimates if is_plotted else ():
         points = [(calls, _find(snapshot, section, key)) for calls, snapshot in run.trace]
         if any(point.value is not None for _, point in points):
-            svg = trace_chart(key, points, f"{section.title} {len(plots)}")
-            plots.append(Plot(_title(key), formatted(key, estimate), svg))
-    return Gallery(section.title, plots, section.omitted, section.title in _OVERALL)
+            yield key, trace_chart(key, points)
 
 
 def _find(snapshot: Snapshot, section: Section, key: str) -> Estimate:

@@ -6,16 +6,29 @@ from typing import Any
 
 from walkcount._crawler.records import Identity
 from walkcount._crawler.services import service_title
+from walkcount._crawling.audit import CARRIED
 from walkcount._crawling.replaying import Replay
 from walkcount._display.numbers import EXACT, counted, formatted
-from walkcount._display.outline import BETWEEN, fetch_dates, group_title, sections
+from walkcount._display.outline import (
+    BETWEEN,
+    MEANS,
+    OVERLAPS,
+    SIZES,
+    fetch_dates,
+    group_title,
+    sections,
+)
 from walkcount._display.result import Result
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.groups import Group, Groups
+from walkcount._display.status import setting_text
+from walkcount._estimators.estimates import Estimate, ResultWarning
+from walkcount._estimators.groups import Group, split_key
 from walkcount._estimators.quantities import plain_name
-from walkcount._estimators.registry import find_method
+from walkcount._estimators.registry import DEFAULT_METHOD, find_method
+from walkcount._estimators.warnings import is_unseen
 from walkcount._options.declaring import Role
-from walkcount._options.models import RunOptions
+from walkcount._options.models import GroupOptions, RunOptions
+from walkcount._report.references import citation
+from walkcount._run.loop import parsed_groups
 from walkcount._run.stopping import StopReason
 
 # A report is made to be shared, so it shows no option that concerns the command alone.
@@ -32,8 +45,10 @@ def method_paragraph(run: Replay) -> str:
         _method(result, service_name(run.service)),
         _walk(result, settings),
         _cost(result, settings),
-        f"The figures describe {result.measured[:1].lower()}{result.measured[1:]}",
-        *_definitions(settings),
+        f"The figures describe {result.measured[:1].lower()}{result.measured[1:]}".replace(
+            "the start", "the starting account"
+        ),
+        *_definitions(settings, has_follows=run.fetched.counts.prices.lists > 1),
         *_findings(result),
         *_doubts(result),
     )
@@ -46,34 +61,29 @@ def service_name(service: Identity) -> str:
 
 def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The settings that shape a result, each as text."""
-    texts = ((name.replace("_", " "), _setting_text(settings.get(name))) for name in _SETTINGS)
+    texts = ((name.replace("_", " "), setting_text(settings.get(name))) for name in _SETTINGS)
     return [(name, text) for name, text in texts if text]
-
-
-def _setting_text(value: Any) -> str:
-    if isinstance(value, Mapping):
-        value = [f"{name}={item}" for name, item in value.items() if item is not None]
-    if isinstance(value, list | tuple):
-        return "; ".join(map(str, value))
-    return "" if value is None else str(value)
 
 
 def _method(result: Result, service: str) -> str:
     method = find_method(result.method)
-    detail = f", {method.description}" if method.description else f" ({method.source})"
-    described = f"the {method.name} method{detail}"
-    return f"We measured {service} with walkcount {version('walkcount')}, using {described}."
+    cited, is_own = citation(method.name), method.name == DEFAULT_METHOD
+    described = f"the {method.name} method" + ("" if is_own else f" ({cited})")
+    described += method.description and f", {method.description}"
+    background = f" (for earlier random-walk estimators, see {cited})" if is_own else ""
+    software = f"walkcount {version('walkcount')}"
+    return f"We measured {service} with {software}, using {described}{background}."
 
 
 def _walk(result: Result, settings: Mapping[str, Any]) -> str:
     details = [f"seed {result.seed}"]
     if (settings.get("walkers") or 1) > 1:
         details.append(counted(settings["walkers"], "walker"))
-    if options := _setting_text(settings.get("options")):
+    if options := setting_text(settings.get("options")):
         details.append(options)
     burn_in = settings.get("burn_in")
     return (
-        f"The walk ({', '.join(details)}) began at the account “{settings['start']}” and took "
+        f"The walk ({', '.join(details)}) began at one account that we chose and took "
         f"{counted(result.steps, 'step')}{f' after a burn-in of {burn_in:,}' if burn_in else ''}."
     )
 
@@ -92,18 +102,28 @@ def _cost(result: Result, settings: Mapping[str, Any]) -> str:
     return f"It made {counted(result.calls.total, 'API call')}, used {lists}, and {ending}."
 
 
-def _definitions(settings: Mapping[str, Any]) -> Iterator[str]:
+def _definitions(settings: Mapping[str, Any], *, has_follows: bool) -> Iterator[str]:
     if limit := settings.get("max_degree"):
         yield f"Accounts with a list of more than {limit:,} entries were left out."
     for key in ("nodes", "edges"):
         if known := settings.get(f"known_{key}"):
             yield f"The number of {plain_name(key)} was taken as known, at {known:,}."
-    if groups := Groups.parse(settings.get("groups") or ()).members:
+    asked: dict[str, Any] = {name: settings.get(name) for name in GroupOptions.declarations()}
+    if groups := parsed_groups(GroupOptions(**asked)).members:
         verb = "group was" if len(groups) == 1 else "groups were"
-        yield f"The {verb} {_listed([f'{group.name} ({_rule(group)})' for group in groups])}."
+        rules = [f"{group.name} ({_rule(group, has_follows)})" for group in groups]
+        yield f"The {verb} {_listed(rules)}."
 
 
-def _rule(group: Group) -> str:
+def _rule(group: Group, has_follows: bool) -> str:
+    if count := len(getattr(group, "accounts", ())):
+        whom = "one chosen account" if count == 1 else f"any of {count} chosen accounts"
+        return f"the accounts {'that follow' if has_follows else 'tied to'} {whom}"
+    if text := getattr(group, "text", None):
+        return f"{group.attribute} containing “{text}”"
+    if group.dates:
+        first, last = group.dates
+        return f"{group.attribute}{first and f' from {first}'}{last and f' up to {last}'}"
     if group.bounds is None:
         return f"{group.attribute} {' or '.join(f'“{value}”' for value in sorted(group.values))}"
     low, high = (f"{bound:.12g}" for bound in group.bounds)
@@ -128,11 +148,15 @@ def _findings(result: Result) -> Iterator[str]:
 
 
 def _headline(result: Result) -> dict[str, Estimate]:
-    """The network's figures and the largest ties between groups, or else a method's first few."""
+    """The network's figures, group sizes, means and the largest pairs, or a method's first few."""
     chosen = {key: e for key, e in result.estimates.items() if not group_title(key)}
     for section in sections(result):
-        if section.title == BETWEEN:
+        if section.title == SIZES:
+            chosen |= {k: e for k, e in section.estimates.items() if split_key(k)[0] == "nodes"}
+        elif section.title in (OVERLAPS, BETWEEN):
             chosen |= section.largest(_MOST_GROUP_FIGURES).estimates
+        elif section.title == MEANS:
+            chosen |= section.estimates
     return chosen or dict(list(result.estimates.items())[:_MOST_GROUP_FIGURES])
 
 
@@ -146,10 +170,23 @@ def _quoted(estimates: Mapping[str, Estimate]) -> str:
 
 
 def _doubts(result: Result) -> Iterator[str]:
-    """A warning's first sentence says what is wrong; the rest is advice for the user."""
     for warning in result.warnings:
-        if warning.code != "no_estimate":
-            yield f"The software warned: “{warning.message.split('. ')[0].rstrip('.')}.”"
+        if warning.code == "never_seen":
+            yield from _unseen(result)
+        elif warning.code != "no_estimate":
+            yield f"The software warned: “{_gist(warning)}.”"
+
+
+def _gist(warning: ResultWarning) -> str:
+    """The first sentence, which says what is wrong; reworded if it may quote an id or value."""
+    return CARRIED.get(warning.code, warning.message).split(". ")[0].rstrip(".")
+
+
+def _unseen(result: Result) -> Iterator[str]:
+    """Of the figures that the paragraph quotes, those that have only an upper bound."""
+    quoted = _headline(result)
+    if names := [plain_name(key) for key, e in quoted.items() if is_unseen(key, e)]:
+        yield f"The walk met no {_listed(names)}, for which only an upper bound is given."
 
 
 def _listed(items: Sequence[str]) -> str:

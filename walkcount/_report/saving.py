@@ -13,9 +13,9 @@ from walkcount._errors import UsageError, WalkcountError
 def check_target(path: Path, suffixes: tuple[str, ...]) -> None:
     """Refuse, before any work is done, a path that cannot take a file of these kinds."""
     if path.suffix.lower() not in suffixes:
-        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        choices = " or ".join(filter(None, (", ".join(suffixes[:-1]), suffixes[-1])))
         raise UsageError(f"cannot tell the format of {path}: end its name with {choices}")
-    with _write_errors(path):
+    with write_errors(path):
         if path.is_dir():
             raise UsageError(f"cannot write {path}: it is a folder")
         if not path.parent.is_dir():
@@ -24,10 +24,15 @@ def check_target(path: Path, suffixes: tuple[str, ...]) -> None:
             pass
 
 
-def inside(directory: Path, name: str) -> Path:
-    """A file to write in a run directory. A link there may be a stranger's, so it is removed."""
+def inside(directory: Path, name: str, flag: str) -> Path:
+    """A file to write in a run directory. A link there may be a stranger's, so it is removed.
+
+    `flag` is how the user can name another place.
+    """
     path = directory / name
-    with _write_errors(path):
+    if not os.access(directory, os.W_OK):
+        raise WalkcountError(f"cannot write {path}: the directory is read-only; give {flag} FILE")
+    with write_errors(path):
         if path.is_symlink():
             path.unlink()
     return path
@@ -36,7 +41,7 @@ def inside(directory: Path, name: str) -> Path:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft of the same name, which takes the place of `path` if nothing is raised."""
-    with _write_errors(path), _scratch_beside(path) as scratch:
+    with write_errors(path), _scratch_beside(path) as scratch:
         draft = Path(scratch, path.name)
         yield draft
         with draft.open("r+b") as written:
@@ -46,13 +51,18 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.replace(os.path.realpath(path))
 
 
+def make_folder(path: Path) -> None:
+    with write_errors(path):
+        path.mkdir(parents=True, exist_ok=True)
+
+
 def _scratch_beside(path: Path) -> TemporaryDirectory[str]:
     # A rename is atomic only within one file system, so follow a link to where the file lives.
     return TemporaryDirectory(prefix=".walkcount-", dir=Path(os.path.realpath(path)).parent)
 
 
 @contextmanager
-def _write_errors(path: Path) -> Iterator[None]:
+def write_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -1,16 +1,18 @@
 """The report's tables, as rows of text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from walkcount._display.numbers import FormattedEstimate, formatted
-from walkcount._display.outline import SIZES, Section, group_title
+from walkcount._display.outline import BREAKDOWN, MEANS, OVERLAPS, SIZES, Section, group_title
 from walkcount._display.result import Result
 from walkcount._estimators.estimates import DegreeBand, Estimate
 from walkcount._estimators.groups import group_key, split_key
+from walkcount._run.keys import ByQuantity
 
 _MOST_PATTERN_ROWS = 200
+_SIZE_COLUMNS = ["Accounts", "Share of accounts"]
 
 
 class Cell(NamedTuple):
@@ -37,7 +39,8 @@ class Part(NamedTuple):
 
 
 def group_names(estimates: Mapping[str, Estimate]) -> list[str]:
-    return list(dict.fromkeys(name for key in estimates for name in split_key(key)[1]))
+    keys = (k for k in estimates if group_title(k, estimates) not in (OVERLAPS, MEANS, BREAKDOWN))
+    return list(dict.fromkeys(name for key in keys for name in split_key(key)[1]))
 
 
 def size_grid(estimates: Mapping[str, Estimate]) -> Grid | None:
@@ -46,19 +49,44 @@ def size_grid(estimates: Mapping[str, Estimate]) -> Grid | None:
         name: [group_key("nodes", name), group_key("share", name)]
         for name in group_names(estimates)
     }
-    return _grid(["Accounts", "Share of accounts"], keys, estimates, shaded=False)
+    return _grid(_SIZE_COLUMNS, keys, estimates, shaded=False)
 
 
 def tie_grid(estimates: Mapping[str, Estimate]) -> Grid | None:
     """Ties between each pair of groups, on both sides of the diagonal."""
+    return _pair_grid(estimates, lambda row, column: group_key("edges", row, column))
+
+
+def homophily_grid(estimates: Mapping[str, Estimate]) -> Grid | None:
+    return _pair_grid(estimates, lambda row, column: group_key("homophily", row, column))
+
+
+def overlap_grid(estimates: Mapping[str, Estimate]) -> Grid | None:
+    """The accounts in both of two groups, with each group's own on the diagonal."""
 
     def key(row: str, column: str) -> str:
-        forward = group_key("edges", row, column)
-        return forward if forward in estimates else group_key("edges", column, row)
+        names = [row] if row == column else [f"{row}&{column}", f"{column}&{row}"]
+        keys = [group_key("nodes", name) for name in names]
+        return keys[0] if keys[0] in estimates else keys[-1]
 
-    names = group_names(estimates)
-    keys = {row: [key(row, column) for column in names] for row in names}
-    return _grid(names, keys, estimates, shaded=True)
+    has_any = any(group_title(key, estimates) == OVERLAPS for key in estimates)
+    return _pair_grid(estimates, key) if has_any else None
+
+
+def mean_rows(estimates: Mapping[str, Estimate]) -> dict[str, FormattedEstimate]:
+    means = {key: one for key, one in estimates.items() if group_title(key) == MEANS}
+    return {split_key(key)[1][0]: formatted(key, one) for key, one in means.items()}
+
+
+def breakdown_grids(estimates: Mapping[str, Estimate]) -> dict[str, Grid | None]:
+    """For each attribute of `--by`, the accounts and the share of each value."""
+    keys: dict[str, dict[str, list[str]]] = {}
+    for name in (split_key(key)[1][0] for key in estimates if group_title(key) == BREAKDOWN):
+        attribute, _, value = name.partition("=")
+        keys.setdefault(attribute, {})[value] = [group_key("nodes", name), group_key("share", name)]
+    return {
+        name: _grid(_SIZE_COLUMNS, rows, estimates, shaded=False) for name, rows in keys.items()
+    }
 
 
 def other_group_figures(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
@@ -102,6 +130,12 @@ def account_parts(result: Result) -> list[Part]:
         "Hubs": accounts.hubs * (result.stopped != "exhausted"),
     }
     return _parts(asked | {"Only named in a list": accounts.seen - sum(asked.values())})
+
+
+def _pair_grid(estimates: Mapping[str, Estimate], key: Callable[[str, str], str]) -> Grid | None:
+    names = group_names(estimates)
+    keys = {row: [key(row, column) for column in names] for row in names}
+    return _grid(names, keys, ByQuantity(estimates), shaded=True)
 
 
 def _grid(

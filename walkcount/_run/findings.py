@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from walkcount._estimators.estimates import DegreeBand, Estimate, ResultWarning
 from walkcount._estimators.runner import WalkRunner
+from walkcount._run.keys import ByQuantity
 from walkcount._run.stopping import StopReason
 
 
@@ -32,6 +33,17 @@ class Accounts:
     hubs: int = 0
 
 
+@dataclass(frozen=True)
+class LargeAccount:
+    """One of the largest accounts met. What the run does not know of it is None."""
+
+    id: str
+    name: str | None
+    degree: int | None
+    following: int | None
+    followers: int | None
+
+
 @dataclass(frozen=True, repr=False)
 class Findings:
     """The fields of the JSON that `crawl` prints."""
@@ -49,10 +61,15 @@ class Findings:
     accounts: Accounts = field(default_factory=Accounts)
     first_fetch: str | None = None
     last_fetch: str | None = None
+    largest: list[LargeAccount] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "estimates", ByQuantity(self.estimates))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, exactly as `crawl --json` prints it."""
-        return asdict(self)
+        values = asdict(self)
+        return values | {"estimates": dict(values["estimates"])}
 
     @classmethod
     def of(cls, runner: WalkRunner, stopped: StopReason, calls: Calls, network: str) -> Self:

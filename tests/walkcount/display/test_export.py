@@ -106,6 +106,7 @@ def test_graphml_carries_attributes_and_what_was_fetched(tmp_path):
         "unreadable": False,
         "<bio>": "</data>&\r\n\\x00",
         "profile_fetched": "no",
+        "degree": 3,
     }
     assert nodes["c"] == {"fetched": False, "unreadable": True}
     assert nodes["d"] == {"fetched": False, "unreadable": False, "profile_id": "007"}

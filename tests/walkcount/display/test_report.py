@@ -22,11 +22,11 @@ def test_the_paragraph_states_the_run_and_its_findings():
     text = method_paragraph(run)
     for expected in (
         "We measured the network at http://127.0.0.1:8000 with walkcount",
-        "(seed 7, 2 walkers) began at the account “a” and took 2,710 steps",
+        "(seed 7, 2 walkers) began at one account that we chose and took 2,710 steps",
         "after a burn-in of 1,000",
         "2,000 API calls, used the lists of 1,900 accounts fetched from 2026-03-01 to 2026-03-04",
         "precision target of ±5%",
-        "The figures describe the connected component of the start",
+        "The figures describe the connected component of the starting account",
         "more than 5,000 entries",
         "es (country “AD” or “ES”), big (degree at least 100) and young (age at most 29.5)",
         "ties, 402,000 (384,000 to 420,000)",
@@ -62,7 +62,7 @@ def test_a_method_with_keys_of_its_own_gets_its_figures_and_plots():
     page = render(run)
     assert page.count("<svg") == 2
     assert "Volume[a]: <b>77,700</b> (no interval)" in page
-    assert "(Wu 2017; Hardiman and Katzir 2013)" in page
+    assert "(Wu et al. 2017; Hardiman and Katzir 2013)" in page
     assert render(run) == page
 
 

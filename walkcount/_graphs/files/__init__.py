@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from walkcount._graphs.files.decoding import check_encoding, decode
 from walkcount._graphs.files.formats import read_links, refuse_other_formats
+from walkcount._graphs.files.frames import frame_links
 from walkcount._graphs.files.labels import read_labels
 from walkcount._graphs.files.library import library_links
 from walkcount._graphs.files.links import Links
@@ -20,11 +21,12 @@ from walkcount._graphs.files.texts import Attributes, Texts
 from walkcount._graphs.files.unpacking import unpack
 from walkcount._graphs.graph import Graph
 
-__all__ = ["from_library", "read_graph"]
+__all__ = ["from_frame", "from_library", "is_routine", "read_graph"]
 
 # Which file to take from an archive of several.
 _GRAPH_NAME = re.compile(r"(?i)^out\.|edge|link|\.(mtx|graphml|gml|net|paj)$")
 _LABELS_NAME = re.compile(r"(?i)label|node|target|attr")
+_ROUTINE = re.compile(r": (read [0-9]|the nodes have the attributes )")
 
 
 def read_graph(
@@ -63,6 +65,19 @@ def from_library(obj: Any) -> Graph:
     return Graph(
         Texts[str](links.ids), links.adjacency(directed), directed, Attributes(links.attributes)
     )
+
+
+def from_frame(frame: Any, *, directed: bool = False) -> tuple[Graph, list[str]]:
+    """Convert a DataFrame with a row for each edge. The notes are as for a file."""
+    links, source = frame_links(frame), Source(Path("DataFrame"))
+    arcs = links.adjacency(directed)
+    notes = source.notes(links.account_for(source, arcs, directed))
+    return Graph(Texts[str](links.ids), arcs, directed), notes
+
+
+def is_routine(note: str) -> bool:
+    """Whether a note only says what was read, and not that anything was dropped or assumed."""
+    return bool(_ROUTINE.search(note))
 
 
 def _open(source: Source, wanted: re.Pattern[str], encoding: str | None) -> Source:

@@ -1,0 +1,24 @@
+"""The record that marks a directory as a pseudonymous copy."""
+
+from pydantic import BaseModel
+
+from .store import Store
+
+_KEY = "pseudonymous"
+
+
+class CopyNote(BaseModel):
+    """`origin` is the original's `Store.origin`.
+
+    `warnings` has, by run, the codes of the warnings that rest on ids or values now replaced.
+    """
+
+    origin: float | None = None
+    warnings: dict[int, list[str]] = {}
+
+    @classmethod
+    def of(cls, store: Store) -> "CopyNote | None":
+        return store.get(_KEY, cls)
+
+    def save(self, store: Store) -> None:
+        store.put(_KEY, self)

@@ -1,0 +1,47 @@
+"""`walkcount status` and `walkcount compare`, which print what run directories hold."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from walkcount._cli.declared import Json, RunDirectory
+
+
+def status(directory: RunDirectory, as_json: Json = False) -> None:
+    """List a directory's runs: their settings, their calls and why they stopped."""
+    from dataclasses import asdict
+
+    from walkcount._crawling.reading import status_of
+    from walkcount._display.status import status_lines
+    from walkcount._display.text import print_lines
+
+    found = status_of(directory)
+    if as_json:
+        print(json.dumps(asdict(found), indent=2))
+    else:
+        print_lines(status_lines(found))
+
+
+def compare(
+    first: Annotated[Path, Argument(metavar="DIR1", help="The earlier crawl's --dir.")],
+    second: Annotated[Path, Argument(metavar="DIR2", help="The later crawl's --dir.")],
+    first_run: Annotated[
+        int | None, Option(metavar="N", help="Which run of DIR1. Default: the one last used.")
+    ] = None,
+    second_run: Annotated[int | None, Option(metavar="N", help="Which run of DIR2.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show what changed between two crawls, with intervals for the differences."""
+    from walkcount._crawling import comparing
+    from walkcount._display.comparison import comparison_lines
+    from walkcount._display.progress import progress_bar
+    from walkcount._display.text import print_lines
+
+    with progress_bar("Replaying the runs"):
+        found = comparing.compare(first, second, first_run=first_run, second_run=second_run)
+    if as_json:
+        print(json.dumps(found.to_dict(), indent=2))
+    else:
+        print_lines(comparison_lines(found))

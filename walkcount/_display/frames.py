@@ -1,0 +1,18 @@
+"""Results as pandas DataFrames. pandas is optional, so it is imported only here, and late."""
+
+from collections.abc import Mapping
+from dataclasses import astuple
+from typing import Any
+
+from walkcount._errors import WalkcountError
+from walkcount._estimators.estimates import Estimate
+
+
+def estimates_frame(estimates: Mapping[str, Estimate]) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise WalkcountError("to_pandas() needs pandas: pip install pandas") from None
+    index = pandas.Index(list(estimates), name="quantity")
+    rows = [astuple(estimate) for estimate in estimates.values()]
+    return pandas.DataFrame(rows, index, ["value", "low", "high"], dtype=float)

@@ -1,0 +1,50 @@
+"""What a run directory holds, as `walkcount status` shows it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from walkcount._display.numbers import counted
+from walkcount._display.text import Line, paragraph
+from walkcount._run.findings import Calls
+from walkcount._run.stopping import StopReason
+
+
+@dataclass(frozen=True)
+class RunStatus:
+    """One run. `settings` has those that have a value, its latest questions among them."""
+
+    number: int
+    stopped: str
+    calls: Calls
+    is_latest: bool
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Status:
+    service: str
+    pseudonymous: bool
+    runs: list[RunStatus]
+
+
+def status_lines(status: Status) -> Iterator[Line]:
+    copy = " (a pseudonymous copy)" if status.pseudonymous else ""
+    yield from paragraph("Service", status.service + copy)
+    if not status.runs:
+        yield Line("No run has begun here.")
+    for run in status.runs:
+        yield Line()
+        latest = " This is the run last used." if run.is_latest and len(status.runs) > 1 else ""
+        spent = f"{counted(run.calls.total, 'call')}. {StopReason(run.stopped).sentence}{latest}"
+        yield from paragraph(f"Run {run.number}", spent, "bold")
+        settings = (f"{name}={setting_text(value)}" for name, value in run.settings.items())
+        yield from paragraph("", ", ".join(settings))
+
+
+def setting_text(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{name}={item}" for name, item in value.items() if item is not None]
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    return "" if value is None else str(value)

@@ -1,0 +1,40 @@
+"""The difference between two independent estimates, with its interval.
+
+Intervals here are seldom symmetric, so each end of the difference's takes the two sides that push
+it that way, and adds them as independent errors (the method of variance estimates recovery).
+"""
+
+import math
+from collections.abc import Mapping
+
+from walkcount._estimators.estimates import Estimate
+from walkcount._run.keys import ByQuantity
+
+
+def differences(
+    first: Mapping[str, Estimate], second: Mapping[str, Estimate]
+) -> ByQuantity[Estimate]:
+    """The second less the first, for each quantity that both have."""
+    later = ByQuantity(second)
+    return ByQuantity({key: difference(first[key], later[key]) for key in first if key in later})
+
+
+def difference(first: Estimate, second: Estimate) -> Estimate:
+    """
+    >>> difference(Estimate(10, 7, 14), Estimate(20, 17, 24))
+    Estimate(value=10, low=5.0, high=15.0)
+    """
+    if first.value is None or second.value is None:
+        return Estimate()
+    value = second.value - first.value
+    if first.low is None or first.high is None or second.low is None or second.high is None:
+        return Estimate(value)
+    below = math.hypot(second.value - second.low, first.high - first.value)
+    above = math.hypot(second.high - second.value, first.value - first.low)
+    return Estimate(value, value - below, value + above)
+
+
+def excludes_zero(estimate: Estimate) -> bool:
+    if estimate.low is None or estimate.high is None:
+        return False
+    return estimate.low > 0 or estimate.high < 0

@@ -20,7 +20,7 @@ _WARM_UP_SHARE = 0.25
 _SAMPLE_GROWTH = 1.02
 
 
-class _Speed:
+class Speed:
     """A command's calls a second, less the waits that the pacer foresees by itself."""
 
     def __init__(self, budget: CallBudget) -> None:
@@ -64,7 +64,7 @@ class ProgressReporter:
         self._result: Result | None = None
         self._goal: int | None = None
         self._samples: deque[tuple[float, int]] = deque(maxlen=_RATE_SAMPLES)
-        self._speed = _Speed(budget)
+        self._speed = Speed(budget)
 
     def report(self, cache_hits: int) -> None:
         self._speed.note()

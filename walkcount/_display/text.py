@@ -18,8 +18,6 @@ from walkcount._terminal import printable
 WIDTH = 80
 _GAP = "  "
 _FACT_INDENT = 10
-# A label this short stays beside its figures even if that makes the row wider than `WIDTH`.
-_SHORT_LABEL = 22
 
 
 class Line(NamedTuple):
@@ -83,7 +81,7 @@ def table_lines(
     tables = [_rows(section, truth) for section in sections]
     rows = [row for table in tables for row in table.values()]
     widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
-    room = max(_SHORT_LABEL, WIDTH - sum(widths) - len(_GAP) * len(widths))
+    room = max(0, WIDTH - sum(widths) - len(_GAP) * len(widths))
     labels = [label for table in tables for label in table] + [s.title for s in sections[:1]]
     label_width = max((size for size in map(cell_len, labels) if size <= room), default=0)
     for position, (section, table) in enumerate(zip(sections, tables, strict=True)):
@@ -101,7 +99,7 @@ def column_lines(rows: Sequence[Sequence[str]], left: Collection[int]) -> Iterat
     """Rows in columns, under the first as a heading. Those not in `left` align to the right."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    room = max(_SHORT_LABEL, WIDTH - sum(widths[1:]) - len(_GAP) * (len(widths) - 1))
+    room = max(0, WIDTH - sum(widths[1:]) - len(_GAP) * (len(widths) - 1))
     label_width = max((size for row in cells if (size := cell_len(row[0])) <= room), default=0)
     for position, (label, *rest) in enumerate(cells):
         padded = (
@@ -141,11 +139,13 @@ def _joined(cells: Sequence[str], widths: Sequence[int]) -> str:
 
 
 def _row_lines(label: str, width: int, cells: str, style: str = "") -> Iterator[Line]:
-    """A label that is too long for its column goes above its figures."""
-    if cell_len(label) > width:
+    """A label that is too long for its column takes the blank before its figures, or goes above."""
+    figures = cells.lstrip()
+    room = width + len(cells) - len(figures)
+    if cell_len(label) > room:
         yield from (Line(part, style) for part in chop_cells(label, WIDTH))
         label = ""
-    yield Line(label + " " * (width - cell_len(label)) + _GAP + cells, style)
+    yield Line(label + " " * (room - cell_len(label)) + _GAP + figures, style)
 
 
 def paragraph(label: str, text: str, style: str = "") -> Iterator[Line]:

@@ -83,4 +83,4 @@ def test_the_answer_is_first_and_names_stay_text(browser, report):
         assert page.locator("img, script").count() == 0
         assert page.title().startswith(f"</title>{name}")
         assert page.locator("#groups .grid tbody th").all_inner_texts() == [name, name]
-        assert f"began at the account “{name}”" in page.locator("blockquote").inner_text()
+        assert f"We measured </title>{name} at" in page.locator("blockquote").inner_text()

@@ -110,3 +110,20 @@ def test_graphml_carries_attributes_and_what_was_fetched(tmp_path):
     }
     assert nodes["c"] == {"fetched": False, "unreadable": True}
     assert nodes["d"] == {"fetched": False, "unreadable": False, "profile_id": "007"}
+
+
+@pytest.mark.parametrize(
+    ("texts", "values"),
+    [
+        (["31", "-2"], [31, -2]),
+        (["31", "2.5"], [31.0, 2.5]),
+        (["true", "false"], [True, False]),
+        (["31", "007"], ["31", "007"]),
+        (["31", "12345678901234567"], ["31", "12345678901234567"]),
+    ],
+)
+def test_graphml_types_a_column_only_if_no_value_changes(tmp_path, texts, values):
+    attributes = {account: {"x": text} for account, text in zip("ab", texts, strict=True)}
+    write_graph(replay_of(attributes=attributes), path := tmp_path / "graph.graphml")
+    read = [networkx.read_graphml(path).nodes[account]["x"] for account in "ab"]
+    assert [(value, type(value)) for value in read] == [(value, type(value)) for value in values]

@@ -1,13 +1,15 @@
 import io
 from dataclasses import replace
+from datetime import datetime
 from types import SimpleNamespace
 
 import pytest
 
 from tests.walkcount.display.samples import CORE, group_estimates, result_of
-from walkcount._display.live import live_display, screen_lines
+from walkcount._display.live import live_display, log_line, screen_lines
 from walkcount._display.progress import progress_bar
 from walkcount._display.result import Progress
+from walkcount._estimators.estimates import Estimate
 
 RUNNING = Progress(result_of(stopped="running"), 5000, 33, 4.2, 3000, 714)
 WAITING = replace(RUNNING, wait_seconds=90, wait_reason="the [bold]quota\x1bc")
@@ -126,3 +128,21 @@ def test_a_bar_on_a_terminal_skips_updates_that_nobody_could_see(monkeypatch, cl
     drawn = terminal.getvalue()
     assert "Reading [red]" in drawn
     assert [share in drawn for share in ("10%", "20%", "30%")] == [True, False, True]
+
+
+def test_a_log_leaves_out_what_is_not_yet_known():
+    unknown = dict.fromkeys(CORE, Estimate())
+    assert log_line(replace(RUNNING, result=result_of(estimates=unknown))).endswith(
+        "; no estimate yet"
+    )
+    one = result_of(estimates=unknown | {"edges": CORE["edges"]})
+    assert log_line(replace(RUNNING, result=one)).endswith("; edges 402,000 (384,000 to 420,000)")
+
+
+@pytest.mark.parametrize(
+    ("hours", "end"), [(2, ", ending about 22:30"), (9, ", ending about 05:30 on Tue 3 Mar")]
+)
+def test_a_long_crawl_is_given_its_time_of_day(monkeypatch, hours, end):
+    now = SimpleNamespace(now=lambda: datetime(2026, 3, 2, 20, 30))
+    monkeypatch.setattr("walkcount._display.live.datetime", now)
+    assert screen(replace(RUNNING, seconds_to_go=3600 * hours))[-2].endswith(end)

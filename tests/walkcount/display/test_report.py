@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 from tests.walkcount.display.samples import CORE, around, group_estimates, replay_of, result_of
-from walkcount._estimators.estimates import Estimate, exactly
+from walkcount._estimators.estimates import Estimate, ResultWarning, exactly
+from walkcount._estimators.registry import all_methods
 from walkcount._estimators.warnings import SLOW_MIXING
 from walkcount._report.charts import trace_view
-from walkcount._report.page import render
+from walkcount._report.page import render, write_charts
 from walkcount._report.paragraph import method_paragraph
+from walkcount._report.references import references
 from walkcount._report.tables import account_parts, tie_grid
 from walkcount._run.findings import Calls
 
@@ -85,7 +87,7 @@ def test_the_table_of_ties_is_symmetric_and_marks_pairs_not_asked():
 
 
 def test_the_accounts_met_add_up():
-    assert [part.number for part in account_parts(result_of())] == [1900, 0, 0, 28_100]
+    assert [part.number for part in account_parts(result_of())] == [1900, 0, 0, 0, 28_100]
 
 
 @pytest.mark.parametrize(
@@ -103,3 +105,42 @@ def test_the_accounts_met_add_up():
 def test_a_plot_is_scaled_to_the_late_run_and_not_to_its_first_guess(last, bottom, top):
     columns = np.array([(1e6, 1, 1e15), last], dtype=float).T
     assert trace_view(np.array([10, 1000]), *columns) == pytest.approx((bottom, top))
+
+
+def test_the_paragraph_has_sizes_and_citations_and_no_key_or_account():
+    unseen = {"nodes[old]": Estimate(0, 0, 40), "wedges[old,old,old]": Estimate(0, 0, 9)}
+    warnings = [
+        ResultWarning("never_seen", "Never seen: nodes[old], wedges[old,old,old]. Read on."),
+        ResultWarning("duplicate_ids", "No neighbour lists the start as 'ann', so it may count."),
+    ]
+    result = result_of(estimates=CORE | group_estimates(["new"]) | unseen, warnings=warnings)
+    groups = ["new:joined=2024-03..", "old:age=90.."]
+    text = method_paragraph(replay_of(result, ids=["ann", *"bcde"], groups=groups))
+    for expected in (
+        "see Hardiman and Katzir 2013; Wu et al. 2017",
+        "new (joined from 2024-03) and old (age at least 90)",
+        "accounts in new, 1,000 (952 to 1,050)",
+        "The walk met no accounts in old,",
+        "may go by two ids",
+    ):
+        assert expected in text
+    assert "[" not in text and "ann" not in text.split() and "'ann'" not in text
+
+
+@pytest.mark.parametrize("method", all_methods())
+def test_every_method_has_references(method):
+    *papers, software = references(method)
+    assert papers and software.startswith("walkcount, version ")
+
+
+def test_charts_are_saved_under_harmless_names_with_their_labels(tmp_path):
+    estimates = {"nodes[../$a$]": around(5.0), "nodes[..$A$]": around(6.0)}
+    paths = write_charts(replay_of(result_of(estimates=estimates)), tmp_path / "charts")
+    assert [path.name for path in paths] == [
+        "nodes-a.svg",
+        "nodes-a.pdf",
+        "nodes-a_.svg",
+        "nodes-a_.pdf",
+    ]
+    assert ">accounts in ../$a$<" in paths[0].read_text()
+    assert paths[1].read_bytes().startswith(b"%PDF")

@@ -86,3 +86,11 @@ def test_a_notebook_gets_a_table_in_which_names_are_text():
     assert "384,000 to 420,000" in cells
     assert any(cell.startswith("nodes[<img src>&amp;") for cell in cells if cell)
     assert "Warning: Never seen: <img src>" in "".join(page.itertext())
+
+
+def test_a_long_name_stays_beside_its_figures_where_other_rows_are_wide(capsys):
+    estimates = CORE | {"triangles": around(123_456_789.0)}
+    print_result(result_of(estimates=estimates), {"triangles": 123_456_789, "nodes": 70_000})
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[5].split() == ["global_clustering", "0.0657", "0.0626", "to", "0.0690"]
+    assert lines[5].index("0.0626") == lines[0].index("95%")

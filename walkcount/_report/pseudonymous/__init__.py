@@ -99,4 +99,4 @@ def _telling_names(groups: list[Groups]) -> Iterator[str]:
         one.name for asked in groups for one in asked.members if getattr(one, "accounts", ())
     )
     if names:
-        yield f"the copy keeps your names for the audiences, which may be telling: {', '.join(names)}"
+        yield f"the copy keeps the names that you gave the audiences: {', '.join(names)}"

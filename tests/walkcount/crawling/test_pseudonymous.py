@@ -1,0 +1,107 @@
+"""A pseudonymous copy gives the same estimates, and holds nothing that names anybody."""
+
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import walkcount
+from tests.support import celebrity_graph
+from walkcount._cli import run
+from walkcount._crawler.doubts import Doubts
+from walkcount._crawler.queries import Judgement, Query
+from walkcount._crawler.records import Page
+from walkcount._crawler.store import Store
+from walkcount._crawling.reading import status_of
+from walkcount._mock.serving import background_server
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+
+
+def copied(directory):
+    copy = directory.with_name("copy")
+    assert run(["export", str(directory), "--pseudonymous", str(copy)]) == 0
+    for one in status_of(directory).runs:
+        before, after = (walkcount.load(path, one.number) for path in (directory, copy))
+        assert replace(after, warnings=[]) == replace(before, warnings=[])
+        assert [w.code for w in after.warnings] == [w.code for w in before.warnings]
+    return copy
+
+
+def text_of(directory):
+    return b" ".join(path.read_bytes() for path in directory.iterdir()).decode("latin-1")
+
+
+@pytest.mark.parametrize(("api", "name"), [("bluesky", "user{}.test"), ("mastodon", "user{}")])
+def test_a_whole_service(api, name, tmp_path):
+    graph = celebrity_graph(900)
+    attributes = {
+        "bio": [f"secret {n} {'Cats' if n % 3 else 'dogs'} {'art' * (n % 2)}" for n in range(900)],
+        "town": [f"secret{n}" if n % 4 else "Oslo" for n in range(900)],
+        "club": [f"secret{n:03}" if n > 600 else f"club{n % 25}" for n in range(900)],
+        "age": [str(20 + n % 50) for n in range(900)],
+        "email": [f"secret{n}@x" for n in range(900)],
+    }
+    questions = {
+        "groups": ["cats:bio~cats", "art:bio~art", "oslo:town=Oslo", "young:age=..30"],
+        "keep": "email",
+    }
+    with background_server(replace(graph, attributes=attributes), api=api, hidden=0.05) as url:
+        paced = {"api": api, "rate_limit": "9999/s", "directory": tmp_path / "run"}
+        result = walkcount.crawl(
+            url, name.format(5), budget=400, hub_degree=300, **paced, **questions
+        )
+    assert result.accounts.hubs and result.estimates["nodes[cats]"].value
+    with Store(tmp_path / "run") as store:
+        ids = {account for key in store.keys("list/") for account in store.get(key, Page).ids}
+    original, text = text_of(tmp_path / "run"), text_of(copied(tmp_path / "run"))
+    for pattern in (
+        "secret",
+        "user[0-9]",
+        "|".join(re.escape(one.rpartition(":")[2]) for one in ids),
+    ):
+        assert re.search(pattern, original) and not re.search(pattern, text)
+
+
+def test_ids_in_doubts_flaws_redirects_and_aliases_are_replaced(tmp_path):
+    def neighbours(account):
+        number = int(account.lower().removeprefix("secret"))
+        return [f"secret{(number + step) % 30}" for step in (-2, -1, 1, 2)]
+
+    result = walkcount.crawl(neighbours, "SECRET0", budget=100, directory=tmp_path / "run")
+    assert result.estimates["nodes"].value == 30 and "named an account" in result.measured
+    with Store(tmp_path / "run", writable=True) as store:
+        page = Page(state="broken", flaw="secret failed", moved_to="secret9", next="secret/2")
+        store.put("list/secret99/neighbors/0", page)
+        doubts = Doubts.of(store)
+        doubts.note(Query("neighbors", "secret98", cursor="secret"), Judgement("x", 1, form="404"))
+        doubts.save(store)
+    assert "secret" not in text_of(copied(tmp_path / "run")).lower()
+
+
+@pytest.mark.parametrize("name", ["run-v1-grouped", "run-v1-hubs", "run-walk3-counts"])
+def test_an_old_directory(name, tmp_path):
+    assert status_of(copied(shutil.copytree(FIXTURES / name, tmp_path / "run"))).pseudonymous
+
+
+def test_what_cannot_be_shared_or_crawled_is_one_line(tmp_path, capsys):
+    def crawl(directory, **question):
+        ring = lambda node: [(node - 1) % 9, (node + 1) % 9]  # noqa: E731
+        profile = lambda node: {"login": f"ann{node}"}  # noqa: E731
+        walkcount.crawl(ring, 0, attributes=profile, budget=99, directory=directory, **question)
+
+    crawl(directory := tmp_path / "run", groups="me:login=ann1")
+    command = ["export", str(directory), "--pseudonymous", str(tmp_path / "copy")]
+    assert run(command) == 1
+    assert "`login`, which name accounts" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == [directory]
+    crawl(directory, groups="ones:login~1")
+    copy = copied(directory)
+    assert "ann" not in text_of(copy)
+    assert run(command) == 2
+    assert "exists already" in capsys.readouterr().err
+    with pytest.raises(walkcount.UsageError, match="is a pseudonymous copy"):
+        crawl(copy)
+    assert "shared_answers" in [w.code for w in walkcount.compare(directory, copy).warnings]

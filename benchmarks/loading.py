@@ -32,8 +32,8 @@ def measure(data: Path | None, edges: int = _EDGES, repeats: int = _REPEATS) -> 
     return (
         "| Reader | Time, against igraph's | Peak memory |\n|---|---|---|\n"
         f"| igraph `Read_Edgelist` | 1.00 | {their_peak / 1e9:.2f} GB |\n"
-        f"| `walkcount serve` | {ours / theirs:.2f} (target: at most 2) "
-        f"| {our_peak / 1e9:.2f} GB (target: under 2) |\n\n"
+        f"| `walkcount serve` | {ours / theirs:.2f} "
+        f"| {our_peak / 1e9:.2f} GB |\n\n"
         f"A generated list of {edges:,} edges in random order among {_NODES:,} numbered nodes, "
         f"with hubs; medians of {repeats} alternating runs. `serve` is timed from its launch to "
         "its first neighbour list, imports included, and igraph over the one call.\n"

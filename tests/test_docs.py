@@ -58,6 +58,15 @@ def test_examples_run(page, url, folder):
             subprocess.run(["bash", "-eo", "pipefail", "-c", code], check=True)
 
 
+def test_the_readmes_mock_needs_no_file(tmp_path):
+    [line] = re.findall(r"^walkcount serve [^#&\n]*", PAGES[0].read_text(), re.MULTILINE)
+    command = [sys.executable, "-m", *line.split(), "--port", "0"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as mock:
+        url = mock.stdout.readline()
+        mock.terminate()
+    assert url.startswith("http://127.0.0.1:")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     def anchors(path):

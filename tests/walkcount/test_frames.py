@@ -65,6 +65,6 @@ def test_a_files_notes_and_a_groups_mismatch_are_warnings(tmp_path, function, mo
     with pytest.warns(UserWarning) as caught:
         function(edges, labels=labels, groups="big:views=>1000", **more)
     dropped, mismatch = (str(warning.message) for warning in caught)
-    assert dropped == "edges.csv: dropped 1 loop."
+    assert dropped == "edges.csv: dropped the header on line 1; 1 loop."
     assert "views=1000.." in mismatch
     assert caught[0].filename == __file__

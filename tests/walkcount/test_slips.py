@@ -118,3 +118,31 @@ def test_a_quota_gives_the_time_to_go_in_a_wait_and_after_a_restart(tmp_path):
 
     with background_server(GRAPH, rate_limit="30/1h") as url:
         assert [forecast(url), forecast(url)] == pytest.approx([9, 9], rel=0.05)
+
+
+def test_an_attribute_that_was_not_stored_gets_its_cost_and_no_other_cause(url, tmp_path):
+    before = walkcount.crawl(url, "0", budget=150, directory=tmp_path)
+    after = walkcount.crawl(url, "0", offline=True, directory=tmp_path, groups="a:colour=red")
+    [added] = [warning for warning in after.warnings if warning not in before.warnings]
+    assert "not stored" in added.message and "about 150 more calls" in added.message
+
+
+def test_a_refused_token_is_the_only_cause_given(capsys):
+    with background_server(GRAPH, tokens=["right"]) as url:
+        assert walkcount.crawl(url, "0", token="wrong").warnings == []
+    assert "refused access" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("parameter", "key", "cause"),
+    [("cursor", "nextCursor", "(its keys: next_cursor)"), ("after", "next_cursor", "`after`")],
+)
+def test_a_slip_in_the_paging_is_named(parameter, key, cause, tmp_path, capsys):
+    (described := tmp_path / "api.toml").write_text(
+        'name = "x"\nneighbors = {path = "/v1/users/{id}/neighbors", entries = "neighbors"}\n'
+        f'paging = {{style = "cursor", parameter = "{parameter}", next = "{key}"}}'
+    )
+    with background_server(GRAPH, page_size=2) as url:
+        run(["crawl", url, "--start=0", f"--api={described}", f"--dir={tmp_path / 'run'}"])
+    said = " ".join("".join(capsys.readouterr()).split())
+    assert cause in said and "exact" not in said

@@ -15,6 +15,7 @@ from walkcount._display.numbers import counted
 from walkcount._display.result import Result
 from walkcount._estimators.estimates import Estimate, ResultWarning
 from walkcount._estimators.mismatches import type_warnings
+from walkcount._estimators.quantities import is_about_groups
 from walkcount._estimators.runner import WalkRunner
 from walkcount._estimators.warnings import NO_ESTIMATE
 from walkcount._run.stopping import StopReason
@@ -70,8 +71,8 @@ class Audit:
         """The result with these warnings, and with nothing called exact that they doubt."""
         runner, doubts, causes = self._runner, Doubts.of(self._cache.store), self.causes()
         own = [self._reworded(w) for w in result.warnings if not (causes and w.code == _ONE_SIDED)]
-        if result.stopped in (StopReason.UNAUTHORIZED, StopReason.UNAVAILABLE):
-            # That one blames the budget, which is not what stopped the run.
+        if _has_other_cause(result):
+            # That one blames the budget.
             own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
         is_unsettled = runner.is_exhausted and not doubts.is_settled
         is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)
@@ -106,3 +107,12 @@ class Audit:
             "network changed during the crawl."
         )
         return replace(warning, message=f"{warning.message.partition('. ')[0]}. {cause}")
+
+
+def _has_other_cause(result: Result) -> bool:
+    """Whether estimates are lacking because of the service, or of profiles that were not stored."""
+    if result.stopped in (StopReason.UNAUTHORIZED, StopReason.UNAVAILABLE):
+        return True
+    lacking = (key for key, estimate in result.estimates.items() if estimate.value is None)
+    lacks_profiles = any(warning.code == "missing_profiles" for warning in result.warnings)
+    return lacks_profiles and all(map(is_about_groups, lacking))

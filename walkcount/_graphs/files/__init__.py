@@ -27,7 +27,8 @@ __all__ = ["from_frame", "from_library", "is_routine", "read_graph"]
 _GRAPH_NAME = re.compile(r"(?i)^out\.|edge|link|\.(mtx|graphml|gml|net|paj)$")
 _LABELS_NAME = re.compile(r"(?i)label|node|target|attr")
 _ROUTINE = re.compile(
-    r": (read [0-9]|read .* for ([0-9,]+) of \2 node|the nodes have the attributes )"
+    r": (read [0-9]|read .* for ([0-9,]+) of \2 node|the nodes have the attributes "
+    r"|dropped the header on line [0-9]+\.$)"
 )
 
 

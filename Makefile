@@ -1,6 +1,6 @@
 PYTHON ?= python3
 # The folder of real graphs that `bench` and `papers` read; docs/figures.md lists them.
-DATA ?= ../shared/data
+DATA ?= data
 BIN := .venv/bin
 # Where `test-real` installs its servers.
 REAL ?= .real

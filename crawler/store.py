@@ -7,11 +7,13 @@ reads uses the SQLite table that docs/run-directory.md describes, and works on a
 import errno
 import json
 import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from itertools import count, takewhile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
 
 import diskcache
@@ -45,11 +47,16 @@ class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
 class _ReadOnlyCache:
     """The part of diskcache's interface that reads, on a connection that cannot write."""
 
-    def __init__(self, directory: Path) -> None:
+    def __init__(self, directory: Path, stack: ExitStack) -> None:
         database = (directory / _DATABASE).resolve()
         # SQLite would create side files for a write-ahead log, even to read where there is none.
         is_frozen = not Path(f"{database}-wal").exists() or (directory / _DATABASE).is_symlink()
         self._database, self._frozen_as = database, _stamp(database) if is_frozen else None
+        if not (is_frozen or os.access(directory, os.W_OK) or Path(f"{database}-shm").exists()):
+            # A killed crawl's log can be read only where SQLite may put its index.
+            scratch = stack.enter_context(TemporaryDirectory(prefix="walkcount-"))
+            shutil.copyfile(f"{database}-wal", Path(scratch, f"{_DATABASE}-wal"))
+            database = shutil.copyfile(database, Path(scratch, _DATABASE))
         address = f"{database.as_uri()}?{'immutable=1' if is_frozen else 'mode=ro'}"
         self._connection = sqlite3.connect(address, uri=True, isolation_level=None)
 
@@ -90,7 +97,7 @@ class Store:
             else:
                 self._check_format()
                 foreign.refuse_links(directory, writable=False)
-                self._cache: Any = stack.enter_context(closing(_ReadOnlyCache(directory)))
+                self._cache: Any = stack.enter_context(closing(_ReadOnlyCache(directory, stack)))
             self._open = stack.pop_all()
 
     def __enter__(self) -> Self:

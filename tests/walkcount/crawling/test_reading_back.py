@@ -11,6 +11,7 @@ import pytest
 import walkcount
 from tests.support import graph_of, irregular_graph
 from walkcount._cli import run
+from walkcount._crawler.errors import CrawlerError
 from walkcount._crawler.names import LargestNames
 from walkcount._crawler.store import Store
 from walkcount._estimators.estimates import Estimate, exactly
@@ -73,7 +74,7 @@ def test_status_in_words(study, capsys):
 
 def test_a_reader_notices_a_crawl_that_began_under_it(study, tmp_path):
     directory = shutil.copytree(study[0], tmp_path / "copy")
-    with pytest.raises(Exception, match="a crawl began"), Store(directory):  # noqa: SIM117
+    with pytest.raises(CrawlerError, match="a crawl began"), Store(directory):  # noqa: SIM117
         with Store(directory, writable=True) as writer:
             writer.delete("run/2")
 
@@ -161,3 +162,16 @@ def test_only_the_largest_accounts_names_are_stored(tmp_path):
             names.offer(store, str(size), size, f"name{size}")
         names.save(store)
         assert sorted(map(int, LargestNames.of(store).accounts)) == list(range(700, 1000))
+
+
+def test_a_read_only_copy_of_a_killed_crawl_gives_its_last_answers(tmp_path, monkeypatch):
+    def copy_once(result):
+        if result.steps == 30:
+            shutil.copytree(tmp_path / "run", copy, ignore=shutil.ignore_patterns("*-shm"))
+
+    copy = tmp_path / "copy"
+    walkcount.crawl(GRAPH, "0", steps=40, directory=tmp_path / "run", on_step=copy_once)
+    before = contents(copy)
+    monkeypatch.setattr("os.access", lambda *_: False)  # Permissions do not bind root.
+    assert walkcount.load(copy).steps >= 30
+    assert contents(copy) == before

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from .store import Store
 
 _KEY = "names"
-_MOST_NAMES = 300
+_MOST_NAMES = 200
 _LONGEST_NAME = 300
 _CHANGES_BETWEEN_SAVES = 25
 

@@ -192,6 +192,8 @@ class Store:
                 disk_min_file_size=2**62,
                 sqlite_auto_vacuum=0,
                 sqlite_mmap_size=0,
+                # A name that has dropped out of the largest must not linger in a free page.
+                sqlite_secure_delete=1,
             )
         )
 

@@ -175,4 +175,7 @@ def test_only_kept_attributes_are_stored_and_they_answer_groups_offline(tmp_path
     assert (later.stopped, later.calls) == ("steps", first.calls)
     assert later.estimates["share[red]"].value == pytest.approx(RED_SHARE, abs=0.1)
     assert {name for kept in replay(tmp_path).attributes.values() for name in kept} == {"colour"}
-    assert b"user1" not in (tmp_path / "cache.db").read_bytes()
+    with Store(tmp_path) as store:
+        largest = {name for _, name in LargestNames.of(store).accounts.values()}
+    stored = re.findall(r'"(user[0-9]+)"', (tmp_path / "cache.db").read_text("latin-1"))
+    assert set(stored) <= largest and len(largest) == 200

@@ -161,7 +161,7 @@ def test_only_the_largest_accounts_names_are_stored(tmp_path):
         for size in np.random.default_rng(0).permutation(1000).tolist():
             names.offer(store, str(size), size, f"name{size}")
         names.save(store)
-        assert sorted(map(int, LargestNames.of(store).accounts)) == list(range(700, 1000))
+        assert sorted(map(int, LargestNames.of(store).accounts)) == list(range(800, 1000))
 
 
 def test_a_read_only_copy_of_a_killed_crawl_gives_its_last_answers(tmp_path, monkeypatch):

@@ -1,11 +1,14 @@
 """Whole runs against the mock on a real socket."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 from tests.support import memory_run
 from tests.walkcount.crawling.support import GRAPH, STARTS, requests_to, stats
+from walkcount._crawler.names import LargestNames
+from walkcount._crawler.store import Store
 from walkcount._crawling.api import crawl
 from walkcount._crawling.replaying import replay
 from walkcount._errors import UsageError, WalkcountError

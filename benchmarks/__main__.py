@@ -8,7 +8,17 @@ from benchmarks.pages import rewrite
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "figures.md"
 WITHOUT_DATA = ("service", "scaling", "reading", "quota", "loading", "soak")
-WITH_DATA = ("accuracy", "intervals", "budgets", "warned", "stopping", "hidden", "groups", "speed")
+WITH_DATA = (
+    "accuracy",
+    "intervals",
+    "budgets",
+    "warned",
+    "stopping",
+    "hidden",
+    "groups",
+    "questions",
+    "speed",
+)
 NAMES = (*WITH_DATA, *WITHOUT_DATA)
 
 

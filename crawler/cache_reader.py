@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from .addresses import escaped
 from .errors import Unavailable
 from .limits import MAX_EMPTY_PAGES, MAX_PAGES, MAX_REPEATED_PAGES
-from .records import Layout, Page, Profile, State, TieChecks
+from .records import Layout, Page, Profile, State, TieChecks, reversed_directions
 from .store import Store
 
 ListStatus = State | Literal["oversized"]
@@ -21,6 +21,8 @@ ListStatus = State | Literal["oversized"]
 # Counts run a few percent above lists, so only one well over the limit settles the matter.
 _COUNT_MARGIN = 1.1
 _PROBE_AFTER_ENTRIES = 200
+# A record is rewritten whole, so beyond this an account's tie checks go in the others' records.
+MOST_TIE_CHECKS = 500
 
 
 class Extent(NamedTuple):
@@ -120,6 +122,18 @@ class CacheReader:
 
     def tie_checks(self, account: str) -> TieChecks:
         return self.store.get(ties_key(account), TieChecks) or TieChecks()
+
+    def directions(self, account: str, others: Iterable[str]) -> dict[str, int]:
+        """The stored tie checks of the account against these others."""
+        own, found = self.tie_checks(account).directions, {}
+        for other in others:
+            if other in own:
+                found[other] = own[other]
+            elif len(own) >= MOST_TIE_CHECKS:
+                theirs = self.tie_checks(other).directions
+                if account in theirs:
+                    found[other] = reversed_directions(theirs[account])
+        return found
 
     def neighbours(self, account: str, extent: Extent | None = None) -> NeighbourList | None:
         """The account's ties, or None if a call is needed to know them."""

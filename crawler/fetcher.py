@@ -58,10 +58,13 @@ class Fetcher:
         self._restarted: set[Query] = set()
         self._erasures: dict[Query, int] = {}
 
-    async def start(self, name: str) -> Profile:
-        if (profile := self._cache.start(name)) is None:
+    async def look_up(self, name: str) -> Profile:
+        while (profile := self._cache.start(name)) is None:
             await self.in_flight.join([start_key(name)], partial(self._look_up, name))
-            return await self.start(name)
+        return profile
+
+    async def start(self, name: str) -> Profile:
+        profile = await self.look_up(name)
         self._start = profile.id
         # A directory of an early release has no controls yet.
         for query in (Query(listed, profile.id) for listed in self._cache.layout.lists):
@@ -108,7 +111,7 @@ class Fetcher:
     async def tie_checks(self, account: str, others: Sequence[str]) -> None:
         """Store how the account is tied to each of the others."""
         while True:
-            known = self._cache.tie_checks(account).directions
+            known = self._cache.directions(account, others)
             if not (lacking := [other for other in others if other not in known]):
                 return
             query = Query(TIES, account, tuple(lacking[: self._cache.layout.tie_batch]))

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from .cache_reader import CacheReader, list_prefix, profile_key, ties_key
+from .cache_reader import MOST_TIE_CHECKS, CacheReader, list_prefix, profile_key, ties_key
 from .errors import Rejected
 from .list_ends import ListSoFar
-from .records import Page, Profile, TieChecks
+from .records import Page, Profile, TieChecks, reversed_directions
 from .source import Source
 
 PROFILES, TIES = "profiles", "ties"
@@ -106,10 +106,16 @@ class Queries:
             for account in query.others:
                 absent = Profile(id=account, counts=[], attributes=dict.fromkeys(self._wanted))
                 self.keep_profile(found.get(account, absent))
-        else:
-            checks = self._cache.tie_checks(query.account)
+        elif len((checks := self._cache.tie_checks(query.account)).directions) < MOST_TIE_CHECKS:
             checks.directions |= {other: answer.get(other, 0) for other in query.others}
             self.put(ties_key(query.account), checks)
+        else:
+            for other in query.others:
+                checks = self._cache.tie_checks(other)
+                checks.directions.setdefault(
+                    query.account, reversed_directions(answer.get(other, 0))
+                )
+                self.put(ties_key(other), checks)
 
     def keep_profile(self, profile: Profile) -> None:
         # The first answer stands, so that a replay reads what the run read.
@@ -128,8 +134,12 @@ class Queries:
             self._store.delete(*map(profile_key, query.others))
         elif query.name == TIES:
             checks = self._cache.tie_checks(query.account)
+            is_full = len(checks.directions) >= MOST_TIE_CHECKS
             for other in query.others:
-                checks.directions.pop(other, None)
+                if checks.directions.pop(other, None) is None and is_full:
+                    theirs = self._cache.tie_checks(other)
+                    theirs.directions.pop(query.account, None)
+                    self.put(ties_key(other), theirs)
             self.put(ties_key(query.account), checks)
         else:
             prefix = list_prefix(query.account, query.name)

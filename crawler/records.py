@@ -15,6 +15,10 @@ TWO_LISTS = ("following", "followers")
 FOLLOWS, FOLLOWED = 1, 2
 
 
+def reversed_directions(bits: int) -> int:
+    return FOLLOWS * bool(bits & FOLLOWED) | FOLLOWED * bool(bits & FOLLOWS)
+
+
 class Page(BaseModel):
     """One page of one list.
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import pairwise
+from operator import mul
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +29,20 @@ class Census:
     def local_clustering(self) -> Floats:
         """Below degree 2 it is 0."""
         return np.asarray(self.triangles_at / np.maximum(self.neighbour_pairs, 1))
+
+    def degree_power_sum(self, power: int) -> int:
+        counts = np.bincount(self.degrees)
+        return sum(int(counts[d]) * d**power for d in np.flatnonzero(counts).tolist())
+
+    @cached_property
+    def degree_products(self) -> int:
+        """The sum over edges of the product of their ends' degrees."""
+        around = _sum_over_neighbours(
+            self.graph.offsets.astype(np.int64),
+            self.graph.targets.astype(np.int32, copy=False),
+            self.degrees,
+        )
+        return sum(map(mul, self.degrees.tolist(), around.tolist())) // 2
 
     @cached_property
     def triangles_at(self) -> Ints:
@@ -59,6 +74,15 @@ class Census:
             self.graph.targets.astype(np.int32, copy=False),
         )
         return rank, Adjacency(*_orient(offsets, targets, order, rank))
+
+
+@kernel
+def _sum_over_neighbours(offsets: Ints, targets: Ints, values: Ints) -> Ints:
+    sums = np.zeros(len(values), np.int64)
+    for node in range(len(values)):
+        for other in targets[offsets[node] : offsets[node + 1]]:
+            sums[node] += values[other]
+    return sums
 
 
 @kernel

@@ -10,9 +10,10 @@ from .census import Census, OnProgress
 from .estimates import DegreeBand, Estimate, Snapshot, exactly
 from .graph import FetchedGraph
 from .groups import Groups
+from .measures import exact_measures
 from .method import Method, Settings
-from .needs import NO_LABEL
-from .patterns import group_views
+from .needs import FOLLOWS, NO_LABEL
+from .patterns import GroupView, group_views
 from .quantities import BEHIND_HUBS, TOTALS, result_keys, value_of
 
 
@@ -21,16 +22,17 @@ def exact_values(
     labels: Ints | None = None,
     groups: Groups | None = None,
     on_progress: OnProgress | None = None,
+    follows: int | None = None,
 ) -> dict[str, float]:
-    """Every quantity of the table; those about groups too, given each node's label."""
-    census, totals = Census(graph, on_progress), dict[str, float]()
-    groups = groups if groups and labels is not None else Groups()
+    """Every quantity of the table, as far as each node's label and the `follows` are given."""
+    census, totals = Census(graph, on_progress), dict[str, float](follows=follows or 0)
+    groups = replace(groups, means=()) if groups and labels is not None else Groups()
     for view in group_views(groups, labels) if groups and labels is not None else ():
-        counts = _counts_by_kind(census, view.kinds, view.count)
+        counts = _counts_by_kind(census, view)
         for shape, kernels in view.kernels.items():
             totals |= {key: round(float((k * counts[shape]).sum())) for key, k in kernels.items()}
     totals |= {name: count(census) for name, count in TOTALS.items()}
-    return {key: value_of(key, totals) for key in result_keys(groups)}
+    return {key: value_of(key, totals) for key in result_keys(groups, False, follows is not None)}
 
 
 def degree_bands(degrees: Ints) -> Ints:
@@ -38,17 +40,30 @@ def degree_bands(degrees: Ints) -> Ints:
     return np.asarray(np.frexp(degrees)[1] - 1)
 
 
+def readable_component(fetched: FetchedGraph) -> Bools:
+    """With mutual ties, a hub's pages also lead to accounts that are not tied to the start's."""
+    readable = fetched.degrees > 0
+    _, part = connected_components(fetched.adjacency().among(readable).matrix(), directed=False)
+    readable[readable] = part == part[0]
+    return readable
+
+
 def exact_snapshot(
     fetched: FetchedGraph, estimated: Snapshot, method: Method, settings: Settings
 ) -> Snapshot:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
-    shown, readable = fetched.adjacency(), fetched.degrees > 0
-    # With mutual ties, a hub's pages also lead to accounts that are not tied to the rest.
-    _, part = connected_components(shown.among(readable).matrix(), directed=False)
-    readable[readable] = part == part[0]
-    graph = shown.among(readable)
+    readable = readable_component(fetched)
+    graph = fetched.adjacency().among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
-    values = exact_values(graph, None if NO_LABEL in labels else labels, fetched.groups)
+    follows = _follows(fetched, readable) if settings.has_follows else None
+    is_labelled = NO_LABEL not in labels
+    values = exact_values(graph, labels if is_labelled else None, fetched.groups, None, follows)
+    estimates = estimated.estimates
+    if is_labelled and fetched.groups.measured:
+        estimates = {key: one for key, one in estimates.items() if "=" not in key}
+        measures = exact_measures(fetched.groups, fetched.values[: fetched.size][readable].tolist())
+        estimates |= dict.fromkeys(measures, Estimate())
+        values |= measures
     is_hub = fetched.counts.is_hub[: fetched.size][readable]
     values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
     if method.extra_truth:
@@ -58,7 +73,7 @@ def exact_snapshot(
         estimated,
         estimates={
             key: exactly(values[key]) if key in values else estimate
-            for key, estimate in estimated.estimates.items()
+            for key, estimate in estimates.items()
         },
         warnings=[],
         whole_network=_whole_network(fetched, values),
@@ -67,6 +82,14 @@ def exact_snapshot(
             for band, share in enumerate(shares)
             if share
         ],
+    )
+
+
+def _follows(fetched: FetchedGraph, readable: Bools) -> int:
+    """Each is counted at its follower, whose `following` list has it."""
+    return sum(
+        int((fetched.directions[node] & FOLLOWS)[readable[fetched.lists[node]]].sum())
+        for node in np.flatnonzero(readable).tolist()
     )
 
 
@@ -90,16 +113,17 @@ def _whole_network(fetched: FetchedGraph, readable: dict[str, float]) -> dict[st
     }
 
 
-def _counts_by_kind(census: Census, kinds: Ints, count: int) -> dict[str, Floats]:
+def _counts_by_kind(census: Census, view: GroupView) -> dict[str, Floats]:
     """Each shape's count by its corners' kinds, spread evenly over the corners' orders."""
+    kinds, count = view.kinds, view.count
     member = np.eye(count)[kinds]
     around = census.graph.matrix() @ member
     edges = member.T @ around
-    wedges = np.einsum("va,vb,vc->abc", around, member, around, optimize=True)
-    wedges[np.arange(count), :, np.arange(count)] -= edges
-    return {
-        "nodes": member.sum(axis=0),
-        "edges": edges / 2,
-        "wedges": wedges / 2,
-        "triangles": census.triangles(kinds, count)[1].astype(np.float64),
-    }
+    counts = {"nodes": member.sum(axis=0), "edges": edges / 2}
+    if "wedges" in view.kernels:
+        wedges = np.einsum("va,vb,vc->abc", around, member, around, optimize=True)
+        wedges[np.arange(count), :, np.arange(count)] -= edges
+        counts["wedges"] = wedges / 2
+    if "triangles" in view.kernels:
+        counts["triangles"] = census.triangles(kinds, count)[1].astype(np.float64)
+    return counts

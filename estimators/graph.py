@@ -13,11 +13,14 @@ from .needs import (
     NO_LABEL,
     Answer,
     Asking,
+    Audiences,
     Counts,
     Listing,
     Need,
+    NeedAudiences,
     NeedCounts,
     NeedList,
+    NeedMemberships,
     NeedPages,
     NeedProfiles,
     NeedTies,
@@ -25,6 +28,7 @@ from .needs import (
     Prices,
     Profiles,
     Ties,
+    Values,
 )
 
 # Columns of `FetchedGraph._namings`: the lists naming an account, and a checksum of their owners.
@@ -41,8 +45,9 @@ class TieCounts(NamedTuple):
 class FetchedGraph:
     """A walk reaches what is not here yet with `yield from`.
 
-    `directions` and `lengths` are kept for the lists that were read by their counts. An account
-    whose counts are over `max_degree` is unreadable.
+    `directions` and `lengths` are kept by list, and `values` by account. An account whose counts
+    are over `max_degree` is unreadable. Once it `lacks_memberships`, no more will be bought, and
+    an account whose list is unread is taken to be in no audience.
     """
 
     def __init__(
@@ -59,6 +64,10 @@ class FetchedGraph:
         self.is_unreadable = np.zeros(0, dtype=np.bool_)
         self._degrees = np.zeros(0, dtype=np.int64)
         self._attribute_labels = np.zeros(0, dtype=np.int64)
+        self._audience_labels = np.zeros(0, dtype=np.int64)
+        self.values: Values = np.empty((0, len(groups.measured)), dtype=object)
+        self.audiences: Audiences | None = None
+        self.lacks_memberships = False
         self._embedded = np.zeros(0, dtype=np.bool_)
         self._namings = np.zeros((0, 2), dtype=np.int64)
         self._named = self._entries_in_all = self._entries_within = self._mutual = 0
@@ -105,7 +114,7 @@ class FetchedGraph:
         """The accounts' labels, paying for whichever profiles and lists that takes."""
         if missing := self.lacking_profiles(nodes):
             yield NeedProfiles(missing)
-        if self.groups.uses_degree:
+        if self.groups.needs_list:
             for node in nodes.tolist():
                 yield from self.fetch(node)
         return self.labels(nodes)
@@ -115,12 +124,26 @@ class FetchedGraph:
             return ()
         return tuple(dict.fromkeys(nodes[self._attribute_labels[nodes] == NO_LABEL].tolist()))
 
+    def lacking_memberships(self, nodes: Ints) -> tuple[int, ...]:
+        if not self.groups.audiences:
+            return ()
+        return tuple(dict.fromkeys(nodes[self._audience_labels[nodes] == NO_LABEL].tolist()))
+
+    def has_labels(self, nodes: Ints) -> bool:
+        """Whether everything that can still be bought for these accounts' labels is in hand."""
+        if self.lacking_profiles(nodes):
+            return False
+        return self.lacks_memberships or not self.lacking_memberships(nodes)
+
     def labels(self, nodes: Ints) -> Ints:
         """The accounts' labels, NO_LABEL where something that decides one is not in hand."""
         if self.groups.attributes:
             labels = self._attribute_labels[nodes]
         else:
             labels = np.zeros(len(nodes), dtype=np.int64)
+        if self.groups.audiences:
+            own = self._audience_labels[nodes]
+            labels = labels | (np.maximum(own, 0) if self.lacks_memberships else own)
         if not self.groups.uses_degree:
             return labels
         degrees, counts = self._degrees[nodes], self.counts
@@ -141,7 +164,11 @@ class FetchedGraph:
             return not self.counts.lacking(need.nodes)
         if isinstance(need, NeedTies):
             return not self.counts.unchecked(need.node, need.others)
-        return self.counts.has_pages(need)
+        if isinstance(need, NeedPages):
+            return self.counts.has_pages(need)
+        if isinstance(need, NeedMemberships) and not self.lacking_memberships(np.array(need.nodes)):
+            return True
+        return self.lacks_memberships or (isinstance(need, NeedAudiences) and bool(self.audiences))
 
     def calls_in_a_row(self, need: Need) -> int:
         """How many calls the need is expected to take, of which each must wait for the last."""
@@ -156,7 +183,12 @@ class FetchedGraph:
         if isinstance(need, NeedList) and isinstance(answer, Listing):
             self._record_list(need.node, answer)
         elif isinstance(need, NeedProfiles) and isinstance(answer, Profiles):
-            self._record_labels(np.array(need.nodes), answer.labels)
+            self._record_labels(np.array(need.nodes), answer.labels, answer.values)
+        elif isinstance(need, NeedMemberships) and isinstance(answer, Profiles):
+            lacking = self._audience_labels[list(need.nodes)] == NO_LABEL
+            self._audience_labels[np.array(need.nodes)[lacking]] = answer.labels[lacking]
+        elif isinstance(need, NeedAudiences) and isinstance(answer, Audiences):
+            self.audiences = answer
         elif isinstance(need, NeedCounts) and isinstance(answer, Counts):
             self._record_counts(np.array(need.nodes), answer)
         elif isinstance(need, NeedTies) and isinstance(answer, Ties):
@@ -187,8 +219,10 @@ class FetchedGraph:
         self._mutual += outward if agree else self._mutual_ties(node, neighbours)
         if listing.directions is not None:
             self.directions[node], self.lengths[node] = listing.directions, listing.length
+        if self.groups.audiences and self._audience_labels[node] == NO_LABEL:
+            self._audience_labels[node] = listing.audiences
         if listing.labels is not None:
-            self._record_labels(neighbours, listing.labels)
+            self._record_labels(neighbours, listing.labels, listing.values)
             self._embedded[neighbours[listing.labels != NO_LABEL]] = True
 
     def _mutual_ties(self, node: int, neighbours: Ints) -> int:
@@ -211,10 +245,12 @@ class FetchedGraph:
             if node not in self.lists:
                 self._record_unreadable(node, is_oversized=length > 0)
 
-    def _record_labels(self, nodes: Ints, labels: Ints) -> None:
+    def _record_labels(self, nodes: Ints, labels: Ints, values: Values | None = None) -> None:
         # The first answer stands: a profile edited mid-crawl must not rewrite counted steps.
         new = self._attribute_labels[nodes] == NO_LABEL
         self._attribute_labels[nodes[new]] = labels[new]
+        if values is not None:
+            self.values[nodes[new]] = values[new]
 
     def _number(self, nodes: Ints) -> None:
         if len(nodes) and (size := int(nodes[nodes.argmax()]) + 1) > self.size:
@@ -226,6 +262,9 @@ class FetchedGraph:
         self._degrees = grown(self._degrees, size)
         size = len(self._degrees)
         self._attribute_labels = grown(self._attribute_labels, size, NO_LABEL)
+        if self.groups.audiences:
+            self._audience_labels = grown(self._audience_labels, size, NO_LABEL)
+        self.values = grown(self.values, size)
         self._embedded, self._namings = grown(self._embedded, size), grown(self._namings, size)
         self.is_unreadable = grown(self.is_unreadable, size)
         self.counts.make_room(size)

@@ -5,6 +5,7 @@ An account's **label** is an integer with one bit for each group that it belongs
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,8 @@ from .arrays import Ints
 from .errors import SettingsError
 
 DEGREE = "degree"
+# The name of the group that holds everybody, which no user's group can have.
+EVERYONE = ""
 MAX_GROUPS = 30
 # Set in the label of an account that lacks an attribute which some group needs.
 UNKNOWN_BIT = 1 << MAX_GROUPS
@@ -24,6 +27,8 @@ UNKNOWN_BIT = 1 << MAX_GROUPS
 _MOST_GROUPS_TO_MIX = 4
 
 _SPEC = re.compile(r"(?P<name>[^:,\[\]=]+):(?P<attribute>[^=]+)=(?P<values>.+)", re.DOTALL)
+_CONTAINS = re.compile(r"(?P<name>[^:,\[\]=]+):(?P<attribute>[^=~]+)~(?P<text>.+)", re.DOTALL)
+_AUDIENCE = re.compile(r"(?P<name>[^:,\[\]=]+):(?P<accounts>.+)", re.DOTALL)
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(rf"(?P<low>{_NUMBER})?\.\.(?P<high>{_NUMBER})?")
 _PERIOD = re.compile(rf"[0-9]{{4}}|{spellings.DATE}")
@@ -34,7 +39,8 @@ _DATE_RANGE = re.compile(rf"(?P<low>{_PERIOD.pattern})?Z?\.\.(?P<high>{_PERIOD.p
 class Group:
     """Accounts whose attribute is one of `values`, or a number within `bounds`, ends included.
 
-    `dates` are the ends of a range of dates, each as exact as it was given.
+    `dates` are the ends of a range of dates, each as exact as it was given. With `text`, a value
+    must contain that. An **audience** has no attribute: it is whoever follows any of `accounts`.
     """
 
     name: str
@@ -42,10 +48,26 @@ class Group:
     values: frozenset[str] = frozenset()
     bounds: tuple[float, float] | None = None
     dates: tuple[str, str] | None = None
+    text: str | None = None
+    accounts: tuple[str, ...] = ()
+
+    @classmethod
+    def parse_audience(cls, spec: str) -> "Group":
+        match = _AUDIENCE.fullmatch(spec)
+        accounts = [part.strip() for part in match["accounts"].split(",")] if match else []
+        if not match or not match["name"].strip() or not all(accounts):
+            raise SettingsError(
+                f"audience {spec!r} is not NAME:ACCOUNT[,ACCOUNT], as in fans:@ann.bsky.social"
+            )
+        return cls(match["name"].strip(), "", accounts=tuple(dict.fromkeys(accounts)))
 
     @classmethod
     def parse(cls, spec: str) -> "Group":
-        """Read `NAME:ATTR=VALUE`, `NAME:ATTR=V1,V2` or `NAME:ATTR=LOW..HIGH`."""
+        """Read `NAME:ATTR=VALUE`, `NAME:ATTR=V1,V2`, `NAME:ATTR=LOW..HIGH` or `NAME:ATTR~TEXT`."""
+        if (words := _CONTAINS.fullmatch(spec)) and all(part.strip() for part in words.groups()):
+            if words["attribute"].strip() == DEGREE:
+                raise SettingsError(f"group {spec!r} needs a range, as in big:degree=100..")
+            return cls(words["name"].strip(), words["attribute"].strip(), text=words["text"])
         match = _SPEC.fullmatch(spec)
         if not match or not all(part.strip() for part in match.groups()):
             raise SettingsError(f"group {spec!r} is not NAME:ATTR=VALUE, as in spain:country=ES")
@@ -76,6 +98,9 @@ class Group:
 
     def holds(self, value: str) -> bool:
         """Whether the value, or any member of an array, is one of the group's however spelt."""
+        if self.text is not None:
+            wanted = _folded(self.text)
+            return any(wanted in _folded(one) for one in spellings.elements(value))
         return value in self.values or any(map(self._holds_one, spellings.elements(value)))
 
     def can_range(self, value: str) -> bool:
@@ -121,16 +146,25 @@ class Group:
 
 @dataclass(frozen=True)
 class Groups:
-    """The groups of a run, and the pairs whose ties are wanted."""
+    """A run's groups, the pairs whose ties are wanted, and the attributes to `--mean` or `--by`."""
 
     members: tuple[Group, ...] = ()
     pairs: tuple[tuple[str, str], ...] = ()
     mixes_corners: bool = True
+    means: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, groups: Sequence[str] = (), between: Sequence[str] = ()) -> "Groups":
+    def parse(
+        cls,
+        groups: Sequence[str] = (),
+        between: Sequence[str] = (),
+        audiences: Sequence[str] = (),
+        means: Sequence[str] = (),
+        by: Sequence[str] = (),
+    ) -> "Groups":
         """Read group specs and `A,B` pairs. With no pair given, every pair is wanted."""
-        members = tuple(Group.parse(spec) for spec in groups)
+        members = (*map(Group.parse, groups), *map(Group.parse_audience, audiences))
         names = [group.name for group in members]
         if len(names) > MAX_GROUPS:
             raise SettingsError(f"at most {MAX_GROUPS} groups fit one run, not {len(names)}")
@@ -138,7 +172,8 @@ class Groups:
             raise SettingsError(f"group {twice[0]!r} is defined twice")
         pairs = dict.fromkeys(_pair(spec, names) for spec in between)
         mixes_corners = bool(pairs) or len(names) <= _MOST_GROUPS_TO_MIX
-        return cls(members, tuple(pairs or combinations(names, 2)), mixes_corners)
+        measured = _attributes("--mean", means), _attributes("--by", by)
+        return cls(members, tuple(pairs or combinations(names, 2)), mixes_corners, *measured)
 
     def __bool__(self) -> bool:
         return bool(self.members)
@@ -149,8 +184,33 @@ class Groups:
 
     @cached_property
     def attributes(self) -> tuple[str, ...]:
-        """The profile attributes that a label depends on."""
-        return tuple(dict.fromkeys(g.attribute for g in self.members if g.attribute != DEGREE))
+        """The profile attributes that the run needs."""
+        return tuple(dict.fromkeys([*self.label_attributes, *self.measured]))
+
+    @cached_property
+    def label_attributes(self) -> tuple[str, ...]:
+        named = (group.attribute for group in self.members)
+        return tuple(dict.fromkeys(name for name in named if name and name != DEGREE))
+
+    @cached_property
+    def measured(self) -> tuple[str, ...]:
+        """The attributes whose values are wanted, beyond any label."""
+        return tuple(dict.fromkeys([*self.means, *self.by]))
+
+    @cached_property
+    def audiences(self) -> tuple[Group, ...]:
+        return tuple(group for group in self.members if group.accounts)
+
+    @cached_property
+    def needs_list(self) -> bool:
+        """Whether a label depends on the account's own lists."""
+        return self.uses_degree or bool(self.audiences)
+
+    @cached_property
+    def masks(self) -> dict[str, int]:
+        """The bits that a label must have, by group, by overlap of a pair, and for everyone."""
+        overlaps = {both(a, b): self.bit(a) | self.bit(b) for a, b in self.pairs}
+        return {EVERYONE: 0} | overlaps | {name: self.bit(name) for name in self.names}
 
     @cached_property
     def uses_degree(self) -> bool:
@@ -163,7 +223,7 @@ class Groups:
         """The part of a label that a profile decides. A missing value joins no group."""
         label = 0
         for position, group in enumerate(self.members):
-            if group.attribute == DEGREE:
+            if group.attribute == DEGREE or group.accounts:
                 continue
             if not (value := attributes.get(group.attribute)):
                 label |= UNKNOWN_BIT
@@ -215,15 +275,42 @@ class Groups:
         return list(dict.fromkeys(opened))
 
 
+def both(first: str, second: str) -> str:
+    """The name of the accounts that are in both groups."""
+    return first if first == second else f"{first}&{second}"
+
+
 def group_key(quantity: str, *names: str) -> str:
     """The result key of a quantity restricted to groups, such as `edges[A,B]`."""
     return f"{quantity}[{','.join(names)}]"
 
 
 def split_key(key: str) -> tuple[str, list[str]]:
-    """`edges[A,B]` as its quantity and its groups, whose names hold no comma or bracket."""
+    """`edges[A,B]` as its quantity and its groups, whose names hold no comma, bracket or `=`.
+
+    A value of `--by` may hold anything, so `ATTR=VALUE` is one name.
+    """
     quantity, _, names = key.partition("[")
+    if "=" in names:
+        return quantity, [names.removesuffix("]")]
     return quantity, names.removesuffix("]").split(",") if names else []
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _attributes(flag: str, specs: Sequence[str]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name.strip() for spec in specs for name in spec.split(",")))
+    for name in names:
+        if not name or re.search(r"[\[\]=]", name):
+            raise SettingsError(f"{flag} takes an attribute's name, as in {flag} age, not {name!r}")
+        if name == DEGREE:
+            raise SettingsError(
+                f"{flag} takes a profile's attribute; every run gives the mean degree and the "
+                "degree distribution"
+            )
+    return names
 
 
 def _pair(spec: str, names: list[str]) -> tuple[str, str]:

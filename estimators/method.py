@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
-from .arrays import Adjacency, Ints
+from .arrays import Adjacency, Floats, Ints
 from .estimates import Snapshot
 from .graph import FetchedGraph
 from .groups import Groups
@@ -26,6 +26,15 @@ class Estimator(Protocol[_Step_contra]):
         """Read the estimates, at any time and with no effect on later ones."""
 
 
+@runtime_checkable
+class SamplingEstimator(Protocol):
+    def newly_sampled(self) -> list[int]:
+        """The accounts whose labels it has come to need, beside those `labelled` by steps."""
+
+    def weighted_accounts(self) -> tuple[Ints, Floats] | None:
+        """A sample whose weights sum to the nodes. It takes questions, or `keeps_sample`."""
+
+
 @dataclass(frozen=True)
 class Settings:
     """What a method is built from. `options` holds every option of the method, resolved.
@@ -33,7 +42,8 @@ class Settings:
     The path depends on the options that identify a run, `version` and `prices`. `planned_steps`
     may shape an estimator but never a walk. `graph` is the whole graph where it is at hand, as in
     an evaluation; its node numbers are not the walk's. `attributes_in_turn` is for stored runs of
-    walk version 1: see `ProfilesInTurn`.
+    walk version 1: see `ProfilesInTurn`. The audiences were first asked for at the step
+    `audiences_from`, and only what they cannot do without is bought for the steps before.
     """
 
     seed: int = 0
@@ -50,12 +60,19 @@ class Settings:
     hub_degree: int | None = None
     max_degree: int | None = None
     attributes_in_turn: tuple[str, ...] = ()
+    audiences_from: int = 0
+    keeps_sample: bool = False
     graph: Adjacency | None = None
 
     @property
     def longest_list(self) -> int | None:
         """The length beyond which a list is left unread, where no count says to read it."""
         return self.hub_degree or self.max_degree
+
+    @property
+    def has_follows(self) -> bool:
+        """Whether ties have directions, and every follow makes a tie."""
+        return self.prices.lists > 1 and self.ties == "any"
 
     @property
     def known_totals(self) -> dict[str, int]:
@@ -84,6 +101,7 @@ class Method:
     `extra_truth` counts, from a graph and its labels, the quantities that only this method gives.
     With `profiles_visits`, the runner buys the profiles of the accounts that a step `labelled`.
     A method that `counts_hubs` keeps them in its figures where a service offers counts.
+    One that `samples_accounts` gives means and breakdowns, and has a `SamplingEstimator`.
     With `trusts_known_totals`, a given total is used even when the walk's own estimate is far off.
     `description` and `intervals` complete sentences of a report's method paragraph.
     """
@@ -101,6 +119,7 @@ class Method:
     profiles_visits: bool = False
     trusts_known_totals: bool = True
     counts_hubs: bool = False
+    samples_accounts: bool = False
     needs_pair: bool = False
     needs_graph: bool = False
     free_steps: int | None = 20

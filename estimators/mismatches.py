@@ -31,6 +31,8 @@ def _mismatch(group: Group, seen: Collection[str]) -> str | None:
     values = sorted({one[:60] for value in seen for one in spellings.elements(value)})
     if not values:
         return f"holds nobody, as no account so far has a plain value or an array for `{name}`"
+    if group.text is not None:
+        return None
     if group.bounds or group.dates:
         kind = "number" if group.bounds else "date in the order year, month, day"
         unranged = [value for value in values if not group.can_range(value)]

@@ -6,11 +6,17 @@ Invariants, which every source of answers keeps:
   (shorter first, then by character), so a seed draws the same path from any source.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .arrays import Ints
+
+# A row for each account, with the text of each of `Groups.measured`, or None.
+Values = NDArray[np.object_]
 
 START = 0
 NO_LABEL = -1
@@ -84,13 +90,27 @@ class NeedPages:
     first: int | None
 
 
+@dataclass(frozen=True, slots=True)
+class NeedAudiences:
+    """What the audiences' own accounts tell of them; the answer is an `Audiences`."""
+
+
+@dataclass(frozen=True, slots=True)
+class NeedMemberships:
+    """Which audiences some accounts are in, with their lists unread; the answer is a `Profiles`."""
+
+    nodes: tuple[int, ...]
+
+
 class Listing(NamedTuple):
     """A neighbour list, or None for an account that is hidden, gone, broken or `oversized`.
 
     `labels` holds each neighbour's `Groups.attribute_label` where the list pages embed the
     attributes, with NO_LABEL for an entry that came without them. `profiled_in_turn` names the
-    entries that came with `Settings.attributes_in_turn`. A list that was asked for with counts has
-    each tie's `directions`, and `length`, the entries on both lists that those counts stand for.
+    entries that came with `Settings.attributes_in_turn`. `values` go with the labels.
+
+    `directions` has each tie's bits, `length` is the entries on both lists, and `audiences` has the
+    label bits of those that the account itself is in.
     """
 
     neighbours: Ints | None
@@ -99,12 +119,15 @@ class Listing(NamedTuple):
     profiled_in_turn: Sequence[int] = ()
     directions: Ints | None = None
     length: int = 0
+    audiences: int = 0
+    values: Values | None = None
 
 
 class Profiles(NamedTuple):
     """The `Groups.attribute_label` of each account asked for, in the order asked."""
 
     labels: Ints
+    values: Values | None = None
 
 
 class Counts(NamedTuple):
@@ -130,8 +153,24 @@ class Pages(NamedTuple):
     is_whole: bool
 
 
-Need = NeedList | NeedProfiles | NeedCounts | NeedTies | NeedPages
-Answer = Listing | Profiles | Counts | Ties | Pages
+class Overlap(NamedTuple):
+    """Of `checked` members of the audience `of`, how many were in the other. They may be all."""
+
+    of: str
+    checked: int
+    found: int
+
+
+class Audiences(NamedTuple):
+    """Audiences' sizes by their `counts`, or by their `lists`, and overlaps by the pair's name."""
+
+    counts: Mapping[str, int]
+    lists: Mapping[str, int]
+    overlaps: Mapping[str, Overlap]
+
+
+Need = NeedList | NeedProfiles | NeedCounts | NeedTies | NeedPages | NeedAudiences | NeedMemberships
+Answer = Listing | Profiles | Counts | Ties | Pages | Audiences
 
 
 @dataclass(frozen=True, slots=True)

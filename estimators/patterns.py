@@ -7,11 +7,12 @@ in several groups never makes it count twice.
 from dataclasses import dataclass
 from functools import reduce
 from itertools import permutations
+from operator import or_
 
 import numpy as np
 
 from .arrays import Floats, Ints
-from .groups import UNKNOWN_BIT, Groups, group_key
+from .groups import EVERYONE, UNKNOWN_BIT, Groups, both, group_key
 
 UNKNOWN_NODES = "nodes lacking an attribute"
 # Triangles take kinds³ cells, and overlapping groups multiply the kinds.
@@ -35,18 +36,26 @@ def patterns(groups: Groups) -> list[Pattern]:
     """Each shape to count, with its corners' groups. A wedge's are (end, centre, end)."""
     return [
         *(("nodes", (name,)) for name in groups.names),
+        *(("nodes", (both(a, b),)) for a, b in groups.pairs if a != b),
         *(("edges", corners) for corners in groups.edge_patterns()),
         *(("triangles", corners) for corners in groups.triangle_patterns()),
         *(("wedges", corners) for corners in groups.wedge_patterns()),
     ]
 
 
+def counted_patterns(groups: Groups) -> list[Pattern]:
+    """`patterns`, and those that give the sum of degrees of each group and of each overlap."""
+    names = [name for name in groups.masks if name != EVERYONE]
+    ends = [("edges", (name, other)) for name in names for other in (name, EVERYONE)]
+    return list(dict.fromkeys([*patterns(groups), *ends]))
+
+
 def group_views(groups: Groups, labels: Ints) -> list[GroupView]:
     """Views that between them answer every pattern, each with few kinds. Most often just one."""
     distinct = np.unique(labels[labels >= 0])
     masks, answered = [UNKNOWN_BIT], list[list[Pattern]]([[]])
-    for pattern in patterns(groups):
-        bits = sum(map(groups.bit, set(pattern[1])))
+    for pattern in counted_patterns(groups):
+        bits = reduce(or_, (groups.masks[name] for name in pattern[1]))
         fits = (len(np.unique(distinct & (mask | bits))) <= _MOST_KINDS for mask in masks)
         place = next((place for place, fit in enumerate(fits) if fit), len(masks))
         if place == len(masks):
@@ -63,7 +72,7 @@ def _view(groups: Groups, labels: Ints, mask: int, answered: list[Pattern]) -> G
     kernels: Kernels = {}
     for shape, corners in answered:
         orders = permutations(corners) if shape == "triangles" else (corners, corners[::-1])
-        members = ([distinct & groups.bit(name) != 0 for name in order] for order in orders)
+        members = ([~distinct & groups.masks[name] == 0 for name in order] for order in orders)
         matches = [reduce(np.multiply.outer, member) for member in members]
         kernel = np.asarray(np.any(matches, axis=0), dtype=np.float64)
         kernels.setdefault(shape, {})[group_key(shape, *corners)] = kernel

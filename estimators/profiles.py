@@ -1,5 +1,6 @@
 """Asking for the profiles of the accounts that a walk visits, a batch at a time."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,24 +13,34 @@ from .needs import START, Answer, Fork, Listing, Need, NeedProfiles
 class ProfileBatches:
     """Collects visited accounts into full batches, so up to `size` - 1 have no label yet.
 
-    `lacking` picks out the accounts that still need a profile.
+    `lacking` picks out the accounts that still need a profile, or whatever else `need` asks for.
     """
 
-    def __init__(self, size: int, lacking: Callable[[Any], tuple[int, ...]]) -> None:
-        self._size, self._lacking = size, lacking
+    def __init__(
+        self,
+        size: int,
+        lacking: Callable[[Any], tuple[int, ...]],
+        need: Callable[[tuple[int, ...]], Need] = NeedProfiles,
+        patience: float = math.inf,
+    ) -> None:
+        self._size, self._lacking, self._need, self._patience = size, lacking, need, patience
         self._waiting: tuple[int, ...] = (START,)
         self._asked: set[int] = set()
+        self._steps_waited = 0
 
-    def visit(self, nodes: Iterable[int]) -> list[NeedProfiles]:
-        """The batches that these further accounts fill."""
-        if not (new := [node for node in nodes if node not in self._asked]):
+    def visit(self, nodes: Iterable[int]) -> list[Need]:
+        """The batches that one step's accounts fill, or that have waited `patience` steps."""
+        self._steps_waited += bool(self._waiting)
+        is_overdue = self._steps_waited > self._patience
+        if not (new := [node for node in nodes if node not in self._asked]) and not is_overdue:
             return []
         waiting, batches = self._lacking(np.array([*self._waiting, *new])), []
-        while len(waiting) >= self._size:
-            batches.append(NeedProfiles(waiting[: self._size]))
+        while len(waiting) >= (1 if is_overdue else self._size):
+            batches.append(self._need(waiting[: self._size]))
             self._asked.update(waiting[: self._size])
             waiting = waiting[self._size :]
         self._waiting = waiting
+        self._steps_waited *= bool(waiting) and not batches
         return batches
 
 

@@ -11,11 +11,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .census import Census
-from .groups import Groups, group_key, split_key
+from .groups import EVERYONE, Groups, both, group_key, split_key
+from .measures import mean_key
 from .patterns import UNKNOWN_NODES, patterns
 
 LOCAL_CLUSTERING = "sum of local clustering"
 BEHIND_HUBS = "nodes_behind_hubs"
+# Over ties, with a and b the degrees at their ends: the sums of 1, a + b, a² + b² and a·b.
+DEGREE_SUMS = ("ties paired", "sum of end degrees", "sum of their squares", "sum of their products")
 
 # The exact value of each total. `crossfit/totals.py` estimates them under the same names.
 TOTALS: dict[str, Callable[[Census], float]] = {
@@ -24,29 +27,55 @@ TOTALS: dict[str, Callable[[Census], float]] = {
     "wedges": lambda census: int(census.neighbour_pairs.sum()),
     "triangles": lambda census: int(census.triangles_at.sum()) // 3,
     LOCAL_CLUSTERING: lambda census: float(census.local_clustering.sum()),
+    DEGREE_SUMS[0]: lambda census: len(census.graph.targets) // 2,
+    DEGREE_SUMS[1]: lambda census: census.degree_power_sum(2),
+    DEGREE_SUMS[2]: lambda census: census.degree_power_sum(3),
+    DEGREE_SUMS[3]: lambda census: census.degree_products,
 }
+_Total = Callable[[str], Any]
+
+
+def _assortativity(total: _Total) -> Any:
+    ties, sums, squares, products = map(total, DEGREE_SUMS)
+    return (ties * products * 4 - sums * sums) / (ties * squares * 2 - sums * sums)
+
+
+def _homophily(total: _Total, first: str, second: str) -> Any:
+    """Expected ties are those of the configuration model, which pairs the ties' ends at random."""
+    a, b, shared = (
+        total(group_key("edges", name, EVERYONE)) + total(group_key("edges", name, name))
+        for name in (first, second, both(first, second))
+    )
+    return (
+        total(group_key("edges", first, second))
+        * total("edges")
+        * 4
+        / (a * b * 2 - shared * shared)
+    )
 
 
 @dataclass(frozen=True)
 class Quantity:
     """One row of the table.
 
-    `formula` is given a function from a total's name to its value, in which a name that ends in
-    `[]` is restricted to the key's groups. With no formula, the key is itself a total. `shape` is
-    what the quantity sums over, and `rare_total` is a numerator that a walk may never have met.
+    `formula` is given a function from a total's name to its value, and then the key's groups. With
+    no formula, the key is itself a total. `shape` is what the quantity sums over, and `rare_total`
+    is a numerator that a walk may never have met. One that `is_scale_free` ignores known totals.
     `group_labels` word a key such as `edges[A,B]`, by its number of groups.
     """
 
     label: str
     meaning: str = ""
     shape: str = "nodes"
-    formula: Callable[[Callable[[str], Any]], Any] | None = None
+    formula: Callable[..., Any] | None = None
     rare_total: str | None = None
     low: float = 0.0
     high: float = math.inf
     is_percentage: bool = False
     is_about_groups: bool = False
     is_about_hubs: bool = False
+    is_about_follows: bool = False
+    is_scale_free: bool = False
     group_labels: Mapping[int, str] = field(default_factory=dict)
 
     @property
@@ -89,18 +118,48 @@ QUANTITIES: dict[str, Quantity] = {
     "mean_degree": Quantity(
         "mean degree", "ties per account", formula=lambda total: total("edges") * 2 / total("nodes")
     ),
+    "assortativity": Quantity(
+        "degree assortativity",
+        "correlation of the degrees at a tie's two ends",
+        "edges",
+        formula=_assortativity,
+        low=-1.0,
+        high=1.0,
+        is_scale_free=True,
+    ),
+    "follows": Quantity("follows", "a mutual tie is two", "edges", is_about_follows=True),
+    "reciprocity": Quantity(
+        "reciprocity",
+        "share of follows that are returned",
+        "edges",
+        formula=lambda total: (total("follows") - total("edges")) * 2 / total("follows"),
+        high=1.0,
+        is_about_follows=True,
+        is_scale_free=True,
+    ),
     BEHIND_HUBS: Quantity(
         "accounts behind hubs", "those that only hubs lead to, of the above", is_about_hubs=True
     ),
     "share": Quantity(
         "share of accounts",
-        formula=lambda total: total("nodes[]") / total("nodes"),
-        rare_total="nodes[]",
+        formula=lambda total, name: total(group_key("nodes", name)) / total("nodes"),
+        rare_total="nodes[{}]",
         high=1.0,
         is_percentage=True,
         is_about_groups=True,
         group_labels={1: "share of accounts in {}"},
     ),
+    "homophily": Quantity(
+        "ties over expected",
+        "ties observed, over those expected from the groups' degrees",
+        "edges",
+        formula=_homophily,
+        rare_total="edges[{},{}]",
+        is_about_groups=True,
+        is_scale_free=True,
+        group_labels={2: "ties over expected between {} and {}"},
+    ),
+    "mean": Quantity("mean", low=-math.inf, is_about_groups=True, group_labels={1: "mean of {}"}),
     "unknown_share": Quantity(
         "share with an unknown attribute",
         formula=lambda total: total(UNKNOWN_NODES) / total("nodes"),
@@ -120,37 +179,42 @@ def quantity_of(key: str) -> Quantity:
     return QUANTITIES.get(name) or Quantity(name.replace("_", " "))
 
 
-def result_keys(groups: Groups, has_hubs: bool = False) -> list[str]:
-    """Every key that the table gives for these groups, in the order in which they are shown."""
+def result_keys(groups: Groups, has_hubs: bool = False, has_follows: bool = False) -> list[str]:
+    """Every key for these questions, in the order shown, but for the values that `--by` finds."""
     keys = [
         key
-        for key, quantity in QUANTITIES.items()
-        if not quantity.is_about_groups and (has_hubs or not quantity.is_about_hubs)
+        for key, row in QUANTITIES.items()
+        if not row.is_about_groups and has_hubs >= row.is_about_hubs
+        if has_follows >= row.is_about_follows
     ]
     for shape, corners in patterns(groups):
         keys.append(group_key(shape, *corners))
-        if shape == "nodes":
+        if shape == "nodes" and corners[0] in groups.names:
             keys.append(group_key("share", *corners))
-    return [*keys, "unknown_share"] if groups.attributes else keys
-
-
-def total_name(name: str, key: str) -> str:
-    """The total that a formula's `name` stands for in the result key `key`."""
-    return group_key(name[:-2], *split_key(key)[1]) if name.endswith("[]") else name
+        elif shape == "edges":
+            keys.append(group_key("homophily", *corners))
+    keys += ["unknown_share"] * bool(groups.label_attributes)
+    return [*keys, *map(mean_key, groups.means)]
 
 
 def value_of(key: str, totals: Mapping[str, Any]) -> Any:
-    """A key's value from the totals. An exact share of nothing is 0."""
+    """A key's value from the totals. An exact ratio to nothing is 0."""
     formula = quantity_of(key).formula
     try:
-        return formula(lambda name: totals[total_name(name, key)]) if formula else totals[key]
+        return formula(totals.__getitem__, *split_key(key)[1]) if formula else totals[key]
     except ZeroDivisionError:
         return 0.0
 
 
+def is_overlap(key: str, groups: Groups) -> bool:
+    name, corners = split_key(key)
+    return name == "nodes" and any(corners == [both(*pair)] != [pair[0]] for pair in groups.pairs)
+
+
 def is_count(key: str) -> bool:
     name = key.partition("[")[0]
-    return name in QUANTITIES and QUANTITIES[name].formula is None
+    row = QUANTITIES.get(name)
+    return row is not None and row.formula is None and not row.is_signed
 
 
 def is_about_groups(key: str) -> bool:
@@ -164,5 +228,11 @@ def plain_name(key: str) -> str:
         return quantity.label
     if name == "edges" and len(set(groups)) == 1:
         return f"ties within {groups[0]}"
+    if name == "homophily" and len(set(groups)) == 1:
+        return f"ties over expected within {groups[0]}"
+    if "=" in groups[0]:
+        return f"{'share of ' * (name == 'share')}accounts with {groups[0].replace('=', ' ', 1)}"
+    if name == "nodes" and groups[0].count("&") == 1:
+        return f"accounts in both {groups[0].replace('&', ' and ')}"
     wording = quantity.group_labels.get(len(groups))
     return wording.format(*groups) if wording else key

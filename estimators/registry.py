@@ -57,5 +57,7 @@ def check_settings(method: Method, settings: Settings) -> None:
         raise SettingsError(f"{name} draws edges uniformly, which no API offers; use evaluate")
     if settings.groups and not method.handles_groups:
         raise SettingsError(f"{name} says nothing about groups; use {DEFAULT_METHOD}")
+    if settings.groups.measured and not method.samples_accounts:
+        raise SettingsError(f"{name} gives no --mean or --by; use {DEFAULT_METHOD}")
     if method.needs_pair and not settings.groups.pairs:
         raise SettingsError(f"{name} counts ties between groups; give --group and --between A,B")

@@ -16,18 +16,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .arrays import Floats, Ints
 from .counts import FetchedCounts
 from .errors import WalkError
 from .estimates import Snapshot
+from .exact import readable_component
 from .graph import FetchedGraph
-from .method import Method, Settings
-from .needs import START, Answer, Fork, Listing, Need, NeedCounts, NeedList, NeedProfiles
+from .method import Method, SamplingEstimator, Settings
+from .needs import (
+    START,
+    Answer,
+    Fork,
+    Listing,
+    Need,
+    NeedAudiences,
+    NeedCounts,
+    NeedList,
+    NeedMemberships,
+    NeedProfiles,
+)
 from .profiles import ProfileBatches, ProfilesInTurn
 from .registry import DEFAULT_METHOD, check_settings
 from .snapshots import Snapshots
 from .turns import Task, Turns
 
 _FREE_STEPS_AT_START = 1000
+# Hubs may be too few ever to fill a batch of tie checks, so none waits for more steps than this.
+_MEMBERSHIP_PATIENCE = 8
 _NEEDS = frozenset(Need.__args__)
 
 
@@ -41,8 +56,9 @@ class Position(NamedTuple):
 class WalkRunner:
     """Lets a method's walkers take turns, and passes their steps to its estimator.
 
-    `answers` counts the answers given, and `profiles_until` how many had been given when profiles
-    ran out. Unless the walk `uses_counts`, the start's list is fetched before it begins.
+    `answers` counts the answers given, and `profiles_until` and `memberships_until` how many had
+    been given when the calls for those ran out. Unless the walk `uses_counts`, the start's list is
+    fetched before it begins.
     """
 
     def __init__(self, method: Method, settings: Settings) -> None:
@@ -54,6 +70,7 @@ class WalkRunner:
         self.steps = self.answers = 0
         self.is_waiting, self.is_exhausted = True, False
         self.profiles_until: int | None = None
+        self.memberships_until: int | None = None
         self._taken = self._turn_answers = self._first_unasked = 0
         self._has_ended = False
         self._free_steps = method.free_steps_of(settings)
@@ -66,10 +83,19 @@ class WalkRunner:
         if method.profiles_visits and settings.attributes_in_turn:
             self._in_turn = ProfilesInTurn(batch)
             walks = [self._in_turn.wrap(walk) for walk in walks]
-        self._buys_in_turn = attributes == set(settings.attributes_in_turn)
+        self._buys_in_turn = (
+            attributes == set(settings.attributes_in_turn) and not settings.groups.measured
+        )
         if method.profiles_visits and attributes and not self._buys_in_turn:
             self._batches = ProfileBatches(batch, fetched.lacking_profiles)
-        self._turns = Turns()
+        self._turns, self._memberships = Turns(), None
+        self.sampling = estimator if isinstance(estimator, SamplingEstimator) else None
+        if settings.groups.audiences:
+            self._turns.wait(None, NeedAudiences(), 0)
+            size = settings.prices.tie_batch or 1
+            self._memberships = ProfileBatches(
+                size, fetched.lacking_memberships, NeedMemberships, _MEMBERSHIP_PATIENCE
+            )
         for walk in walks:
             self._turns.wait(
                 Task(walk), NeedCounts((START,)) if self.uses_counts else NeedList(START)
@@ -128,18 +154,40 @@ class WalkRunner:
 
     @property
     def can_skip_profiles(self) -> bool:
+        if isinstance(self.next_need, NeedAudiences | NeedMemberships):
+            return True
         return self.method.profiles_visits and isinstance(self.next_need, NeedProfiles)
 
     def skip_profiles(self) -> None:
-        """Ask for no more profiles. The walk goes on, and group figures stay as they are now."""
+        """Ask for no more of what `next_need` asks for, and let the walk go on.
+
+        Without profiles, group figures stay as they are now. Audiences go on by the lists alone.
+        """
+        if not isinstance(self.next_need, NeedProfiles):
+            self.memberships_until, self._memberships = self.answers, None
+            self.fetched.lacks_memberships = True
+            return
         self._snapshots.freeze_groups(self.steps)
         self.profiles_until, self._batches, self._buys_in_turn = self.answers, None, False
 
     def snapshot(self) -> Snapshot:
-        moment = self._taken, self.answers, self.is_exhausted, self.profiles_until
+        moment = (
+            self._taken,
+            self.answers,
+            self.is_exhausted,
+            self.profiles_until,
+            self.memberships_until,
+        )
         if self._latest is None or self._latest[0] != moment:
             self._latest = moment, self._snapshots.take(self.steps, self.is_exhausted)
         return self._latest[1]
+
+    def weighted_accounts(self) -> tuple[Ints, Floats] | None:
+        """A sample of accounts whose weights sum to the nodes, or None if there is none yet."""
+        if self.is_exhausted:
+            nodes = np.flatnonzero(readable_component(self.fetched))
+            return nodes, np.ones(len(nodes))
+        return self.sampling.weighted_accounts() if self.sampling else None
 
     def _begin_turn(self) -> None:
         task, need = self._turns.pop()
@@ -174,15 +222,16 @@ class WalkRunner:
 
     def _take(self, step: Any) -> None:
         self._taken += 1
-        if self._batches:
-            for need in self._batches.visit(
-                node for node in step.labelled if node not in self.fetched.unreadable
-            ):
-                self._turns.wait(None, need)
         if self._taken > self.settings.burn_in:
             self.steps += 1
             for estimator in self._snapshots.estimators:
                 estimator.update(step)
+        if (self._batches or self._memberships) and self.method.profiles_visits:
+            nodes = [*step.labelled, *(self.sampling.newly_sampled() if self.sampling else ())]
+            nodes = [node for node in nodes if node not in self.fetched.unreadable]
+            for batches in filter(None, (self._batches, self._memberships)):
+                for need in batches.visit(nodes):
+                    self._turns.wait(None, need)
 
     def _end_wait(self, need: Need, answer: Answer | None) -> None:
         self._turn_answers += 1
@@ -199,7 +248,8 @@ class WalkRunner:
     def _is_passed_over(self, task: Task | None, need: Need) -> bool:
         """Whether this is a need for profiles that will not be asked for."""
         if not isinstance(need, NeedProfiles):
-            return False
+            is_optional = isinstance(need, NeedAudiences | NeedMemberships)
+            return is_optional and self.fetched.lacks_memberships
         return not self._buys_in_turn if task and self._in_turn else self.profiles_until is not None
 
     def _lacks_in_turn(self, need: NeedProfiles) -> bool:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from .estimates import Estimate, ResultWarning, Snapshot
 from .graph import FetchedGraph
-from .quantities import BEHIND_HUBS, quantity_of
+from .quantities import BEHIND_HUBS, is_overlap, quantity_of
 
 NO_ESTIMATE = ResultWarning(
     "no_estimate",
@@ -40,7 +42,7 @@ _LARGE_SHARE_BEHIND_HUBS = 0.1
 
 
 # These concern only some quantities. Any other warning casts doubt on every interval.
-_PARTIAL = frozenset({"no_estimate", "never_seen", "missing_profiles"})
+_PARTIAL = frozenset({"no_estimate", "never_seen", "missing_profiles", "missing_memberships"})
 
 
 def doubts_intervals(warnings: Iterable[ResultWarning]) -> bool:
@@ -79,17 +81,28 @@ def hubs_left_out(
 def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarning]:
     """The estimator's warnings, and those that hold whatever the method."""
     warnings = list(snapshot.warnings)
-    if any(estimate.value is None for estimate in snapshot.estimates.values()):
+    # A ratio to the ties of a group that was never seen is covered by that warning.
+    estimates = {k: e for k, e in snapshot.estimates.items() if not k.startswith("homophily[")}
+    if any(estimate.value is None for estimate in estimates.values()):
         warnings.insert(0, NO_ESTIMATE)
-    unseen = [key for key, estimate in snapshot.estimates.items() if is_unseen(key, estimate)]
-    # That no attribute was ever missing, or nobody found behind a hub, is good news.
-    if unseen := [key for key in unseen if key not in ("unknown_share", BEHIND_HUBS)]:
+    unseen = [key for key, estimate in estimates.items() if is_unseen(key, estimate)]
+    # These are often 0 in truth, with nothing amiss.
+    usual = ("unknown_share", "reciprocity", BEHIND_HUBS)
+    if unseen := [k for k in unseen if k not in usual and not is_overlap(k, fetched.groups)]:
         listed = ", ".join(unseen[:5]) + (" and more" if len(unseen) > 5 else "")
         message = (
             f"Never seen: {listed}. Read the upper bound, not the zero; check the spelling of "
             "any group's value, or use a larger --budget."
         )
         warnings.append(ResultWarning("never_seen", message))
+    hubs = np.array(fetched.counts.hubs if fetched.lacks_memberships else [], dtype=np.int64)
+    if unchecked := len(fetched.lacking_memberships(hubs)):
+        message = (
+            f"The audiences leave out {unchecked:,} hubs, because no call was left to learn whom "
+            "they follow, so ties and triangles in audiences are too few. Run again with a larger "
+            "--budget."
+        )
+        warnings.append(ResultWarning("missing_memberships", message))
     behind, nodes = (snapshot.estimates.get(key, Estimate()) for key in (BEHIND_HUBS, "nodes"))
     share = (behind.value or 0) / (nodes.value or 1)
     if share > _LARGE_SHARE_BEHIND_HUBS and behind.low != behind.high:

@@ -80,6 +80,9 @@ def counted_by_hand(graph, groups=None):
         "global_clustering": nx.transitivity(network),
         "wedges": sum(degree * (degree - 1) // 2 for _, degree in network.degree),
         "mean_degree": 2 * edges / nodes,
+        "assortativity": 0
+        if nx.is_regular(network)
+        else nx.degree_assortativity_coefficient(network),
     }
     for name, members in (groups or {}).items():
         values[f"nodes[{name}]"], values[f"share[{name}]"] = len(members), len(members) / nodes

@@ -20,6 +20,8 @@ Theory of operation
    variates (`pooling`, `totals`), carrying each batch's error along by the delta method.
 8. The errors' spread gives an interval (`variance`, `intervals`), which is raised where the walk
    may not have entered some community (`diagnostics`).
+9. The same steps give a weighted sample of accounts, for groups' sizes, means and breakdowns
+   (`account_draws`, `account_sample`, `account_estimates`, `audience_estimates`).
 
 docs/methods.md states the formulas.
 """

@@ -40,6 +40,11 @@ NOVELTY_RESIDUALS, SIZE_RESIDUALS = _several(NOVELTY_COUNT), _several(SIZE_COUNT
 SHORTEST_RETURN, LONGEST_RETURN = 8, 31
 RETURNS, RETURN_PAIRS, VISITED_DEGREES = (next(_place) for _ in range(3))
 
+# Sums over ties, in the order of `quantities.DEGREE_SUMS`. Then the ties whose directions were
+# seen, and the mutual ones among them.
+DEGREE_SUMS = _several(4)
+DIRECTED_TIES, MUTUAL_TIES = next(_place), next(_place)
+
 # Yardsticks: the counts of some accounts, and the follows that walkable accounts share with them.
 HUB_COUNTS, HUB_FOLLOWS, ORDINARY_FOLLOWS = (next(_place) for _ in range(3))
 SIZE_CLASSES = 4

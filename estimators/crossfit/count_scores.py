@@ -8,6 +8,7 @@ from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
 from .core import TourStep
 from .hub_sums import HubSums
+from .hub_ties import HubTies
 from .known_part import OUTSIDE
 from .list_samples import has_large_samples, largest_small_size
 from .pattern_table import NODE, TRIANGLE, WEDGE
@@ -25,7 +26,8 @@ class CountScores:
 
     def __init__(self, fetched: FetchedGraph, tally: Tally) -> None:
         self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
-        self.hubs = HubSums(fetched, tally)
+        self.ties = HubTies(fetched, tally)
+        self.hubs = HubSums(fetched, tally, self.ties)
         self._weighs_visits = has_large_samples(fetched)
         self._yardstick_size = 0
         # By account: its weight in each yardstick, and the follows that it shares with the core.
@@ -61,6 +63,7 @@ class CountScores:
             self._fetched.lists[node],
             self._follows(node),
         )
+        self.ties.note_list(node)
         if self._as_ordinary[node]:
             self._weigh_ordinary(np.array([node]), -1)
         self._core_follows[entries] += follows
@@ -84,7 +87,7 @@ class CountScores:
         if self._weighs_visits:
             is_hub = self._counts.is_hub[step.drawn]
             visits = 0.0 if is_hub else degree / max(degree - float(visit.hubs.weights.sum()), 1)
-        return visits, 1 - self._small_share(step.node, visit)
+        return visits, 1 - self.small_share(step.node, visit)
 
     def end_visit(self, step: TourStep, scores: Floats, visits: float, per_pair: float) -> None:
         if not step.survey or (visit := step.survey.visit) is None:
@@ -99,7 +102,7 @@ class CountScores:
             self._add_unnamed_hubs(scores, visit.hubs, weight)
             self._add_list_shares(scores, step.node, visit, visits)
             for small in visit.small:
-                self._add_small(scores, small, weight * self._small_share(small.node, visit))
+                self._add_small(scores, small, weight * self.small_share(small.node, visit))
             if self._weighs_visits:
                 self._add_size_residuals(scores, step, visit)
             self.leaves_per_step = 1 + min(visit.small_rate, self._counts.prices.profile_batch)
@@ -152,6 +155,8 @@ class CountScores:
         row[c.HUB_TIES] += weights.sum()
         row[c.HUB_SHORTER_LIST] += weights @ (sample.directions & shorter != 0)
         row[c.HUB_MUTUAL] += weights @ (sample.directions == MUTUAL)
+        degree = len(self._fetched.lists[node])
+        self.ties.add(row, degree, sample.hubs, sample.directions, weight * sample.weights)
         if self._tally.groups:
             self._add_hub_wedges(row, node, sample.hubs, weights)
 
@@ -195,7 +200,7 @@ class CountScores:
         scores[c.VISITED_TIES] += visits
         scores[c.VISITED_READABLE] += visits * (1 - visit.weights @ unreadable / len(follows))
 
-    def _small_share(self, node: int, visit: Visit) -> float:
+    def small_share(self, node: int, visit: Visit) -> float:
         """The share of an account that samples of small accounts stand for, rather than visits.
 
         This is the balance heuristic of multiple importance sampling: each by its sampling rate.
@@ -207,8 +212,7 @@ class CountScores:
         return visit.small_rate / (visit.small_rate + size)
 
     def _add_small(self, scores: Floats, small: SmallAccount, weight: float) -> None:
-        # It could have been drawn from the list of each neighbour that can be walked on.
-        weight *= small.weight / max(small.readable_degree - len(small.hubs), 1)
+        weight *= small.weight / small.walkable
         found = self._tally.patterns.sums(
             NODE, np.array([weight]), self._tally.observed_codes[small.node]
         )

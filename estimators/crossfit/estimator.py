@@ -4,18 +4,24 @@ from collections import deque
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..estimates import Estimate, Snapshot
 from ..graph import FetchedGraph
 from ..groups import Groups
 from ..method import Settings
-from ..quantities import is_about_groups, result_keys
+from ..quantities import is_about_groups, quantity_of, result_keys
 from ..warnings import FEW_COLLISIONS
+from .account_draws import AccountDraws
+from .account_estimates import FEWEST_BATCHES, AccountEstimates
+from .account_sample import AccountSample
+from .audience_estimates import audience_estimates
 from .core import TourStep
 from .diagnostics import walk_warnings
 from .floors import Floors
 from .intervals import IntervalBuilder
+from .pooling import Pool
 from .scorer import Scorer
-from .totals import estimate_totals, has_enough_steps
+from .totals import Totals, estimate_totals, has_enough_steps
 
 
 class CrossFit:
@@ -33,24 +39,32 @@ class CrossFit:
     """
 
     def __init__(self, fetched: FetchedGraph, settings: Settings, uses_counts: bool) -> None:
-        self._fetched, self._settings = fetched, settings
-        self._keys = result_keys(settings.groups, uses_counts)
+        self._fetched, self._settings, groups = fetched, settings, settings.groups
+        self._keys = result_keys(groups, uses_counts, settings.has_follows)
         self._plain = Scorer(fetched, Groups(), settings.walkers, uses_counts)
         # Profiles come in batches, so the groups' scorer runs a few steps behind the plain one.
-        self._grouped = None
-        if settings.groups:
-            self._grouped = Scorer(fetched, settings.groups, settings.walkers, uses_counts)
+        self._grouped = Scorer(fetched, groups, settings.walkers, uses_counts) if groups else None
         self._unlabelled: deque[TourStep] = deque()
+        self._draws = AccountDraws(fetched, settings, self._plain)
+        is_sampled = groups or groups.measured or settings.keeps_sample
+        self._sample = AccountSample(fetched, settings.walkers) if is_sampled else None
         self._floors = Floors(fetched)
         self._steps = self._oversized_draws = 0
 
     def update(self, step: TourStep) -> None:
-        self._plain.update(step)
+        scored = self._plain.update(step)
         self._steps += 1
         self._oversized_draws += step.drawn in self._fetched.oversized
-        if self._grouped:
-            self._unlabelled.append(step)
-            self._score_labelled(self._grouped)
+        if self._sample:
+            self._sample.add(self._draws.of(step, scored))
+        if grouped := self._grouped:
+            waiting = self._unlabelled
+            waiting.append(step)
+            while waiting and self._fetched.has_labels(np.array(grouped.accounts_in(waiting[0]))):
+                grouped.update(waiting.popleft())
+
+    def newly_sampled(self) -> list[int]:
+        return self._sample.newly_sampled() if self._sample else []
 
     def estimate(self) -> Snapshot:
         unknown = dict.fromkeys(self._keys, Estimate())
@@ -65,10 +79,8 @@ class CrossFit:
         estimates = unknown | intervals.estimates(
             [key for key in self._keys if not is_about_groups(key)]
         )
-        if self._grouped and (grouped := estimate_totals(self._grouped, self._fetched.counts)):
-            floors |= self._floors.by_group(self._grouped.admitted)
-            by_group = IntervalBuilder(grouped, floors, self._settings.known_totals, estimates)
-            estimates |= by_group.estimates([key for key in self._keys if is_about_groups(key)])
+        estimates |= self._by_group(floors, estimates)
+        estimates |= self._from_sample(totals, estimates["nodes"])
         # From walk version 3 on, the draws inside the core are no longer made.
         if self._settings.version > 2:
             oversized_draws = intervals.oversized_share()
@@ -80,9 +92,38 @@ class CrossFit:
             oversized_draws,
         )
 
-    def _score_labelled(self, scorer: Scorer) -> None:
-        waiting = self._unlabelled
-        while waiting and not self._fetched.lacking_profiles(
-            np.array(scorer.accounts_in(waiting[0]))
-        ):
-            scorer.update(waiting.popleft())
+    def weighted_accounts(self) -> tuple[Ints, Floats] | None:
+        totals = estimate_totals(self._plain, self._fetched.counts)
+        accounts = totals and self._accounts(totals, self.estimate().estimates["nodes"])
+        return accounts.weighted_accounts(self._fetched) if accounts else None
+
+    def _by_group(
+        self, floors: dict[str, float], overall: dict[str, Estimate]
+    ) -> dict[str, Estimate]:
+        scorer = self._grouped
+        if not scorer or not (totals := estimate_totals(scorer, self._fetched.counts)):
+            return {}
+        floors = floors | self._floors.by_group(scorer.admitted)
+        keys = [key for key in self._keys if is_about_groups(key) and not key.startswith("mean[")]
+        keys = [key for key in keys if self._names_give_groups or quantity_of(key).shape != "nodes"]
+        return IntervalBuilder(totals, floors, self._settings.known_totals, overall).estimates(keys)
+
+    def _from_sample(self, totals: Totals, nodes: Estimate) -> dict[str, Estimate]:
+        if not self._sample or not (accounts := self._accounts(totals, nodes)):
+            return {}
+        found = {} if self._names_give_groups else accounts.groups()
+        found |= audience_estimates(self._fetched, self._sample, accounts, totals)
+        return {key: found[key] for key in self._keys if key in found} | accounts.measures()
+
+    def _accounts(self, totals: Totals, nodes: Estimate) -> AccountEstimates | None:
+        pool = self._sample and Pool(self._sample.batches.filled())
+        if not self._sample or not pool or pool.count < FEWEST_BATCHES or not nodes.value:
+            return None
+        return AccountEstimates(self._sample, pool, totals, nodes)
+
+    @property
+    def _names_give_groups(self) -> bool:
+        """Whether lists show their entries' groups, so that counting those beats the sample."""
+        if self._plain.counts or self._settings.groups.needs_list:
+            return False
+        return bool(self._fetched.embedded[:2].any())

@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..graph import FetchedGraph
 from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
+from .hub_ties import HubTies
 from .met_hubs import MetHubs
 from .pattern_table import EDGE, NODE, TRIANGLE, WEDGE
 from .samples import PageSample, PanelSample, Survey
@@ -56,7 +57,7 @@ class _Member:
 class HubSums:
     """All sums have the columns of a tally's row."""
 
-    def __init__(self, fetched: FetchedGraph, tally: Tally) -> None:
+    def __init__(self, fetched: FetchedGraph, tally: Tally, ties: HubTies) -> None:
         self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
         self._columns = len(tally.part.row)
         self._pairs, self._triples = SampleSums(self._columns), SampleSums(self._columns)
@@ -64,8 +65,8 @@ class HubSums:
         self._window: deque[_Member] = deque()
         self._tied = np.zeros((0, 0), dtype=np.bool_)
         self._met, self._repeats = 0, 0.0
-        self._page_units = 0.0
-        self._one = cache(self._row)
+        self._page_units, self._ties = 0.0, ties
+        self._one = lru_cache(1024)(self._row)
 
     def update(self, survey: Survey) -> None:
         self._met, self._repeats = survey.hubs_met, survey.hub_repeats
@@ -143,15 +144,18 @@ class HubSums:
         closing = self._tied[tied][:, tied] * np.outer(weights, weights) * new.weight
         if not closing.any():
             return
-        own, codes = self._code(new.hub), [self._code(member.hub) for member in members]
-        distinct, places = np.unique(codes, return_inverse=True)
-        # For each member, its triangles' weights by the third corner's code.
-        by_code = (closing + closing.T) @ np.eye(len(distinct))[places]
-        for member, code, thirds in zip(members, codes, by_code.tolist(), strict=True):
-            for third, weight in zip(distinct.tolist(), thirds, strict=True):
-                found = weight * self._one(TRIANGLE, own, code, third)
-                member.sums[1] += found
-                self._credit(self._triples, 1, found / 2, new)
+        codes = self._tally.observed_codes[[member.hub for member in members]]
+        later, earlier = np.nonzero(closing)
+        found = np.zeros(self._columns)
+        corners = self._code(new.hub), codes[later], codes[earlier]
+        sums = self._tally.patterns.sums(TRIANGLE, closing[later, earlier], *corners)
+        found[c.PATTERNS : c.PATTERNS + len(sums)] = sums
+        self._credit(self._triples, 1, found, new)
+        # For the errors alone, each member is taken to have its share of every pattern.
+        for member, share in zip(
+            members, (closing + closing.T).sum(axis=0) / closing.sum(), strict=True
+        ):
+            member.sums[1] += share * found
 
     def _credit(self, sums: SampleSums, place: int, found: Floats, *members: _Member) -> None:
         sums.total += found
@@ -161,7 +165,10 @@ class HubSums:
     def _tie_sums(self, first: int, second: int) -> Floats:
         counts, directions = self._counts, self._counts.directions(first, second)
         row = self._one(EDGE, self._code(first), self._code(second)).copy()
-        is_mutual = directions == MUTUAL
+        is_mutual, pair = directions == MUTUAL, np.array([first, second])
+        self._ties.add(
+            row, self._ties.degrees(pair)[0], pair[1:], np.array([directions]), np.ones(1)
+        )
         row[c.HUB_FOLLOWS] = 2 * (1 + (is_mutual and counts.prices.lists > 1))
         for hub, on_following in ((first, FOLLOWS), (second, FOLLOWED)):
             is_following_shorter = counts.counts[hub, FOLLOWING] <= counts.counts[hub, FOLLOWERS]
@@ -189,6 +196,9 @@ class HubSums:
                 row += self._row(TRIANGLE, first, own, last) * small.triangles / len(first)
             row[c.BANDS + len(self._fetched.lists[small.node]).bit_length() - 1] = 1
             row[c.LOCAL_CLUSTERING], row[c.HUB_FOLLOWS] = small.clustering, len(hubs)
+            entries = self._fetched.lists[small.node]
+            directions = self._fetched.directions[small.node][np.isin(entries, small.hubs)]
+            self._ties.add(row, len(entries), small.hubs, directions, np.ones(len(hubs)))
             found += small.weight * row
         weight = page.reliability
         self._pages.total += weight * found

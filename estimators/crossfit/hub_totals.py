@@ -23,7 +23,7 @@ class HubTotals:
     ) -> None:
         self._pool, self._counts = pool, counts
         self._nodes_column = nodes_column
-        self._met = met = scores.hubs.met()
+        self.met = met = scores.hubs.met()
         self._hubs, self._chances = met.hubs, met.chances
         self._among, self._among_errors, self._one_triangle = scores.hubs.among_hubs(met)
         behind = scores.hubs.behind_hubs(met)
@@ -40,6 +40,13 @@ class HubTotals:
     @property
     def count(self) -> float:
         return float((1 / self._chances).sum())
+
+    @property
+    def degree_error(self) -> float:
+        """The relative error of degrees that were taken from counts, beyond that of sampling."""
+        if not len(self._hubs):
+            return 0.0
+        return _HUB_DEGREES_ERROR / 3 if self._counts.give_degrees else _HUB_DEGREES_ERROR
 
     @property
     def walkable_share(self) -> ValueWithErrors:
@@ -119,5 +126,5 @@ class HubTotals:
         ) / 2, bands.astype(float)
 
     def _over_hubs(self, values: Floats) -> ValueWithErrors:
-        total, error = self._met.total(values)
+        total, error = self.met.total(values)
         return self._pool.uncertain(total, {Source.UNMET_HUBS: error})

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ..delta_method import ValueWithErrors
 from ..estimates import DegreeBand, Estimate, exactly
+from ..groups import split_key
 from ..intervals import UNSEEN_HITS, linear_interval, log_interval, t_quantile
 from ..quantities import (
     BEHIND_HUBS,
@@ -14,7 +15,6 @@ from ..quantities import (
     Quantity,
     is_count,
     quantity_of,
-    total_name,
     value_of,
 )
 from . import columns as c
@@ -103,13 +103,26 @@ class IntervalBuilder:
 
     def _derived(self, key: str) -> Estimate:
         quantity = quantity_of(key)
-        estimate = self._ratio(value_of(key, self._totals), quantity)
+        totals = self._all.by_name if quantity.is_scale_free else self._totals
+        ratio = value_of(key, totals)
+        if key == "assortativity":
+            ratio = self._with_hub_degrees(ratio)
+        estimate = self._ratio(ratio, quantity)
         if quantity.rare_total is None or estimate.value is None:
             return estimate
-        rare = total_name(quantity.rare_total, key)
-        more = self._totals[rare] + UNSEEN_HITS * self._one_sample(rare)
-        change = value_of(key, ChainMap({rare: more}, self._totals)) - value_of(key, self._totals)
+        rare = quantity.rare_total.format(*split_key(key)[1])
+        more = totals[rare] + UNSEEN_HITS * self._one_sample(rare)
+        change = value_of(key, ChainMap({rare: more}, totals)) - ratio
         return _raised(estimate, change.value, quantity.high)
+
+    def _with_hub_degrees(self, correlation: ValueWithErrors) -> ValueWithErrors:
+        """Allow for hubs' degrees coming from counts. Equal degrees leave the correlation open."""
+        pool, hubs = self._all.pool, self._all.hubs
+        if math.isnan(correlation.value):
+            return pool.uncertain(0, {Source.HUB_DEGREES: 1})
+        return correlation * pool.uncertain(
+            1, {Source.HUB_DEGREES: hubs.degree_error if hubs else 0}
+        )
 
     def _ratio(self, ratio: ValueWithErrors, quantity: Quantity) -> Estimate:
         margin = self._margin(ratio) * math.sqrt(1 + self._mixing.slowness)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..compiling import constant, kernel
+from ..needs import MUTUAL
 from . import columns as c
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
@@ -29,7 +30,8 @@ ACCOUNT = np.dtype(
         ("triangles", np.float64),
         # For an account outside: the sum of 1 / degree over its namers.
         ("core_weight", np.float64),
-        # For a listed account: its entries' values summed, their squares, and 1 / their pairs.
+        # For a listed account: its entries, their values summed, their squares, 1 / their pairs.
+        ("degree", np.float64),
         ("entry_sum", np.float64),
         ("entry_squares", np.float64),
         ("per_pair", np.float64),
@@ -50,6 +52,7 @@ Accounts = NDArray[Any]
 # Places in `KnownPart.blocks`: the room used, and from there on the free blocks of each size.
 _USED, _FREE = 0, 1
 BLOCK_SIZES = 32
+_MOST_CODES_TO_SUM_BY = 24
 
 
 class KnownPart(NamedTuple):
@@ -86,6 +89,31 @@ def add_controls(row: Floats, account: Any, weight: float) -> None:
         row[c.CORE_PAIRS] += weight * pairs
         row[c.CORE_TIES] += weight * account["triangles"]
         row[c.CORE_CLUSTERING] += weight * account["triangles"] * 2 / pairs / count
+
+
+@kernel
+def add_degrees(row: Floats, first: float, second: float, weight: float) -> None:
+    """Add a tie whose ends have these degrees."""
+    row[c.DEGREE_SUMS] += weight
+    row[c.DEGREE_SUMS + 1] += weight * (first + second)
+    row[c.DEGREE_SUMS + 2] += weight * (first * first + second * second)
+    row[c.DEGREE_SUMS + 3] += weight * first * second
+
+
+@kernel
+def add_direction(row: Floats, directions: Ints, at: int, weight: float) -> None:
+    """Add the tie at this place of a list. `directions` is empty where ties have none."""
+    if len(directions):
+        row[c.DIRECTED_TIES] += weight
+        row[c.MUTUAL_TIES] += weight * (directions[at] == MUTUAL)
+
+
+@kernel
+def square_of_codes(table: PatternTable) -> Floats:
+    """Room to sum shapes by two corners' codes. With many codes it is empty, and each shape is
+    added by itself."""
+    codes = len(table.memberships) if len(table.memberships) <= _MOST_CODES_TO_SUM_BY else 0
+    return np.zeros((codes, codes))
 
 
 @kernel
@@ -139,22 +167,27 @@ def add_correction(
     if (code == imputed_code and value == imputed) or not account["namer_count"]:
         return
     codes, change = len(table.memberships), value - imputed
-    edges, wedges, triangles = (
-        np.zeros((codes, 1)),
-        np.zeros((codes, codes)),
-        np.zeros((codes, codes)),
-    )
+    edges, wedges, triangles = np.zeros((codes, 1)), square_of_codes(table), square_of_codes(table)
+    ends = (code, weight * value), (imputed_code, -weight * imputed)
     for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
         namer, ties = accounts[part.namers[at]], 0
         edges[namer["code"], 0] += 1
         for other in range(codes):
-            wedges[namer["code"], other] += part.entry_sums[namer["slot"], other]
-        wedges[namer["code"], imputed_code] -= imputed
+            found = part.entry_sums[namer["slot"], other] - imputed * (other == imputed_code)
+            if len(wedges):
+                wedges[namer["code"], other] += found
+            elif found:
+                for own, signed in ends:
+                    add(table, row, WEDGE, own, namer["code"], other, signed * found)
         if account["triangles"]:
             for place in range(namer["namers_at"], namer["namers_at"] + namer["namer_count"]):
                 if part.marks[part.namers[place]] == NAMER:
-                    triangles[namer["code"], accounts[part.namers[place]]["code"]] += 0.5
-                    ties += 1
+                    third, ties = accounts[part.namers[place]]["code"], ties + 1
+                    if len(triangles):
+                        triangles[namer["code"], third] += 0.5
+                        continue
+                    for own, signed in ends:
+                        add(table, row, TRIANGLE, own, namer["code"], third, signed / 2)
         before = namer["triangles"] * namer["per_pair"]
         after = before + change * ties * namer["per_pair"]
         if commit:
@@ -166,7 +199,7 @@ def add_correction(
             namer["per_pair"] = per_pair(namer["entry_sum"], namer["entry_squares"])
             after = namer["triangles"] * namer["per_pair"]
         row[c.LOCAL_CLUSTERING] += weight * (after - before)
-    for own, signed in ((code, weight * value), (imputed_code, -weight * imputed)):
+    for own, signed in ends:
         add(table, row, NODE, own, NONE, NONE, signed)
         add_by_codes(table, row, EDGE, own, edges, signed)
         add_by_codes(table, row, WEDGE, own, wedges, signed)
@@ -179,6 +212,7 @@ def admit(
     table: PatternTable,
     node: int,
     entries: Ints,
+    directions: Ints,
     status: int,
     code: int,
     slot: int,
@@ -200,8 +234,8 @@ def admit(
     if status >= HIDDEN:
         row[c.HIDDEN_ENTRIES + status - HIDDEN] += account["namer_count"]
     if status == LISTED:
-        account["slot"] = slot
-        _add_list(part, table, node, entries)
+        account["slot"], account["degree"] = slot, len(entries)
+        _add_list(part, table, node, entries, directions)
     mark_namers(part, node, UNMARKED)
     if status == LISTED:
         _name_entries(part, node, entries)
@@ -209,13 +243,18 @@ def admit(
 
 
 @kernel
-def _add_list(part: KnownPart, table: PatternTable, node: int, entries: Ints) -> None:
+def _add_list(
+    part: KnownPart, table: PatternTable, node: int, entries: Ints, directions: Ints
+) -> None:
     accounts, row, account = part.accounts, part.row, part.accounts[node]
     codes = len(table.memberships)
     sums, squares = part.entry_sums[account["slot"], :codes], np.zeros(codes)
-    nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), np.zeros((codes, codes))
-    for entry in entries:
+    nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), square_of_codes(table)
+    for place, entry in enumerate(entries):
         other = accounts[entry]
+        if other["status"] == LISTED:
+            add_degrees(row, account["degree"], other["degree"], 1.0)
+            add_direction(row, directions, place, 1.0)
         sums[other["code"]] += other["value"]
         squares[other["code"]] += other["value"] * other["value"]
         if other["status"] >= HIDDEN:
@@ -227,7 +266,11 @@ def _add_list(part: KnownPart, table: PatternTable, node: int, entries: Ints) ->
         for at in range(other["namers_at"], other["namers_at"] + other["namer_count"]):
             if part.marks[part.namers[at]] == NAMER:
                 namer = accounts[part.namers[at]]
-                triangles[namer["code"], other["code"]] += other["value"]
+                if len(triangles):
+                    triangles[namer["code"], other["code"]] += other["value"]
+                else:
+                    own = account["code"]
+                    add(table, row, TRIANGLE, own, namer["code"], other["code"], other["value"])
                 namer["triangles"] += other["value"]
                 row[c.LOCAL_CLUSTERING] += other["value"] * namer["per_pair"]
                 ties += 1

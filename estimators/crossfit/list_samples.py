@@ -44,6 +44,11 @@ def has_large_samples(fetched: FetchedGraph) -> bool:
     return prices.counts_embedded or prices.profile_batch >= _LARGE_SAMPLE
 
 
+def list_price(fetched: FetchedGraph, node: int) -> int:
+    prices, both = fetched.counts.prices, fetched.counts.of(node) or (1, 1)
+    return sum(prices.pages(count) for count in both[: prices.lists] if count) or 1
+
+
 def largest_small_size(fetched: FetchedGraph) -> int:
     """An account is small if about two calls count all its neighbours."""
     prices = fetched.counts.prices
@@ -112,7 +117,7 @@ class ListSampler:
         small, rate, branches = list[SmallAccount](), self._small_rate(), list[Asking[None]]()
 
         def check_hubs() -> Asking[None]:
-            calls = _HUB_PAIRS_SHARE * self._price(node)
+            calls = _HUB_PAIRS_SHARE * list_price(self._fetched, node)
             found = yield from self.hub_sample(node, sample.places, sample.weights, calls, rng)
             self._core.hub_samples.setdefault(node, found)
 
@@ -121,7 +126,7 @@ class ListSampler:
                 small.append(found)
 
         if node not in self._core.hub_samples:
-            self.calls += self._price(node)
+            self.calls += list_price(self._fetched, node)
             branches.append(check_hubs())
         branches += [read_small(*chosen) for chosen in self._choose_small(node, sample, rate, rng)]
         yield Fork(branches)
@@ -236,7 +241,3 @@ class ListSampler:
             named[self._fetched.lists.get(node, [])] = True
         self._core_seen = len(self._core.order)
         return named
-
-    def _price(self, node: int) -> int:
-        prices, both = self._counts.prices, self._counts.of(node) or (1, 1)
-        return sum(prices.pages(count) for count in both[: prices.lists] if count) or 1

@@ -45,6 +45,7 @@ CROSSFIT = Method(
     handles_groups=True,
     profiles_visits=True,
     counts_hubs=True,
+    samples_accounts=True,
     bounds_free_steps_from=3,
     trusts_known_totals=False,
     description=(

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..compiling import constant, kernel
 from ..groups import UNKNOWN_BIT, Groups, group_key
-from ..patterns import UNKNOWN_NODES, patterns
+from ..patterns import UNKNOWN_NODES, counted_patterns
 from .columns import PATTERNS
 
 SHAPES = ("nodes", "edges", "wedges", "triangles")
@@ -37,13 +37,15 @@ class Patterns:
     """`names` has each pattern's total. Code 0 is that of an account in no group."""
 
     def __init__(self, groups: Groups) -> None:
-        place = {name: at for at, name in enumerate(groups.names, 1)}
-        self._bits = np.array([*(groups.bit(name) for name in groups.names), UNKNOWN_BIT])
+        place = {name: at for at, name in enumerate(groups.masks)}
+        self._masks = np.array([*groups.masks.values(), UNKNOWN_BIT])
         wanted: list[tuple[str, str, tuple[int, ...]]] = [
             (shape, shape, (0,) * 3) for shape in SHAPES
         ]
-        wanted += [(s, group_key(s, *c), tuple(place[n] for n in c)) for s, c in patterns(groups)]
-        wanted += [("nodes", UNKNOWN_NODES, (len(self._bits),))] * bool(groups.attributes)
+        wanted += [
+            (s, group_key(s, *c), tuple(place[n] for n in c)) for s, c in counted_patterns(groups)
+        ]
+        wanted += [("nodes", UNKNOWN_NODES, (len(place),))] * bool(groups.label_attributes)
         wanted.sort(key=lambda pattern: SHAPES.index(pattern[0]))
         self.names = [name for _, name, _ in wanted]
         orders = np.zeros((len(wanted), 6, 3), dtype=np.int64)
@@ -53,30 +55,27 @@ class Patterns:
             distinct = list(dict.fromkeys(each))
             orders[at, : len(distinct), : len(corners)], counts[at] = distinct, len(distinct)
         firsts = np.searchsorted([SHAPES.index(shape) for shape, _, _ in wanted], range(5))
-        self.table = PatternTable(firsts, orders, counts, np.zeros((0, len(self._bits) + 1)))
+        self.table = PatternTable(firsts, orders, counts, np.zeros((0, len(self._masks))))
         self._codes: dict[int, int] = {}
-        self.code(0)
+        self.codes(np.zeros(1, dtype=np.int64))
 
     @property
     def code_count(self) -> int:
         return len(self.table.memberships)
 
-    def shape_of(self, pattern: int) -> int:
-        return int(self.table.firsts.searchsorted(pattern, "right")) - 1
-
-    def code(self, label: int) -> int:
-        if label not in self._codes:
-            self._codes[label] = self.new_code((label & self._bits != 0).astype(np.float64))
-        return self._codes[label]
-
     def codes(self, labels: Ints) -> Ints:
         distinct, places = np.unique(labels, return_inverse=True)
-        return np.array([self.code(label) for label in distinct.tolist()], dtype=np.int64)[places]
+        if new := [label for label in distinct.tolist() if label not in self._codes]:
+            self._codes |= {label: at for at, label in enumerate(new, self.code_count)}
+            self._extend(~np.array(new)[:, None] & self._masks == 0)
+        return np.array([self._codes[label] for label in distinct.tolist()], np.int64)[places]
 
     def new_code(self, shares: Floats) -> int:
-        memberships = np.vstack([self.table.memberships, [1, *shares]])
-        self.table = self.table._replace(memberships=memberships)
+        self._extend(np.array([[1, *shares]]))
         return self.code_count - 1
+
+    def _extend(self, rows: Floats) -> None:
+        self.table = self.table._replace(memberships=np.vstack([self.table.memberships, rows]))
 
     def sums(self, shape: int, weights: Floats, *codes: Ints | int) -> Floats:
         """Each pattern's sum of the weights of these shapes, whose corners have these codes."""

@@ -34,6 +34,7 @@ class Source(IntEnum):
     ORDINARY_YARDSTICK = 7
     YARDSTICKS_DISAGREE = 8
     KNOWN_TOTALS = 9
+    NODES = 10
 
 
 class Pool:
@@ -56,6 +57,11 @@ class Pool:
         for source, error in (errors or {}).items():
             found[self.count + source] = error
         return ValueWithErrors(float(value), found)
+
+    def mean(self, columns: list[int], scale: float) -> ValueWithErrors:
+        """The columns' total, for a ratio to another: its errors are not centred."""
+        by_batch = self.known[:, columns].sum(axis=1) + scale * self.scores[:, columns].sum(axis=1)
+        return self._sum(by_batch / self.times.sum())
 
     def plain_total(self, column: int, scale: float) -> float:
         return float(

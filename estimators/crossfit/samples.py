@@ -32,6 +32,11 @@ class SmallAccount(NamedTuple):
     readable_degree: int
 
     @property
+    def walkable(self) -> int:
+        """Its neighbours that can be walked on, from each of whose lists it could be drawn."""
+        return max(self.readable_degree - len(self.hubs), 1)
+
+    @property
     def clustering(self) -> float:
         pairs = self.readable_degree * (self.readable_degree - 1) / 2
         return self.triangles / pairs if pairs else 0.0

@@ -1,6 +1,7 @@
 """Scoring each step once, as it arrives, against the core as it then stood."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,30 @@ from .core import TourStep, Wedge
 from .count_scores import CountScores
 from .known_part import HUB, LISTED, OUTSIDE
 from .scores import correct_wedge, score_step, score_unwalkable_exit
-from .tally import NO_ENTRIES, Tally
+from .tally import NO_DIRECTIONS, NO_ENTRIES, Tally
 
 # A walker's first lists only say where it started, so they are counted but not scored. Where counts
 # are a yardstick, the scale does not rest on collisions with those first lists.
 _BURN_IN_LISTS, _BURN_IN_LISTS_WITH_COUNTS = 15, 4
 _NO_FLAGS = np.zeros(0, dtype=np.bool_)
+
+
+class Scored(NamedTuple):
+    """What a step came to. `cost` places it in a batch, and is None if it was not scored.
+
+    It stands for `time` steps and `visits` visits, and its account for `own_share` of itself.
+    """
+
+    admitted: list[int]
+    starts_afresh: bool
+    cost: int | None = None
+    time: float = 0.0
+    visits: float = 0.0
+    own_share: float = 1.0
+
+    @property
+    def begins_tour(self) -> bool:
+        return bool(self.time and not self.visits)
 
 
 class Scorer:
@@ -52,7 +71,7 @@ class Scorer:
             nodes += CountScores.hubs_in(step.survey)
         return [node for node in nodes if node not in self._fetched.unreadable]
 
-    def update(self, step: TourStep) -> None:
+    def update(self, step: TourStep) -> Scored:
         tally, core = self.tally, step.core
         if step.size > tally.size:
             tally.impute(step.size)
@@ -60,20 +79,26 @@ class Scorer:
             tally.observe(np.array(self.accounts_in(step)))
         if self.counts:
             self.counts.update(step)
-        for node in core.order[len(self.admitted) : step.core_size]:
+        for node in (admitted := core.order[len(self.admitted) : step.core_size]):
             self.admitted.append(node)
             if tally.admit(node) == LISTED and self.counts:
                 self.counts.admit(node, core.hub_samples.get(node))
-        if step.survey and step.survey.reopenings != self._reopenings:
-            self._start_afresh(step.survey.reopenings)
+        reopenings = step.survey.reopenings if step.survey else 0
+        if is_new := reopenings != self._reopenings:
+            self._start_afresh(reopenings)
         if not self._first_costs[step.walker]:
             self._first_costs[step.walker] = step.cost
         if (cost := step.cost - self._first_costs[step.walker] - self._burn_in) >= 0:
-            self._score(step, self.batches.at(step.walker, cost))
+            scored = Scored(
+                admitted, is_new, cost, *self._score(step, self.batches.at(step.walker, cost))
+            )
+        else:
+            scored = Scored(admitted, is_new)
         if self._fetched.unreadable or tally.groups:
             self._note_draw(step)
         elif tally.status.item(step.drawn) == OUTSIDE:
             tally.note_draw(step.drawn, True)
+        return scored
 
     def _start_afresh(self, reopenings: int) -> None:
         """The steps so far could not reach all of the network, so they say nothing of its size."""
@@ -86,11 +111,13 @@ class Scorer:
         if self.tally.status.item(step.drawn) == OUTSIDE:
             self.tally.note_draw(step.drawn, step.drawn not in self._fetched.unreadable)
 
-    def _score(self, step: TourStep, batch: Floats) -> None:
+    def _score(self, step: TourStep, batch: Floats) -> tuple[float, float, float]:
+        """Score the step, and give its time, its visits and its account's own share."""
         tally, scores = self.tally, batch[c.SCORE]
-        known = tally.part.row
+        known, visits, own_share = tally.part.row, 0.0, 1.0
         if tally.status.item(step.node) == OUTSIDE:
-            time = self._score_visit(step, scores)
+            visits, own_share = self._score_visit(step, scores)
+            time = visits
         elif tally.status.item(step.drawn) == OUTSIDE:
             # A walk that stayed in the core would take this many steps there for each exit.
             time = known.item(c.VOLUME) / max(-known.item(c.CUT), 1)
@@ -102,12 +129,13 @@ class Scorer:
                     tally.part, tally.patterns.table, scores, step.drawn, status, code
                 )
         else:
-            return
+            return 0.0, visits, own_share
         batch[c.KNOWN] += known if time == 1 else known * time
         if step.wedge and (tally.groups or self._fetched.unreadable):
             self._correct_wedge(scores, step.wedge)
+        return time, visits, own_share
 
-    def _score_visit(self, step: TourStep, scores: Floats) -> float:
+    def _score_visit(self, step: TourStep, scores: Floats) -> tuple[float, float]:
         fetched, tally, counts = self._fetched, self.tally, self.counts
         entries, status = fetched.lists[step.node], tally.status_of(step.drawn)
         visits, own_share = counts.begin_visit(step) if counts else (1.0, 1.0)
@@ -118,6 +146,7 @@ class Scorer:
             self._residuals[step.walker],
             step.node,
             entries,
+            fetched.directions.get(step.node, NO_DIRECTIONS),
             step.predecessor,
             step.drawn,
             fetched.lists[step.drawn] if status == LISTED else NO_ENTRIES,
@@ -137,7 +166,7 @@ class Scorer:
             self._correct_wedge(scores, wedge)
             if fetched.unreadable and not counts:
                 scores[c.LOCAL_CLUSTERING] += self._readable_less_full(step)
-        return visits
+        return visits, own_share
 
     def _correct_wedge(self, scores: Floats, wedge: Wedge) -> None:
         fetched, tally = self._fetched, self.tally

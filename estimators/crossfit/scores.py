@@ -25,9 +25,12 @@ from .known_part import (
     add_by_codes,
     add_controls,
     add_correction,
+    add_degrees,
+    add_direction,
     add_wedges,
     mark_namers,
     per_pair,
+    square_of_codes,
 )
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
@@ -63,6 +66,7 @@ def score_step(
     residuals: Floats,
     node: int,
     entries: Ints,
+    directions: Ints,
     predecessor: int,
     drawn: int,
     drawn_entries: Ints,
@@ -100,11 +104,20 @@ def score_step(
         add(table, row, NODE, code, NONE, NONE, weight * own_share)
 
     sums, squares = np.zeros(codes), np.zeros(codes)
-    edges, triangles = np.zeros((codes, 1)), np.zeros((codes, codes))
+    edges, triangles = np.zeros((codes, 1)), square_of_codes(table)
     own_triangles, readable, readable_squares = account["triangles"], 0.0, 0.0
     novelty, choices = np.zeros(c.NOVELTY_COUNT), 0
-    for entry in entries:
+    for place, entry in enumerate(entries):
         other = accounts[entry]
+        if other["status"] == LISTED:
+            add_degrees(row, 1.0 * len(entries), other["degree"], weight)
+            add_direction(row, directions, place, weight)
+        elif other["status"] == OUTSIDE and len(directions):
+            # The samples of hubs, and a draw that proves unreadable, take those entries out again.
+            unreadable = 1.0 * (entry == drawn and drawn_status >= HIDDEN)
+            add_direction(
+                row, directions, place, (weight * (1 - other["hub_weight"]) - unreadable) / 2
+            )
         sums[other["code"]] += other["value"]
         squares[other["code"]] += other["value"] * other["value"]
         belief = _readability(other, entry, is_counted, is_unreadable)
@@ -126,8 +139,15 @@ def score_step(
             for at in range(other["namers_at"], other["namers_at"] + other["namer_count"]):
                 if part.marks[part.namers[at]] == NAMER:
                     namer = accounts[part.namers[at]]
-                    triangles[namer["code"], other["code"]] += imputed
-                    triangles[namer["code"], other["observed_code"]] += as_hub
+                    if len(triangles):
+                        triangles[namer["code"], other["code"]] += imputed
+                        triangles[namer["code"], other["observed_code"]] += as_hub
+                    else:
+                        for third, found in (
+                            (other["code"], imputed),
+                            (other["observed_code"], as_hub),
+                        ):
+                            add(table, row, TRIANGLE, code, namer["code"], third, weight * found)
                     row[c.LOCAL_CLUSTERING] += weight * (imputed + as_hub) * namer["per_pair"]
                     own_triangles += belief
     add_by_codes(table, row, EDGE, code, edges, weight)
@@ -156,6 +176,7 @@ def score_step(
         closing = _score_edge(
             part, table, row, account, target, drawn_entries, is_counted, is_unreadable
         )
+        add_degrees(row, 1.0 * len(entries), 1.0 * len(drawn_entries), 0.5)
         # Both ends' clustering is scored where both ends' pairs are known.
         far_pairs = per_pair(1.0 * len(drawn_entries), 1.0 * len(drawn_entries))
         both = own_share * pairs if len(is_counted) else (pairs + far_pairs) / 2
@@ -247,8 +268,9 @@ def _correct_draw(
     for end, signed in ((code, value), (target["code"], -target["value"])):
         add(table, row, EDGE, own, end, NONE, signed * share * (0.5 if status == LISTED else 1.0))
         for other in range(len(sums)):
-            add(table, row, WEDGE, end, own, other, signed * sums[other])
-            add(table, row, TRIANGLE, end, own, other, signed * namers[other])
+            if sums[other] or namers[other]:
+                add(table, row, WEDGE, end, own, other, signed * sums[other])
+                add(table, row, TRIANGLE, end, own, other, signed * namers[other])
 
 
 @kernel

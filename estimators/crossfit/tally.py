@@ -10,6 +10,7 @@ from .known_part import ACCOUNT, BLOCK_SIZES, HIDDEN, HUB, LISTED, OVERSIZED, Kn
 from .pattern_table import Patterns
 
 NO_ENTRIES = np.zeros(0, dtype=np.int32)
+NO_DIRECTIONS = np.zeros(0, dtype=np.int8)
 _FIRST_IMPUTATION = 20
 # Imputing a rare group would count many false ties, and their correction would swamp the true ones.
 _LEAST_IMPUTED_SHARE = 0.3
@@ -27,7 +28,7 @@ class Tally:
         self.part = KnownPart(nobody, marks, namers, blocks, np.zeros((1024, 1)), row)
         self.size = self.listed = 0
         self._draws = self._readable_draws = 0
-        self._drawn_memberships = np.zeros(len(groups.members) + 1)
+        self._drawn_memberships = np.zeros(self.patterns.table.memberships.shape[1] - 1)
         self._imputed_code, self._next_imputation = 0, _FIRST_IMPUTATION
         self._grow(1024)
 
@@ -49,7 +50,7 @@ class Tally:
             self.values[first:size] = (self._readable_draws + 1) / (self._draws + 1)
         if self.groups and size > first:
             codes = np.full(size - first, self._imputed_code)
-            if not self.groups.uses_degree and (known := self._fetched.embedded[first:size]).any():
+            if not self.groups.needs_list and (known := self._fetched.embedded[first:size]).any():
                 codes[known] = self.patterns.codes(
                     self._fetched.labels(np.arange(first, size)[known])
                 )
@@ -80,7 +81,8 @@ class Tally:
         entries = self._fetched.lists[node] if status == LISTED else NO_ENTRIES
         if slot == len(self.part.entry_sums):
             self.part = self.part._replace(entry_sums=grown(self.part.entry_sums, slot + 1))
-        while needed := admit(self.part, self.patterns.table, node, entries, status, code, slot):
+        listed = entries, self._fetched.directions.get(node, NO_DIRECTIONS)
+        while needed := admit(self.part, self.patterns.table, node, *listed, status, code, slot):
             # In place, which for a large array needs no second copy. Nothing else refers to it.
             self.part.namers.resize(needed + needed // 4, refcheck=False)
         self.listed += status == LISTED
@@ -96,4 +98,6 @@ class Tally:
     def _make_room_for_codes(self) -> None:
         sums = self.part.entry_sums
         if (lacking := self.patterns.code_count - sums.shape[1]) > 0:
-            self.part = self.part._replace(entry_sums=np.pad(sums, ((0, 0), (0, lacking + 3))))
+            self.part = self.part._replace(
+                entry_sums=np.pad(sums, ((0, 0), (0, lacking + 3 + sums.shape[1] // 4)))
+            )

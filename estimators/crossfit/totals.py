@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..counts import FetchedCounts
 from ..delta_method import ValueWithErrors
-from ..quantities import BEHIND_HUBS, LOCAL_CLUSTERING
+from ..quantities import BEHIND_HUBS, DEGREE_SUMS, LOCAL_CLUSTERING
 from . import columns as c
 from .hub_totals import HubTotals
 from .pattern_table import TRIANGLE, WEDGE
@@ -21,6 +21,11 @@ _FEWEST_BATCHES, _FEWEST_BATCHES_WITH_COUNTS = 40, 20
 _CONTROLS = [c.FRONTIER, *range(c.NOVELTY_RESIDUALS, c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT)]
 _COUNT_CONTROLS = list(range(c.SIZE_RESIDUALS, c.SIZE_RESIDUALS + c.SIZE_COUNT))
 _ENTRIES = [c.VOLUME, c.HIDDEN_ENTRIES, c.OVERSIZED_ENTRIES]
+_TIE_SUMS = [
+    *range(c.DEGREE_SUMS, c.DEGREE_SUMS + len(DEGREE_SUMS)),
+    c.DIRECTED_TIES,
+    c.MUTUAL_TIES,
+]
 _HUB_TIES = [c.HUB_TIES, c.HUB_SHORTER_LIST, c.HUB_MUTUAL]
 # Keeps a batch's weight finite where nearly everything is known.
 _LEAST_REMAINDER = 0.002
@@ -44,6 +49,7 @@ class Totals:
     least_nodes: float = 0.0
     leaves_per_step: float = 1.0
     uses_counts: bool = False
+    hubs: HubTotals | None = None
 
 
 def has_enough_steps(scorer: Scorer, batches: int) -> bool:
@@ -64,11 +70,16 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)
     patterns, means = walked.patterns(), walked.means()
+    patterns, tie_sums = patterns[: len(names)], patterns[len(names) :]
     if hubs:
         _add_hubs(scorer, pool, hubs, patterns, means)
+        tie_sums = [one + hubs.added(at) for one, at in zip(tie_sums, _TIE_SUMS, strict=True)]
     # The ratio is more precise than either sum, and keeps one weighting for both.
     clustering = means[c.LOCAL_CLUSTERING] / means[c.PATTERNS] * patterns[0]
     by_name = dict(zip(names, patterns, strict=True)) | {LOCAL_CLUSTERING: clustering}
+    *degree_sums, directed, mutual = tie_sums
+    by_name |= dict(zip(DEGREE_SUMS, degree_sums, strict=True))
+    by_name["follows"] = by_name["edges"] * (mutual / directed + 1)
     if hubs:
         by_name[BEHIND_HUBS] = hubs.behind(c.PATTERNS)
     bands = [
@@ -76,13 +87,14 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     ]
     everyone = sum(bands[1:], bands[0])
     known = dict(zip(names, scorer.tally.part.row[c.PATTERNS :].tolist(), strict=False))
+    known["follows"] = known["edges"] * (by_name["follows"] / by_name["edges"]).value
     shares = [band / everyone for band in bands]
     entries = {column: means[column] for column in _ENTRIES}
     listed = scorer.tally.part.row[c.BANDS : c.BANDS + c.BAND_COUNT].copy()
     totals = Totals(by_name, known, shares, entries, scale, pool, variances, listed)
     if hubs and scorer.counts:
         totals.least_nodes, totals.leaves_per_step = hubs.least_nodes, scorer.counts.leaves_per_step
-        totals.uses_counts = True
+        totals.uses_counts, totals.hubs = True, hubs
     return totals
 
 
@@ -95,7 +107,10 @@ class _WalkedPart:
         self._firsts = scorer.tally.patterns.table.firsts + c.PATTERNS
 
     def patterns(self) -> list[ValueWithErrors]:
-        """Each pattern's total. Later batches weigh more, as less is left for them to estimate."""
+        """Each pattern's total, and then the sums over ties.
+
+        Later batches weigh more, as less is left for them to estimate.
+        """
         pool, scale, controls = self._pool, self._scale, self._controls
         nodes, edges, wedges, triangles, end = self._firsts.tolist()
         found = pool.totals(range(nodes, edges), scale, self._weights(nodes, 1), controls)
@@ -107,7 +122,9 @@ class _WalkedPart:
         odds = (1 - share) / share
         by_odds = np.column_stack([np.ones((pool.count, len(controls))), odds**2, odds])
         weights, more = self._weights(triangles, 2), [c.CORE_PAIRS, c.CORE_TIES]
-        return found + pool.totals(range(wedges, end), scale, weights, controls + more, by_odds)
+        return found + pool.totals(
+            [*range(wedges, end), *_TIE_SUMS], scale, weights, controls + more, by_odds
+        )
 
     def means(self) -> dict[int, ValueWithErrors]:
         """By column, the totals that are read as ratios, for which every batch weighs alike."""

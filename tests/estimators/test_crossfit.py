@@ -105,8 +105,9 @@ def test_each_step_matches_a_slow_twin(monkeypatch):
 
     def recorded(self, step, batch):
         own = np.zeros_like(batch)
-        score(self, step, own)
+        found = score(self, step, own)
         seen.append((step, set(self.admitted), self.tally.part.row.copy(), own[c.SCORE]))
+        return found
 
     monkeypatch.setattr(Scorer, "_score", recorded)
     runner, _ = finished(irregular_graph(700, ties=7), budget=260)

@@ -16,6 +16,7 @@ from walkcount._estimators.exact import exact_values
 from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.needs import MUTUAL, Counts, Listing, NeedCounts, NeedList, Prices
+from walkcount._estimators.quantities import DEGREE_SUMS, value_of
 from walkcount._estimators.walks import NOBODY
 
 SIZE, MAX_DEGREE, HUB_DEGREE, HUB_COUNT = 16, 5, 50, 99
@@ -38,7 +39,7 @@ def small_graph(source):
 class Enumeration:
     """A small graph with a random core, and a scorer that has guessed badly at the rest."""
 
-    def __init__(self, seed, hidden=0, hubs=(), groups=GROUPS, core_share=0.35):
+    def __init__(self, seed, hidden=0, hubs=(), groups=GROUPS, core_share=0.35, spare_codes=0):
         source = random.Random(seed)
         self.graph = graph = small_graph(source)
         self.hubs, self.readable = set(hubs), np.ones(graph.size, dtype=bool)
@@ -52,7 +53,9 @@ class Enumeration:
         tally.impute(graph.size)
         tally.values[:] = 0.6 if hidden else 1
         if groups:
-            tally.part.accounts["code"] = tally.patterns.new_code(np.array([0.7, 0, 0.2, 0.1]))
+            for _ in range(1 + spare_codes):
+                guess = np.array([0.1, 0, 0.3, 0.7, 0, 0.2, 0.1])
+                tally.part.accounts["code"] = tally.patterns.new_code(guess)
             tally.observe(np.arange(graph.size))
         for node in source.sample(range(graph.size), round(core_share * graph.size)):
             self.core.admit(node)
@@ -89,7 +92,7 @@ class Enumeration:
         for node in set(everyone) - self.hubs:
             entries = self.graph.neighbours(node)
             listing = Listing(
-                entries, False, self.labels[entries], (), np.full(len(entries), MUTUAL), 5
+                entries, False, self.labels[entries], (), np.full(len(entries), MUTUAL, np.int8), 5
             )
             fetched.record(NeedList(node), listing if self.readable[node] else Listing(None))
         fetched._record_labels(np.array(everyone), self.labels)
@@ -117,7 +120,7 @@ class Enumeration:
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("hidden", [0, 4])
 def test_known_part_plus_scores_is_the_exact_total(seed, hidden):
-    case = Enumeration(seed, hidden)
+    case = Enumeration(seed, hidden, spare_codes=30 * (seed % 2))
     row = case.totals()
     found = case.by_name(row)
     truth = exact_values(case.graph.among(case.readable), case.labels[case.readable], GROUPS)
@@ -126,14 +129,18 @@ def test_known_part_plus_scores_is_the_exact_total(seed, hidden):
     assert truth["triangles"] > 0
     assert {k: found[k] for k in shared} == pytest.approx({k: truth[k] for k in shared}, abs=1e-9)
     assert row[CONTROLS] == pytest.approx(0, abs=1e-9)
+    assert row[[c.DEGREE_SUMS, c.DIRECTED_TIES]] == pytest.approx(truth["edges"])
+    assert value_of("homophily[a,b]", found) == pytest.approx(truth["homophily[a,b]"])
     if not hidden:
         assert row[c.LOCAL_CLUSTERING] == pytest.approx(truth["avg_clustering"] * truth["nodes"])
+        sums = dict(zip(DEGREE_SUMS, row[c.DEGREE_SUMS :], strict=False))
+        assert value_of("assortativity", sums) == pytest.approx(truth["assortativity"])
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_with_hubs_it_is_the_total_of_the_shapes_that_have_a_walkable_corner(seed):
     hubs = [3, 5, 6, 11]
-    case = Enumeration(seed, hubs=hubs)
+    case = Enumeration(seed, hubs=hubs, spare_codes=30 * (seed % 2))
     is_hub = np.isin(np.arange(case.graph.size), hubs)
     row = case.totals()
     found, whole = case.by_name(row), exact_values(case.graph, case.labels, GROUPS)

@@ -81,7 +81,9 @@ def test_converges_to_the_exact_values(name, kind):
         run = BareRun(SMALL[kind], name).advance(15_000)
     truth = run.truth()
     for key, estimate in run.estimates().items():
-        assert estimate.value == pytest.approx(truth[key], rel=0.1), key
+        # A correlation near 0 has no relative error to speak of.
+        near = {"abs": 0.03} if key == "assortativity" else {"rel": 0.1}
+        assert estimate.value == pytest.approx(truth[key], **near), key
         # Twice the 95% margin is four standard errors, which chance does not exceed.
         margin = estimate.high - estimate.low
         assert estimate.value == pytest.approx(truth[key], abs=margin, rel=1e-6), key

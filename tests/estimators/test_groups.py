@@ -86,7 +86,10 @@ def slow_count(graph, labels, groups, shape, corners):
     def matches(nodes):
         orders = permutations(nodes) if shape == "triangles" else (nodes, nodes[::-1])
         return any(
-            all(labels[v] & groups.bit(name) for v, name in zip(order, corners, strict=True))
+            all(
+                all(labels[v] & groups.bit(one) for one in name.split("&"))
+                for v, name in zip(order, corners, strict=True)
+            )
             for order in orders
         )
 

@@ -40,6 +40,7 @@ def test_exact_counts_the_largest_component_and_says_so(tmp_path, capsys):
             "avg_clustering": (1 + 1 + 1 / 3) / 4,
             "global_clustering": 3 / 5,
             "wedges": 5,
+            "assortativity": -5 / 7,
             "mean_degree": 2,
         }
     )

@@ -40,6 +40,10 @@ def export(
         list[Path] | None,
         Option(metavar="FILE", help="The fetched subgraph: .csv, .txt or .graphml; repeatable."),
     ] = None,
+    sample: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="A weighted sample of accounts: .csv or .parquet; repeatable."),
+    ] = None,
 ) -> None:
     """Write a crawl's trace of estimates and its fetched subgraph.
 
@@ -47,22 +51,25 @@ def export(
     """
     from walkcount._display.text import print_line
     from walkcount._report.export import write_graph, write_trace
+    from walkcount._report.sample import write_sample
     from walkcount._report.saving import inside
 
+    samples = sample or []
     directory, traces, graphs = directory.expanduser(), trace or [], graph or []
-    _check_targets(traces, graphs)
+    _check_targets(traces, graphs, samples)
     replay = _replayed(directory, run)
-    if not traces and not graphs:
+    if not traces and not graphs and not samples:
         traces = [inside(directory, "trace.csv")]
         graphs = [inside(directory, name) for name in ("subgraph.graphml", "subgraph.csv")]
-    for write, paths in ((write_trace, traces), (write_graph, graphs)):
+    for write, paths in ((write_trace, traces), (write_graph, graphs), (write_sample, samples)):
         for path in paths:
             write(replay, path)
             print_line(str(path))
 
 
-def _check_targets(traces: list[Path], graphs: list[Path]) -> None:
+def _check_targets(traces: list[Path], graphs: list[Path], samples: list[Path]) -> None:
     from walkcount._report.export import GRAPH_SUFFIXES, TRACE_SUFFIXES
+    from walkcount._report.sample import SAMPLE_SUFFIXES
     from walkcount._report.saving import check_target
 
     for path in traces:
@@ -71,6 +78,10 @@ def _check_targets(traces: list[Path], graphs: list[Path]) -> None:
         check_target(path, GRAPH_SUFFIXES)
         if os.path.realpath(path) in map(os.path.realpath, traces):
             raise UsageError(f"--trace and --graph both name {path}")
+    for path in samples:
+        check_target(path, SAMPLE_SUFFIXES)
+        if os.path.realpath(path) in map(os.path.realpath, traces + graphs):
+            raise UsageError(f"--sample names {path}, which another flag names too")
 
 
 def _replayed(directory: Path, run: int | None, *, with_attributes: bool = True) -> "Replay":

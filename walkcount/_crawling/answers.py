@@ -7,7 +7,7 @@ change a run.
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -15,18 +15,25 @@ from walkcount._crawler.budget import Ledger
 from walkcount._crawler.cache_reader import CacheReader, NeighbourList
 from walkcount._crawler.records import Page, Profile, TieChecks
 from walkcount._crawler.store import Store
+from walkcount._crawling.audiences import StoredAudiences
 from walkcount._crawling.audit import Audit
 from walkcount._crawling.lookups import Lookups, Records
 from walkcount._crawling.met_accounts import MetAccounts
 from walkcount._crawling.runs import StoredRun
 from walkcount._display.result import Result
+from walkcount._errors import public_errors
 from walkcount._estimators import needs
 from walkcount._estimators.arrays import Ints
+from walkcount._estimators.measures import check_numeric
 from walkcount._estimators.needs import FOLLOWED, FOLLOWS, NO_COUNT, NO_LABEL, Answer, Listing, Need
 from walkcount._estimators.runner import WalkRunner
 from walkcount._graphs.graph import natural_order
+from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
 from walkcount._run.stopping import StopReason
+
+# A mean is refused if the first so many values are all text.
+_TEXTS_TO_REFUSE_A_MEAN = 5
 
 
 class AnswerMapper:
@@ -44,15 +51,18 @@ class AnswerMapper:
         self.names = settings.groups.attributes
         self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
         self.ids, self._numbers = self.met.ids, self.met.numbers
-        self.lookups = Lookups(self.cache, self.met, runner)
+        self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey)
         self.collected: dict[str, dict[str, str]] | None = None
-        self._network = run.network
+        self._run, self._network = run, run.network
+        self._texts: dict[str, list[str]] = {name: [] for name in settings.groups.means}
         self._times: tuple[int, int] | None = None
-        self._label = cache(self._label_of)
+        self._label = lru_cache(100_000)(self._label_of)
         self.cache.aliases = run.aliases or {}
         self.audit = Audit(self.cache, runner, self.ids, self._numbers)
 
     def answer(self, need: Need, records: Records) -> Answer:
+        if isinstance(records, needs.Audiences | needs.Profiles):
+            return records
         if isinstance(records, NeighbourList):
             for page in records.pages:
                 self._note_time(page.at)
@@ -77,18 +87,28 @@ class AnswerMapper:
         first, last = (datetime.fromtimestamp(at, UTC) for at in self._times)
         return replace(result, first_fetch=_iso(first), last_fetch=_iso(last))
 
+    @cached_property
+    def _survey(self) -> AudienceSurvey[str]:
+        """Made at first use, by when the audiences' names have been looked up."""
+        settings, ids = self.runner.settings, self._run.audience_ids
+        accounts = {g.name: [ids[name] for name in g.accounts] for g in settings.groups.audiences}
+        budget = self._run.asked.get("budget")
+        return AudienceSurvey(settings, budget, accounts, StoredAudiences(self.cache, ids))
+
     def _listing(self, need: needs.NeedList, listed: NeighbourList) -> Listing:
         self.audit.note_list(need.node, listed)
         if listed.status != "open":
             return Listing(None, oversized=listed.status == "oversized")
         accounts = sorted(listed.ids, key=natural_order)
         numbers = self._numbered(accounts, listed.pages)
-        labels = self._embedded_labels(listed.pages, accounts)
-        listing = Listing(numbers, False, labels, self._profiled_in_turn(listed))
-        if not need.counts:
-            return listing
+        labels, values = self._embedded_labels(listed.pages, accounts)
         lists = self.cache.layout.lists
-        following, followers = (listed.by_name.get(lists[side], ()) for side in (0, -1))
+        following, followers = (listed.by_name.get(lists[side], set()) for side in (0, -1))
+        own = self._survey.label_of(following) if self.runner.settings.groups.audiences else 0
+        in_turn = self._profiled_in_turn(listed)
+        listing = Listing(numbers, False, labels, in_turn, audiences=own, values=values)
+        if not need.counts and len(lists) == 1:
+            return listing
         directions = [FOLLOWS * (a in following) | FOLLOWED * (a in followers) for a in accounts]
         return listing._replace(directions=np.array(directions, np.int8), length=_length(listed))
 
@@ -117,23 +137,35 @@ class AnswerMapper:
         pages = [page for page in listed.pages if names and names <= page.attributes.keys()]
         return [self._numbers[a] for page in pages for a in page.ids if a in listed.ids]
 
-    def _embedded_labels(self, pages: Sequence[Page], accounts: list[str]) -> Ints | None:
-        labels: dict[str, int] = {}
+    def _embedded_labels(
+        self, pages: Sequence[Page], accounts: list[str]
+    ) -> tuple[Ints | None, needs.Values | None]:
+        rows: dict[str, tuple[str | None, ...]] = {}
         for page in pages if self.names else ():
             if all(name in page.attributes for name in self.names):
-                rows = zip(*(page.attributes[name] for name in self.names), strict=True)
-                labels.update(zip(page.ids, map(self._label, rows), strict=True))
-        if not labels:
-            return None
-        return np.array([labels.get(account, NO_LABEL) for account in accounts], dtype=np.int64)
+                columns = (page.attributes[name] for name in self.names)
+                rows.update(zip(page.ids, zip(*columns, strict=True), strict=True))
+        return self._labelled([rows.get(account) for account in accounts]) if rows else (None, None)
 
     def _profiles(self, need: needs.NeedProfiles, profiles: dict[str, Profile]) -> Answer:
-        labels = []
-        for node in need.nodes:
-            profile = profiles.get(self.ids[node])
-            values = profile.attributes if profile else {}
-            labels.append(self._label(tuple(values.get(name) for name in self.names)))
-        return needs.Profiles(np.array(labels, dtype=np.int64))
+        found = (profiles.get(self.ids[node]) for node in need.nodes)
+        attributes = (profile.attributes if profile else {} for profile in found)
+        return self._labelled([tuple(map(values.get, self.names)) for values in attributes])
+
+    def _labelled(self, rows: Sequence[tuple[str | None, ...] | None]) -> needs.Profiles:
+        """A row has an account's value of each of `names`, or is None if they did not come."""
+        labels = np.array([NO_LABEL if row is None else self._label(row) for row in rows], np.int64)
+        measured = self.runner.settings.groups.measured
+        values = np.empty((len(rows), len(measured)), dtype=object)
+        for at, name in enumerate(measured):
+            place = self.names.index(name)
+            values[:, at] = column = [row[place] if row else None for row in rows]
+            texts = self._texts.get(name)
+            if texts is not None and len(texts) < _TEXTS_TO_REFUSE_A_MEAN:
+                texts += filter(None, column)
+                with public_errors():
+                    check_numeric(name, texts, _TEXTS_TO_REFUSE_A_MEAN)
+        return needs.Profiles(labels, values)
 
     def collect(self, account: str, values: Mapping[str, str | None]) -> None:
         if self.collected is not None and account in self._numbers:

@@ -64,8 +64,10 @@ class LiveSource:
 
     async def finish(self, work: Callable[[], Coroutine[Any, Any, None]]) -> StopReason | None:
         """Make calls that answer no need, and give the reason if they were cut short."""
-        if self._offline:
-            return StopReason.OFFLINE
+        return StopReason.OFFLINE if self._offline else await self.prepare(work)
+
+    async def prepare(self, work: Callable[[], Coroutine[Any, Any, None]]) -> StopReason | None:
+        """The same for work that may need no call, and so is tried offline too."""
         try:
             self._tasks[None] = spawn(work())
             await self._wait_for(self._tasks[None])

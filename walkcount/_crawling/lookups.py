@@ -1,28 +1,43 @@
 """Which records each need of a walk takes: reading them from the cache, and fetching them."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from walkcount._crawler.cache_reader import CacheReader, Extent, NeighbourList
 from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.records import Profile, TieChecks
+from walkcount._crawling.audiences import fetch_for, if_stored
 from walkcount._crawling.met_accounts import MetAccounts
 from walkcount._estimators.needs import (
+    Audiences,
     Need,
+    NeedAudiences,
     NeedCounts,
     NeedList,
+    NeedMemberships,
     NeedPages,
     NeedProfiles,
     NeedTies,
+    Profiles,
 )
 from walkcount._estimators.runner import WalkRunner
+from walkcount._run.audiences import AudienceSurvey
 
-Records = NeighbourList | dict[str, Profile] | TieChecks
+Records = NeighbourList | dict[str, Profile] | TieChecks | Audiences | Profiles
 
 
 class Lookups:
-    def __init__(self, cache: CacheReader, met: MetAccounts, runner: WalkRunner) -> None:
+    def __init__(
+        self,
+        cache: CacheReader,
+        met: MetAccounts,
+        runner: WalkRunner,
+        survey: Callable[[], AudienceSurvey[str]],
+    ) -> None:
+        self._survey, self._counts_hubs = survey, runner.uses_counts
         self._cache, self._met, self._ids, self._fetched = cache, met, met.ids, runner.fetched
         self._names, self._prices = runner.settings.groups.attributes, runner.settings.prices
 
@@ -37,10 +52,12 @@ class Lookups:
         """The records that answer a need, or None if that takes a call."""
         if isinstance(need, NeedProfiles | NeedCounts):
             return self._stored_profiles(need)
+        if isinstance(need, NeedAudiences | NeedMemberships):
+            return if_stored(partial(self._surveyed, need))
         account = self._ids[need.node]
         if isinstance(need, NeedTies):
-            checks = self._cache.tie_checks(account)
-            return checks if all(self._ids[o] in checks.directions for o in need.others) else None
+            found = self._cache.directions(account, (self._ids[other] for other in need.others))
+            return TieChecks(directions=found) if len(found) == len(need.others) else None
         known = self._known_unreadable(need) if isinstance(need, NeedList) else None
         return known or self._cache.neighbours(account, self._extent(need))
 
@@ -50,6 +67,8 @@ class Lookups:
             await fetcher.profiles(self._lacking(need), self._names)
         elif isinstance(need, NeedCounts):
             await fetcher.profiles(self._lacking(need), (), counted=True)
+        elif isinstance(need, NeedAudiences | NeedMemberships):
+            await fetch_for(partial(self._surveyed, need), fetcher)
         elif isinstance(need, NeedTies):
             await fetcher.tie_checks(self._ids[need.node], [self._ids[o] for o in need.others])
         else:
@@ -64,6 +83,11 @@ class Lookups:
             return self._fetched.calls_in_a_row(need)
         counts = (need.counts or (1, 1))[: self._prices.lists]
         return sum(self._prices.pages(count) for count in counts if count)
+
+    def _surveyed(self, need: NeedAudiences | NeedMemberships) -> Audiences | Profiles:
+        if isinstance(need, NeedAudiences):
+            return self._survey().audiences(self._counts_hubs)
+        return Profiles(np.array(self._survey().labels([self._ids[node] for node in need.nodes])))
 
     def _known_unreadable(self, need: NeedList) -> NeighbourList | None:
         status = None if need.counts else self._met.unreadable.get(self._ids[need.node])

@@ -18,9 +18,10 @@ from walkcount._crawling.answers import AnswerMapper, calls_of
 from walkcount._crawling.runs import StoredRun, stored_runs
 from walkcount._display.result import Result
 from walkcount._errors import UsageError, WalkcountError, public_errors
+from walkcount._estimators.arrays import Floats, Ints
 from walkcount._estimators.estimates import Snapshot
 from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.needs import Answer
+from walkcount._estimators.needs import Answer, NeedAudiences, NeedMemberships, NeedProfiles
 from walkcount._estimators.runner import Position, WalkRunner
 from walkcount._estimators.warnings import doubts_intervals
 from walkcount._run.loop import drive, without_waiting
@@ -44,9 +45,14 @@ class CacheSource:
             if (start := mapper.cache.start(mapper.start)) is None:
                 return StopReason.OFFLINE
             mapper.met.begin(start)
-        ran_out = runner.answers == run.profiles_until and runner.profiles_until is None
-        is_over = ran_out or runner.answers == run.answers
-        if is_over or (records := mapper.lookups.stored(need)) is None:
+        if isinstance(need, NeedAudiences | NeedMemberships):
+            ran_out = runner.answers == run.memberships_until
+        else:
+            ran_out = isinstance(need, NeedProfiles) and runner.answers == run.profiles_until
+        # Another release may take more answers for the same questions, but walks the same path.
+        is_over = run.answers is not None and runner.answers >= run.answers
+        is_over &= runner.has_reached(run.paid_for or Position())
+        if ran_out or is_over or (records := mapper.lookups.stored(need)) is None:
             return StopReason.OFFLINE
         return mapper.answer(need, records)
 
@@ -55,11 +61,16 @@ class RunReplay:
     """A stored run, ready to be walked to where it stopped."""
 
     def __init__(
-        self, store: Store, run: StoredRun, functions: Mapping[str, Any] | None = None
+        self,
+        store: Store,
+        run: StoredRun,
+        functions: Mapping[str, Any] | None = None,
+        *,
+        keeps_sample: bool = False,
     ) -> None:
         self._store, self._run = store, run
         self._options = run.options(functions)
-        self.runner = run.runner(self._options)
+        self.runner = run.runner(self._options, keeps_sample=keeps_sample)
         self.mapper = AnswerMapper(store, run, self.runner)
 
     def walk(
@@ -106,7 +117,8 @@ class Replay:
     """A run as it stands, for a report or an export.
 
     `trace` holds (calls spent, snapshot) along the way. `ids` has each account's id by its number
-    in `fetched`, and `attributes` the stored attributes by id.
+    in `fetched`, and `attributes` the stored attributes by id. `sample` has accounts' numbers and
+    weights, where the method gives those.
     """
 
     result: Result
@@ -116,6 +128,7 @@ class Replay:
     attributes: dict[str, dict[str, str]]
     settings: dict[str, Any]
     service: Identity
+    sample: tuple[Ints, Floats] | None = None
 
 
 def replay(
@@ -124,7 +137,7 @@ def replay(
     """Replay run number `run`, or the one last used. A crawl may be using the directory."""
     with public_errors(), Store(Path(directory).expanduser()) as store:
         chosen = after_withdrawals(store, _choose(store, run))
-        replayed = RunReplay(store, chosen)
+        replayed = RunReplay(store, chosen, keeps_sample=with_attributes)
         runner, mapper = replayed.runner, replayed.mapper
         mapper.collected = {} if with_attributes else None
         trace = _Trace(runner, chosen)
@@ -141,6 +154,7 @@ def replay(
             mapper.collected or {},
             {"run": chosen.number, **chosen.settings, **chosen.asked},
             store.identity or Identity(api="an unknown service"),
+            runner.weighted_accounts() if with_attributes else None,
         )
 
 

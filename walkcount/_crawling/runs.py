@@ -42,6 +42,9 @@ class StoredRun(BaseModel):
     used: int = 0
     withdrawals: int = 0
     aliases: dict[str, str] | None = None
+    audience_ids: dict[str, str] = {}
+    audiences_from: int = 0
+    memberships_until: int | None = None
 
     def model_post_init(self, context: Any) -> None:
         # Under walk version 1 the groups shaped the path. Note them before a command changes them.
@@ -54,12 +57,14 @@ class StoredRun(BaseModel):
         values: dict[str, Any] = {name: stored.get(name) for name in RunOptions.declarations()}
         return RunOptions(**values | {"options": stored["options"] | dict(functions or {})})
 
-    def runner(self, options: RunOptions) -> WalkRunner:
+    def runner(self, options: RunOptions, *, keeps_sample: bool = False) -> WalkRunner:
         return new_runner(
             options,
             version=self.settings["walk_version"],
             prices=prices_of(self.layout),
             attributes_in_turn=self.attributes_in_turn or (),
+            audiences_from=self.audiences_from,
+            keeps_sample=keeps_sample,
             planned_steps=options.steps and max(options.steps, (self.paid_for or Position()).steps),
         )
 
@@ -69,12 +74,25 @@ class StoredRun(BaseModel):
 
     def reopened(self, options: RunOptions) -> "StoredRun":
         """A copy for a new command to work on."""
-        running = {"stopped": StopReason.RUNNING.value, "answers": None, "profiles_until": None}
-        return self.model_copy(deep=True, update=running | {"asked": options.values(*_ASKED)})
+        running = {
+            "stopped": StopReason.RUNNING.value,
+            "answers": None,
+            "profiles_until": None,
+            "memberships_until": None,
+        }
+        run = self.model_copy(deep=True, update=running | {"asked": options.values(*_ASKED)})
+        if list(options.audiences) != list(self.asked.get("audiences") or ()):
+            run.audiences_from = (self.paid_for or Position()).steps
+        return run
 
     def rewound(self) -> "StoredRun":
         """A copy whose path has changed, so that how far it once got means nothing."""
-        unended = {"stopped": StopReason.INTERRUPTED.value, "answers": None, "profiles_until": None}
+        unended = {
+            "stopped": StopReason.INTERRUPTED.value,
+            "answers": None,
+            "profiles_until": None,
+            "memberships_until": None,
+        }
         return self.model_copy(update=unended | {"paid_for": Position()})
 
     @property

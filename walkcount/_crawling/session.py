@@ -3,6 +3,7 @@
 import threading
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,6 +13,7 @@ from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.store import Store
 from walkcount._crawling.answers import AnswerMapper, calls_of
 from walkcount._crawling.attribute_names import check_declared, check_seen, unseen_keeps
+from walkcount._crawling.audiences import look_up_audiences
 from walkcount._crawling.live_source import LiveSource
 from walkcount._crawling.progress import ProgressReporter
 from walkcount._crawling.replaying import RunReplay, after_withdrawals
@@ -131,7 +133,7 @@ class _Session:
         wanted = tuple(dict.fromkeys([*mapper.names, *options.keep]))
         self._fetcher = Fetcher(mapper.cache, self._budget, wanted, target.open_source)
         self._guard = PathGuard(store, run, before, mapper, self._fetcher)
-        self._interrupt = interrupt
+        self._interrupt, self._usual_name = interrupt, target.usual_name
         unkept = [name for name in mapper.names if name not in options.keep]
         self._doubted = unkept if target.attribute_names is None else []
         self._source = LiveSource(
@@ -160,6 +162,9 @@ class _Session:
     async def _drive(self) -> StopReason:
         stopped = StopReason.INTERRUPTED
         try:
+            if cut_short := await self._look_up_audiences():
+                stopped = cut_short
+                return stopped
             hooks = self._note_progress, self._options.on_step and self._report_step
             stopped = await drive(self._runner, self._source, self._rules, self._paid_for, *hooks)
             self._check_path()
@@ -173,6 +178,11 @@ class _Session:
                 await self._source.drain(hurry=hurry)
             finally:
                 await self._fetcher.close()
+
+    async def _look_up_audiences(self) -> StopReason | None:
+        groups, known = self._runner.settings.groups, self._run.audience_ids
+        work = partial(look_up_audiences, groups, known, self._fetcher, self._usual_name)
+        return await self._source.prepare(work) if groups.audiences else None
 
     def _check_path(self) -> None:
         if not self._interrupt.is_set():
@@ -212,9 +222,14 @@ class _Session:
     def _conclude(self, stopped: StopReason) -> None:
         run, runner = self._run, self._runner
         self._notes += unseen_keeps(self._options.keep, self._fetcher.seen_attributes)
-        if runner.has_reached(self._paid_for) or runner.is_exhausted:
+        named = {name for group in runner.settings.groups.audiences for name in group.accounts}
+        is_caught_up = runner.has_reached(self._paid_for) or runner.is_exhausted
+        if is_caught_up and named <= run.audience_ids.keys():
             run.stopped, run.answers, run.paid_for = stopped.value, runner.answers, runner.position
-            run.profiles_until = runner.profiles_until
+            run.profiles_until, run.memberships_until = (
+                runner.profiles_until,
+                runner.memberships_until,
+            )
             self._add_mark(1)
         else:
             run = self._before.model_copy(update={"used": run.used})

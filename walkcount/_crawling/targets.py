@@ -24,6 +24,7 @@ from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
 from walkcount._options.models import CrawlOptions
+from walkcount._run.loop import parsed_groups
 
 _ASYNC_CONCURRENCY = 8
 
@@ -42,6 +43,7 @@ class Target:
     open_source: Callable[[Context], Source]
     attribute_names: list[str] | None = None
     default_hub_degree: int | None = None
+    usual_name: Callable[[str], str] = str
 
 
 def target_of(options: CrawlOptions) -> Target:
@@ -87,6 +89,7 @@ def _service(options: CrawlOptions, limit: Rate | None) -> Target:
         partial(HttpSource, service, token, options.timeout, options.patience),
         service.attribute_names,
         service.default_hub_degree,
+        service.start_name if service.layout.looks_up else str,
     )
 
 
@@ -113,6 +116,9 @@ def _graph(options: CrawlOptions, limit: Rate | None) -> Target:
     start = _default_start(graph, options.ties) if options.start is None else str(options.start)
     if start not in numbers:
         raise UsageError(f"the graph has no node {start!r}")
+    for name in (name for group in parsed_groups(options).audiences for name in group.accounts):
+        if name not in numbers:
+            raise UsageError(f"--audience: the graph has no node {name!r}")
     lists = _list_functions(graph, numbers)
 
     def attributes(account: str) -> dict[str, str | None]:

@@ -19,8 +19,10 @@ from walkcount._estimators.needs import (
     Answer,
     Counts,
     Listing,
+    NeedAudiences,
     NeedCounts,
     NeedList,
+    NeedMemberships,
     NeedPages,
     NeedProfiles,
     NeedTies,
@@ -30,8 +32,10 @@ from walkcount._estimators.needs import (
     Ties,
 )
 from walkcount._estimators.runner import WalkRunner
+from walkcount._evaluation.audiences import SimulatedAudiences
 from walkcount._graphs.simulation import Simulation
 from walkcount._options.models import RunOptions
+from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
 from walkcount._run.loop import drive, new_runner, without_waiting
 from walkcount._run.prices import prices_of
@@ -85,7 +89,9 @@ def simulated_runner(simulation: Simulation, options: RunOptions) -> WalkRunner:
 class MemorySource:
     """Answers from a simulation within `limit` calls. `nodes` holds each walk number's node."""
 
-    def __init__(self, simulation: Simulation, runner: WalkRunner, start: int) -> None:
+    def __init__(
+        self, simulation: Simulation, runner: WalkRunner, start: int, budget: int | None
+    ) -> None:
         self.limit: int | None = None
         self.nodes = np.empty(simulation.ties.size, dtype=np.int32)
         offer = offer_of(simulation)
@@ -95,6 +101,8 @@ class MemorySource:
         self._embeds = bool(simulation.groups.attributes) and (
             simulation.conditions.embed_attributes or self._prices.counts_embedded
         )
+        self._reader = SimulatedAudiences(simulation, self._prices)
+        self._survey = AudienceSurvey(runner.settings, budget, simulation.audiences, self._reader)
         self._by_kind: Counter[str] = Counter()
         self._spent, self._unaffordable = 0, ""
         self._pages_paid: dict[tuple[int, int], int] = {}
@@ -117,7 +125,20 @@ class MemorySource:
             return self._profiles(need, runner.fetched)
         if isinstance(need, NeedCounts):
             return self._counts(need, runner.fetched)
+        if isinstance(need, NeedAudiences | NeedMemberships):
+            return self._audiences(need, runner)
         return self._ties(need) if isinstance(need, NeedTies) else self._pages(need)
+
+    def _audiences(
+        self, need: NeedAudiences | NeedMemberships, runner: WalkRunner
+    ) -> Answer | StopReason:
+        self._reader.bill.clear()
+        if isinstance(need, NeedAudiences):
+            found: Answer = self._survey.audiences(runner.uses_counts)
+        else:
+            found = Profiles(np.array(self._survey.labels(self.nodes[list(need.nodes)].tolist())))
+        is_paid = all(self._pay(kind, price) for kind, price in self._reader.bill.items())
+        return found if is_paid else StopReason.BUDGET
 
     def _pay(self, kind: str, price: int) -> bool:
         if self.limit is not None and self._spent + price > self.limit:
@@ -147,13 +168,15 @@ class MemorySource:
         neighbours = simulation.ties.neighbours(node)
         if max(*lengths, len(neighbours)) > limit:
             return Listing(None, oversized=True)
-        labels = simulation.attribute_labels[neighbours] if self._embeds else None
-        if not need.counts:
-            return Listing(self._numbered(neighbours), labels=labels)
-        directions = self._directions(node)
-        if simulation.conditions.ties == "mutual":
-            directions = directions[directions == MUTUAL]
-        return Listing(self._numbered(neighbours), False, labels, (), directions, sum(lengths))
+        labels = values = directions = None
+        if self._embeds:
+            labels, values = simulation.attribute_labels[neighbours], simulation.values[neighbours]
+        if need.counts or self._prices.lists > 1:
+            directions = self._directions(node)
+            if simulation.conditions.ties == "mutual":
+                directions = directions[directions == MUTUAL]
+        own = sum(lengths), simulation.audience_labels.item(node), values
+        return Listing(self._numbered(neighbours), False, labels, (), directions, *own)
 
     def _profiles(self, need: NeedProfiles, fetched: FetchedGraph) -> Profiles | StopReason:
         lacking = fetched.lacking_profiles(np.array(need.nodes))
@@ -162,7 +185,8 @@ class MemorySource:
             lacking = fetched.counts.lacking(lacking)
         if not self._pay("profiles", -(-len(lacking) // self._prices.profile_batch)):
             return StopReason.BUDGET
-        return Profiles(self._simulation.attribute_labels[self.nodes[list(need.nodes)]])
+        nodes = self.nodes[list(need.nodes)]
+        return Profiles(self._simulation.attribute_labels[nodes], self._simulation.values[nodes])
 
     def _counts(self, need: NeedCounts, fetched: FetchedGraph) -> Counts | StopReason:
         simulation, prices, nodes = self._simulation, self._prices, self.nodes[list(need.nodes)]
@@ -227,7 +251,7 @@ class MemoryRun:
 
     def __init__(self, simulation: Simulation, options: RunOptions, start: int) -> None:
         self.runner = simulated_runner(simulation, options)
-        self._source = MemorySource(simulation, self.runner, start)
+        self._source = MemorySource(simulation, self.runner, start, options.call_limit)
         self._rules = stop_rules(options, self.runner)
         self._budget = options.call_limit
         self._stopped = StopReason.BUDGET

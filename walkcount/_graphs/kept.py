@@ -44,8 +44,13 @@ def kept_values(
     """`network` holds whatever else decides the values."""
     if name is None:
         return count()
-    rules = [(g.name, g.attribute, sorted(g.values), g.bounds, g.dates) for g in groups.members]
-    question = repr((network, rules, result_keys(groups))).encode(errors="replace")
+    rules = [
+        (g.name, g.attribute, sorted(g.values), g.bounds, g.dates, g.text, g.accounts)
+        for g in groups.members
+    ]
+    question = repr((network, rules, groups.by, result_keys(groups, has_follows=True))).encode(
+        errors="replace"
+    )
     path = cache_folder() / f"{name}-{hashlib.sha256(question).hexdigest()[:16]}.json"
     with suppress(OSError, ValueError):
         return dict(json.loads(path.read_bytes()))

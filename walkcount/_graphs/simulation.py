@@ -1,16 +1,18 @@
 """A graph in memory as a service would show it, and the exact values of what can be read."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from walkcount._errors import UsageError, WalkcountError
+from walkcount._errors import UsageError, WalkcountError, public_errors
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
 from walkcount._estimators.census import OnProgress
 from walkcount._estimators.exact import exact_values
 from walkcount._estimators.groups import Groups
-from walkcount._estimators.needs import FOLLOWED, FOLLOWS, MUTUAL
+from walkcount._estimators.measures import check_numeric, exact_measures
+from walkcount._estimators.needs import FOLLOWED, FOLLOWS, MUTUAL, Values
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values
@@ -83,10 +85,20 @@ class Simulation:
         self.ties = _only(self.pairs, self.directions, conditions.ties)
         self.hidden = hidden_accounts(graph, conditions)
         self.attribute_labels = _attribute_labels(graph, groups)
+        self.values = _values(graph, groups)
+        self.audiences = {g.name: _numbers(graph, g.accounts) for g in groups.audiences}
+        self.audience_labels = np.zeros(graph.arcs.size, dtype=np.int64)
+        for name, accounts in self.audiences.items():
+            for account in accounts:
+                self.audience_labels[self.followers(account)] |= groups.bit(name)
         self.lengths = list_lengths(graph)
         self.counts = self.lengths + stale_entries(self.lengths, conditions)
         longest = np.maximum(self.lengths.max(axis=1), self.ties.degrees)
         self.oversized = (longest > (conditions.max_degree or graph.arcs.size)) & ~self.hidden
+
+    def followers(self, node: int) -> Ints:
+        directions = self.directions[self.pairs.offsets[node] : self.pairs.offsets[node + 1]]
+        return np.asarray(self.pairs.neighbours(node)[directions & FOLLOWED != 0])
 
     @cached_property
     def component(self) -> Bools:
@@ -103,7 +115,11 @@ class Simulation:
     @cached_property
     def labels(self) -> Ints:
         """The label of each node of `measured`."""
-        labels = self.attribute_labels | self.groups.degree_labels(self.ties.degrees)
+        labels = (
+            self.attribute_labels
+            | self.audience_labels
+            | self.groups.degree_labels(self.ties.degrees)
+        )
         return labels[self.component]
 
     @property
@@ -118,11 +134,18 @@ class Simulation:
 
     def truth(self, on_progress: OnProgress | None = None) -> dict[str, float]:
         def count() -> dict[str, float]:
-            return exact_values(self.measured, self.labels, self.groups, on_progress)
+            follows = self._follows() if self.directed and asked.ties == "any" else None
+            values = exact_values(self.measured, self.labels, self.groups, on_progress, follows)
+            rows = self.values[self.component].tolist() if self.groups.measured else []
+            return values | exact_measures(self.groups, rows)
 
         asked = self.conditions
         network = asked.ties, asked.hidden, asked.hide_by, asked.max_degree
         return kept_values(self._kept_as, network, self.groups, count)
+
+    def _follows(self) -> int:
+        inside = np.repeat(self.component, self.pairs.degrees) & self.component[self.pairs.targets]
+        return int(np.count_nonzero(inside & (self.directions & FOLLOWS != 0)))
 
     def whole_truth(self) -> dict[str, float]:
         """What the whole-network figures aim at: the largest component, were nobody hidden."""
@@ -136,17 +159,30 @@ def list_lengths(graph: Graph) -> Ints:
     return np.column_stack([arcs.degrees, followers])
 
 
+def _numbers(graph: Graph, ids: Sequence[str]) -> list[int]:
+    if unknown := [account for account in ids if account not in graph.ids]:
+        raise UsageError(f"--audience: the graph has no node {unknown[0]!r}")
+    return [graph.ids.index(account) for account in ids]
+
+
+def _values(graph: Graph, groups: Groups) -> Values:
+    values = np.empty((graph.arcs.size, len(groups.measured)), dtype=object)
+    for at, name in enumerate(groups.measured):
+        values[:, at] = graph.attributes[name]
+        if name in groups.means:
+            with public_errors():
+                check_numeric(name, dict.fromkeys(graph.attributes[name]))
+    return values
+
+
 def _attribute_labels(graph: Graph, groups: Groups) -> Ints:
-    if not groups.attributes:
-        return np.zeros(graph.arcs.size, dtype=np.int64)
     for name in groups.attributes:
         if name not in graph.attributes:
             offered = ", ".join([*graph.attributes, "degree"])
             hint = "" if graph.attributes else "; give a --labels file"
             raise UsageError(f"no account has the attribute {name!r} (there are: {offered}){hint}")
-    rows = list(zip(*(graph.attributes[name] for name in groups.attributes), strict=True))
-    label = {
-        row: groups.attribute_label(dict(zip(groups.attributes, row, strict=True)))
-        for row in set(rows)
-    }
+    if not (names := groups.label_attributes):
+        return np.zeros(graph.arcs.size, dtype=np.int64)
+    rows = list(zip(*(graph.attributes[name] for name in names), strict=True))
+    label = {row: groups.attribute_label(dict(zip(names, row, strict=True))) for row in set(rows)}
     return np.array([label[row] for row in rows], dtype=np.int64)

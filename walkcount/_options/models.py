@@ -45,7 +45,7 @@ class GroupOptions(Options):
     groups: Sequence[str] = option(
         p.texts,
         "NAME:ATTR=VALUE",
-        "A group, by a value, values (a,b) or a range (10..99); ATTR may be `degree`.",
+        "A group, by a value, values (a,b), a range (10..99) or ATTR~TEXT; ATTR may be `degree`.",
         default=(),
         role=Role.QUESTION,
         flag="--group",
@@ -54,6 +54,29 @@ class GroupOptions(Options):
         p.texts,
         "A,B",
         "Count ties between two groups. Default: every pair.",
+        default=(),
+        role=Role.QUESTION,
+    )
+    audiences: Sequence[str] = option(
+        p.texts,
+        "NAME:ACCOUNT",
+        "A group of the accounts that follow this one, or any of several (a,b).",
+        default=(),
+        role=Role.QUESTION,
+        flag="--audience",
+    )
+    means: Sequence[str] = option(
+        p.texts,
+        "ATTR",
+        "Estimate this attribute's mean.",
+        default=(),
+        role=Role.QUESTION,
+        flag="--mean",
+    )
+    by: Sequence[str] = option(
+        p.texts,
+        "ATTR",
+        "Count the accounts by this attribute's values.",
         default=(),
         role=Role.QUESTION,
     )

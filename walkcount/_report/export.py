@@ -21,7 +21,7 @@ TRACE_SUFFIXES = (".csv", ".jsonl")
 GRAPH_SUFFIXES = (".csv", ".txt", ".graphml")
 
 # In some locales a spreadsheet also starts a cell after a semicolon. A negative number is harmless.
-_FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
+FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
 _SPLITS_A_LINE = re.compile(r"\s|^[#%]")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_UTF8 = re.compile(r"[\ud800-\udfff]")
@@ -76,7 +76,7 @@ def _trace_lines(run: Replay) -> Iterator[str]:
 
 
 def _write_csv(run: Replay, edges: Ints, path: Path) -> None:
-    _refuse_ids(run, _FORMULA, "would be a formula in a spreadsheet; use .graphml or .txt")
+    _refuse_ids(run, FORMULA, "would be a formula in a spreadsheet; use .graphml or .txt")
     cells = [name if name.isalnum() else '"' + name.replace('"', '""') + '"' for name in run.ids]
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("source,target\n")

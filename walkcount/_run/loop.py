@@ -80,7 +80,9 @@ def without_waiting(driving: Coroutine[Any, Any, StopReason]) -> StopReason:
 
 def parsed_groups(options: GroupOptions) -> Groups:
     with public_errors():
-        return Groups.parse(options.groups, options.between)
+        return Groups.parse(
+            options.groups, options.between, options.audiences, options.means, options.by
+        )
 
 
 def new_runner(options: RunOptions, **settings: Any) -> WalkRunner:

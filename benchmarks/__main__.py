@@ -16,6 +16,7 @@ WITH_DATA = (
     "stopping",
     "hidden",
     "groups",
+    "questions",
     "changes",
     "speed",
 )

@@ -82,6 +82,10 @@ def export(
         list[Path] | None,
         Option(metavar="FILE", help="The fetched subgraph: .csv, .txt or .graphml; repeatable."),
     ] = None,
+    sample: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="A weighted sample of accounts: .csv or .parquet; repeatable."),
+    ] = None,
     largest: Annotated[
         Path | None, Option(metavar="FILE", help="The 200 largest accounts met: .csv or .jsonl.")
     ] = None,
@@ -97,15 +101,22 @@ def export(
     from walkcount._crawling.replaying import run_directory
     from walkcount._display.text import print_line
     from walkcount._report import export as files
+    from walkcount._report.sample import SAMPLE_SUFFIXES, write_sample
     from walkcount._report.saving import inside
 
     directory = run_directory(directory)
     kinds = {
         "--trace": (files.TRACE_SUFFIXES, files.write_trace),
         "--graph": (files.GRAPH_SUFFIXES, files.write_graph),
+        "--sample": (SAMPLE_SUFFIXES, write_sample),
         "--largest": (files.LARGEST_SUFFIXES, files.write_largest),
     }
-    named = {"--trace": trace, "--graph": graph, "--largest": [largest] if largest else None}
+    named = {
+        "--trace": trace,
+        "--graph": graph,
+        "--sample": sample,
+        "--largest": [largest] if largest else None,
+    }
     targets = [(flag, path) for flag, paths in named.items() for path in paths or ()]
     _check_targets([(flag, path, kinds[flag][0]) for flag, path in targets])
     if pseudonymous:

@@ -22,7 +22,7 @@ GRAPH_SUFFIXES = (".csv", ".txt", ".graphml")
 LARGEST_SUFFIXES = (".csv", ".jsonl")
 
 # In some locales a spreadsheet also starts a cell after a semicolon. A negative number is harmless.
-_FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
+FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
 _SPLITS_A_LINE = re.compile(r"\s|^[#%]")
 _NOT_IN_UTF8 = re.compile(r"[\ud800-\udfff]")
 _EDGES_AT_ONCE = 100_000
@@ -56,7 +56,7 @@ def write_largest(run: Replay, path: Path) -> None:
     """Write the largest accounts met, largest first."""
     texts = (text for account in run.largest for text in (account.id, account.name or ""))
     is_csv = path.suffix.lower() == ".csv"
-    if is_csv and (unfit := next(filter(_FORMULA.search, texts), None)):
+    if is_csv and (unfit := next(filter(FORMULA.search, texts), None)):
         raise WalkcountError(
             f"cannot write {path}: {unfit!r} would be a formula in a spreadsheet; use .jsonl"
         )
@@ -94,7 +94,7 @@ def _trace_lines(run: Replay) -> Iterator[str]:
 
 
 def _write_csv(run: Replay, edges: Ints, path: Path) -> None:
-    _refuse_ids(run, _FORMULA, "would be a formula in a spreadsheet; use .graphml or .txt")
+    _refuse_ids(run, FORMULA, "would be a formula in a spreadsheet; use .graphml or .txt")
     cells = [name if name.isalnum() else '"' + name.replace('"', '""') + '"' for name in run.ids]
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("source,target\n")

@@ -116,11 +116,11 @@ def _definitions(settings: Mapping[str, Any], *, has_follows: bool) -> Iterator[
 
 
 def _rule(group: Group, has_follows: bool) -> str:
-    if count := len(getattr(group, "accounts", ())):
+    if count := len(group.accounts):
         whom = "one chosen account" if count == 1 else f"any of {count} chosen accounts"
         return f"the accounts {'that follow' if has_follows else 'tied to'} {whom}"
-    if text := getattr(group, "text", None):
-        return f"{group.attribute} containing “{text}”"
+    if group.text:
+        return f"{group.attribute} containing “{group.text}”"
     if group.dates:
         first, last = group.dates
         return f"{group.attribute}{first and f' from {first}'}{last and f' up to {last}'}"

@@ -46,6 +46,9 @@ def test_a_whole_service(api, name, tmp_path):
     }
     questions = {
         "groups": ["cats:bio~cats", "art:bio~art", "oslo:town=Oslo", "young:age=..30"],
+        "audiences": [f"big:{name.format(1)}", f"few:@{name.format(7)},{name.format(8)}"],
+        "means": "age",
+        "by": "club",
         "keep": "email",
     }
     with background_server(replace(graph, attributes=attributes), api=api, hidden=0.05) as url:
@@ -53,7 +56,10 @@ def test_a_whole_service(api, name, tmp_path):
         result = walkcount.crawl(
             url, name.format(5), budget=400, hub_degree=300, **paced, **questions
         )
-    assert result.accounts.hubs and result.estimates["nodes[cats]"].value
+    assert result.accounts.hubs and all(
+        result.estimates[key].value
+        for key in ("nodes[cats]", "nodes[big&few]", "nodes[club=(other)]")
+    )
     with Store(tmp_path / "run") as store:
         ids = {account for key in store.keys("list/") for account in store.get(key, Page).ids}
     original, text = text_of(tmp_path / "run"), text_of(copied(tmp_path / "run"))

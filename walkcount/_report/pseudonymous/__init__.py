@@ -95,8 +95,5 @@ def _agree(first: Mapping[str, Estimate], second: Mapping[str, Estimate]) -> boo
 
 
 def _telling_names(groups: list[Groups]) -> Iterator[str]:
-    names = dict.fromkeys(
-        one.name for asked in groups for one in asked.members if getattr(one, "accounts", ())
-    )
-    if names:
+    if names := dict.fromkeys(one.name for asked in groups for one in asked.audiences):
         yield f"the copy keeps the names that you gave the audiences: {', '.join(names)}"

@@ -33,8 +33,8 @@ class AttributeFilter:
         self.names = {name for groups in asked for name in groups.attributes} | {*in_turn}
         members = dict.fromkeys(group for groups in asked for group in groups.members)
         self._groups = {name: [g for g in members if g.attribute == name] for name in self.names}
-        self._means = {name for groups in asked for name in getattr(groups, "means", ())}
-        self._by = {name for groups in asked for name in getattr(groups, "by", ())}
+        self._means = {name for groups in asked for name in groups.means}
+        self._by = {name for groups in asked for name in groups.by}
         self._shown = {name for key in keys for name in split_key(key)[1] if "=" in name}
         # A pooled value must lose every tie for a place among those shown, as it did before.
         is_ascii = all(name.partition("=")[2] < "~" for name in self._shown)
@@ -55,7 +55,7 @@ class AttributeFilter:
         if not value or f"{name}={value}" in self._shown:
             return value
         groups = self._groups[name]
-        is_secret = _is_naming(name) or any(getattr(group, "text", None) for group in groups)
+        is_secret = _is_naming(name) or any(group.text for group in groups)
         if _is_figure(value) and (name in self._means or not is_secret):
             return value
         held = [group.holds(value) for group in groups]
@@ -95,4 +95,4 @@ def _member(group: Group) -> str:
     if group.dates:
         period = group.dates[0] or group.dates[1]
         return period + "0000-01-01"[len(period) :]
-    return getattr(group, "text", None) or min(group.values)
+    return group.text or min(group.values)

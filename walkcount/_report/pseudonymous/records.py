@@ -13,6 +13,7 @@ from walkcount._crawler.queries import Query
 from walkcount._crawler.records import Identity, Page, Profile, TieChecks
 from walkcount._crawler.store import Store
 from walkcount._crawling.runs import StoredRun
+from walkcount._estimators.groups import Group
 from walkcount._graphs.graph import natural_order
 from walkcount._report.pseudonymous.attributes import AttributeFilter
 
@@ -28,6 +29,7 @@ _SAFE_IN_A_PROFILE = {"size", "counts", "hidden", "at"}
 _SAFE_IN_A_RUN = {
     *("number", "layout", "stopped", "answers", "paid_for", "profiles_until"),
     *("attributes_in_turn", "marks", "used", "withdrawals"),
+    *("audiences_from", "memberships_until"),
 }
 _FLAW = "the cause is left out of this copy"
 
@@ -82,7 +84,9 @@ class RecordCopier:
             yield from (account, *checks.directions)
         for run in self._runs:
             yield run.settings["start"]
-            yield from (account for pair in (run.aliases or {}).items() for account in pair)
+            yield from (name for audience in _audiences(run) for name in audience.accounts)
+            for pair in [*(run.aliases or {}).items(), *run.audience_ids.items()]:
+                yield from pair
 
     def _page(self, page: Page, cursors: dict[str, str]) -> Page:
         new, attributes = self._new, self._attributes
@@ -113,13 +117,22 @@ class RecordCopier:
     def _run(self, run: StoredRun) -> StoredRun:
         new = self._new
         asked: dict[str, Any] = dict(run.asked)
+        if audiences := _audiences(run):
+            asked["audiences"] = [
+                f"{a.name}:{','.join(map(new.__getitem__, a.accounts))}" for a in audiences
+            ]
         return StoredRun(
             **run.model_dump(include=_SAFE_IN_A_RUN),
             settings=run.settings | {"start": new[run.settings["start"]]},
             asked=asked,
+            audience_ids={new[name]: new[account] for name, account in run.audience_ids.items()},
             aliases=run.aliases
             and {new[other]: new[usual] for other, usual in run.aliases.items()},
         )
+
+
+def _audiences(run: StoredRun) -> list[Group]:
+    return list(map(Group.parse_audience, run.asked.get("audiences") or ()))
 
 
 def _doubts(doubts: Doubts) -> Doubts:

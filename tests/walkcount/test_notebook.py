@@ -21,7 +21,7 @@ def test_the_example_runs_and_shows_its_progress():
     notebook = Watching(nbformat.read(EXAMPLE, as_version=4), timeout=300).execute()
     _, crawl, frame, loaded, compared, _ = (c for c in notebook.cells if c.cell_type == "code")
     *progress, last = crawl.metadata["shown"]
-    assert any(" of 600 calls" in shown and " to go" in shown for shown in progress)
+    assert any(" of 300 calls" in shown and " to go" in shown for shown in progress)
     assert last == ""
     assert "Largest accounts met" in crawl.outputs[-1].data["text/html"]
     assert "nodes[first&amp;second]" in frame.outputs[-1].data["text/html"]

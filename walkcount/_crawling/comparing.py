@@ -1,7 +1,7 @@
 """`compare`: the differences between two stored runs, and the reasons to doubt them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 from walkcount._crawler.pseudonymous import CopyNote
@@ -57,9 +57,17 @@ def _side(directory: str | PathLike[str], number: int | None) -> _Side:
         run, note = choose(store, number), CopyNote.of(store)
         replayed = RunReplay(store, run)
         replayed.walk()
-        groups = {group.name: group for group in replayed.runner.settings.groups.members}
+        groups = {
+            group.name: _by_ids(group, run) for group in replayed.runner.settings.groups.members
+        }
         origin = note.origin if note else store.origin
         return _Side(replayed.result(), run, groups, str(store.identity), origin)
+
+
+def _by_ids(group: Group, run: StoredRun) -> Group:
+    """An audience is the same however its accounts were named."""
+    ids = {run.audience_ids.get(name, name) for name in group.accounts}
+    return replace(group, accounts=tuple(sorted(ids)))
 
 
 def _warnings(first: _Side, second: _Side) -> Iterator[ResultWarning]:

@@ -5,13 +5,21 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from walkcount._display.frames import estimates_frame
-from walkcount._display.numbers import formatted, formatted_difference
-from walkcount._display.outline import WHOLE, brief_sections, cost_sentence, fetch_dates
+from walkcount._display.numbers import formatted, formatted_difference, shortened
+from walkcount._display.outline import (
+    TRIANGLES,
+    WEDGES,
+    WHOLE,
+    brief_sections,
+    cost_sentence,
+    fetch_dates,
+)
 from walkcount._display.result import Result
 from walkcount._display.text import Line, column_lines, paragraph
 from walkcount._estimators.estimates import Estimate, ResultWarning
 from walkcount._run.differences import excludes_zero
 
+_UNSHOWN = (WHOLE, TRIANGLES, WEDGES)
 _READING = (
     "Each difference is the second run less the first. A * marks one whose interval excludes 0; "
     "where nothing has changed, up to 1 row in 20 gets one by chance."
@@ -46,7 +54,9 @@ class Comparison:
 
 def comparison_lines(comparison: Comparison) -> Iterator[Line]:
     differences = comparison.differences
-    sections = [section for section in brief_sections(comparison.first) if section.title != WHOLE]
+    sections = [
+        section for section in brief_sections(comparison.first) if section.title not in _UNSHOWN
+    ]
     keys = [key for section in sections for key in section.estimates if key in differences]
     heading = ["", "first", "second", "difference", "95% interval", ""]
     yield from column_lines([heading, *(_row(comparison, key) for key in keys)], left=(0, 4))
@@ -65,4 +75,5 @@ def _row(comparison: Comparison, key: str) -> list[str]:
     difference = comparison.differences[key]
     shown = formatted_difference(key, difference)
     values = (formatted(key, r.estimates[key]).value for r in (comparison.first, comparison.second))
-    return [key, *values, shown.value, shown.interval, "*" * excludes_zero(difference)]
+    figures = map(shortened, (*values, shown.value, shown.interval))
+    return [key, *figures, "*" * excludes_zero(difference)]

@@ -10,6 +10,7 @@ from walkcount._run.findings import Findings
 from walkcount._terminal import printable
 
 _ALIGNMENTS = ("left", "right", "left", "right")
+_CELL_STYLE = "padding:0.2em 0.6em;white-space:nowrap"
 _WARNING_STYLE = "border-left:4px solid #d97706;padding-left:0.6em"
 # Notebooks would otherwise typeset a name between dollar signs as mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
@@ -50,7 +51,7 @@ def _rows(section: Section) -> Iterator[str]:
 
 def _row(tag: str, texts: Iterable[str], alignments: Iterable[str] = _ALIGNMENTS) -> str:
     cells = (
-        f'<{tag} style="text-align:{alignment}">{_text(text)}</{tag}>'
+        f'<{tag} style="text-align:{alignment};{_CELL_STYLE}">{_text(text)}</{tag}>'
         for text, alignment in zip(texts, alignments, strict=True)
     )
     return f"<tr>{''.join(cells)}</tr>"

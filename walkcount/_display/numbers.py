@@ -5,6 +5,7 @@ two significant digits, and a count above 1 has no decimals.
 """
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
@@ -62,7 +63,7 @@ def formatted_difference(key: str, estimate: Estimate) -> FormattedEstimate:
         return FormattedEstimate(UNKNOWN)
 
     def signed(number: float, text: str) -> str:
-        return "+" * (number > 0) + text.replace("%", " pt")
+        return ("+" if number > 0 else "") + text.replace("%", " pt")
 
     if low is None or high is None or not math.isfinite(high - low):
         text = _rounded(key, value, _magnitude(value) - 2)
@@ -72,6 +73,20 @@ def formatted_difference(key: str, estimate: Estimate) -> FormattedEstimate:
     place = _magnitude(high - low) - 1
     shown, *ends = (signed(number, _rounded(key, number, place)) for number in (value, low, high))
     return FormattedEstimate(shown, " to ".join(ends))
+
+
+def shortened(text: str) -> str:
+    """Round millions and more by their letters, for a table of many columns.
+
+    >>> shortened("-1,810,000 to 2.06 billion, and 1,234,567")
+    '-1.81M to 2.06B, and 1,234,567'
+    """
+
+    def in_millions(found: re.Match[str]) -> str:
+        return f"{Decimal(found[0].replace(',', '')).scaleb(-6).normalize():f}M"
+
+    text = re.sub(r"(?<![0-9,])[0-9]{1,3},[0-9]{3},000(?!,[0-9])", in_millions, text)
+    return text.replace(" billion", "B").replace(" trillion", "T")
 
 
 def exact_text(key: str, value: float) -> str:

@@ -130,7 +130,10 @@ def _check_round_trip(run: Replay, graph: Adjacency, path: Path) -> None:
         read, _ = read_graph(path)
     except WalkcountError as error:
         raise _Unfit(f"its ids would make it unreadable{advice}") from error
-    if lost := set(run.ids) - set(read.ids):
+    # An account that was met only in a sample of a hub's list has no tie, and so no row.
+    tied = np.flatnonzero(graph.degrees)
+    if lost := {run.ids[node] for node in tied.tolist()} - set(read.ids):
         raise _Unfit(f"the id {min(lost)!r} would not read back the same{advice}")
-    if not np.array_equal(np.sort(read.arcs.degrees), np.sort(graph.degrees)):
+    degrees = read.arcs.degrees
+    if not np.array_equal(np.sort(degrees[degrees > 0]), np.sort(graph.degrees[tied])):
         raise _Unfit(f"its ties would not read back the same{advice}")

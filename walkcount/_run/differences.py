@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 
 from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.measures import OTHER
 from walkcount._run.keys import ByQuantity
 
 
@@ -16,7 +17,10 @@ def differences(
 ) -> ByQuantity[Estimate]:
     """The second less the first, for each quantity that both have."""
     later = ByQuantity(second)
-    return ByQuantity({key: difference(first[key], later[key]) for key in first if key in later})
+    unshared = {_attribute(key) for key in first.keys() ^ second.keys()}
+    # Where the runs show other values of an attribute, their pooled rests hold other values too.
+    keys = (k for k in first if not (k.endswith(f"={OTHER}]") and _attribute(k) in unshared))
+    return ByQuantity({key: difference(first[key], later[key]) for key in keys if key in later})
 
 
 def difference(first: Estimate, second: Estimate) -> Estimate:
@@ -37,4 +41,9 @@ def difference(first: Estimate, second: Estimate) -> Estimate:
 def excludes_zero(estimate: Estimate) -> bool:
     if estimate.low is None or estimate.high is None:
         return False
-    return estimate.low > 0 or estimate.high < 0
+    return bool(estimate.low > 0 or estimate.high < 0)
+
+
+def _attribute(key: str) -> str | None:
+    """Whose value a key of `--by` is about."""
+    return key.partition("[")[2].partition("=")[0] if "=" in key else None

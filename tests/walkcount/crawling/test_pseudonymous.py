@@ -40,7 +40,7 @@ def test_a_whole_service(api, name, tmp_path):
     attributes = {
         "bio": [f"secret {n} {'Cats' if n % 3 else 'dogs'} {'art' * (n % 2)}" for n in range(900)],
         "town": [f"secret{n}" if n % 4 else "Oslo" for n in range(900)],
-        "club": [f"secret{n:03}" if n > 600 else f"club{n % 25}" for n in range(900)],
+        "club": [f"rare{n:03}" if n > 600 else f"club{n % 25}" for n in range(900)],
         "age": [str(20 + n % 50) for n in range(900)],
         "email": [f"secret{n}@x" for n in range(900)],
     }
@@ -54,7 +54,7 @@ def test_a_whole_service(api, name, tmp_path):
     with background_server(replace(graph, attributes=attributes), api=api, hidden=0.05) as url:
         paced = {"api": api, "rate_limit": "9999/s", "directory": tmp_path / "run"}
         result = walkcount.crawl(
-            url, name.format(5), budget=400, hub_degree=300, **paced, **questions
+            url, name.format(5), budget=300, hub_degree=300, **paced, **questions
         )
     assert result.accounts.hubs and all(
         result.estimates[key].value
@@ -62,7 +62,11 @@ def test_a_whole_service(api, name, tmp_path):
     )
     with Store(tmp_path / "run") as store:
         ids = {account for key in store.keys("list/") for account in store.get(key, Page).ids}
-    original, text = text_of(tmp_path / "run"), text_of(copied(tmp_path / "run"))
+    original, copy = text_of(tmp_path / "run"), copied(tmp_path / "run")
+    assert run(["export", str(copy)]) == run(["compare", str(tmp_path / "run"), str(copy)]) == 0
+    text = text_of(copy)
+    shown = set(re.findall("rare[0-9]+", " ".join(result.estimates)))
+    assert set(re.findall("rare[0-9]+", text)) == shown < set(re.findall("rare[0-9]+", original))
     for pattern in (
         "secret",
         "user[0-9]",

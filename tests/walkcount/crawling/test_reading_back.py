@@ -14,9 +14,10 @@ from walkcount._cli import run
 from walkcount._crawler.errors import CrawlerError
 from walkcount._crawler.names import LargestNames
 from walkcount._crawler.store import Store
+from walkcount._display.numbers import shortened
 from walkcount._estimators.estimates import Estimate, exactly
 from walkcount._mock.serving import background_server
-from walkcount._run.differences import difference
+from walkcount._run.differences import difference, differences
 
 GRAPH = irregular_graph(600)
 GROUPS = ["a:colour=red", "b:colour=blue"]
@@ -175,3 +176,16 @@ def test_a_read_only_copy_of_a_killed_crawl_gives_its_last_answers(tmp_path, mon
     monkeypatch.setattr("os.access", lambda *_: False)  # Permissions do not bind root.
     assert walkcount.load(copy).steps >= 30
     assert contents(copy) == before
+
+
+def test_pooled_values_are_compared_only_if_they_pool_the_same():
+    def by(*values):
+        return {f"nodes[town={value}]": exactly(1) for value in (*values, "(other)")}
+
+    assert list(differences(by("a", "b"), by("b", "a"))) == list(by("a", "b"))
+    assert list(differences(by("a", "b"), by("a", "c"))) == ["nodes[town=a]"]
+
+
+def test_shortening_a_number_keeps_its_value():
+    text = "-1,810,000 to +200,000,000; 2.06 billion; 1,234,567; 5,100,000,000; 40,000"
+    assert shortened(text) == "-1.81M to +200M; 2.06B; 1,234,567; 5,100,000,000; 40,000"

@@ -9,7 +9,13 @@ from walkcount._report.charts import trace_view
 from walkcount._report.page import render, write_charts
 from walkcount._report.paragraph import method_paragraph
 from walkcount._report.references import references
-from walkcount._report.tables import account_parts, tie_grid
+from walkcount._report.tables import (
+    account_parts,
+    breakdown_grids,
+    homophily_grid,
+    overlap_grid,
+    tie_grid,
+)
 from walkcount._run.findings import Calls
 
 
@@ -144,3 +150,19 @@ def test_charts_are_saved_under_harmless_names_with_their_labels(tmp_path):
     ]
     assert ">accounts in ../$a$<" in paths[0].read_text()
     assert paths[1].read_bytes().startswith(b"%PDF")
+
+
+def test_overlaps_ratios_means_and_values_get_their_own_tables():
+    value = "town=<b>,a&b]"
+    more = ("nodes[R&D&b]", "homophily[R&D,b]", "mean[age]", f"nodes[{value}]", f"share[{value}]")
+    estimates = group_estimates(["R&D", "b"]) | dict.fromkeys(more, exactly(1))
+    assert tie_grid(estimates).columns == ["R&D", "b"]
+    assert [cell.figure.value for cell in overlap_grid(estimates).rows["b"]] == ["1", "2,000"]
+    assert [bool(cell) for cell in homophily_grid(estimates).rows["b"]] == [True, False]
+    assert list(breakdown_grids(estimates)["town"].rows) == ["<b>,a&b]"]
+    asked = {"audiences": ["b:ann,bob"], "groups": ["R&D:bio~lab"]}
+    text = method_paragraph(replay_of(result_of(estimates=estimates), **asked))
+    assert (
+        "R&D (bio containing “lab”) and b (the accounts tied to any of 2 chosen accounts)" in text
+    )
+    assert "mean of age, 1" in text and "bob" not in text

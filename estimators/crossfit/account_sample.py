@@ -80,6 +80,7 @@ class AccountSample:
         self._waiting: deque[tuple[Draws, Ints]] = deque()
         self._wanted: list[int] = []
         self._hubs_wanted = 0
+        self._share_sum = self._share_count = 3.0
 
     def add(self, draws: Draws) -> None:
         hubs = np.array(self._fetched.counts.hubs[self._hubs_wanted : draws.hubs_met], np.int64)
@@ -128,12 +129,36 @@ class AccountSample:
         self._time += draws.scored.time
         batch[c.KNOWN] += self.known * draws.scored.time
         batch[c.KNOWN, c.TOURS] += draws.scored.begins_tour
-        nodes, weights = draws.read
+        (nodes, weights), shares = draws.read, draws.counted_shares
         # Either way is unbiased, so a step may do without draws whose audiences were never bought.
-        if not self._fetched.lacking_memberships(draws.counted.nodes):
-            nodes = np.append(nodes, draws.counted.nodes)
-            weights = np.append(weights * (1 - draws.counted_shares), draws.counted.weights)
-        if len(nodes):
-            batch[c.SCORE] += weights @ self.columns.rows(nodes)
-            batch[c.SCORE, SQUARES] += weights @ weights
-            np.add.at(self._by_account[:, 1], nodes, weights)
+        counted = draws.counted
+        if self._fetched.lacking_memberships(counted.nodes):
+            counted, shares = Rows(nodes[:0], weights[:0]), shares * 0
+        if not len(everyone := np.append(nodes, counted.nodes)):
+            return
+        np.add.at(
+            self._by_account[:, 1], everyone, np.append(weights * (1 - shares), counted.weights)
+        )
+        factors = self._factors(everyone, shares[0]) if len(counted.nodes) else np.ones(len(nodes))
+        own, others = np.split(factors, [len(nodes)])
+        weights = np.append(weights * (1 - shares * own), counted.weights * others)
+        batch[c.SCORE] += weights @ self.columns.rows(everyone)
+        batch[c.SCORE, SQUARES] += weights @ weights
+
+    def _factors(self, nodes: Ints, visited_share: float) -> Floats:
+        """With audiences, how much more of each account the counted entries are made to stand for.
+
+        An audience's members have few walkable ties for their counts, which would leave most of
+        them to the few lists read. A factor near size / ties leaves those only a correction. It may
+        be negative, so the weights that are exported go without.
+        """
+        fetched = self._fetched
+        if not fetched.groups.audiences:
+            return np.ones(len(nodes))
+        labels, sizes = fetched.labels(nodes), fetched.counts.sizes[nodes]
+        to_audiences = sum(
+            labels & fetched.groups.bit(g.name) != 0 for g in fetched.groups.audiences
+        )
+        usual = self._share_sum / self._share_count
+        self._share_sum, self._share_count = self._share_sum + visited_share, self._share_count + 1
+        return np.asarray(sizes / np.maximum(usual * (sizes - to_audiences), 1))

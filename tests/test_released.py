@@ -65,13 +65,16 @@ def json_keys():
         labels.write_text("id,colour\n" + "".join(rows))
         graph = [edges, "--labels", labels, *GROUPS]
         commands = [
-            ["crawl", url, "--start", 3, "--budget", 300, "--dir", study, *GROUPS],
+            ["crawl", url, "--start", 3, "--budget", 300, "--dir", study, "--largest", 1, *GROUPS],
+            ["status", study],
+            ["compare", study, study],
             ["exact", *graph],
             ["evaluate", edges, "--budget", 150, "--runs", 2, "--jobs", 1, "--hidden", 0.1],
             ["plan", *graph, "--seconds", 0],
             ["methods"],
         ]
         found = {words[0]: json.loads(printed(*words, "--json")) for words in commands}
+        found["compare"] |= {"first": {}, "second": {}}  # Each is what `crawl` prints.
         # These are keyed by whichever warnings happened to fire.
         found["evaluate"]["runs"]["crossfit"]["warnings"] = {}
         found["crawl"]["warnings"] = walkcount.crawl(GRAPH, budget=5).to_dict()["warnings"]
@@ -93,7 +96,7 @@ def python_names():
         "progress": snapshots[0],
     }
     names = {f"{kind}.{name}" for kind, value in held.items() for name in dir(value)}
-    for function in (walkcount.crawl, walkcount.acrawl, walkcount.evaluate, walkcount.exact):
+    for function in (getattr(walkcount, name) for name in walkcount.__all__ if name.islower()):
         for place, (name, given) in enumerate(inspect.signature(function).parameters.items()):
             names.add(f"{function.__name__}({name}=)")
             if given.kind is given.POSITIONAL_OR_KEYWORD:

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 
 from . import spellings
 from .estimates import ResultWarning
-from .groups import DEGREE, Group, Groups
+from .group import DEGREE, Group
+from .groups import Groups
 
 
 def type_warnings(groups: Groups, seen: Mapping[str, Collection[str]]) -> list[ResultWarning]:

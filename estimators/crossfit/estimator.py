@@ -1,15 +1,17 @@
 """The estimator: it scores each step as it arrives, and a reading pools the sums."""
 
+import math
 from collections import deque
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..estimates import Estimate, Snapshot
 from ..graph import FetchedGraph
-from ..groups import Groups
+from ..groups import Groups, group_key, split_key
 from ..method import Settings
-from ..quantities import is_about_groups, quantity_of, result_keys
+from ..quantities import is_about_groups, is_count, quantity_of, result_keys
 from ..warnings import FEW_COLLISIONS
 from .account_draws import AccountDraws
 from .account_estimates import FEWEST_BATCHES, AccountEstimates
@@ -81,6 +83,7 @@ class CrossFit:
         )
         estimates |= self._by_group(floors, estimates)
         estimates |= self._from_sample(totals, estimates["nodes"])
+        estimates = {key: _within_sizes(key, estimates) for key in estimates}
         # From walk version 3 on, the draws inside the core are no longer made.
         if self._settings.version > 2:
             oversized_draws = intervals.oversized_share()
@@ -127,3 +130,13 @@ class CrossFit:
         if self._plain.counts or self._settings.groups.needs_list:
             return False
         return bool(self._fetched.embedded[:2].any())
+
+
+def _within_sizes(key: str, estimates: Mapping[str, Estimate]) -> Estimate:
+    """A shape's count is at most the product of its corners' groups' sizes."""
+    found, most = estimates[key], math.inf
+    if is_count(key) and len(corners := split_key(key)[1]) > 1:
+        highs = [estimates[group_key("nodes", name)].high for name in corners]
+        most = math.prod(high for high in highs if high is not None) if None not in highs else most
+    parts = found.value, found.low, found.high
+    return Estimate(*(None if part is None else float(min(part, most)) for part in parts))

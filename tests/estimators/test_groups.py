@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from tests.support import irregular_graph
 from walkcount._estimators.errors import SettingsError
 from walkcount._estimators.exact import exact_values
-from walkcount._estimators.groups import UNKNOWN_BIT, Group, Groups, group_key
+from walkcount._estimators.group import Group
+from walkcount._estimators.groups import UNKNOWN_BIT, Groups, group_key
 from walkcount._estimators.patterns import group_views, patterns
 
 

@@ -10,7 +10,8 @@ import respx
 
 import walkcount
 from walkcount._cli import run
-from walkcount._estimators.groups import Group, Groups
+from walkcount._estimators.group import Group
+from walkcount._estimators.groups import Groups
 from walkcount._estimators.mismatches import type_warnings
 
 DAY = datetime.date(2024, 3, 9)

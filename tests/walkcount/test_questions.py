@@ -211,3 +211,13 @@ def test_the_sample_gives_the_nodes_and_the_mean(tmp_path, api):
         texts = list(csv.DictReader(file))
     assert [row["id"] for row in texts] == [row["id"] for row in rows]
     assert ({row["bio"] for row in texts} - {""}, rows[0]["bio"]) == ({"'=1;'@a"}, "=1;@a")
+
+
+def test_an_audience_of_nobody_has_no_ties():
+    graph = follow_graph()
+    unfollowed = int(np.bincount(graph.arcs.targets, minlength=graph.arcs.size).argmin())
+    run, _ = memory_run(graph, budget=400, audiences=[f"A:{unfollowed}"])
+    run.run()
+    estimates = run.runner.snapshot().estimates
+    assert estimates["nodes[A]"].high == estimates["edges[A,A]"].high == 0
+    assert {type(estimate.value) for estimate in estimates.values()} <= {float, type(None)}

@@ -11,7 +11,7 @@ from walkcount._display.comparison import Comparison
 from walkcount._display.result import Result
 from walkcount._display.status import setting_text
 from walkcount._estimators.estimates import ResultWarning
-from walkcount._estimators.groups import Group
+from walkcount._estimators.group import Group
 from walkcount._run.differences import differences
 
 # With another start or seed, a run measures the same thing in the same way.

@@ -21,7 +21,8 @@ from walkcount._display.outline import (
 from walkcount._display.result import Result
 from walkcount._display.status import setting_text
 from walkcount._estimators.estimates import Estimate, ResultWarning
-from walkcount._estimators.groups import Group, split_key
+from walkcount._estimators.group import Group
+from walkcount._estimators.groups import split_key
 from walkcount._estimators.quantities import plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._estimators.warnings import is_unseen

@@ -8,7 +8,8 @@ from functools import cache
 from walkcount._crawling.runs import StoredRun
 from walkcount._errors import WalkcountError
 from walkcount._estimators import spellings
-from walkcount._estimators.groups import Group, Groups, split_key
+from walkcount._estimators.group import Group
+from walkcount._estimators.groups import Groups, split_key
 
 _NO_MATCH = ("(withheld)", "-", "?")
 # Attributes whose values name an account, without case or underscores.

@@ -13,7 +13,7 @@ from walkcount._crawler.queries import Query
 from walkcount._crawler.records import Identity, Page, Profile, TieChecks
 from walkcount._crawler.store import Store
 from walkcount._crawling.runs import StoredRun
-from walkcount._estimators.groups import Group
+from walkcount._estimators.group import Group
 from walkcount._graphs.graph import natural_order
 from walkcount._report.pseudonymous.attributes import AttributeFilter
 

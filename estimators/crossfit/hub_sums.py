@@ -13,6 +13,7 @@ from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
 from .hub_ties import HubTies
+from .known_part import add_degrees
 from .met_hubs import MetHubs
 from .pattern_table import EDGE, NODE, TRIANGLE, WEDGE
 from .samples import PageSample, PanelSample, Survey
@@ -113,8 +114,13 @@ class HubSums:
         weight = sample.reliability / sample.activity
         new = _Member(sample.hub, weight, sample.reliability, np.zeros((2, self._columns)))
         tied = np.array([counts.are_tied(new.hub, old.hub) for old in window], dtype=np.bool_)
+        *degrees, degree = self._ties.degrees(
+            np.array([old.hub for old in (*window, new)])
+        ).tolist()
         for place in np.flatnonzero(tied).tolist():
-            found = self._tie_sums(new.hub, window[place].hub) * weight * window[place].weight
+            found = self._tie_sums(new.hub, window[place].hub)
+            add_degrees(found, degree, degrees[place], 1.0)
+            found *= weight * window[place].weight
             self._credit(self._pairs, 0, found, new, window[place])
         self._add_triangles(new, tied)
         self._count_tuples(new)
@@ -165,10 +171,8 @@ class HubSums:
     def _tie_sums(self, first: int, second: int) -> Floats:
         counts, directions = self._counts, self._counts.directions(first, second)
         row = self._one(EDGE, self._code(first), self._code(second)).copy()
-        is_mutual, pair = directions == MUTUAL, np.array([first, second])
-        self._ties.add(
-            row, self._ties.degrees(pair)[0], pair[1:], np.array([directions]), np.ones(1)
-        )
+        is_mutual = directions == MUTUAL
+        row[c.DIRECTED_TIES], row[c.MUTUAL_TIES] = 1, is_mutual
         row[c.HUB_FOLLOWS] = 2 * (1 + (is_mutual and counts.prices.lists > 1))
         for hub, on_following in ((first, FOLLOWS), (second, FOLLOWED)):
             is_following_shorter = counts.counts[hub, FOLLOWING] <= counts.counts[hub, FOLLOWERS]

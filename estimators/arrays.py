@@ -18,8 +18,10 @@ def grown(array: NDArray[_Scalar], size: int, fill: float = 0) -> NDArray[_Scala
     """Return `array` with room for `size` rows, doubling so that growth costs O(1) a row."""
     if size <= len(array):
         return array
-    larger = np.full((max(size, 2 * len(array)), *array.shape[1:]), fill, dtype=array.dtype)
+    larger = np.zeros((max(size, 2 * len(array)), *array.shape[1:]), dtype=array.dtype)
     larger[: len(array)] = array
+    if fill:
+        larger[len(array) :] = fill
     return larger
 
 

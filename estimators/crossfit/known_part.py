@@ -4,8 +4,7 @@ An account counts with a code (its groups) and a value (1 if it is readable, and
 joins the core both are imputed, once and for all. Known are the nodes that the core holds or names,
 the edges with an end in it, the wedges centred in it, and the triangles with two corners in it.
 
-Each account keeps the list of its **namers**: the core accounts whose lists name it. Triangles are
-found through those, so a hub's list is read once and never scanned again.
+Triangles are found through `namers`, so a hub's list is read once and never scanned again.
 """
 
 from typing import Any, NamedTuple
@@ -13,15 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..compiling import constant, kernel
 from ..needs import MUTUAL
 from . import columns as c
+from .namers import USED, Namers, append_namer, mark_namers, shared_namers
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
 OUTSIDE, LISTED, HUB, HIDDEN, OVERSIZED = range(5)
-UNMARKED, NAMER, OPEN_ENTRY = map(constant, range(3))
-SAMPLE, COMMIT = constant(False), constant(True)
+SAMPLE, COMMIT = UNMARKED, MARKED = constant(False), constant(True)
 
 ACCOUNT = np.dtype(
     [
@@ -49,23 +48,18 @@ ACCOUNT = np.dtype(
     align=True,
 )
 Accounts = NDArray[Any]
-# Places in `KnownPart.blocks`: the room used, and from there on the free blocks of each size.
-_USED, _FREE = 0, 1
-BLOCK_SIZES = 32
 _MOST_CODES_TO_SUM_BY = 24
 
 
 class KnownPart(NamedTuple):
-    """`namers` holds each account's in a block whose size is a power of two.
+    """`entry_sums` has a row for each listed account's slot: its entries' values, summed by code.
 
-    `entry_sums` has a row for each listed account's slot: its entries' values, summed by code.
-    `marks` is all 0 between calls.
+    `is_open` marks the entries of a visited list that are outside or hubs, and none between calls.
     """
 
     accounts: Accounts
-    marks: Ints
-    namers: Ints
-    blocks: Ints
+    is_open: Bools
+    namers: Namers
     entry_sums: Floats
     row: Floats
 
@@ -117,13 +111,6 @@ def square_of_codes(table: PatternTable) -> Floats:
 
 
 @kernel
-def mark_namers(part: KnownPart, node: int, mark: int) -> None:
-    first = part.accounts[node]["namers_at"]
-    for at in range(first, first + part.accounts[node]["namer_count"]):
-        part.marks[part.namers[at]] = mark
-
-
-@kernel
 def add_wedges(
     table: PatternTable, row: Floats, centre: int, sums: Floats, squares: Floats, weight: float
 ) -> None:
@@ -162,7 +149,7 @@ def add_correction(
 
     With `commit`, the namers' own sums take the change too. The namers must be marked.
     """
-    accounts, account = part.accounts, part.accounts[node]
+    accounts, account, namers = part.accounts, part.accounts[node], part.namers
     imputed_code, imputed = account["code"], account["value"]
     if (code == imputed_code and value == imputed) or not account["namer_count"]:
         return
@@ -170,7 +157,7 @@ def add_correction(
     edges, wedges, triangles = np.zeros((codes, 1)), square_of_codes(table), square_of_codes(table)
     ends = (code, weight * value), (imputed_code, -weight * imputed)
     for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
-        namer, ties = accounts[part.namers[at]], 0
+        namer, ties = accounts[namers.nodes[namers.slots[at]]], 0
         edges[namer["code"], 0] += 1
         for other in range(codes):
             found = part.entry_sums[namer["slot"], other] - imputed * (other == imputed_code)
@@ -180,14 +167,14 @@ def add_correction(
                 for own, signed in ends:
                     add(table, row, WEDGE, own, namer["code"], other, signed * found)
         if account["triangles"]:
-            for place in range(namer["namers_at"], namer["namers_at"] + namer["namer_count"]):
-                if part.marks[part.namers[place]] == NAMER:
-                    third, ties = accounts[part.namers[place]]["code"], ties + 1
-                    if len(triangles):
-                        triangles[namer["code"], third] += 0.5
-                        continue
-                    for own, signed in ends:
-                        add(table, row, TRIANGLE, own, namer["code"], third, signed / 2)
+            ties = shared_namers(namers, account, namer)
+            for place in range(ties):
+                third = accounts[namers.nodes[namers.shared[place]]]["code"]
+                if len(triangles):
+                    triangles[namer["code"], third] += 0.5
+                    continue
+                for own, signed in ends:
+                    add(table, row, TRIANGLE, own, namer["code"], third, signed / 2)
         before = namer["triangles"] * namer["per_pair"]
         after = before + change * ties * namer["per_pair"]
         if commit:
@@ -219,13 +206,13 @@ def admit(
 ) -> int:
     """Move an account into the core. If `namers` lacks room, do nothing and say how much."""
     accounts, row, account = part.accounts, part.row, part.accounts[node]
-    needed = part.blocks[_USED]
+    needed = part.namers.blocks[USED]
     for entry in entries:
         needed += 2 * accounts[entry]["namer_count"] + 1
-    if needed > len(part.namers):
+    if needed > len(part.namers.slots):
         return int(needed)
     value = 1.0 if status <= HUB else 0.0
-    mark_namers(part, node, NAMER)
+    mark_namers(part.namers, account, MARKED)
     add_controls(row, account, 1.0)
     add_correction(part, table, row, node, code, value, 1.0, COMMIT)
     if not account["namer_count"]:
@@ -236,9 +223,10 @@ def admit(
     if status == LISTED:
         account["slot"], account["degree"] = slot, len(entries)
         _add_list(part, table, node, entries, directions)
-    mark_namers(part, node, UNMARKED)
+    mark_namers(part.namers, account, UNMARKED)
     if status == LISTED:
-        _name_entries(part, node, entries)
+        part.namers.nodes[slot] = node
+        _name_entries(part, slot, entries)
     return 0
 
 
@@ -247,7 +235,7 @@ def _add_list(
     part: KnownPart, table: PatternTable, node: int, entries: Ints, directions: Ints
 ) -> None:
     accounts, row, account = part.accounts, part.row, part.accounts[node]
-    codes = len(table.memberships)
+    codes, namers = len(table.memberships), part.namers
     sums, squares = part.entry_sums[account["slot"], :codes], np.zeros(codes)
     nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), square_of_codes(table)
     for place, entry in enumerate(entries):
@@ -262,18 +250,16 @@ def _add_list(
         if other["status"] != OUTSIDE and other["status"] != HUB:
             continue
         edges[other["code"], 0] += other["value"]
-        ties = 0
-        for at in range(other["namers_at"], other["namers_at"] + other["namer_count"]):
-            if part.marks[part.namers[at]] == NAMER:
-                namer = accounts[part.namers[at]]
-                if len(triangles):
-                    triangles[namer["code"], other["code"]] += other["value"]
-                else:
-                    own = account["code"]
-                    add(table, row, TRIANGLE, own, namer["code"], other["code"], other["value"])
-                namer["triangles"] += other["value"]
-                row[c.LOCAL_CLUSTERING] += other["value"] * namer["per_pair"]
-                ties += 1
+        ties = shared_namers(namers, account, other) if other["namer_count"] else 0
+        for at in range(ties):
+            namer = accounts[namers.nodes[namers.shared[at]]]
+            if len(triangles):
+                triangles[namer["code"], other["code"]] += other["value"]
+            else:
+                own = account["code"]
+                add(table, row, TRIANGLE, own, namer["code"], other["code"], other["value"])
+            namer["triangles"] += other["value"]
+            row[c.LOCAL_CLUSTERING] += other["value"] * namer["per_pair"]
         account["triangles"] += ties * other["value"]
         if other["status"] == OUTSIDE:
             nodes[other["code"]] += other["value"] * (other["namer_count"] == 0)
@@ -292,29 +278,11 @@ def _add_list(
 
 
 @kernel
-def _name_entries(part: KnownPart, node: int, entries: Ints) -> None:
-    namers, blocks = part.namers, part.blocks
+def _name_entries(part: KnownPart, slot: int, entries: Ints) -> None:
     for entry in entries:
         other = part.accounts[entry]
-        count, old = other["namer_count"], other["namers_at"]
-        if other["status"] >= HIDDEN:
-            continue
-        if count & (count - 1) == 0:
-            # The block is full. A free block's first cell links to the next, as its place + 1.
-            size = _FREE + (int(np.log2(count)) + 1 if count else 0)
-            if blocks[size]:
-                new = blocks[size] - 1
-                blocks[size] = namers[new]
-            else:
-                new = blocks[_USED]
-                blocks[_USED] += max(1, 2 * count)
-            for at in range(count):
-                namers[new + at] = namers[old + at]
-            if count:
-                namers[old], blocks[size - 1] = blocks[size - 1], old + 1
-            other["namers_at"] = new
-        namers[other["namers_at"] + count] = node
-        other["namer_count"] += 1
+        if other["status"] < HIDDEN:
+            append_namer(part.namers, other, slot)
         if other["status"] == OUTSIDE:
             other["core_weight"] += 1 / len(entries)
             add_controls(part.row, other, -1.0)

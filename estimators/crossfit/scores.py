@@ -16,8 +16,7 @@ from .known_part import (
     HIDDEN,
     HUB,
     LISTED,
-    NAMER,
-    OPEN_ENTRY,
+    MARKED,
     OUTSIDE,
     SAMPLE,
     UNMARKED,
@@ -28,10 +27,10 @@ from .known_part import (
     add_degrees,
     add_direction,
     add_wedges,
-    mark_namers,
     per_pair,
     square_of_codes,
 )
+from .namers import mark_namers, shared_namers
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
 
@@ -50,10 +49,10 @@ def score_unwalkable_exit(
     """Score an account that a tour begins and ends at. It is drawn once for each of its namers."""
     account = part.accounts[node]
     weight = 1 / max(account["namer_count"], 1)
-    mark_namers(part, node, NAMER)
+    mark_namers(part.namers, account, MARKED)
     add_controls(row, account, weight)
     add_correction(part, table, row, node, code, 1.0 * (status == HUB), weight, SAMPLE)
-    mark_namers(part, node, UNMARKED)
+    mark_namers(part.namers, account, UNMARKED)
     if status >= HIDDEN:
         row[c.HIDDEN_ENTRIES + status - HIDDEN] += 1
 
@@ -85,13 +84,9 @@ def score_step(
     variates of a walker's draw to its next step. `is_counted` is empty in a walk without counts.
     The walker's `clock` counts its moves, of which this tour has had `age`.
     """
-    accounts, account = part.accounts, part.accounts[node]
-    code, weight, codes = (
-        account["observed_code"],
-        visits / len(entries),
-        len(table.memberships),
-    )
-    mark_namers(part, node, NAMER)
+    accounts, account, namers = part.accounts, part.accounts[node], part.namers
+    code, weight, codes = account["observed_code"], visits / len(entries), len(table.memberships)
+    mark_namers(part.namers, account, MARKED)
     add_controls(row, account, weight)
     add_correction(part, table, row, node, code, 1.0, weight, SAMPLE)
     row[c.VOLUME] += visits
@@ -130,26 +125,21 @@ def score_step(
             row[c.RETURNS] += weight
         if other["status"] != OUTSIDE and other["status"] != HUB:
             continue
-        part.marks[entry] = OPEN_ENTRY
+        part.is_open[entry] = True
         share = share_of(account, other)
         imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
         edges[other["code"], 0] += imputed
         edges[other["observed_code"], 0] += as_hub
-        if account["namer_count"]:
-            for at in range(other["namers_at"], other["namers_at"] + other["namer_count"]):
-                if part.marks[part.namers[at]] == NAMER:
-                    namer = accounts[part.namers[at]]
-                    if len(triangles):
-                        triangles[namer["code"], other["code"]] += imputed
-                        triangles[namer["code"], other["observed_code"]] += as_hub
-                    else:
-                        for third, found in (
-                            (other["code"], imputed),
-                            (other["observed_code"], as_hub),
-                        ):
-                            add(table, row, TRIANGLE, code, namer["code"], third, weight * found)
-                    row[c.LOCAL_CLUSTERING] += weight * (imputed + as_hub) * namer["per_pair"]
-                    own_triangles += belief
+        for at in range(shared_namers(namers, account, other) if other["namer_count"] else 0):
+            namer = accounts[namers.nodes[namers.shared[at]]]
+            if len(triangles):
+                triangles[namer["code"], other["code"]] += imputed
+                triangles[namer["code"], other["observed_code"]] += as_hub
+            else:
+                for third, found in ((other["code"], imputed), (other["observed_code"], as_hub)):
+                    add(table, row, TRIANGLE, code, namer["code"], third, weight * found)
+            row[c.LOCAL_CLUSTERING] += weight * (imputed + as_hub) * namer["per_pair"]
+            own_triangles += belief
     add_by_codes(table, row, EDGE, code, edges, weight)
     add_by_codes(table, row, TRIANGLE, code, triangles, weight)
     add_wedges(table, row, code, sums, squares, weight)
@@ -182,8 +172,8 @@ def score_step(
         both = own_share * pairs if len(is_counted) else (pairs + far_pairs) / 2
         row[c.LOCAL_CLUSTERING] += closing * both
     for entry in entries:
-        part.marks[entry] = 0
-    mark_namers(part, node, UNMARKED)
+        part.is_open[entry] = False
+    mark_namers(part.namers, account, UNMARKED)
     return pairs
 
 
@@ -217,7 +207,7 @@ def _score_edge(
     """Score the edge's triangles that have no corner in the core, and give one end's share."""
     thirds, closing = np.zeros(len(table.memberships)), 0.0
     for entry in entries:
-        if part.marks[entry] == OPEN_ENTRY:
+        if part.is_open[entry]:
             third = part.accounts[entry]
             thirds[third["code"]] += third["value"] / 6
             thirds[third["observed_code"]] += third["hub_weight"] / 3
@@ -247,23 +237,14 @@ def _correct_draw(
     if status == LISTED and (own != account["code"] or account["value"] != 1):
         # A move samples its edge in both directions, and each counts half.
         add(table, row, EDGE, code, own, NONE, (1 - share) / 2)
-        add(
-            table,
-            row,
-            EDGE,
-            code,
-            account["code"],
-            0,
-            -(1 - share) / 2 * account["value"],
-        )
+        add(table, row, EDGE, code, account["code"], NONE, -(1 - share) / 2 * account["value"])
     if code == target["code"] and value == target["value"]:
         return
     namers = np.zeros(len(sums))
-    for at in range(target["namers_at"], target["namers_at"] + target["namer_count"]):
-        if part.marks[part.namers[at]] == NAMER:
-            namer = part.accounts[part.namers[at]]
-            namers[namer["code"]] += share
-            row[c.LOCAL_CLUSTERING] += share * (value - target["value"]) * namer["per_pair"]
+    for at in range(shared_namers(part.namers, account, target)):
+        namer = part.accounts[part.namers.nodes[part.namers.shared[at]]]
+        namers[namer["code"]] += share
+        row[c.LOCAL_CLUSTERING] += share * (value - target["value"]) * namer["per_pair"]
     sums[target["code"]] -= target["value"]
     for end, signed in ((code, value), (target["code"], -target["value"])):
         add(table, row, EDGE, own, end, NONE, signed * share * (0.5 if status == LISTED else 1.0))
@@ -299,12 +280,4 @@ def correct_wedge(
             add(table, row, WEDGE, a_codes[i], centre_code, b_codes[j], signed)
         if is_triangle:
             signed = weight * first_value * b_values[j] / 6
-            add(
-                table,
-                row,
-                TRIANGLE,
-                a_codes[0],
-                centre_code,
-                b_codes[j],
-                signed,
-            )
+            add(table, row, TRIANGLE, a_codes[0], centre_code, b_codes[j], signed)

@@ -6,7 +6,8 @@ from ..arrays import Ints, grown
 from ..graph import FetchedGraph
 from ..groups import Groups
 from . import columns as c
-from .known_part import ACCOUNT, BLOCK_SIZES, HIDDEN, HUB, LISTED, OVERSIZED, KnownPart, admit
+from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, OVERSIZED, KnownPart, admit
+from .namers import no_namers, with_room
 from .pattern_table import Patterns
 
 NO_ENTRIES = np.zeros(0, dtype=np.int32)
@@ -23,9 +24,10 @@ class Tally:
         self._fetched, self.groups, self.patterns = fetched, groups, Patterns(groups)
         row = np.zeros(c.PATTERNS + pattern_blocks * len(self.patterns.names))
         row[c.TIME] = 1
-        blocks, nobody = np.zeros(BLOCK_SIZES, dtype=np.int64), np.zeros(0, dtype=ACCOUNT)
-        marks, namers = np.zeros(0, dtype=np.int8), np.zeros(1 << 16, dtype=np.int32)
-        self.part = KnownPart(nobody, marks, namers, blocks, np.zeros((1024, 1)), row)
+        nobody, is_open = np.zeros(0, dtype=ACCOUNT), np.zeros(0, dtype=np.bool_)
+        self.part = KnownPart(
+            nobody, is_open, with_room(no_namers(), 1024), np.zeros((1024, 1)), row
+        )
         self.size = self.listed = 0
         self._draws = self._readable_draws = 0
         self._drawn_memberships = np.zeros(self.patterns.table.memberships.shape[1] - 1)
@@ -80,18 +82,21 @@ class Tally:
         status, code, slot = self.status_of(node), self.observed_codes.item(node), self.listed
         entries = self._fetched.lists[node] if status == LISTED else NO_ENTRIES
         if slot == len(self.part.entry_sums):
-            self.part = self.part._replace(entry_sums=grown(self.part.entry_sums, slot + 1))
+            sums = grown(self.part.entry_sums, slot + 1)
+            self.part = self.part._replace(
+                entry_sums=sums, namers=with_room(self.part.namers, len(sums))
+            )
         listed = entries, self._fetched.directions.get(node, NO_DIRECTIONS)
         while needed := admit(self.part, self.patterns.table, node, *listed, status, code, slot):
             # In place, which for a large array needs no second copy. Nothing else refers to it.
-            self.part.namers.resize(needed + needed // 4, refcheck=False)
+            self.part.namers.slots.resize(needed + needed // 4, refcheck=False)
         self.listed += status == LISTED
         return status
 
     def _grow(self, size: int) -> None:
         accounts, before = grown(self.part.accounts, size), len(self.part.accounts)
         accounts["value"][before:] = 1
-        self.part = self.part._replace(accounts=accounts, marks=grown(self.part.marks, size))
+        self.part = self.part._replace(accounts=accounts, is_open=grown(self.part.is_open, size))
         self.values, self.observed_codes = accounts["value"], accounts["observed_code"]
         self.status, self.namer_counts = accounts["status"], accounts["namer_count"]
 

@@ -1,0 +1,101 @@
+"""For each account, its **namers**: the core accounts whose lists name it.
+
+A listed account's **slot** is its place in the order of admission, so every account's namers are
+sorted by slot. An account's record says where they are (`namers_at`) and how many (`namer_count`).
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Ints, grown
+from ..compiling import kernel
+
+# Places in `Namers.blocks`: the room used, and from there on the free blocks of each size.
+USED, _FREE = 0, 1
+_BLOCK_SIZES = 32
+# A binary search costs about as much as scanning this many namers.
+_SCANS_PER_SEARCH = 32
+
+
+class Namers(NamedTuple):
+    """`slots` holds each account's namers in a block whose size is a power of two.
+
+    `nodes` and `is_marked` are by slot, and nothing is marked between calls. `shared` is room for
+    the result of `shared_namers`.
+    """
+
+    slots: Ints
+    blocks: Ints
+    nodes: Ints
+    is_marked: Bools
+    shared: Ints
+
+
+def no_namers() -> Namers:
+    slots, blocks = np.zeros(1 << 16, np.int32), np.zeros(_BLOCK_SIZES, np.int64)
+    return Namers(
+        slots, blocks, np.zeros(0, np.int32), np.zeros(0, np.bool_), np.zeros(0, np.int32)
+    )
+
+
+def with_room(namers: Namers, listed: int) -> Namers:
+    """The same namers, with room for this many listed accounts."""
+    nodes, is_marked = grown(namers.nodes, listed), grown(namers.is_marked, listed)
+    return namers._replace(
+        nodes=nodes, is_marked=is_marked, shared=grown(namers.shared, listed + 1)
+    )
+
+
+@kernel
+def mark_namers(namers: Namers, account: Any, mark: bool) -> None:
+    for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
+        namers.is_marked[namers.slots[at]] = mark
+
+
+@kernel
+def shared_namers(namers: Namers, marked: Any, other: Any) -> int:
+    """Put the slots that name both accounts at the start of `shared`, in order, and count them.
+
+    The first account's namers must be marked.
+    """
+    slots, shared, found = namers.slots, namers.shared, 0
+    low, end = other["namers_at"], other["namers_at"] + other["namer_count"]
+    if other["namer_count"] <= _SCANS_PER_SEARCH * marked["namer_count"]:
+        for at in range(low, end):
+            # Always written, and kept only on a match: a branch here is mispredicted too often.
+            shared[found] = slots[at]
+            found += namers.is_marked[slots[at]]
+        return found
+    for at in range(marked["namers_at"], marked["namers_at"] + marked["namer_count"]):
+        length = end - low
+        while length > 1:
+            half = length >> 1
+            low += half * (slots[low + half] <= slots[at])
+            length -= half
+        shared[found] = slots[at]
+        found += slots[low] == slots[at]
+    return found
+
+
+@kernel
+def append_namer(namers: Namers, account: Any, slot: int) -> None:
+    """Takes at most 2 · `namer_count` + 1 more cells of `slots`."""
+    slots, blocks = namers.slots, namers.blocks
+    count, old = account["namer_count"], account["namers_at"]
+    if count & (count - 1) == 0:
+        # The block is full. A free block's first cell links to the next, as its place + 1.
+        size = _FREE + (int(np.log2(count)) + 1 if count else 0)
+        if blocks[size]:
+            new = blocks[size] - 1
+            blocks[size] = slots[new]
+        else:
+            new = blocks[USED]
+            blocks[USED] += max(1, 2 * count)
+        for at in range(count):
+            slots[new + at] = slots[old + at]
+        if count:
+            slots[old], blocks[size - 1] = blocks[size - 1], old + 1
+        account["namers_at"] = new
+    slots[account["namers_at"] + count] = slot
+    account["namer_count"] += 1

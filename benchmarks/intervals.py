@@ -25,9 +25,12 @@ from walkcount._options.models import Conditions, RunOptions
 # Runs by calls. The first of them are read at every budget.
 RUNS = {500: 200, 2000: 200, 10_000: 20}
 MAIN = 2000
-FITTED = ("_HALF_SLOW_RETURNS", "_MISSED_AT_ONE_TOUR")
+OTHERS = ("wedges", "mean_degree", "assortativity")
+FITTED = ("_HALF_SLOW_RETURNS", "_MISSED_AT_ONE_TOUR", "_MISSED_TIES_PER_NODE", "_UNLIKE_WEDGES")
 SHIPPED = tuple(getattr(diagnostics, name) for name in FITTED)
-GRID = list(dict.fromkeys([SHIPPED, *product((0.0015, 0.0025, 0.004), (6, 9, 12, 15))]))
+_AXES = (0.0015, 0.002, 0.003), (7, 9, 11), (0.5, 0.7), (0.1, 0.15)
+GRID = list(dict.fromkeys([SHIPPED, *product(*_AXES)]))
+WIDEST = 2.3
 _VALUE, _LOW, _HIGH, _WARNED = range(4)
 
 
@@ -35,6 +38,9 @@ def measure(data: Path) -> str:
     names, graphs = zip(*_graphs(data), strict=True)
     with loky.ProcessPoolExecutor() as pool:
         found = list(pool.map(_runs, graphs))
+    core = len(CORE_QUANTITIES)
+    others = np.array([_coverage(runs[MAIN][:, 0, core:]) for runs in found])
+    found = [{calls: one[:, :, :core] for calls, one in runs.items()} for runs in found]
     main = [runs[MAIN] for runs in found]
     chosen = [_best([*main[:at], *main[at + 1 :]]) for at in range(len(main))]
     left_out = [runs[:, place] for runs, place in zip(main, chosen, strict=True)]
@@ -54,6 +60,14 @@ def measure(data: Path) -> str:
             f"cell's median, and the figure its mean over cells. Each cell at {MAIN:,} calls, with "
             "the constants set without that graph: coverage, and half-width ÷ NRMSE.",
             table(("Graph", *CORE_QUANTITIES, "Warned"), cells),
+            f"Other quantities at {MAIN:,} calls, with the constants as shipped:",
+            table(
+                ("Quantity", "Coverage", "Worst graph"),
+                (
+                    [key, f"{one.mean():.1%}", f"{one.min():.1%} ({names[one.argmin()]})"]
+                    for key, one in zip(OTHERS, others.T, strict=True)
+                ),
+            ),
         ]
     )
 
@@ -84,9 +98,10 @@ def _reading(run: MemoryRun, truth: dict[str, float], point: Sequence[float]) ->
     with patch.dict(vars(diagnostics), zip(FITTED, point, strict=True)):
         snapshot = run.runner._snapshots.take(run.runner.steps, is_exhausted=False)
     return [
-        [*((x or 0) / truth[key] for x in (e.value, e.low, e.high)), bool(snapshot.warnings)]
-        for key in CORE_QUANTITIES
+        [value, *sorted(bounds), bool(snapshot.warnings)]
+        for key in (*CORE_QUANTITIES, *OTHERS)
         for e in [snapshot.estimates[key]]
+        for value, *bounds in [[(x or 0) / truth[key] for x in (e.value, e.low, e.high)]]
     ]
 
 
@@ -108,12 +123,10 @@ def _warned(runs: Floats) -> str:
 
 
 def _best(graphs: list[Floats]) -> int:
-    """The point of the grid at which few cells fall short, overall coverage is 95%, and the
-    intervals are no wider than that takes."""
+    """The point of the grid at which cells fall least short of 95%, within the width `WIDEST`."""
     coverage, width = (np.array([f(runs) for runs in graphs]) for f in (_coverage, _width))
-    short = (np.maximum(0.92 - coverage, 0) ** 2).sum(axis=(0, 2))
-    off, wide = abs(coverage.mean(axis=(0, 2)) - 0.95), np.maximum(width.mean(axis=(0, 2)) - 2.1, 0)
-    return int((50 * short + 3 * off + wide).argmin())
+    short = (np.maximum(0.95 - coverage, 0) ** 2).sum(axis=(0, 2))
+    return int((short + np.maximum(width.mean(axis=(0, 2)) - WIDEST, 0)).argmin())
 
 
 def _summary(graphs: list[Floats]) -> list[str]:

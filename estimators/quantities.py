@@ -60,8 +60,8 @@ class Quantity:
 
     `formula` is given a function from a total's name to its value, and then the key's groups. With
     no formula, the key is itself a total. `shape` is what the quantity sums over, and `rare_total`
-    is a numerator that a walk may never have met. One that `is_scale_free` ignores known totals.
-    `group_labels` word a key such as `edges[A,B]`, by its number of groups.
+    is a total whose rare terms a walk may never have met. One that `is_scale_free` ignores known
+    totals. `group_labels` word a key such as `edges[A,B]`, by its number of groups.
     """
 
     label: str
@@ -116,7 +116,10 @@ QUANTITIES: dict[str, Quantity] = {
         group_labels={3: "wedges {} – {} – {}"},
     ),
     "mean_degree": Quantity(
-        "mean degree", "ties per account", formula=lambda total: total("edges") * 2 / total("nodes")
+        "mean degree",
+        "ties per account",
+        formula=lambda total: total("edges") * 2 / total("nodes"),
+        rare_total="nodes",
     ),
     "assortativity": Quantity(
         "degree assortativity",

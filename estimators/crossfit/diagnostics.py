@@ -11,9 +11,13 @@ from . import columns as c
 from .totals import Totals
 
 # These were fitted to the coverage on real graphs; docs/figures.md has each graph left out in turn.
-_HALF_SLOW_RETURNS = 0.0025
-_MISSED_AT_ONE_TOUR, _TOURS_AT_START = 12, 150
-_TRAPPED_RETURNS, _FEW_TOURS = 0.06, 15
+_HALF_SLOW_RETURNS, _MISSED_AT_ONE_TOUR = 0.002, 9
+# A community that is hard to enter has accounts of low degree, so it holds more of the nodes.
+_MISSED_TIES_PER_NODE = 0.5
+_UNLIKE_WEDGES = 0.15
+
+_TOURS_AT_START = 150
+_SLOW_RETURNS, _TRAPPED_RETURNS, _FEW_TOURS = 0.0025, 0.06, 15
 # Global clustering near a half implies cuts of low conductance (Gleich and Seshadhri 2012).
 _LOOSE_CLUSTERING, _TIGHT_CLUSTERING = 0.25, 0.4
 _LISTS_TO_A_COMMUNITY, _TRAPPED_SHARE = 4, 0.03
@@ -53,17 +57,30 @@ class Mixing(NamedTuple):
         slowness = returns**2 / (returns**2 + _HALF_SLOW_RETURNS**2)
         return cls(returns, slowness, tours, _behind_bottlenecks(totals))
 
-    @property
-    def missed_share(self) -> float:
-        """How much to add to the unexplored part for communities that the walk has not entered.
+    def missed_share(self, unexplored: float, shape: str) -> float:
+        """The share to add to a count for communities that the walk has not entered.
 
         No spread between blocks can show those, and a walk that mixes slowly probably has some.
+        They are the last to be explored, so they shrink only as the root of the `unexplored` share.
         """
+        per_node = 1 if shape == "nodes" else _MISSED_TIES_PER_NODE
+        return math.sqrt(unexplored) * self._missed * per_node
+
+    def unlike_wedges(self, unexplored: float) -> float:
+        """The relative margin that such communities add to a mean over wedges.
+
+        Wedges grow as a degree's square, so one missed star or clique moves that mean. Their
+        effects are independent, so it is the variance that is in proportion to what was missed.
+        """
+        return _UNLIKE_WEDGES * math.sqrt(unexplored * self._missed)
+
+    @property
+    def _missed(self) -> float:
         return self.slowness * _MISSED_AT_ONE_TOUR / math.sqrt(self.tours + _TOURS_AT_START)
 
     @property
     def is_trapped(self) -> bool:
-        is_short = self.returns > _HALF_SLOW_RETURNS and self.tours < _FEW_TOURS
+        is_short = self.returns > _SLOW_RETURNS and self.tours < _FEW_TOURS
         is_slow = is_short or self.returns > _TRAPPED_RETURNS
         return is_slow or self.behind_bottlenecks > _TRAPPED_SHARE
 

@@ -24,8 +24,6 @@ from .totals import Totals
 
 _ROUNDING = 1e-6
 _MOST_MARGINS_UP = 4
-# A community that is hard to enter has accounts of low degree, so it holds more of the nodes.
-_MISSED_TIES_PER_NODE = 0.7
 # How far a community's clustering or mean degree may differ from that of the rest.
 _UNLIKE = 0.4
 
@@ -90,13 +88,14 @@ class IntervalBuilder:
         """Raise the upper bound alone: a part that the walk has not entered only adds."""
         if not estimate.value or estimate.high is None or name not in self._all.known:
             return estimate
-        unexplored = max(0.0, 1 - self._all.known[name] / estimate.value)
-        missed = 0.0 if self._given else unexplored * self._mixing.missed_share
-        missed *= 1 if quantity_of(name).shape == "nodes" else _MISSED_TIES_PER_NODE
-        missed += 0.0 if self._given else self._mixing.behind_bottlenecks
+        missed = self._mixing.missed_share(self._unexplored(name), quantity_of(name).shape)
+        missed = 0.0 if self._given else missed + self._mixing.behind_bottlenecks
         margin = math.log(estimate.high / estimate.value) * math.sqrt(1 + self._mixing.slowness)
         high = min(estimate.value * math.exp(math.hypot(margin, missed)), ceiling)
         return Estimate(estimate.value, estimate.low, max(estimate.high, high))
+
+    def _unexplored(self, name: str) -> float:
+        return max(0.0, 1 - self._all.known[name] / max(self._totals[name].value, _ROUNDING))
 
     def _total(self, total: ValueWithErrors, name: str, ceiling: float = math.inf) -> Estimate:
         return _interval(total.value, self._margin(total), self._floors.get(name, 0.0), ceiling)
@@ -113,6 +112,8 @@ class IntervalBuilder:
         rare = quantity.rare_total.format(*split_key(key)[1])
         more = totals[rare] + UNSEEN_HITS * self._one_sample(rare)
         change = value_of(key, ChainMap({rare: more}, totals)) - ratio
+        if change.value < 0:
+            return _lowered(estimate, -change.value, quantity.low)
         return _raised(estimate, change.value, quantity.high)
 
     def _with_hub_degrees(self, correlation: ValueWithErrors) -> ValueWithErrors:
@@ -127,6 +128,9 @@ class IntervalBuilder:
     def _ratio(self, ratio: ValueWithErrors, quantity: Quantity) -> Estimate:
         margin = self._margin(ratio) * math.sqrt(1 + self._mixing.slowness)
         margin = math.hypot(margin, ratio.value * _UNLIKE * self._mixing.behind_bottlenecks)
+        if quantity.shape == "triangles":
+            unlike = self._mixing.unlike_wedges(self._unexplored("wedges"))
+            margin = math.hypot(margin, ratio.value * unlike)
         interval = linear_interval if quantity.is_signed else _interval
         return interval(ratio.value, margin, quantity.low, quantity.high)
 
@@ -174,6 +178,13 @@ def _raised(estimate: Estimate, room: float, ceiling: float) -> Estimate:
         return estimate
     high = estimate.value + math.hypot(estimate.high - estimate.value, room)
     return Estimate(estimate.value, estimate.low, max(estimate.high, min(high, ceiling)))
+
+
+def _lowered(estimate: Estimate, room: float, floor: float) -> Estimate:
+    if estimate.value is None or estimate.low is None:
+        return estimate
+    low = estimate.value - math.hypot(estimate.value - estimate.low, room)
+    return Estimate(estimate.value, min(estimate.low, max(low, floor)), estimate.high)
 
 
 def _at_least(value: float, floor: float) -> float:

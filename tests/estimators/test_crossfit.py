@@ -234,6 +234,14 @@ def test_tight_communities_behind_single_ties_leave_no_silent_miss():
     assert runs["missed_unwarned"] == 0
 
 
+def test_leaves_that_were_never_visited_lower_the_mean_degrees_bound():
+    dense = irregular_graph(2000, ties=40).arcs
+    leaves = np.column_stack([np.arange(1000, 1060), np.arange(60) + dense.size])
+    graph = graph_of(np.concatenate([dense.edges(), leaves]))
+    scores = evaluate(graph, runs=20, budget=400, jobs=1).results["crossfit"]
+    assert scores["mean_degree"]["coverage"] >= 0.9
+
+
 def test_a_reading_takes_in_a_bounded_number_of_batches():
     runner, _ = finished(irregular_graph(9000, ties=5), budget=4000)
     assert 100 < len(runner._snapshots.estimators[0]._plain.batches.filled().ages) <= 256

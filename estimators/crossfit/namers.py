@@ -15,7 +15,9 @@ from ..compiling import kernel
 USED, _FREE = 0, 1
 _BLOCK_SIZES = 32
 # A binary search costs about as much as scanning this many namers.
-_SCANS_PER_SEARCH = 32
+_SCANS_PER_SEARCH = 16
+# numba checks a signed index for wrapping round, which doubles the cost of these loops.
+_UNSIGNED: Any = np.uint64
 
 
 class Namers(NamedTuple):
@@ -33,9 +35,9 @@ class Namers(NamedTuple):
 
 
 def no_namers() -> Namers:
-    slots, blocks = np.zeros(1 << 16, np.int32), np.zeros(_BLOCK_SIZES, np.int64)
+    slots, blocks = np.zeros(1 << 16, np.uint32), np.zeros(_BLOCK_SIZES, np.int64)
     return Namers(
-        slots, blocks, np.zeros(0, np.int32), np.zeros(0, np.bool_), np.zeros(0, np.int32)
+        slots, blocks, np.zeros(0, np.uint32), np.zeros(0, np.bool_), np.zeros(0, np.uint32)
     )
 
 
@@ -59,23 +61,28 @@ def shared_namers(namers: Namers, marked: Any, other: Any) -> int:
 
     The first account's namers must be marked.
     """
-    slots, shared, found = namers.slots, namers.shared, 0
-    low, end = other["namers_at"], other["namers_at"] + other["namer_count"]
-    if other["namer_count"] <= _SCANS_PER_SEARCH * marked["namer_count"]:
-        for at in range(low, end):
+    slots, shared, found = namers.slots, namers.shared, _UNSIGNED(0)
+    own, first = _UNSIGNED(marked["namers_at"]), _UNSIGNED(other["namers_at"])
+    count, length = _UNSIGNED(marked["namer_count"]), _UNSIGNED(other["namer_count"])
+    if length <= _SCANS_PER_SEARCH * count:
+        for at in range(first, first + length):
             # Always written, and kept only on a match: a branch here is mispredicted too often.
             shared[found] = slots[at]
-            found += namers.is_marked[slots[at]]
-        return found
-    for at in range(marked["namers_at"], marked["namers_at"] + marked["namer_count"]):
-        length = end - low
-        while length > 1:
-            half = length >> 1
-            low += half * (slots[low + half] <= slots[at])
-            length -= half
-        shared[found] = slots[at]
-        found += slots[low] == slots[at]
-    return found
+            found += _UNSIGNED(namers.is_marked[slots[at]])
+        return int(np.int64(found))
+    # The binary searches advance together, so that their reads from memory overlap.
+    for at in range(count):
+        shared[at] = 0
+    while length > 1:
+        half = length // _UNSIGNED(2)
+        for at in range(count):
+            shared[at] += half * _UNSIGNED(slots[first + half + shared[at]] <= slots[own + at])
+        length -= half
+    for at in range(count):
+        is_shared = slots[first + shared[at]] == slots[own + at]
+        shared[found] = slots[own + at]
+        found += _UNSIGNED(is_shared)
+    return int(np.int64(found))
 
 
 @kernel

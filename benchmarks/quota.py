@@ -22,21 +22,25 @@ _LIMIT_PER_SECOND = 10
 _LIMITED_CALLS = 400
 _FREE_CALLS = 3000
 _ROUNDS = 3
+_STARTS = {"plain": "0", "bluesky": "user0.test"}
 
 
 def measure(data: Path | None) -> str:
-    rows = [_quota_row(walkers) for walkers in sorted({1, find_method(DEFAULT_METHOD).walkers})]
+    walkers = find_method(DEFAULT_METHOD).walkers
     with mock() as url:
+        _crawl_seconds(url, _LIMITED_CALLS)  # Loads the kernels, which no timed crawl should.
         ratios = [_crawl_seconds(url, _FREE_CALLS) / _bare_seconds(url) for _ in range(_ROUNDS)]
+    rows = [_quota_row("plain", 1), *(_quota_row(api, walkers) for api in _STARTS)]
     speed = 1 / statistics.median(ratios)
     return "\n".join(
         [
-            "| Walkers | Share of the quota used | 429s |",
-            "|---|---|---|",
+            "| API | Walkers | Share of the quota used | 429s |",
+            "|---|---|---|---|",
             *rows,
             "",
             f"{_LIMITED_CALLS} calls of `{DEFAULT_METHOD}` against a mock that states a limit of "
-            f"{_LIMIT_PER_SECOND} calls a second in its headers and takes 150 ms to answer. With "
+            f"{_LIMIT_PER_SECOND} calls a second in its headers and takes 150 ms to answer. The "
+            "Bluesky dialect serves a follow graph with hubs. With "
             f"no limit or latency, a crawl of {_FREE_CALLS:,} calls makes **{speed:.2f}** times "
             "the calls a second of a bare loop that fetches as many lists with httpx and stores "
             f"them with diskcache (median of {_ROUNDS} rounds, the final estimate included).",
@@ -60,17 +64,18 @@ def mock(*options: str, nodes: int = _NODES) -> Iterator[str]:
             server.terminate()
 
 
-def _quota_row(walkers: int) -> str:
-    with mock("--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms") as url:
-        seconds = _crawl_seconds(url, _LIMITED_CALLS, walkers)
+def _quota_row(api: str, walkers: int) -> str:
+    served = ["--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms", "--api", api]
+    with mock(*served, *(["--shape", "follows"] if api == "bluesky" else [])) as url:
+        seconds = _crawl_seconds(url, _LIMITED_CALLS, api, walkers)
         refused = httpx.get(f"{url}/_mock/stats", trust_env=False).json()["rate_limited"]
     share = (_LIMITED_CALLS - refused) / seconds / _LIMIT_PER_SECOND
-    return f"| {walkers} | {share:.0%} | {refused} |"
+    return f"| {api} | {walkers} | {share:.0%} | {refused} |"
 
 
-def _crawl_seconds(url: str, calls: int, walkers: int | None = None) -> float:
+def _crawl_seconds(url: str, calls: int, api: str = "plain", walkers: int | None = None) -> float:
     began = time.perf_counter()
-    crawl(url, "0", budget=calls, walkers=walkers, token="")
+    crawl(url, _STARTS[api], api=api, budget=calls, walkers=walkers, token="")
     return time.perf_counter() - began
 
 

@@ -9,8 +9,9 @@ from . import columns as c
 from .count_scores import CountScores
 from .pooling import Pool, Source
 
-# The first pages of a long list hold its newest entries, which may be unlike the rest.
-_PARTIAL_PAGES_ERROR = 0.25
+# The first pages of a long list hold its newest entries, which may be unlike the rest. On
+# real graphs the newest are the smallest accounts, and so the likeliest to be behind hubs.
+_PARTIAL_PAGES_ERROR = 0.5
 # Where counts only bound a hub's ties, hubs differ in how nearly, and one ratio hides that.
 _HUB_DEGREES_ERROR = 0.15
 

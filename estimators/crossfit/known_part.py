@@ -1,8 +1,9 @@
 """Kernels for what the core's lists determine, which is kept up to date account by account.
 
 An account counts with a code (its groups) and a value (1 if it is readable, and else 0). Until it
-joins the core both are imputed, once and for all. Known are the nodes that the core holds or names,
-the edges with an end in it, the wedges centred in it, and the triangles with two corners in it.
+joins the core both are imputed, and fixed once the core names it. Known are the nodes that the core
+holds or names, the edges with an end in it, the wedges centred in it, and the triangles with two
+corners in it.
 
 Triangles are found through `namers`, so a hub's list is read once and never scanned again.
 """
@@ -25,6 +26,8 @@ SAMPLE, COMMIT = UNMARKED, MARKED = constant(False), constant(True)
 ACCOUNT = np.dtype(
     [
         ("value", np.float64),
+        # In the core, with `imputed_code`: what the account counted as until it joined.
+        ("imputed_value", np.float64),
         # In the core, an account's known triangles. Outside it, the ties among its namers.
         ("triangles", np.float64),
         # For an account outside: the sum of 1 / degree over its namers.
@@ -44,6 +47,7 @@ ACCOUNT = np.dtype(
         ("namer_count", np.int32),
         ("slot", np.int32),
         ("status", np.int32),
+        ("imputed_code", np.int32),
     ],
     align=True,
 )
@@ -217,6 +221,7 @@ def admit(
     add_correction(part, table, row, node, code, value, 1.0, COMMIT)
     if not account["namer_count"]:
         add(table, row, NODE, code, NONE, NONE, value)
+    account["imputed_code"], account["imputed_value"] = account["code"], account["value"]
     account["status"], account["code"], account["value"] = status, code, value
     if status >= HIDDEN:
         row[c.HIDDEN_ENTRIES + status - HIDDEN] += account["namer_count"]

@@ -97,7 +97,7 @@ class Scorer:
         if self._fetched.unreadable or tally.groups:
             self._note_draw(step)
         elif tally.status.item(step.drawn) == OUTSIDE:
-            tally.note_draw(step.drawn, True)
+            tally.note_draw(step.node, step.drawn, True)
         return scored
 
     def _start_afresh(self, reopenings: int) -> None:
@@ -109,12 +109,15 @@ class Scorer:
         came_from, length = self._stays[step.walker]
         self._stays[step.walker] = (step.node, 0) if step.moved else (came_from, length + 1)
         if self.tally.status.item(step.drawn) == OUTSIDE:
-            self.tally.note_draw(step.drawn, step.drawn not in self._fetched.unreadable)
+            self.tally.note_draw(step.node, step.drawn, step.drawn not in self._fetched.unreadable)
 
     def _score(self, step: TourStep, batch: Floats) -> tuple[float, float, float]:
         """Score the step, and give its time, its visits and its account's own share."""
         tally, scores = self.tally, batch[c.SCORE]
         known, visits, own_share = tally.part.row, 0.0, 1.0
+        if step.wedge and (tally.groups or self._fetched.unreadable):
+            # Its ends were outside when it was drawn, though they have joined the core since.
+            self._correct_wedge(scores, step.wedge)
         if tally.status.item(step.node) == OUTSIDE:
             visits, own_share = self._score_visit(step, scores)
             time = visits
@@ -131,8 +134,6 @@ class Scorer:
         else:
             return 0.0, visits, own_share
         batch[c.KNOWN] += known if time == 1 else known * time
-        if step.wedge and (tally.groups or self._fetched.unreadable):
-            self._correct_wedge(scores, step.wedge)
         return time, visits, own_share
 
     def _score_visit(self, step: TourStep, scores: Floats) -> tuple[float, float]:
@@ -162,8 +163,8 @@ class Scorer:
         if counts:
             counts.end_visit(step, scores, visits, own_share * per_pair)
         if (tally.groups or fetched.unreadable) and step.predecessor not in (NOBODY, step.drawn):
-            wedge = Wedge(step.predecessor, step.node, step.drawn, 1.0)
-            self._correct_wedge(scores, wedge)
+            if tally.status.item(step.predecessor) == OUTSIDE == tally.status.item(step.drawn):
+                self._correct_wedge(scores, Wedge(step.predecessor, step.node, step.drawn, 1.0))
             if fetched.unreadable and not counts:
                 scores[c.LOCAL_CLUSTERING] += self._readable_less_full(step)
         return visits, own_share
@@ -171,8 +172,6 @@ class Scorer:
     def _correct_wedge(self, scores: Floats, wedge: Wedge) -> None:
         fetched, tally = self._fetched, self.tally
         first, centre, last, weight = wedge
-        if tally.status.item(first) != OUTSIDE or tally.status.item(last) != OUTSIDE:
-            return
         first_status = tally.status_of(first)
         is_triangle = (
             tally.status.item(centre) == OUTSIDE

@@ -255,6 +255,13 @@ def _correct_draw(
 
 
 @kernel
+def _imputed(account: Any) -> tuple[int, float]:
+    if account["status"] == OUTSIDE:
+        return account["code"], account["value"]
+    return account["imputed_code"], account["imputed_value"]
+
+
+@kernel
 def correct_wedge(
     part: KnownPart,
     table: PatternTable,
@@ -272,8 +279,9 @@ def correct_wedge(
     For a triangle of three outside accounts, add the last corner's error instead.
     """
     a, b = part.accounts[first], part.accounts[last]
-    a_codes, b_codes = (a["observed_code"], a["code"]), (b["observed_code"], b["code"])
-    a_values, b_values = (first_value, -a["value"]), (last_value, -b["value"])
+    (a_code, a_value), (b_code, b_value) = _imputed(a), _imputed(b)
+    a_codes, b_codes = (a["observed_code"], a_code), (b["observed_code"], b_code)
+    a_values, b_values = (first_value, -a_value), (last_value, -b_value)
     for j in range(2):
         for i in range(2):
             signed = weight * a_values[i] * b_values[j] / 2

@@ -6,15 +6,13 @@ from ..arrays import Ints, grown
 from ..graph import FetchedGraph
 from ..groups import Groups
 from . import columns as c
-from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, OVERSIZED, KnownPart, admit
+from .imputation import GroupImputation
+from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, OUTSIDE, OVERSIZED, KnownPart, admit
 from .namers import no_namers, with_room
 from .pattern_table import Patterns
 
 NO_ENTRIES = np.zeros(0, dtype=np.int32)
 NO_DIRECTIONS = np.zeros(0, dtype=np.int8)
-_FIRST_IMPUTATION = 20
-# Imputing a rare group would count many false ties, and their correction would swamp the true ones.
-_LEAST_IMPUTED_SHARE = 0.3
 
 
 class Tally:
@@ -30,8 +28,7 @@ class Tally:
         )
         self.size = self.listed = 0
         self._draws = self._readable_draws = 0
-        self._drawn_memberships = np.zeros(self.patterns.table.memberships.shape[1] - 1)
-        self._imputed_code, self._next_imputation = 0, _FIRST_IMPUTATION
+        self._imputation = GroupImputation(self.patterns)
         self._grow(1024)
 
     def status_of(self, node: int) -> int:
@@ -50,26 +47,19 @@ class Tally:
             self._grow(size)
         if self._readable_draws < self._draws:
             self.values[first:size] = (self._readable_draws + 1) / (self._draws + 1)
-        if self.groups and size > first:
-            codes = np.full(size - first, self._imputed_code)
-            if not self.groups.needs_list and (known := self._fetched.embedded[first:size]).any():
-                codes[known] = self.patterns.codes(
-                    self._fetched.labels(np.arange(first, size)[known])
-                )
-            self.part.accounts["code"][first:size] = codes
-            self._make_room_for_codes()
+        if self.groups and not self.groups.needs_list:
+            known = first + np.flatnonzero(self._fetched.embedded[first:size])
+            if len(known):
+                self.part.accounts["code"][known] = self.patterns.codes(self._fetched.labels(known))
+                self._make_room_for_codes()
 
-    def note_draw(self, node: int, is_readable: bool) -> None:
+    def note_draw(self, owner: int, node: int, is_readable: bool) -> None:
         """Learn from the draw of an account outside, whose code has been observed."""
         self._draws += 1
         self._readable_draws += is_readable
-        if not (self.groups and is_readable):
-            return
-        self._drawn_memberships += self.patterns.table.memberships[self.observed_codes[node], 1:]
-        if self._readable_draws == self._next_imputation:
-            shares = self._drawn_memberships / self._readable_draws
-            self._imputed_code = self.patterns.new_code(shares * (shares > _LEAST_IMPUTED_SHARE))
-            self._next_imputation *= 4
+        if self.groups and is_readable:
+            codes = self.observed_codes
+            self._imputation.note_draw(codes.item(owner), codes.item(node))
             self._make_room_for_codes()
 
     def observe(self, nodes: Ints) -> None:
@@ -86,12 +76,21 @@ class Tally:
             self.part = self.part._replace(
                 entry_sums=sums, namers=with_room(self.part.namers, len(sums))
             )
+        if imputed := self._imputation.codes.get(code):
+            self._impute_groups(entries, imputed)
         listed = entries, self._fetched.directions.get(node, NO_DIRECTIONS)
         while needed := admit(self.part, self.patterns.table, node, *listed, status, code, slot):
             # In place, which for a large array needs no second copy. Nothing else refers to it.
             self.part.namers.slots.resize(needed + needed // 4, refcheck=False)
         self.listed += status == LISTED
         return status
+
+    def _impute_groups(self, entries: Ints, code: int) -> None:
+        """An entry that the core names is in the known totals already, so its code must stay."""
+        is_free = (self.namer_counts[entries] == 0) & (self.status[entries] == OUTSIDE)
+        if not self.groups.needs_list:
+            is_free &= ~self._fetched.embedded[entries]
+        self.part.accounts["code"][entries[is_free]] = code
 
     def _grow(self, size: int) -> None:
         accounts, before = grown(self.part.accounts, size), len(self.part.accounts)

@@ -67,7 +67,7 @@ def jumping_walk(
             if rng.uniform() < _JUMP_CHANCE:
                 node, drawn = lagged.draw_exit(rng) or (node, drawn)
                 predecessor = NOBODY
-            elif predecessor not in (NOBODY, drawn):
+            elif predecessor not in (NOBODY, drawn) and predecessor not in core.members:
                 wedge = Wedge(predecessor, node, drawn, 1 / (1 - _JUMP_CHANCE))
         core_size = len(core.order)
         moved = (yield from fetched.fetch(drawn)) is not None

@@ -74,8 +74,10 @@ class Enumeration:
 
     def scores(self, first, node, last):
         step, batch = self._step(first, node, last), np.zeros((2, len(self.scorer.tally.part.row)))
-        if node in self.core.members and first != last:
-            step = step._replace(predecessor=NOBODY, wedge=Wedge(first, node, last, 1.0))
+        if node in self.core.members:
+            step = step._replace(predecessor=NOBODY)
+            if first != last and self.core.members.isdisjoint((first, last)):
+                step = step._replace(wedge=Wedge(first, node, last, 1.0))
         self.scorer._score(step, batch)
         return batch[c.SCORE]
 

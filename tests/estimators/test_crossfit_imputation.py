@@ -30,7 +30,8 @@ def test_an_entry_is_imputed_the_groups_usual_on_lists_like_its_namers():
     tally = run.runner.sampling._grouped.tally
     accounts, table = tally.part.accounts, tally.patterns.table
     codes = accounts["code"][(accounts["status"] == OUTSIDE) & (accounts["code"] > 0)]
-    shares = table.memberships[codes, 1:3]
+    columns = [list(tally.groups.masks).index(name) for name in ("red", "blue")]
+    shares = table.memberships[codes][:, columns]
     assert len(codes) > 1000
     assert np.all(shares.min(axis=1) == 0)
     assert np.all(shares.max(axis=0) > 0.8)

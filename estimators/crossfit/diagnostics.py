@@ -21,7 +21,8 @@ _SLOW_RETURNS, _TRAPPED_RETURNS, _FEW_TOURS = 0.0025, 0.06, 15
 # Global clustering near a half implies cuts of low conductance (Gleich and Seshadhri 2012).
 _LOOSE_CLUSTERING, _TIGHT_CLUSTERING = 0.25, 0.4
 _LISTS_TO_A_COMMUNITY, _TRAPPED_SHARE = 4, 0.03
-_FEW_COLLISIONS_ERROR = 0.3
+# A scale this uncertain rests on a few large hits, and so its error is itself understated.
+_FEW_COLLISIONS_ERROR = 0.2
 _DRIFT_ERRORS, _DISAGREEMENT = 8.0, 7.0
 _FEWEST_TOURS_TO_COMPARE = 5
 _OUTGROWN_ERRORS, _ROUNDING_SHARE = 3, 0.005

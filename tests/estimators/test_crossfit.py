@@ -224,8 +224,9 @@ def test_a_walk_that_breaks_out_of_its_first_part_is_warned_of():
     assert "drifting" in codes(runner)
 
 
-def test_a_poorly_known_scale_is_warned_of():
-    assert "few_collisions" in codes(finished(irregular_graph(30_000, ties=3), budget=150)[0])
+@pytest.mark.parametrize("budget", [150, 450])
+def test_a_poorly_known_scale_is_warned_of(budget):
+    assert "few_collisions" in codes(finished(irregular_graph(30_000, ties=3), budget=budget)[0])
 
 
 def test_tight_communities_behind_single_ties_leave_no_silent_miss():

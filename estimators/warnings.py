@@ -35,6 +35,12 @@ YARDSTICKS_DISAGREE = ResultWarning(
     "for the network. The counts may include many accounts that no list shows, or the walk may "
     "have missed a part. Run again with a larger --budget, and compare with another --start.",
 )
+ONLY_HUBS_AHEAD = ResultWarning(
+    "only_hubs_ahead",
+    "Every way on leads through a hub, so the calls go to reading hubs' lists, and the figures "
+    "leave out most of what lies beyond. If a larger --budget does not end this, raise "
+    "--hub-degree, so that the walk passes through more of them at the cost of their pages.",
+)
 
 _COMMON_ONE_SIDED_SHARE = 0.05
 _FEWEST_ONE_SIDED = 3

@@ -12,12 +12,12 @@ from ..graph import FetchedGraph
 from ..groups import Groups, group_key, split_key
 from ..method import Settings
 from ..quantities import is_about_groups, is_count, quantity_of, result_keys
-from ..warnings import FEW_COLLISIONS
+from ..warnings import FEW_COLLISIONS, ONLY_HUBS_AHEAD
 from .account_draws import AccountDraws
 from .account_estimates import FEWEST_BATCHES, AccountEstimates
 from .account_sample import AccountSample
 from .audience_estimates import audience_estimates
-from .core import TourStep
+from .core import Core, TourStep
 from .diagnostics import walk_warnings
 from .floors import Floors
 from .intervals import IntervalBuilder
@@ -40,8 +40,11 @@ class CrossFit:
     any length of run.
     """
 
-    def __init__(self, fetched: FetchedGraph, settings: Settings, uses_counts: bool) -> None:
+    def __init__(
+        self, fetched: FetchedGraph, core: Core, settings: Settings, uses_counts: bool
+    ) -> None:
         self._fetched, self._settings, groups = fetched, settings, settings.groups
+        self._core = core
         self._keys = result_keys(groups, uses_counts, settings.has_follows)
         self._plain = Scorer(fetched, Groups(), settings.walkers, uses_counts)
         # Profiles come in batches, so the groups' scorer runs a few steps behind the plain one.
@@ -55,6 +58,8 @@ class CrossFit:
 
     def update(self, step: TourStep) -> None:
         scored = self._plain.update(step)
+        # The estimator that checks known totals is built apart from the walk whose steps it gets.
+        self._core = step.core
         self._steps += 1
         self._oversized_draws += step.drawn in self._fetched.oversized
         if self._sample:
@@ -71,11 +76,11 @@ class CrossFit:
     def estimate(self) -> Snapshot:
         unknown = dict.fromkeys(self._keys, Estimate())
         oversized_draws = self._oversized_draws / max(self._steps, 1)
+        warnings = [ONLY_HUBS_AHEAD] * self._core.is_closed
         if (totals := estimate_totals(self._plain, self._fetched.counts)) is None:
             is_long_enough = has_enough_steps(self._plain, len(self._plain.batches.filled().ages))
-            return Snapshot(
-                unknown, [FEW_COLLISIONS] * is_long_enough, oversized_draws=oversized_draws
-            )
+            warnings += [FEW_COLLISIONS] * is_long_enough
+            return Snapshot(unknown, warnings, oversized_draws=oversized_draws)
         floors = self._floors.plain(totals)
         intervals = IntervalBuilder(totals, floors, self._settings.known_totals)
         estimates = unknown | intervals.estimates(
@@ -89,7 +94,7 @@ class CrossFit:
             oversized_draws = intervals.oversized_share()
         return Snapshot(
             estimates,
-            walk_warnings(totals),
+            warnings + walk_warnings(totals),
             intervals.degree_distribution(),
             intervals.whole_network() if self._fetched.unreadable else {},
             oversized_draws,

@@ -30,7 +30,7 @@ def _build(fetched: FetchedGraph, settings: Settings) -> tuple[Sequence[Walk[Tou
         ]
     else:
         walks = [Walker(fetched, core, drawn, rng, at).walk() for at, rng in enumerate(rngs)]
-    return walks, CrossFit(fetched, settings, uses_counts)
+    return walks, CrossFit(fetched, core, settings, uses_counts)
 
 
 CROSSFIT = Method(

@@ -108,6 +108,16 @@ def test_a_walk_that_starts_at_a_hub_or_behind_one_gets_out(start):
     assert edges.value == pytest.approx(simulation.truth()["edges"], rel=0.2)
 
 
+def test_a_walk_that_hubs_shut_in_says_so_and_a_higher_limit_frees_it():
+    fans = range(3, 3003)
+    pairs = [(fan, fan + 1) for fan in fans[::2]]
+    graph = graph_of(pairs + [(fan, fan % 3) for fan in fans])
+    assert "only_hubs_ahead" in codes(finished(graph, budget=800, hub_degree=500)[0])
+    snapshot, truth = finished(graph, budget=800, hub_degree=2000)
+    assert "only_hubs_ahead" not in codes(snapshot)
+    assert snapshot.estimates["edges"].value == pytest.approx(truth["edges"], rel=0.1)
+
+
 def test_a_method_that_cannot_count_hubs_says_how_much_it_left_out():
     snapshot, _ = finished(celebrity_graph(), budget=600, method="srw1")
     [warning] = [one for one in snapshot.warnings if one.code == "hubs_left_out"]

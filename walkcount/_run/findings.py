@@ -119,5 +119,6 @@ def _describe_hubs(runner: WalkRunner) -> str:
     return (
         f" Hubs, which have a list over {runner.settings.hub_degree:,}, are included by their "
         f"counts ({met:,} met). The accounts that only hubs lead to are estimated from samples of "
-        "hubs' lists, in which the first pages of a long list stand for all of it."
+        "hubs' lists, in which the first pages of a long list stand for all of it. A whole "
+        "community that only hubs lead to would be missed."
     )

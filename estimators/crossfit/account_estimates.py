@@ -60,13 +60,8 @@ class AccountEstimates:
         return found
 
     def measures(self) -> dict[str, Estimate]:
-        columns, found = self._sample.columns, {}
-        for name, at in columns.means.items():
-            mean = self._total([at + 1]) / self._total([at])
-            margin = math.hypot(self._margin(mean), self._unlike(mean.value))
-            is_positive = columns.least[name] >= 0 and mean.value > 0
-            interval = log_interval if is_positive else linear_interval
-            found[mean_key(name)] = interval(mean.value, margin, columns.least[name], math.inf)
+        columns = self._sample.columns
+        found = {mean_key(name): self._mean(name) for name in columns.means}
         sums = self._pool.known.sum(axis=0) + self._scale * self._pool.scores.sum(axis=0)
         sizes = sums * self._walked.value / sums[ACCOUNTS] + self._hub_sums
         for name, places in columns.values.items():
@@ -107,6 +102,21 @@ class AccountEstimates:
             weights[nodes] += own * size.value / (own.sum() or 1)
         weights[fetched.counts.hubs[: len(self._hub_weights)]] = self._hub_weights
         return np.flatnonzero(weights > 0), weights[weights > 0]
+
+    def _mean(self, name: str) -> Estimate:
+        columns = self._sample.columns
+        at, least, numbers = columns.means[name], columns.least[name], columns.first_numbers[name]
+        mean = self._total([at + 1]) / self._total([at])
+        if math.isnan(mean.value):
+            return Estimate()
+        if numbers <= {0, 1}:
+            return self.share([at + 1], at)
+        if len(numbers) == 1:
+            # Nothing shows how far off an exception would be.
+            return Estimate(float(least))
+        margin = math.hypot(self._margin(mean), self._unlike(mean.value))
+        interval = log_interval if least >= 0 and mean.value > 0 else linear_interval
+        return interval(mean.value, margin, least, math.inf)
 
     def _stratum(self, name: str, source: Source, value: float | None = None) -> ValueWithErrors:
         if (total := self._totals.by_name.get(name)) is None:

@@ -38,6 +38,8 @@ class Columns:
             n: {OTHER: at, UNKNOWN: at + 1} for n, at in zip(groups.by, firsts, strict=True)
         }
         self.count, self.least = firsts.stop, dict.fromkeys(groups.means, np.inf)
+        # By mean, enough of the numbers met to tell a constant or a boolean from the rest.
+        self.first_numbers = {name: set[float]() for name in groups.means}
 
     def rows(self, nodes: Ints) -> Floats:
         fetched, rows = self._fetched, np.zeros((len(nodes), self.count))
@@ -50,6 +52,8 @@ class Columns:
                 numbers = np.array([_number(text) for text in texts])
                 rows[:, at], rows[:, at + 1] = ~np.isnan(numbers), np.nan_to_num(numbers)
                 self.least[name] = np.fmin.reduce(numbers, initial=self.least[name])
+                if len(self.first_numbers[name]) <= 2:
+                    self.first_numbers[name].update(numbers[~np.isnan(numbers)].tolist())
             if name in self.values:
                 rows[range(len(nodes)), [self._place(name, text) for text in texts]] = 1
         return rows

@@ -82,6 +82,9 @@ class IntervalBuilder:
         whole = self._overall.get(quantity_of(name).shape, Estimate())
         estimate = self._total(self._totals[name], name, whole.high or math.inf)
         estimate = _raised(estimate, UNSEEN_HITS * self._one_sample(name), whole.high or math.inf)
+        if whole.value:
+            most = whole.value / (1 + self._unseen_share(quantity_of(name)))
+            estimate = _reaching(estimate, low=max(most, self._floors.get(name, 0.0)))
         return self._with_missed_communities(estimate, name, whole.high or math.inf)
 
     def _with_missed_communities(self, estimate: Estimate, name: str, ceiling: float) -> Estimate:
@@ -107,6 +110,9 @@ class IntervalBuilder:
         if key == "assortativity":
             ratio = self._with_hub_degrees(ratio)
         estimate = self._ratio(ratio, quantity)
+        if key == "reciprocity":
+            # A mutual tie is two follows.
+            estimate = _reaching(estimate, high=min(1.0, 2 * self._unseen_share(quantity)))
         if quantity.rare_total is None or estimate.value is None:
             return estimate
         rare = quantity.rare_total.format(*split_key(key)[1])
@@ -132,12 +138,19 @@ class IntervalBuilder:
             unlike = self._mixing.unlike_wedges(self._unexplored("wedges"))
             margin = math.hypot(margin, ratio.value * unlike)
         interval = linear_interval if quantity.is_signed else _interval
-        return interval(ratio.value, margin, quantity.low, quantity.high)
+        estimate = interval(ratio.value, margin, quantity.low, quantity.high)
+        return _reaching(estimate, low=quantity.high / (1 + self._unseen_share(quantity)))
+
+    def _unseen_share(self, quantity: Quantity) -> float:
+        """The share of accounts, or else of ties, that can be unlike every one sampled."""
+        name = "nodes" if quantity.shape == "nodes" else "edges"
+        return UNSEEN_HITS * self._one_sample(name) / max(self._totals[name].value, 1)
 
     def _one_sample(self, name: str) -> float:
         """Roughly what one more sample of a rare thing, such as a leaf, would have added."""
         is_common = name in ("wedges", "triangles", LOCAL_CLUSTERING) and self._totals[name].value
-        if is_common or name == BEHIND_HUBS:
+        # The sample of hubs' pages has an allowance of its own.
+        if is_common or (name == BEHIND_HUBS and self._all.hubs and self._all.hubs.count):
             return 0.0
         per_edge = self._totals[quantity_of(name).shape].value / max(self._totals["edges"].value, 1)
         draws = float(self._all.pool.times.sum())
@@ -185,6 +198,13 @@ def _lowered(estimate: Estimate, room: float, floor: float) -> Estimate:
         return estimate
     low = estimate.value - math.hypot(estimate.value - estimate.low, room)
     return Estimate(estimate.value, min(estimate.low, max(low, floor)), estimate.high)
+
+
+def _reaching(estimate: Estimate, low: float = math.inf, high: float = -math.inf) -> Estimate:
+    """Stretch the interval down to `low` and up to `high`."""
+    if estimate.low is None or estimate.high is None:
+        return estimate
+    return Estimate(estimate.value, min(estimate.low, low), max(estimate.high, high))
 
 
 def _at_least(value: float, floor: float) -> float:

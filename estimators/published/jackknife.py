@@ -21,6 +21,7 @@ _BLOCKS = 20
 _SLICES = 60
 FEWEST_STEPS = 2 * _BLOCKS
 _FEW_COLLISIONS_ERROR = 0.35
+_ROUNDING = 1e-9
 
 
 class Blocks:
@@ -80,8 +81,11 @@ class Blocks:
         if replicates[0] == 0:
             most = ceiling if whole is None else self.estimate(whole).high
             return never_seen(most, self.count)
-        margin = t_quantile(_BLOCKS - 1) * self._error(replicates)
-        return log_interval(float(replicates[0]), margin, ceiling=ceiling)
+        value, margin = float(replicates[0]), t_quantile(_BLOCKS - 1) * self._error(replicates)
+        if margin < _ROUNDING * value:
+            # Every step was alike, which does not make the value exact.
+            margin = value * _unseen_share(self.count)
+        return log_interval(value, margin, ceiling=ceiling)
 
     def size_warnings(self, size: Floats) -> list[ResultWarning]:
         return [] if self._error(size) < _FEW_COLLISIONS_ERROR * size[0] else [FEW_COLLISIONS]
@@ -105,4 +109,8 @@ def never_seen(whole: float | None, steps: int) -> Estimate:
     """
     if not whole or not math.isfinite(whole):
         return Estimate()
-    return log_interval(0.0, whole * min(1.0, UNSEEN_HITS * _BLOCKS / steps))
+    return log_interval(0.0, whole * _unseen_share(steps))
+
+
+def _unseen_share(steps: int) -> float:
+    return min(1.0, UNSEEN_HITS * _BLOCKS / steps)

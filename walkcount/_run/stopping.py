@@ -39,7 +39,7 @@ class StopReason(StrEnum):
 
     RUNNING = (
         "running",
-        "Not finished: these are the figures so far.",
+        "Not finished: its figures are those so far.",
         "had not finished when this was written",
     )
     BUDGET = "budget", "Stopped at the budget.", "stopped at its budget"
@@ -79,7 +79,7 @@ class StopReason(StrEnum):
         "Stopped because the service refused the token.",
         "was cut short because the service refused access",
     )
-    INTERRUPTED = "interrupted", "Interrupted: these are the figures so far.", "was interrupted"
+    INTERRUPTED = "interrupted", "Interrupted: its figures are those so far.", "was interrupted"
 
 
 class StopRule(Protocol):

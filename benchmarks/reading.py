@@ -27,7 +27,8 @@ def every_step() -> str:
         crawl(url, "0", budget=300, token="", on_step=lambda _: None)
         rows = [_read_row(url, method, calls) for method, calls in READ]
     return table(("Method", "Calls", "Reading after every step ÷ once", "Same result"), rows) + (
-        f"\n\nCrawls over loopback of a generated graph of {NODES:,} nodes, at about a step a call."
+        f"\n\nCrawls over loopback of a generated graph of {NODES:,} nodes. A call makes one step, "
+        "or more late in a long run."
     )
 
 

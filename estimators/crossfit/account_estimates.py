@@ -82,7 +82,7 @@ class AccountEstimates:
         if math.isnan(share.value):
             return Estimate(0.0, 0.0, 1.0)
         value, pool = min(max(share.value, 0.0), 1.0), self._pool
-        squares = pool.scores[:, SQUARES].sum() * (self._scale / pool.times.sum()) ** 2
+        squares = pool.scores[:, SQUARES].sum() * (self._scale / pool.total_time) ** 2
         kish = self._everyone.value * whole.value / max(squares, 1)
         error = (
             math.hypot(self._margin(share), self._unlike(min(value, 1 - value))) / _NORMAL_QUANTILE

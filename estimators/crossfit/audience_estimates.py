@@ -58,6 +58,6 @@ def _readable(count: int, totals: Totals, *, is_count: bool) -> Estimate:
     margin = math.hypot(
         t_quantile(totals.variances.blocks - 1) * math.sqrt(variance),
         _UNLIKE_OTHERS * left_out,
-        UNSEEN_HITS / totals.pool.times.sum() / totals.leaves_per_step,
+        UNSEEN_HITS / totals.pool.total_time / totals.leaves_per_step,
     )
     return log_interval(count * (1 - left_out), count * margin, 0, count)

@@ -86,12 +86,12 @@ class Mixing(NamedTuple):
         return is_slow or self.behind_bottlenecks > _TRAPPED_SHARE
 
 
-def walk_warnings(totals: Totals) -> list[ResultWarning]:
+def walk_warnings(totals: Totals, mixing: Mixing) -> list[ResultWarning]:
     scale = totals.scale
     error = math.sqrt(totals.variances.of(scale.entries)) / scale.entries.value
     found = (
         (FEW_COLLISIONS, error > _FEW_COLLISIONS_ERROR),
-        (SLOW_MIXING, Mixing.of(totals).is_trapped),
+        (SLOW_MIXING, mixing.is_trapped),
         (DRIFTING, _drift(totals) > _DRIFT_ERRORS or _is_outgrown(totals)),
         (YARDSTICKS_DISAGREE, scale.disagreement > _DISAGREEMENT),
     )

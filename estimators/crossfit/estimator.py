@@ -94,7 +94,7 @@ class CrossFit:
             oversized_draws = intervals.oversized_share()
         return Snapshot(
             estimates,
-            warnings + walk_warnings(totals),
+            warnings + walk_warnings(totals, intervals.mixing),
             intervals.degree_distribution(),
             intervals.whole_network() if self._fetched.unreadable else {},
             oversized_draws,

@@ -42,12 +42,16 @@ class IntervalBuilder:
         overall: Mapping[str, Estimate] | None = None,
     ) -> None:
         self._all, self._given, self._overall = totals, given, overall or {}
-        self._mixing = Mixing.of(totals)
+        self.mixing = Mixing.of(totals)
         self._floors = floors
         self._quantile = t_quantile(totals.variances.blocks - 1)
         self._totals = {
             name: ValueWithErrors(_at_least(total.value, self._floors.get(name, 0.0)), total.errors)
             for name, total in _calibrated(totals, given).items()
+        }
+        self._unseen_shares = {
+            name: UNSEEN_HITS * self._one_sample(name) / max(self._totals[name].value, 1)
+            for name in ("nodes", "edges")
         }
 
     def estimates(self, keys: Sequence[str]) -> dict[str, Estimate]:
@@ -91,9 +95,9 @@ class IntervalBuilder:
         """Raise the upper bound alone: a part that the walk has not entered only adds."""
         if not estimate.value or estimate.high is None or name not in self._all.known:
             return estimate
-        missed = self._mixing.missed_share(self._unexplored(name), quantity_of(name).shape)
-        missed = 0.0 if self._given else missed + self._mixing.behind_bottlenecks
-        margin = math.log(estimate.high / estimate.value) * math.sqrt(1 + self._mixing.slowness)
+        missed = self.mixing.missed_share(self._unexplored(name), quantity_of(name).shape)
+        missed = 0.0 if self._given else missed + self.mixing.behind_bottlenecks
+        margin = math.log(estimate.high / estimate.value) * math.sqrt(1 + self.mixing.slowness)
         high = min(estimate.value * math.exp(math.hypot(margin, missed)), ceiling)
         return Estimate(estimate.value, estimate.low, max(estimate.high, high))
 
@@ -132,10 +136,10 @@ class IntervalBuilder:
         )
 
     def _ratio(self, ratio: ValueWithErrors, quantity: Quantity) -> Estimate:
-        margin = self._margin(ratio) * math.sqrt(1 + self._mixing.slowness)
-        margin = math.hypot(margin, ratio.value * _UNLIKE * self._mixing.behind_bottlenecks)
+        margin = self._margin(ratio) * math.sqrt(1 + self.mixing.slowness)
+        margin = math.hypot(margin, ratio.value * _UNLIKE * self.mixing.behind_bottlenecks)
         if quantity.shape == "triangles":
-            unlike = self._mixing.unlike_wedges(self._unexplored("wedges"))
+            unlike = self.mixing.unlike_wedges(self._unexplored("wedges"))
             margin = math.hypot(margin, ratio.value * unlike)
         interval = linear_interval if quantity.is_signed else _interval
         estimate = interval(ratio.value, margin, quantity.low, quantity.high)
@@ -143,8 +147,7 @@ class IntervalBuilder:
 
     def _unseen_share(self, quantity: Quantity) -> float:
         """The share of accounts, or else of ties, that can be unlike every one sampled."""
-        name = "nodes" if quantity.shape == "nodes" else "edges"
-        return UNSEEN_HITS * self._one_sample(name) / max(self._totals[name].value, 1)
+        return self._unseen_shares["nodes" if quantity.shape == "nodes" else "edges"]
 
     def _one_sample(self, name: str) -> float:
         """Roughly what one more sample of a rare thing, such as a leaf, would have added."""
@@ -153,7 +156,7 @@ class IntervalBuilder:
         if is_common or (name == BEHIND_HUBS and self._all.hubs and self._all.hubs.count):
             return 0.0
         per_edge = self._totals[quantity_of(name).shape].value / max(self._totals["edges"].value, 1)
-        draws = float(self._all.pool.times.sum())
+        draws = self._all.pool.total_time
         draws *= self._all.leaves_per_step if quantity_of(name).shape == "nodes" else 1
         return self._all.scale.entries.value / draws * max(1, per_edge)
 

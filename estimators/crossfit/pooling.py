@@ -44,6 +44,7 @@ class Pool:
         self.known, self.scores, self.ages, self.walkers = filled
         self.count = len(self.ages)
         self.times = self.known[:, c.TIME]
+        self.total_time = float(self.times.sum())
 
     def known_sum(self, column: int) -> ValueWithErrors:
         """A sum over the batches, for a formula that would not change if all were doubled."""
@@ -61,11 +62,11 @@ class Pool:
     def mean(self, columns: list[int], scale: float) -> ValueWithErrors:
         """The columns' total, for a ratio to another: its errors are not centred."""
         by_batch = self.known[:, columns].sum(axis=1) + scale * self.scores[:, columns].sum(axis=1)
-        return self._sum(by_batch / self.times.sum())
+        return self._sum(by_batch / self.total_time)
 
     def plain_total(self, column: int, scale: float) -> float:
         return float(
-            (self.known[:, column].sum() + scale * self.scores[:, column].sum()) / self.times.sum()
+            (self.known[:, column].sum() + scale * self.scores[:, column].sum()) / self.total_time
         )
 
     def totals(

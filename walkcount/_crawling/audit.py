@@ -69,21 +69,12 @@ class Audit:
 
     def applied(self, result: Result) -> Result:
         """The result with these warnings, and with nothing called exact that they doubt."""
-        runner, doubts, causes = self._runner, Doubts.of(self._cache.store), self.causes()
+        runner, causes = self._runner, self.causes()
         own = [self._reworded(w) for w in result.warnings if not (causes and w.code == _ONE_SIDED)]
         if _has_other_cause(result):
             # That one blames the budget.
             own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
-        is_unsettled = runner.is_exhausted and not doubts.is_settled
-        is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)
-        if is_over and (is_unsettled or doubts.suspect):
-            causes.append(_UNCHECKED)
-        if doubts.failed_tie_checks and result.calls.tie_checks:
-            message = (
-                f"{counted(doubts.failed_tie_checks, 'tie check')} kept failing and count as "
-                "finding no tie, so triangles may be too few."
-            )
-            causes.append(ResultWarning("failed_tie_checks", message))
+        causes += self._doubted(result)
         mismatches = type_warnings(runner.settings.groups, self._values)
         if self.carried is not None:
             mismatches = self._carried("group_mismatch")
@@ -95,6 +86,22 @@ class Audit:
             estimates = {key: Estimate(one.value) for key, one in result.estimates.items()}
             result = replace(result, estimates=estimates)
         return result
+
+    def _doubted(self, result: Result) -> list[ResultWarning]:
+        is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)
+        if not is_over and not result.calls.tie_checks:
+            return []
+        doubts, found = Doubts.of(self._cache.store), []
+        is_unsettled = self._runner.is_exhausted and not doubts.is_settled
+        if is_over and (is_unsettled or doubts.suspect):
+            found.append(_UNCHECKED)
+        if doubts.failed_tie_checks and result.calls.tie_checks:
+            message = (
+                f"{counted(doubts.failed_tie_checks, 'tie check')} kept failing and count as "
+                "finding no tie, so triangles may be too few."
+            )
+            found.append(ResultWarning("failed_tie_checks", message))
+        return found
 
     def _carried(self, *codes: str) -> list[ResultWarning]:
         return [ResultWarning(code, CARRIED[code]) for code in self.carried or () if code in codes]

@@ -30,7 +30,7 @@ class IdAudit:
         self._odd_spellings: defaultdict[str, list[int]] = defaultdict(list)
         self._alike: set[str] = set()
         self._indexed = self._long = self._rounded = self._rounded_and_gone = 0
-        self._searches_left = _LISTS_SEARCHED_FOR_START
+        self._searches_left, self._is_start_listed = _LISTS_SEARCHED_FOR_START, False
 
     def note(self, node: int, listed: NeighbourList) -> None:
         account, start = self._ids[node], self._ids[START]
@@ -62,7 +62,7 @@ class IdAudit:
                 f"biases every figure. {other!r} and {usual!r} {self._difference(other, usual)}."
             )
             found.append(ResultWarning("duplicate_ids", message))
-        elif _is_start_unlisted(fetched):
+        elif self._is_start_unlisted(fetched):
             message = (
                 f"No neighbour lists the start as {self._ids[START]!r}, so it may count twice. "
                 "Give --start the id that the lists use, or describe [lookup]."
@@ -92,13 +92,26 @@ class IdAudit:
         for bare in sorted(self._alike):
             plain = [self._numbers[bare]] if bare in self._numbers else []
             yield from _listed_in_place(fetched, [*plain, *self._odd_spellings[bare]])
-        if _is_start_unlisted(fetched, fewest=1):
+        if self._is_start_unlisted(fetched, fewest=1):
             own = fetched.lists[START]
             others = (node for node, theirs in fetched.lists.items() if len(theirs) == len(own))
             twins = [node for node in others if node and np.array_equal(fetched.lists[node], own)]
             # With one neighbour, any of its leaves has the same list.
             if len(twins) == 1 and len(own) > 1:
                 yield START, twins[0]
+
+    def _is_start_unlisted(self, fetched: FetchedGraph, fewest: int = 3) -> bool:
+        """Whether no neighbour lists the start, while most other ties are listed by both ends."""
+        if self._is_start_listed or START not in fetched.lists:
+            return False
+        around = fetched.lists[START].tolist()
+        theirs = [fetched.lists[node] for node in around if node in fetched.lists]
+        # Remembered, since every reading asks and the start's list can be long.
+        self._is_start_listed = any(START in entries for entries in theirs)
+        if not theirs or self._is_start_listed:
+            return False
+        one_sided, checked = (count - len(theirs) for count in fetched.ties)
+        return checked > 2 * one_sided and (len(theirs) >= fewest or not one_sided)
 
     def _index(self) -> None:
         for node in range(self._indexed, len(self._ids)):
@@ -119,16 +132,6 @@ def _listed_in_place(fetched: FetchedGraph, alike: list[int]) -> Iterator[tuple[
         for neighbour in fetched.lists[node].tolist() if node in fetched.lists else ():
             if (theirs := fetched.lists.get(neighbour)) is not None and node not in theirs:
                 yield from ((node, other) for other in alike if other in theirs)
-
-
-def _is_start_unlisted(fetched: FetchedGraph, fewest: int = 3) -> bool:
-    """Whether no neighbour lists the start, while most other ties are listed by both ends."""
-    around = fetched.lists[START].tolist() if START in fetched.lists else []
-    theirs = [fetched.lists[node] for node in around if node in fetched.lists]
-    if not theirs or any(START in entries for entries in theirs):
-        return False
-    one_sided, checked = (count - len(theirs) for count in fetched.ties)
-    return checked > 2 * one_sided and (len(theirs) >= fewest or not one_sided)
 
 
 def _followed(first: Mapping[int, int], node: int) -> int:

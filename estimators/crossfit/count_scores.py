@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, grown
+from ..arrays import Floats, Ints
 from ..graph import FetchedGraph
 from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
@@ -14,11 +14,7 @@ from .list_samples import has_large_samples, largest_small_size
 from .pattern_table import NODE, TRIANGLE, WEDGE
 from .samples import HubSample, SmallAccount, Survey, Visit
 from .tally import Tally
-
-_SIZE_CLASS_BOUNDS = np.array([32, 256, 2048])
-# The very largest accounts have the most followers that no walk can reach, so as a yardstick a hub
-# weighs at most this many times the smallest one.
-_HEAVIEST_HUB = 20
+from .yardsticks import Yardsticks, size_class
 
 
 class CountScores:
@@ -29,10 +25,7 @@ class CountScores:
         self.ties = HubTies(fetched, tally)
         self.hubs = HubSums(fetched, tally, self.ties)
         self._weighs_visits = has_large_samples(fetched)
-        self._yardstick_size = 0
-        # By account: its weight in each yardstick, and the follows that it shares with the core.
-        self._as_hub, self._as_ordinary = np.zeros(0), np.zeros(0)
-        self._core_follows = np.zeros(0)
+        self._yardsticks, self._yardstick_size = Yardsticks(fetched.counts, tally), 0
         self._residuals: dict[int, Floats] = {}
         self._hub_ends: dict[int, dict[int, float]] = {}
         self.pair_variance, self.leaves_per_step = 0.0, 1.0
@@ -46,32 +39,19 @@ class CountScores:
     def update(self, step: TourStep) -> None:
         """Take in the step's new yardstick accounts and its samples of hubs."""
         assert step.survey
-        self._as_hub, self._as_ordinary = (
-            grown(self._as_hub, step.size),
-            grown(self._as_ordinary, step.size),
-        )
-        self._core_follows = grown(self._core_follows, step.size)
+        self._yardsticks.make_room(step.size)
         if step.survey.yardstick_size > self._yardstick_size:
             new = step.core.yardstick[self._yardstick_size : step.survey.yardstick_size]
             self._yardstick_size = step.survey.yardstick_size
-            self._add_to_yardsticks(np.unique(new))
+            self._yardsticks.add(np.array(new))
         self.hubs.update(step.survey)
 
     def admit(self, node: int, hubs: HubSample | None) -> None:
-        known, entries, follows = (
-            self._tally.part.row,
-            self._fetched.lists[node],
-            self._follows(node),
-        )
         self.ties.note_list(node)
-        if self._as_ordinary[node]:
-            self._weigh_ordinary(np.array([node]), -1)
-        self._core_follows[entries] += follows
-        known[c.HUB_FOLLOWS] += self._as_hub[entries] @ follows
-        known[c.ORDINARY_FOLLOWS] += self._as_ordinary[entries] @ follows
+        self._yardsticks.admit(node, self._fetched.lists[node], self._follows(node))
         if hubs is not None:
             per_pair = float(self._tally.part.accounts[node]["per_pair"])
-            self._add_hubs(known, node, hubs, 1.0, per_pair)
+            self._add_hubs(self._tally.part.row, node, hubs, 1.0, per_pair)
             self.pair_variance += hubs.pair_variance
 
     def begin_visit(self, step: TourStep) -> tuple[float, float]:
@@ -96,8 +76,7 @@ class CountScores:
         if visits:
             entries, follows = self._fetched.lists[step.node], self._follows(step.node)
             weight = visits / len(entries)
-            scores[c.HUB_FOLLOWS] += weight * (self._as_hub[entries] @ follows)
-            scores[c.ORDINARY_FOLLOWS] += weight * (self._as_ordinary[entries] @ follows)
+            self._yardsticks.score(scores, entries, follows, visits)
             self._add_hubs(scores, step.node, visit.hubs, weight, per_pair)
             self._add_unnamed_hubs(scores, visit.hubs, weight)
             self._add_list_shares(scores, step.node, visit, visits)
@@ -113,26 +92,6 @@ class CountScores:
         if directions is None or self._counts.prices.lists == 1:
             return np.ones(len(self._fetched.lists[node]))
         return np.asarray(1.0 + (directions == MUTUAL))
-
-    def _add_to_yardsticks(self, nodes: Ints) -> None:
-        counts, known = self._counts, self._tally.part.row
-        nodes = nodes[
-            (counts.sizes[nodes] > 0) & (self._as_hub[nodes] + self._as_ordinary[nodes] == 0)
-        ]
-        hubs = nodes[counts.is_hub[nodes]]
-        self._as_hub[hubs] = np.minimum(1, _HEAVIEST_HUB * counts.hub_degree / counts.sizes[hubs])
-        known[c.HUB_COUNTS] += self._as_hub[hubs] @ counts.sizes[hubs]
-        known[c.HUB_FOLLOWS] += self._as_hub[hubs] @ self._core_follows[hubs]
-        self._weigh_ordinary(
-            nodes[~counts.is_hub[nodes] & (self._tally.status[nodes] == OUTSIDE)], 1
-        )
-
-    def _weigh_ordinary(self, nodes: Ints, change: int) -> None:
-        known, sizes = self._tally.part.row, self._counts.sizes[nodes]
-        self._as_ordinary[nodes] += change
-        by_class = np.bincount(_SIZE_CLASS_BOUNDS.searchsorted(sizes), sizes, c.SIZE_CLASSES)
-        known[c.ORDINARY_COUNTS : c.ORDINARY_COUNTS + c.SIZE_CLASSES] += change * by_class
-        known[c.ORDINARY_FOLLOWS] += change * self._core_follows[nodes].sum()
 
     def _add_hubs(
         self, row: Floats, node: int, sample: HubSample, weight: float, per_pair: float
@@ -193,9 +152,9 @@ class CountScores:
         unreadable, follows = fetched.is_unreadable[entries], self._follows(node)
         closed = visit.weights * (unreadable | counts.is_hub[entries])
         walkable = follows.sum() - closed @ follows[visit.places]
-        size_class = int(_SIZE_CLASS_BOUNDS.searchsorted(count))
-        scores[c.VISITED_COUNTS + size_class] += visits * count
-        scores[c.VISITED_FOLLOWS + size_class] += visits * walkable
+        by_size = size_class(float(count))
+        scores[c.VISITED_COUNTS + by_size] += visits * count
+        scores[c.VISITED_FOLLOWS + by_size] += visits * walkable
         scores[c.VISITED_LENGTHS] += visits * fetched.lengths[node]
         scores[c.VISITED_TIES] += visits
         scores[c.VISITED_READABLE] += visits * (1 - visit.weights @ unreadable / len(follows))

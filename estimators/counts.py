@@ -1,6 +1,7 @@
 """The counts, tie checks and partial lists paid for so far, and who they show to be hubs."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,6 +23,8 @@ from .needs import (
     Prices,
 )
 
+_BACKWARDS = {0: 0, FOLLOWS: FOLLOWED, FOLLOWED: FOLLOWS, MUTUAL: MUTUAL}
+
 
 class FetchedCounts:
     """A walk reaches the rest with `yield from`. Arrays may be longer than the accounts met.
@@ -39,7 +42,8 @@ class FetchedCounts:
         self.is_hub = np.zeros(0, dtype=np.bool_)
         self.hubs: list[int] = []
         self.pages: dict[tuple[int, int], Pages] = {}
-        self._directions: dict[tuple[int, int], int] = {}
+        # By account, then by the other. A dictionary of pairs would take three times the memory.
+        self._directions: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self._following: dict[int, Ints] = {}
 
     @property
@@ -101,7 +105,7 @@ class FetchedCounts:
         if node == other:
             return 0
         if self.prices.tie_batch:
-            return self._directions.get((node, other))
+            return self._directions[node].get(other)
         if node not in self._following or other not in self._following:
             return None
         follows, followed = _has(self._following[node], other), _has(self._following[other], node)
@@ -121,11 +125,8 @@ class FetchedCounts:
 
     def record_ties(self, need: NeedTies, found: Ints) -> None:
         for other, directions in zip(need.others, found.tolist(), strict=True):
-            backwards = FOLLOWS * bool(directions & FOLLOWED) | FOLLOWED * bool(
-                directions & FOLLOWS
-            )
-            self._directions.setdefault((need.node, other), directions)
-            self._directions.setdefault((other, need.node), backwards)
+            self._directions[need.node].setdefault(other, directions)
+            self._directions[other].setdefault(need.node, _BACKWARDS[directions])
 
     def record_pages(self, need: NeedPages, pages: Pages) -> None:
         self.pages[need.node, need.side] = pages

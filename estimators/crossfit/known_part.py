@@ -48,6 +48,7 @@ ACCOUNT = np.dtype(
         ("slot", np.int32),
         ("status", np.int32),
         ("imputed_code", np.int32),
+        ("hub_slot", np.int32),
     ],
     align=True,
 )

@@ -2,6 +2,9 @@
 
 A listed account's **slot** is its place in the order of admission, so every account's namers are
 sorted by slot. An account's record says where they are (`namers_at`) and how many (`namer_count`).
+
+A hub has the most namers, and is never in the core as a list. So the first hubs admitted have slots
+of their own, each a column in a matrix of bits that says at once whether a list names it.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +19,8 @@ USED, _FREE = 0, 1
 _BLOCK_SIZES = 32
 # A binary search costs about as much as scanning this many namers.
 _SCANS_PER_SEARCH = 16
+# A row of bits fills nine cache lines. With a power of two, rows would evict each other.
+HUB_SLOTS, NO_SLOT = 9 * 512, -1
 # numba checks a signed index for wrapping round, which doubles the cost of these loops.
 _UNSIGNED: Any = np.uint64
 
@@ -23,8 +28,8 @@ _UNSIGNED: Any = np.uint64
 class Namers(NamedTuple):
     """`slots` holds each account's namers in a block whose size is a power of two.
 
-    `nodes` and `is_marked` are by slot, and nothing is marked between calls. `shared` is room for
-    the result of `shared_namers`.
+    `nodes`, `is_marked` and `hub_bits` are by slot, and nothing is marked between calls. `shared`
+    is room for the result of `shared_namers`.
     """
 
     slots: Ints
@@ -32,21 +37,31 @@ class Namers(NamedTuple):
     nodes: Ints
     is_marked: Bools
     shared: Ints
+    hub_bits: Ints
 
 
 def no_namers() -> Namers:
     slots, blocks = np.zeros(1 << 16, np.uint32), np.zeros(_BLOCK_SIZES, np.int64)
-    return Namers(
-        slots, blocks, np.zeros(0, np.uint32), np.zeros(0, np.bool_), np.zeros(0, np.uint32)
-    )
+    nodes, shared = np.zeros(0, np.uint32), np.zeros(0, np.uint32)
+    return Namers(slots, blocks, nodes, np.zeros(0, np.bool_), shared, np.zeros((0, 0), np.uint8))
 
 
 def with_room(namers: Namers, listed: int) -> Namers:
     """The same namers, with room for this many listed accounts."""
     nodes, is_marked = grown(namers.nodes, listed), grown(namers.is_marked, listed)
-    return namers._replace(
-        nodes=nodes, is_marked=is_marked, shared=grown(namers.shared, listed + 1)
-    )
+    shared, hub_bits = grown(namers.shared, listed + 1), grown(namers.hub_bits, listed)
+    return namers._replace(nodes=nodes, is_marked=is_marked, shared=shared, hub_bits=hub_bits)
+
+
+def with_hub_slots(namers: Namers) -> Namers:
+    return namers._replace(hub_bits=np.zeros((len(namers.hub_bits), HUB_SLOTS // 8), np.uint8))
+
+
+@kernel
+def give_hub_slot(namers: Namers, account: Any, hub_slot: int) -> None:
+    account["hub_slot"] = hub_slot
+    for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
+        _set_bit(namers.hub_bits, namers.slots[at], hub_slot)
 
 
 @kernel
@@ -64,6 +79,12 @@ def shared_namers(namers: Namers, marked: Any, other: Any) -> int:
     slots, shared, found = namers.slots, namers.shared, _UNSIGNED(0)
     own, first = _UNSIGNED(marked["namers_at"]), _UNSIGNED(other["namers_at"])
     count, length = _UNSIGNED(marked["namer_count"]), _UNSIGNED(other["namer_count"])
+    if other["hub_slot"] != NO_SLOT and count < length:
+        byte, bit = _UNSIGNED(other["hub_slot"] >> 3), _UNSIGNED(other["hub_slot"] & 7)
+        for at in range(own, own + count):
+            shared[found] = slots[at]
+            found += _UNSIGNED(namers.hub_bits[slots[at], byte]) >> bit & _UNSIGNED(1)
+        return int(np.int64(found))
     if length <= _SCANS_PER_SEARCH * count:
         for at in range(first, first + length):
             # Always written, and kept only on a match: a branch here is mispredicted too often.
@@ -106,3 +127,10 @@ def append_namer(namers: Namers, account: Any, slot: int) -> None:
         account["namers_at"] = new
     slots[account["namers_at"] + count] = slot
     account["namer_count"] += 1
+    if account["hub_slot"] != NO_SLOT:
+        _set_bit(namers.hub_bits, slot, account["hub_slot"])
+
+
+@kernel
+def _set_bit(bits: Ints, row: int, column: int) -> None:
+    bits[row, column >> 3] |= 1 << (column & 7)

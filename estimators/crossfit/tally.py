@@ -8,7 +8,7 @@ from ..groups import Groups
 from . import columns as c
 from .imputation import GroupImputation
 from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, OUTSIDE, OVERSIZED, KnownPart, admit
-from .namers import no_namers, with_room
+from .namers import HUB_SLOTS, NO_SLOT, give_hub_slot, no_namers, with_hub_slots, with_room
 from .pattern_table import Patterns
 
 NO_ENTRIES = np.zeros(0, dtype=np.int32)
@@ -26,7 +26,7 @@ class Tally:
         self.part = KnownPart(
             nobody, is_open, with_room(no_namers(), 1024), np.zeros((1024, 1)), row
         )
-        self.size = self.listed = 0
+        self.size = self.listed = self._hubs = 0
         self._draws = self._readable_draws = 0
         self._imputation = GroupImputation(self.patterns)
         self._grow(1024)
@@ -83,6 +83,11 @@ class Tally:
             # In place, which for a large array needs no second copy. Nothing else refers to it.
             self.part.namers.slots.resize(needed + needed // 4, refcheck=False)
         self.listed += status == LISTED
+        if status == HUB and self._hubs < HUB_SLOTS:
+            if not self._hubs:
+                self.part = self.part._replace(namers=with_hub_slots(self.part.namers))
+            give_hub_slot(self.part.namers, self.part.accounts[node], self._hubs)
+            self._hubs += 1
         return status
 
     def _impute_groups(self, entries: Ints, code: int) -> None:
@@ -94,7 +99,7 @@ class Tally:
 
     def _grow(self, size: int) -> None:
         accounts, before = grown(self.part.accounts, size), len(self.part.accounts)
-        accounts["value"][before:] = 1
+        accounts["value"][before:], accounts["hub_slot"][before:] = 1, NO_SLOT
         self.part = self.part._replace(accounts=accounts, is_open=grown(self.part.is_open, size))
         self.values, self.observed_codes = accounts["value"], accounts["observed_code"]
         self.status, self.namer_counts = accounts["status"], accounts["namer_count"]

@@ -1,6 +1,7 @@
 """Coverage and width, with the fitted constants chosen anew without the graph that is reported."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 from benchmarks.pages import table
 from benchmarks.suite import SUITE, load
 from walkcount._estimators.arrays import Floats
-from walkcount._estimators.crossfit import diagnostics
+from walkcount._estimators.crossfit import diagnostics, returns
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
@@ -26,8 +27,13 @@ from walkcount._options.models import Conditions, RunOptions
 RUNS = {500: 200, 2000: 200, 10_000: 20}
 MAIN = 2000
 OTHERS = ("wedges", "mean_degree", "assortativity")
-FITTED = ("_HALF_SLOW_RETURNS", "_MISSED_AT_ONE_TOUR", "_MISSED_TIES_PER_NODE", "_UNLIKE_WEDGES")
-SHIPPED = tuple(getattr(diagnostics, name) for name in FITTED)
+FITTED = (
+    (returns, "_HALF_SLOW_RETURNS"),
+    (diagnostics, "_MISSED_AT_ONE_TOUR"),
+    (diagnostics, "_MISSED_TIES_PER_NODE"),
+    (diagnostics, "_UNLIKE_WEDGES"),
+)
+SHIPPED = tuple(getattr(*constant) for constant in FITTED)
 _AXES = (0.0015, 0.002, 0.003), (7, 9, 11), (0.5, 0.7), (0.1, 0.15)
 GRID = list(dict.fromkeys([SHIPPED, *product(*_AXES)]))
 WIDEST = 2.3
@@ -95,7 +101,9 @@ def _runs(graph: Graph) -> dict[int, Floats]:
 
 
 def _reading(run: MemoryRun, truth: dict[str, float], point: Sequence[float]) -> list[list[float]]:
-    with patch.dict(vars(diagnostics), zip(FITTED, point, strict=True)):
+    with ExitStack() as patches:
+        for constant, value in zip(FITTED, point, strict=True):
+            patches.enter_context(patch.object(*constant, value))
         snapshot = run.runner._snapshots.take(run.runner.steps, is_exhausted=False)
     return [
         [value, *sorted(bounds), bool(snapshot.warnings)]

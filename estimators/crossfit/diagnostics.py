@@ -8,10 +8,11 @@ import numpy as np
 from ..estimates import ResultWarning
 from ..warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING, YARDSTICKS_DISAGREE
 from . import columns as c
+from .returns import excess_returns, slowness_of
 from .totals import Totals
 
 # These were fitted to the coverage on real graphs; docs/figures.md has each graph left out in turn.
-_HALF_SLOW_RETURNS, _MISSED_AT_ONE_TOUR = 0.002, 9
+_MISSED_AT_ONE_TOUR = 9
 # A community that is hard to enter has accounts of low degree, so it holds more of the nodes.
 _MISSED_TIES_PER_NODE = 0.5
 _UNLIKE_WEDGES = 0.15
@@ -31,9 +32,8 @@ _OUTGROWN_ERRORS, _ROUNDING_SHARE = 3, 0.005
 class Mixing(NamedTuple):
     """Signs of communities that a walk seldom enters and is slow to leave.
 
-    `returns` is the chance, beyond that of a random entry, that a step leads back to an account
-    visited 8 to 31 steps before. `slowness` turns that into a weight from 0 to 1. `tours` counts
-    the independent chances that the walk has had to enter such a community.
+    `returns` and `slowness` come from the module `returns`. `tours` counts the independent chances
+    that the walk has had to enter such a community.
 
     Where communities are tight, any account not yet fetched may be the only way into another one,
     however well the walk seems to mix. `behind_bottlenecks` is the share of the network to allow
@@ -47,16 +47,13 @@ class Mixing(NamedTuple):
 
     @classmethod
     def of(cls, totals: Totals) -> "Mixing":
-        sums, scale = totals.pool.scores.sum(axis=0), totals.scale.entries
-        visits = max(sums[c.VOLUME], 1)
-        by_chance = sums[c.RETURN_PAIRS] * sums[c.VISITED_DEGREES] / visits / scale.value
-        returns = max(0.0, float((sums[c.RETURNS] - by_chance) / visits))
+        scale = totals.scale.entries
+        returns = excess_returns(totals.pool.score_sums, 1 / scale.value)
         tours = totals.variances.tours
         if totals.uses_counts:
             # Few tours end, and it is the yardsticks that show how far the walk has ranged.
             tours += scale.value**2 / max(totals.variances.of(scale), 1)
-        slowness = returns**2 / (returns**2 + _HALF_SLOW_RETURNS**2)
-        return cls(returns, slowness, tours, _behind_bottlenecks(totals))
+        return cls(returns, slowness_of(returns), tours, _behind_bottlenecks(totals))
 
     def missed_share(self, unexplored: float, shape: str) -> float:
         """The share to add to a count for communities that the walk has not entered.

@@ -5,6 +5,7 @@ A total's errors have one entry for each batch, and after those one for each `So
 
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -46,12 +47,16 @@ class Pool:
         self.times = self.known[:, c.TIME]
         self.total_time = float(self.times.sum())
 
-    def known_sum(self, column: int) -> ValueWithErrors:
-        """A sum over the batches, for a formula that would not change if all were doubled."""
-        return self._sum(self.known[:, column])
+    @cached_property
+    def score_sums(self) -> Floats:
+        return np.asarray(self.scores.sum(axis=0))
 
-    def score_sum(self, column: int) -> ValueWithErrors:
-        return self._sum(self.scores[:, column])
+    def known_sum(self, column: int, weights: Floats | float = 1.0) -> ValueWithErrors:
+        """A sum over the batches, for a formula that would not change if all were doubled."""
+        return self._sum(self.known[:, column] * weights)
+
+    def score_sum(self, column: int, weights: Floats | float = 1.0) -> ValueWithErrors:
+        return self._sum(self.scores[:, column] * weights)
 
     def uncertain(self, value: float, errors: dict[Source, float] | None = None) -> ValueWithErrors:
         found = np.zeros(self.count + len(Source))

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..delta_method import ValueWithErrors
 from . import columns as c
 from .pooling import Pool, Source
+from .returns import excess_returns, slowness_of
 from .variance import Variances
 
 # Counted accounts are a little larger than visited ones of their size class, and so unlike them.
@@ -26,26 +28,39 @@ class Scale(NamedTuple):
     disagreement: float
 
 
-def cut_rate(pool: Pool) -> ValueWithErrors:
-    return pool.score_sum(c.CUT) / (pool.known_sum(c.CUT) * -1)
+def batch_weights(pool: Pool) -> Floats:
+    """A walk that mixes slowly meets its own path too often at first, while the yardsticks lie in
+    the few communities that it has been in. That makes the scale low, so early batches weigh less.
+    """
+    rough_rate = pool.score_sums[c.CUT] / max(-pool.known[:, c.CUT].sum(), 1)
+    slowness = slowness_of(excess_returns(pool.score_sums, rough_rate))
+    return np.asarray(pool.ages**slowness)
 
 
-def hub_rate(pool: Pool, walkable_share: ValueWithErrors) -> ValueWithErrors:
+def cut_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
+    return pool.score_sum(c.CUT, weights) / pool.known_sum(c.CUT, -weights)
+
+
+def hub_rate(pool: Pool, weights: Floats, walkable_share: ValueWithErrors) -> ValueWithErrors:
     """`walkable_share` of the hubs' counts stands for follows with walkable accounts."""
-    expected = pool.known_sum(c.HUB_COUNTS) * walkable_share
-    return pool.score_sum(c.HUB_FOLLOWS) / (expected - pool.known_sum(c.HUB_FOLLOWS))
+    expected = pool.known_sum(c.HUB_COUNTS, weights) * walkable_share
+    return _rate(pool, weights, c.HUB_FOLLOWS, expected)
 
 
-def ordinary_rate(pool: Pool) -> ValueWithErrors:
+def ordinary_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
     """Counts are turned into follows with walkable accounts as on visited accounts of like size."""
     counts = [pool.score_sum(c.VISITED_COUNTS + at) for at in range(c.SIZE_CLASSES)]
     follows = [pool.score_sum(c.VISITED_FOLLOWS + at) for at in range(c.SIZE_CLASSES)]
     expected, overall = pool.uncertain(0), sum(follows[1:], follows[0]) / sum(counts[1:], counts[0])
     for at in range(c.SIZE_CLASSES):
         share = follows[at] / counts[at] if counts[at].value else overall
-        expected += pool.known_sum(c.ORDINARY_COUNTS + at) * share
+        expected += pool.known_sum(c.ORDINARY_COUNTS + at, weights) * share
     expected *= pool.uncertain(1, {Source.ORDINARY_YARDSTICK: _ORDINARY_MISMATCH})
-    return pool.score_sum(c.ORDINARY_FOLLOWS) / (expected - pool.known_sum(c.ORDINARY_FOLLOWS))
+    return _rate(pool, weights, c.ORDINARY_FOLLOWS, expected)
+
+
+def _rate(pool: Pool, weights: Floats, column: int, expected: ValueWithErrors) -> ValueWithErrors:
+    return pool.score_sum(column, weights) / (expected - pool.known_sum(column, weights))
 
 
 def combined(pool: Pool, rates: list[ValueWithErrors], variances: Variances) -> Scale | None:

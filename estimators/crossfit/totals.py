@@ -12,7 +12,7 @@ from . import columns as c
 from .hub_totals import HubTotals
 from .pattern_table import TRIANGLE, WEDGE
 from .pooling import Pool, Source
-from .scale import Scale, combined, cut_rate, hub_rate, ordinary_rate
+from .scale import Scale, batch_weights, combined, cut_rate, hub_rate, ordinary_rate
 from .scorer import Scorer
 from .variance import Variances
 
@@ -63,9 +63,10 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         return None
     names, variances = scorer.tally.patterns.names, Variances(pool)
     hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
-    rates = [cut_rate(pool)]
+    weights = batch_weights(pool)
+    rates = [cut_rate(pool, weights)]
     if hubs and counts.give_degrees:
-        rates += [hub_rate(pool, hubs.walkable_share), ordinary_rate(pool)]
+        rates += [hub_rate(pool, weights, hubs.walkable_share), ordinary_rate(pool, weights)]
     if (scale := combined(pool, rates, Variances(pool, short_blocks=True))) is None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)
@@ -129,7 +130,7 @@ class _WalkedPart:
     def means(self) -> dict[int, ValueWithErrors]:
         """By column, the totals that are read as ratios, for which every batch weighs alike."""
         pool, end = self._pool, int(self._firsts[-1])
-        seen = self._scorer.tally.part.row + pool.scores.sum(axis=0) != 0
+        seen = self._scorer.tally.part.row + pool.score_sums != 0
         bands = (c.BANDS + np.flatnonzero(seen[c.BANDS : c.BANDS + c.BAND_COUNT])).tolist()
         columns = [c.PATTERNS, c.LOCAL_CLUSTERING, *_ENTRIES, *bands]
         if self._scorer.counts:

@@ -138,7 +138,7 @@ def test_a_total_is_its_known_part_plus_its_scores_scaled_by_the_cut():
             (c.SCORE, c.PATTERNS): [4, 8],
         }
     )
-    [total] = pool.totals([c.PATTERNS], pool.uncertain(1) / cut_rate(pool), np.ones(2), [])
+    [total] = pool.totals([c.PATTERNS], pool.uncertain(1) / cut_rate(pool, np.ones(2)), np.ones(2), [])
     assert total.value == pytest.approx(100 + 30 * 12 / 6)
 
 

@@ -96,3 +96,10 @@ def memory_run(graph, conditions=None, **question):
     simulation = Simulation(graph, conditions or Conditions(), parsed_groups(asked))
     start = int(np.flatnonzero(simulation.component)[0])
     return MemoryRun(simulation, asked, start), simulation
+
+
+def finished(graph, conditions=None, **question):
+    """The runner of a run that has ended, and its simulation."""
+    run, simulation = memory_run(graph, conditions, **question)
+    run.run()
+    return run.runner, simulation

@@ -36,9 +36,11 @@ class AccountEstimates:
     The size of each comes from `totals`, and `nodes` is the estimate of all three together.
     """
 
-    def __init__(self, sample: AccountSample, pool: Pool, totals: Totals, nodes: Estimate) -> None:
+    def __init__(
+        self, sample: AccountSample, pool: Pool, totals: Totals, mixing: Mixing, nodes: Estimate
+    ) -> None:
         self._sample, self._pool, self._totals, self.nodes = sample, pool, totals, nodes
-        self._variances, self._mixing = Variances(pool), Mixing.of(totals)
+        self._variances, self._mixing = Variances(pool), mixing
         self._scale = totals.scale.entries.value
         met = totals.hubs.met if totals.hubs else None
         self._hub_weights = 1 / met.chances[: sample.hubs] if met else np.zeros(0)

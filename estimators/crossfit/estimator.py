@@ -18,7 +18,7 @@ from .account_estimates import FEWEST_BATCHES, AccountEstimates
 from .account_sample import AccountSample
 from .audience_estimates import audience_estimates
 from .core import Core, TourStep
-from .diagnostics import walk_warnings
+from .diagnostics import Mixing, walk_warnings
 from .floors import Floors
 from .intervals import IntervalBuilder
 from .pooling import Pool
@@ -81,28 +81,29 @@ class CrossFit:
             is_long_enough = has_enough_steps(self._plain, len(self._plain.batches.filled().ages))
             warnings += [FEW_COLLISIONS] * is_long_enough
             return Snapshot(unknown, warnings, oversized_draws=oversized_draws)
-        floors = self._floors.plain(totals)
-        intervals = IntervalBuilder(totals, floors, self._settings.known_totals)
+        floors, mixing = self._floors.plain(totals), Mixing.of(totals)
+        intervals = IntervalBuilder(totals, mixing, floors, self._settings.known_totals)
         estimates = unknown | intervals.estimates(
             [key for key in self._keys if not is_about_groups(key)]
         )
         estimates |= self._by_group(floors, estimates)
-        estimates |= self._from_sample(totals, estimates["nodes"])
+        estimates |= self._from_sample(totals, mixing, estimates["nodes"])
         estimates = {key: _within_sizes(key, estimates) for key in estimates}
         # From walk version 3 on, the draws inside the core are no longer made.
         if self._settings.version > 2:
             oversized_draws = intervals.oversized_share()
         return Snapshot(
             estimates,
-            warnings + walk_warnings(totals, intervals.mixing),
+            warnings + walk_warnings(totals, mixing),
             intervals.degree_distribution(),
             intervals.whole_network() if self._fetched.unreadable else {},
             oversized_draws,
         )
 
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
-        totals = estimate_totals(self._plain, self._fetched.counts)
-        accounts = totals and self._accounts(totals, self.estimate().estimates["nodes"])
+        if (totals := estimate_totals(self._plain, self._fetched.counts)) is None:
+            return None
+        accounts = self._accounts(totals, Mixing.of(totals), self.estimate().estimates["nodes"])
         return accounts.weighted_accounts(self._fetched) if accounts else None
 
     def _by_group(
@@ -114,20 +115,21 @@ class CrossFit:
         floors = floors | self._floors.by_group(scorer.admitted)
         keys = [key for key in self._keys if is_about_groups(key) and not key.startswith("mean[")]
         keys = [key for key in keys if self._names_give_groups or quantity_of(key).shape != "nodes"]
-        return IntervalBuilder(totals, floors, self._settings.known_totals, overall).estimates(keys)
+        given = self._settings.known_totals
+        return IntervalBuilder(totals, Mixing.of(totals), floors, given, overall).estimates(keys)
 
-    def _from_sample(self, totals: Totals, nodes: Estimate) -> dict[str, Estimate]:
-        if not self._sample or not (accounts := self._accounts(totals, nodes)):
+    def _from_sample(self, totals: Totals, mixing: Mixing, nodes: Estimate) -> dict[str, Estimate]:
+        if not self._sample or not (accounts := self._accounts(totals, mixing, nodes)):
             return {}
         found = {} if self._names_give_groups else accounts.groups()
         found |= audience_estimates(self._fetched, self._sample, accounts, totals)
         return {key: found[key] for key in self._keys if key in found} | accounts.measures()
 
-    def _accounts(self, totals: Totals, nodes: Estimate) -> AccountEstimates | None:
+    def _accounts(self, totals: Totals, mixing: Mixing, nodes: Estimate) -> AccountEstimates | None:
         pool = self._sample and Pool(self._sample.batches.filled())
         if not self._sample or not pool or pool.count < FEWEST_BATCHES or not nodes.value:
             return None
-        return AccountEstimates(self._sample, pool, totals, nodes)
+        return AccountEstimates(self._sample, pool, totals, mixing, nodes)
 
     @property
     def _names_give_groups(self) -> bool:

@@ -37,13 +37,13 @@ class IntervalBuilder:
     def __init__(
         self,
         totals: Totals,
+        mixing: Mixing,
         floors: Mapping[str, float],
         given: Mapping[str, int],
         overall: Mapping[str, Estimate] | None = None,
     ) -> None:
         self._all, self._given, self._overall = totals, given, overall or {}
-        self.mixing = Mixing.of(totals)
-        self._floors = floors
+        self._mixing, self._floors = mixing, floors
         self._quantile = t_quantile(totals.variances.blocks - 1)
         self._totals = {
             name: ValueWithErrors(_at_least(total.value, self._floors.get(name, 0.0)), total.errors)
@@ -95,9 +95,9 @@ class IntervalBuilder:
         """Raise the upper bound alone: a part that the walk has not entered only adds."""
         if not estimate.value or estimate.high is None or name not in self._all.known:
             return estimate
-        missed = self.mixing.missed_share(self._unexplored(name), quantity_of(name).shape)
-        missed = 0.0 if self._given else missed + self.mixing.behind_bottlenecks
-        margin = math.log(estimate.high / estimate.value) * math.sqrt(1 + self.mixing.slowness)
+        missed = self._mixing.missed_share(self._unexplored(name), quantity_of(name).shape)
+        missed = 0.0 if self._given else missed + self._mixing.behind_bottlenecks
+        margin = math.log(estimate.high / estimate.value) * math.sqrt(1 + self._mixing.slowness)
         high = min(estimate.value * math.exp(math.hypot(margin, missed)), ceiling)
         return Estimate(estimate.value, estimate.low, max(estimate.high, high))
 
@@ -136,10 +136,10 @@ class IntervalBuilder:
         )
 
     def _ratio(self, ratio: ValueWithErrors, quantity: Quantity) -> Estimate:
-        margin = self._margin(ratio) * math.sqrt(1 + self.mixing.slowness)
-        margin = math.hypot(margin, ratio.value * _UNLIKE * self.mixing.behind_bottlenecks)
+        margin = self._margin(ratio) * math.sqrt(1 + self._mixing.slowness)
+        margin = math.hypot(margin, ratio.value * _UNLIKE * self._mixing.behind_bottlenecks)
         if quantity.shape == "triangles":
-            unlike = self.mixing.unlike_wedges(self._unexplored("wedges"))
+            unlike = self._mixing.unlike_wedges(self._unexplored("wedges"))
             margin = math.hypot(margin, ratio.value * unlike)
         interval = linear_interval if quantity.is_signed else _interval
         estimate = interval(ratio.value, margin, quantity.low, quantity.high)

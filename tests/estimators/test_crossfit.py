@@ -6,13 +6,13 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from tests.support import caves, graph_of, irregular_graph, memory_run
+from tests.support import caves, finished, graph_of, irregular_graph
 from walkcount import evaluate
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit.batches import Filled
 from walkcount._estimators.crossfit.core import Core
 from walkcount._estimators.crossfit.pooling import Pool
-from walkcount._estimators.crossfit.scale import cut_rate
+from walkcount._estimators.crossfit.scale import batch_weights, cut_rate
 from walkcount._estimators.crossfit.scorer import Scorer
 from walkcount._estimators.crossfit.walk import Walker
 from walkcount._estimators.exact import exact_values
@@ -22,12 +22,6 @@ from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
 from walkcount._options.models import Conditions
-
-
-def finished(graph, conditions=None, **question):
-    run, simulation = memory_run(graph, conditions, **question)
-    run.run()
-    return run.runner, simulation
 
 
 def codes(runner):
@@ -138,8 +132,23 @@ def test_a_total_is_its_known_part_plus_its_scores_scaled_by_the_cut():
             (c.SCORE, c.PATTERNS): [4, 8],
         }
     )
-    [total] = pool.totals([c.PATTERNS], pool.uncertain(1) / cut_rate(pool, np.ones(2)), np.ones(2), [])
+    [total] = pool.totals(
+        [c.PATTERNS], pool.uncertain(1) / cut_rate(pool, np.ones(2)), np.ones(2), []
+    )
     assert total.value == pytest.approx(100 + 30 * 12 / 6)
+
+
+@pytest.mark.parametrize(("returns", "scale"), [(0, 30 * 3 / 18), (0.5, 30 * 1.5 / 4.5)])
+def test_early_hits_weigh_less_in_the_scale_if_the_walk_mixes_slowly(returns, scale):
+    pool = pool_of(
+        {
+            (c.KNOWN, c.CUT): [-30] * 3,
+            (c.SCORE, c.CUT): [12, 3, 3],
+            (c.SCORE, c.VOLUME): [1] * 3,
+            (c.SCORE, c.RETURNS): [returns] * 3,
+        }
+    )
+    assert 1 / cut_rate(pool, batch_weights(pool)).value == pytest.approx(scale, rel=1e-3)
 
 
 def test_a_control_variate_removes_the_noise_that_it_explains_and_no_other():

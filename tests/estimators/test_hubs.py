@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.support import celebrity_graph, graph_of, irregular_graph, memory_run
+from tests.support import celebrity_graph, finished, graph_of, irregular_graph, memory_run
 from walkcount import evaluate
 from walkcount._estimators.counts import FetchedCounts
 from walkcount._estimators.crossfit.met_hubs import MetHubs, likeness
@@ -27,10 +27,9 @@ def codes(snapshot):
     return [warning.code for warning in snapshot.warnings]
 
 
-def finished(graph, conditions=BLUESKY, **question):
-    run, simulation = memory_run(graph, conditions, **question)
-    run.run()
-    return run.runner.snapshot(), simulation.truth()
+def measured(graph, conditions=BLUESKY, **question):
+    runner, simulation = finished(graph, conditions, **question)
+    return runner.snapshot(), simulation.truth()
 
 
 @pytest.mark.parametrize(
@@ -62,7 +61,7 @@ def test_stale_counts_do_not_inflate_the_size():
 
 def test_groups_and_degrees_include_hubs():
     groups = ["US:country=US", "big:degree=300.."]
-    snapshot, truth = finished(follow_graph(), budget=5000, hub_degree=500, groups=groups)
+    snapshot, truth = measured(follow_graph(), budget=5000, hub_degree=500, groups=groups)
     for key in ("nodes[US]", "edges[US,big]", "edges[big,big]", "triangles[US,big,big]"):
         estimate = snapshot.estimates[key]
         assert estimate.value == pytest.approx(truth[key], rel=0.3), key
@@ -78,14 +77,14 @@ def with_loners(size, loners):
 
 def test_accounts_that_only_a_hub_leads_to_are_counted_and_warned_of():
     conditions = Conditions(api="plain")
-    snapshot, truth = finished(with_loners(4000, 2000), conditions, budget=3000, hub_degree=1000)
+    snapshot, truth = measured(with_loners(4000, 2000), conditions, budget=3000, hub_degree=1000)
     assert snapshot.estimates["nodes_behind_hubs"].value == pytest.approx(2000, rel=0.25)
     assert snapshot.estimates["nodes"].value == pytest.approx(truth["nodes"], rel=0.15)
     assert "behind_hubs" in codes(snapshot)
 
 
 def test_nodes_are_never_fewer_than_a_hub_has_followers():
-    snapshot, _ = finished(with_loners(1000, 9000), budget=500)
+    snapshot, _ = measured(with_loners(1000, 9000), budget=500)
     assert snapshot.estimates["nodes"].low >= 9500
 
 
@@ -112,14 +111,14 @@ def test_a_walk_that_hubs_shut_in_says_so_and_a_higher_limit_frees_it():
     fans = range(3, 3003)
     pairs = [(fan, fan + 1) for fan in fans[::2]]
     graph = graph_of(pairs + [(fan, fan % 3) for fan in fans])
-    assert "only_hubs_ahead" in codes(finished(graph, budget=800, hub_degree=500)[0])
-    snapshot, truth = finished(graph, budget=800, hub_degree=2000)
+    assert "only_hubs_ahead" in codes(measured(graph, budget=800, hub_degree=500)[0])
+    snapshot, truth = measured(graph, budget=800, hub_degree=2000)
     assert "only_hubs_ahead" not in codes(snapshot)
     assert snapshot.estimates["edges"].value == pytest.approx(truth["edges"], rel=0.1)
 
 
 def test_a_method_that_cannot_count_hubs_says_how_much_it_left_out():
-    snapshot, _ = finished(celebrity_graph(), budget=600, method="srw1")
+    snapshot, _ = measured(celebrity_graph(), budget=600, method="srw1")
     [warning] = [one for one in snapshot.warnings if one.code == "hubs_left_out"]
     assert snapshot.oversized_draws > 0.1
     assert f"{snapshot.oversized_draws:.1%}" in warning.message

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tests.support import memory_run
+from tests.support import finished
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.registry import all_methods
@@ -31,10 +31,10 @@ def uniform_graph(directed=False, is_mutual=False):
     return Graph(list(map(str, range(SIZE))), arcs, directed=directed, attributes=attributes)
 
 
-def finished(graph, conditions=None, **question):
-    run, simulation = memory_run(graph, conditions, budget=BUDGET, **question)
-    assert run.run() == "budget"
-    return run.runner.snapshot(), simulation.truth()
+def sampled(graph, conditions=None, **question):
+    runner, simulation = finished(graph, conditions, budget=BUDGET, **question)
+    assert not runner.is_exhausted
+    return runner.snapshot(), simulation.truth()
 
 
 def holds(estimate, true):
@@ -44,7 +44,7 @@ def holds(estimate, true):
 @pytest.mark.parametrize("is_mutual", [False, True])
 @pytest.mark.parametrize("api", ["plain", "bluesky"])
 def test_reciprocity_allows_for_a_tie_unlike_those_met(api, is_mutual):
-    snapshot, truth = finished(uniform_graph(True, is_mutual), Conditions(api=api))
+    snapshot, truth = sampled(uniform_graph(True, is_mutual), Conditions(api=api))
     estimate = snapshot.estimates["reciprocity"]
     assert estimate.value == pytest.approx(float(is_mutual), abs=1e-9)
     assert 0 < truth["reciprocity"] < 1
@@ -53,7 +53,7 @@ def test_reciprocity_allows_for_a_tie_unlike_those_met(api, is_mutual):
 
 
 def test_a_boolean_has_a_shares_interval_and_a_constant_has_none():
-    snapshot, truth = finished(uniform_graph(), means=["bot", "human", "age"])
+    snapshot, truth = sampled(uniform_graph(), means=["bot", "human", "age"])
     for key, value in (("mean[bot]", 0), ("mean[human]", 1)):
         assert snapshot.estimates[key].value == pytest.approx(value)
         assert holds(snapshot.estimates[key], truth[key])
@@ -65,14 +65,14 @@ def test_a_group_that_held_every_account_met_may_lack_some(name):
     graph = uniform_graph()
     known = {"known_nodes": SIZE, "known_edges": len(graph.arcs.edges())}
     conditions = Conditions(embed_attributes=name == "crossfit")
-    snapshot, _ = finished(graph, conditions, method=name, groups=EVERYBODY, **known)
+    snapshot, _ = sampled(graph, conditions, method=name, groups=EVERYBODY, **known)
     found = {key: e for key, e in snapshot.estimates.items() if "[" in key and e.low is not None}
     assert found
     assert not [key for key, estimate in found.items() if estimate.high - estimate.low < 1e-6]
 
 
 def test_meeting_no_hub_and_one_degree_proves_neither():
-    snapshot, _ = finished(uniform_graph(), Conditions(api="bluesky"))
+    snapshot, _ = sampled(uniform_graph(), Conditions(api="bluesky"))
     behind, [band] = snapshot.estimates["nodes_behind_hubs"], snapshot.degree_distribution
     assert behind.value == 0 < behind.high
     assert holds(band.share, 1 - 2 / SIZE)

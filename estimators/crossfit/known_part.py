@@ -100,11 +100,9 @@ def add_degrees(row: Floats, first: float, second: float, weight: float) -> None
 
 
 @kernel
-def add_direction(row: Floats, directions: Ints, at: int, weight: float) -> None:
-    """Add the tie at this place of a list. `directions` is empty where ties have none."""
-    if len(directions):
-        row[c.DIRECTED_TIES] += weight
-        row[c.MUTUAL_TIES] += weight * (directions[at] == MUTUAL)
+def add_direction(row: Floats, direction: int, weight: float) -> None:
+    row[c.DIRECTED_TIES] += weight
+    row[c.MUTUAL_TIES] += weight * (direction == MUTUAL)
 
 
 @kernel
@@ -209,7 +207,10 @@ def admit(
     code: int,
     slot: int,
 ) -> int:
-    """Move an account into the core. If `namers` lacks room, do nothing and say how much."""
+    """Move an account into the core. If `namers` lacks room, do nothing and say how much.
+
+    `directions` is empty where ties have none.
+    """
     accounts, row, account = part.accounts, part.row, part.accounts[node]
     needed = part.namers.blocks[USED]
     for entry in entries:
@@ -248,7 +249,8 @@ def _add_list(
         other = accounts[entry]
         if other["status"] == LISTED:
             add_degrees(row, account["degree"], other["degree"], 1.0)
-            add_direction(row, directions, place, 1.0)
+            if len(directions):
+                add_direction(row, directions[place], 1.0)
         sums[other["code"]] += other["value"]
         squares[other["code"]] += other["value"] * other["value"]
         if other["status"] >= HIDDEN:
@@ -285,10 +287,10 @@ def _add_list(
 
 @kernel
 def _name_entries(part: KnownPart, slot: int, entries: Ints) -> None:
+    accounts, row = part.accounts, part.row
+    append_namer(part.namers, accounts, entries, slot)
     for entry in entries:
-        other = part.accounts[entry]
-        if other["status"] < HIDDEN:
-            append_namer(part.namers, other, slot)
+        other = accounts[entry]
         if other["status"] == OUTSIDE:
             other["core_weight"] += 1 / len(entries)
-            add_controls(part.row, other, -1.0)
+            add_controls(row, other, -1.0)

@@ -61,7 +61,7 @@ def with_hub_slots(namers: Namers) -> Namers:
 def give_hub_slot(namers: Namers, account: Any, hub_slot: int) -> None:
     account["hub_slot"] = hub_slot
     for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
-        _set_bit(namers.hub_bits, namers.slots[at], hub_slot)
+        namers.hub_bits[namers.slots[at], hub_slot >> 3] |= 1 << (hub_slot & 7)
 
 
 @kernel
@@ -107,30 +107,27 @@ def shared_namers(namers: Namers, marked: Any, other: Any) -> int:
 
 
 @kernel
-def append_namer(namers: Namers, account: Any, slot: int) -> None:
-    """Takes at most 2 · `namer_count` + 1 more cells of `slots`."""
-    slots, blocks = namers.slots, namers.blocks
-    count, old = account["namer_count"], account["namers_at"]
-    if count & (count - 1) == 0:
-        # The block is full. A free block's first cell links to the next, as its place + 1.
-        size = _FREE + (int(np.log2(count)) + 1 if count else 0)
-        if blocks[size]:
-            new = blocks[size] - 1
-            blocks[size] = slots[new]
-        else:
-            new = blocks[USED]
-            blocks[USED] += max(1, 2 * count)
-        for at in range(count):
-            slots[new + at] = slots[old + at]
-        if count:
-            slots[old], blocks[size - 1] = blocks[size - 1], old + 1
-        account["namers_at"] = new
-    slots[account["namers_at"] + count] = slot
-    account["namer_count"] += 1
-    if account["hub_slot"] != NO_SLOT:
-        _set_bit(namers.hub_bits, slot, account["hub_slot"])
-
-
-@kernel
-def _set_bit(bits: Ints, row: int, column: int) -> None:
-    bits[row, column >> 3] |= 1 << (column & 7)
+def append_namer(namers: Namers, accounts: Any, entries: Ints, slot: int) -> None:
+    """Each entry takes at most 2 · `namer_count` + 1 more cells of `slots`."""
+    slots, blocks, hub_bits = namers.slots, namers.blocks, namers.hub_bits
+    for entry in entries:
+        account = accounts[entry]
+        count, old, hub_slot = account["namer_count"], account["namers_at"], account["hub_slot"]
+        if count & (count - 1) == 0:
+            # The block is full. A free block's first cell links to the next, as its place + 1.
+            size = _FREE + (int(np.log2(count)) + 1 if count else 0)
+            if blocks[size]:
+                new = blocks[size] - 1
+                blocks[size] = slots[new]
+            else:
+                new = blocks[USED]
+                blocks[USED] += max(1, 2 * count)
+            for at in range(count):
+                slots[new + at] = slots[old + at]
+            if count:
+                slots[old], blocks[size - 1] = blocks[size - 1], old + 1
+            account["namers_at"] = new
+        slots[account["namers_at"] + count] = slot
+        account["namer_count"] += 1
+        if hub_slot != NO_SLOT:
+            hub_bits[slot, hub_slot >> 3] |= 1 << (hub_slot & 7)

@@ -106,12 +106,13 @@ def score_step(
         other = accounts[entry]
         if other["status"] == LISTED:
             add_degrees(row, 1.0 * len(entries), other["degree"], weight)
-            add_direction(row, directions, place, weight)
+            if len(directions):
+                add_direction(row, directions[place], weight)
         elif other["status"] == OUTSIDE and len(directions):
             # The samples of hubs, and a draw that proves unreadable, take those entries out again.
             unreadable = 1.0 * (entry == drawn and drawn_status >= HIDDEN)
             add_direction(
-                row, directions, place, (weight * (1 - other["hub_weight"]) - unreadable) / 2
+                row, directions[place], (weight * (1 - other["hub_weight"]) - unreadable) / 2
             )
         sums[other["code"]] += other["value"]
         squares[other["code"]] += other["value"] * other["value"]

@@ -32,9 +32,8 @@ def test_shared_namers_are_the_intersection_whichever_account_has_more(named_by,
             namers = with_hub_slots(namers)
             for account, hub_slot in zip(accounts, (0, 7, HUB_SLOTS - 1), strict=False):
                 give_hub_slot(namers, account, hub_slot)
-        for account, slots in zip(accounts, named_by, strict=True):
-            if slot in slots:
-                append_namer(namers, account, slot)
+        entries = np.flatnonzero([slot in slots for slots in named_by]).astype(np.int32)
+        append_namer(namers, accounts, entries, slot)
     for marked, own in zip(accounts, named_by, strict=True):
         mark_namers(namers, marked, MARKED)
         for other, theirs in zip(accounts, named_by, strict=True):

@@ -10,7 +10,7 @@ Theory of operation
    arrives, and its account joins the core only later (`scorer`). This is cross-fitting in time.
 4. The sampling rate comes from a yardstick: a set of accounts whose ties are known in number. The
    core is one. Where a service gives counts, the hubs and the other counted accounts are two more
-   (`scale`).
+   (`yardsticks`, `scale`).
 5. With counts, the walk goes round hubs and samples each list for them (`counting_walk`,
    `list_samples`, `count_scores`). Two more samples give the ties among hubs and the accounts
    behind them (`hub_surveys`, `hub_sums`, `hub_totals`), and `met_hubs` the hubs not yet met.
@@ -19,7 +19,7 @@ Theory of operation
 7. Sums are kept in a bounded number of `batches`. A reading pools them and regresses out control
    variates (`pooling`, `totals`), carrying each batch's error along by the delta method.
 8. The errors' spread gives an interval (`variance`, `intervals`), which is raised where the walk
-   may not have entered some community (`diagnostics`).
+   may not have entered some community (`returns`, `diagnostics`).
 9. The same steps give a weighted sample of accounts, for groups' sizes, means and breakdowns
    (`account_draws`, `account_sample`, `account_estimates`, `audience_estimates`).
 

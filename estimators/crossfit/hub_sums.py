@@ -1,23 +1,22 @@
 """Means over the panel's pairs and triples of hubs, and over the entries of hubs' pages."""
 
-from collections import deque
-from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
 from ..graph import FetchedGraph
 from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
 from .hub_ties import HubTies
-from .known_part import add_degrees
 from .met_hubs import MetHubs
 from .pattern_table import EDGE, NODE, TRIANGLE, WEDGE
 from .samples import PageSample, PanelSample, Survey
 from .tally import Tally
+
+_PAIRS, _TRIPLES = 0, 1
 
 
 class SampleSums:
@@ -36,34 +35,29 @@ class SampleSums:
         self._products += total * count
         self._count_squares += count**2
 
-    def mean(self, open_draws: list[tuple[Floats, float]]) -> tuple[Floats, Floats]:
-        """`open_draws` are those that may yet join further tuples."""
+    def mean(self, totals: Floats, counts: Floats) -> tuple[Floats, Floats]:
+        """The `totals` and `counts` are by draw, for those that may yet join further tuples."""
         mean = self.total / (self.count or 1)
         squares = self._squares - 2 * mean * self._products + mean**2 * self._count_squares
-        squares = squares + sum((total - count * mean) ** 2 for total, count in open_draws)
+        squares += ((totals - counts[:, None] * mean) ** 2).sum(axis=0)
         return mean, np.sqrt(np.maximum(squares, 0)) / (self.count or 1)
 
 
-@dataclass
-class _Member:
-    """A draw of the panel, with its sums over the pairs and triples that it is in so far."""
-
-    hub: int
-    weight: float
-    reliability: float
-    sums: Floats
-    counts: Floats = field(default_factory=lambda: np.zeros(2))
-
-
 class HubSums:
-    """All sums have the columns of a tally's row."""
+    """All sums have the columns of a tally's row.
+
+    The `_window` holds the panel's latest draws, each with its sums and counts over the pairs and
+    the triples that it is in so far.
+    """
 
     def __init__(self, fetched: FetchedGraph, tally: Tally, ties: HubTies) -> None:
         self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
         self._columns = len(tally.part.row)
         self._pairs, self._triples = SampleSums(self._columns), SampleSums(self._columns)
         self._pages, self._partial_pages = SampleSums(self._columns), np.zeros(self._columns)
-        self._window: deque[_Member] = deque()
+        fields = [("hub", np.int64), ("weight", float), ("reliability", float)]
+        sums = [("sums", float, (2, self._columns)), ("counts", float, (2,))]
+        self._window = np.zeros(0, dtype=[*fields, *sums])
         self._tied = np.zeros((0, 0), dtype=np.bool_)
         self._met, self._repeats = 0, 0.0
         self._page_units, self._ties = 0.0, ties
@@ -82,8 +76,9 @@ class HubSums:
     def among_hubs(self, met: MetHubs) -> tuple[Floats, Floats, float]:
         """The sums over the ties and triangles among hubs, their standard errors, and what one
         more triangle in the panel would add."""
-        pairs, pair_errors = self._pairs.mean([(m.sums[0], m.counts[0]) for m in self._window])
-        triples, errors = self._triples.mean([(m.sums[1], m.counts[1]) for m in self._window])
+        sums, counts = self._window["sums"], self._window["counts"]
+        pairs, pair_errors = self._pairs.mean(sums[:, _PAIRS], counts[:, _PAIRS])
+        triples, errors = self._triples.mean(sums[:, _TRIPLES], counts[:, _TRIPLES])
         # Sums of the products of activities over distinct pairs and triples: Newton's identities.
         first, second, third = (((met.activity / met.chances) ** n).sum() for n in (1, 2, 3))
         over_pairs = (first**2 - second) / 2
@@ -103,84 +98,88 @@ class HubSums:
         """The sums over the accounts behind hubs, their errors, the part from partial lists, and
         what one more account found would add."""
         entries, error = met.total(page_counts(met, self._counts).sum(axis=1))
-        means, errors = self._pages.mean([])
+        means, errors = self._pages.mean(np.zeros((0, self._columns)), np.zeros(0))
         count = self._pages.count or 1
         unit = self._page_units / count**2 if self._pages.count else 1.0
         errors = np.hypot(errors * entries, means * error)
         return means * entries, errors, self._partial_pages / count * entries, unit * entries
 
     def _add_to_panel(self, sample: PanelSample) -> None:
-        window, counts = self._window, self._counts
-        weight = sample.reliability / sample.activity
-        new = _Member(sample.hub, weight, sample.reliability, np.zeros((2, self._columns)))
-        tied = np.array([counts.are_tied(new.hub, old.hub) for old in window], dtype=np.bool_)
-        *degrees, degree = self._ties.degrees(
-            np.array([old.hub for old in (*window, new)])
-        ).tolist()
-        for place in np.flatnonzero(tied).tolist():
-            found = self._tie_sums(new.hub, window[place].hub)
-            add_degrees(found, degree, degrees[place], 1.0)
-            found *= weight * window[place].weight
-            self._credit(self._pairs, 0, found, new, window[place])
-        self._add_triangles(new, tied)
-        self._count_tuples(new)
-        self._tied = np.pad(self._tied, (0, 1))
-        self._tied[-1, :-1] = tied
-        window.append(new)
+        earlier = self._window["hub"].tolist()
+        tied = np.array([self._counts.are_tied(sample.hub, hub) for hub in earlier], np.bool_)
+        window = np.zeros(len(earlier) + 1, self._window.dtype)
+        window[:-1], self._window = self._window, window
+        window[-1] = sample.hub, sample.reliability / sample.activity, sample.reliability, 0, 0
+        if len(places := np.flatnonzero(tied)):
+            self._add_ties(places)
+            self._add_triangles(places)
+        self._count_tuples()
+        among = np.zeros((len(window), len(window)), np.bool_)
+        among[:-1, :-1], among[-1, :-1], self._tied = self._tied, tied, among
         if len(window) > PANEL_WINDOW:
-            old, self._tied = window.popleft(), self._tied[1:, 1:]
-            self._pairs.add_draw(old.sums[0], old.counts[0])
-            self._triples.add_draw(old.sums[1], old.counts[1])
+            oldest, self._window, self._tied = window[0], window[1:], among[1:, 1:]
+            self._pairs.add_draw(oldest["sums"][_PAIRS], oldest["counts"][_PAIRS])
+            self._triples.add_draw(oldest["sums"][_TRIPLES], oldest["counts"][_TRIPLES])
 
-    def _count_tuples(self, new: _Member) -> None:
-        """Count the pairs and triples of distinct hubs that a draw completes, by reliability."""
-        hubs = np.array([old.hub for old in self._window])
-        weights = np.array([old.reliability for old in self._window]) * (hubs != new.hub)
-        pairs = new.reliability * weights
+    def _count_tuples(self) -> None:
+        """Count the pairs and triples of distinct hubs that the last draw completes, by
+        reliability."""
+        hubs, reliabilities, counts = (self._window[k] for k in ("hub", "reliability", "counts"))
+        weights = reliabilities * (hubs != hubs[-1])
+        pairs = reliabilities[-1] * weights
         triples = pairs * ((hubs[:, None] != hubs) @ weights)
-        for old, *counts in zip(self._window, pairs, triples, strict=True):
-            old.counts += counts
-        new.counts += pairs.sum(), triples.sum() / 2
-        self._pairs.count += new.counts[0]
-        self._triples.count += new.counts[1]
+        pairs[-1], triples[-1] = pairs.sum(), triples.sum() / 2
+        counts[:, _PAIRS] += pairs
+        counts[:, _TRIPLES] += triples
+        self._pairs.count += pairs[-1]
+        self._triples.count += triples[-1]
 
-    def _add_triangles(self, new: _Member, tied: Bools) -> None:
-        members = [member for member, is_tied in zip(self._window, tied, strict=True) if is_tied]
-        weights = np.array([member.weight for member in members])
-        closing = self._tied[tied][:, tied] * np.outer(weights, weights) * new.weight
+    def _add_ties(self, places: Ints) -> None:
+        """Add the last draw's ties to the draws at these places."""
+        hubs, weights, sums = (self._window[key] for key in ("hub", "weight", "sums"))
+        found = self._tie_sums(hubs.item(-1), hubs[places]) * (weights[-1] * weights[places, None])
+        sums[places, _PAIRS] += found
+        sums[-1, _PAIRS] = found.sum(axis=0)
+        self._pairs.total += sums[-1, _PAIRS]
+
+    def _add_triangles(self, places: Ints) -> None:
+        hubs, weights, sums = (self._window[key] for key in ("hub", "weight", "sums"))
+        closing = self._tied[places][:, places] * np.outer(weights[places], weights[places])
         if not closing.any():
             return
-        codes = self._tally.observed_codes[[member.hub for member in members]]
-        later, earlier = np.nonzero(closing)
-        found = np.zeros(self._columns)
-        corners = self._code(new.hub), codes[later], codes[earlier]
-        sums = self._tally.patterns.sums(TRIANGLE, closing[later, earlier], *corners)
-        found[c.PATTERNS : c.PATTERNS + len(sums)] = sums
-        self._credit(self._triples, 1, found, new)
-        # For the errors alone, each member is taken to have its share of every pattern.
-        for member, share in zip(
-            members, (closing + closing.T).sum(axis=0) / closing.sum(), strict=True
-        ):
-            member.sums[1] += share * found
+        codes, (later, earlier) = self._tally.observed_codes[hubs[places]], np.nonzero(closing)
+        corners = self._code(hubs[-1]), codes[later], codes[earlier]
+        patterns = self._tally.patterns.sums(TRIANGLE, closing[later, earlier], *corners)
+        found = sums[-1, _TRIPLES]
+        found[c.PATTERNS : c.PATTERNS + len(patterns)] = weights[-1] * patterns
+        self._triples.total += found
+        # For the errors alone, each draw is taken to have its share of every pattern.
+        sums[places, _TRIPLES] += np.outer((closing + closing.T).sum(axis=0) / closing.sum(), found)
 
-    def _credit(self, sums: SampleSums, place: int, found: Floats, *members: _Member) -> None:
-        sums.total += found
-        for member in members:
-            member.sums[place] += found
-
-    def _tie_sums(self, first: int, second: int) -> Floats:
-        counts, directions = self._counts, self._counts.directions(first, second)
-        row = self._one(EDGE, self._code(first), self._code(second)).copy()
-        is_mutual = directions == MUTUAL
-        row[c.DIRECTED_TIES], row[c.MUTUAL_TIES] = 1, is_mutual
-        row[c.HUB_FOLLOWS] = 2 * (1 + (is_mutual and counts.prices.lists > 1))
-        for hub, on_following in ((first, FOLLOWS), (second, FOLLOWED)):
-            is_following_shorter = counts.counts[hub, FOLLOWING] <= counts.counts[hub, FOLLOWERS]
-            shorter = on_following if is_following_shorter else MUTUAL ^ on_following
-            row[c.HUB_TIES] += counts.sizes[hub]
-            row[c.HUB_SHORTER_LIST] += counts.sizes[hub] * bool((directions or 0) & shorter)
-            row[c.HUB_MUTUAL] += counts.sizes[hub] * is_mutual
-        return row
+    def _tie_sums(self, hub: int, others: Ints) -> Floats:
+        """A row for the hub's tie to each of the others."""
+        counts, code, both = self._counts, self._code(hub), np.append(others, hub)
+        codes = self._tally.observed_codes[others].tolist()
+        rows = np.array([self._one(EDGE, code, other) for other in codes])
+        directions = np.array([counts.directions(hub, other) for other in others.tolist()])
+        is_mutual, sizes, degrees = (
+            directions == MUTUAL,
+            counts.sizes[both],
+            self._ties.degrees(both),
+        )
+        rows[:, c.DIRECTED_TIES], rows[:, c.MUTUAL_TIES] = 1, is_mutual
+        rows[:, c.HUB_FOLLOWS] = 2 * (1 + is_mutual * (counts.prices.lists > 1))
+        rows[:, c.HUB_TIES] = sizes[:-1] + sizes[-1]
+        rows[:, c.HUB_MUTUAL] = rows[:, c.HUB_TIES] * is_mutual
+        # Directions are the hub's, so FOLLOWED puts it on the other's `following` list.
+        following_is_shorter = counts.counts[both, FOLLOWING] <= counts.counts[both, FOLLOWERS]
+        shorter = np.where(following_is_shorter, FOLLOWED, FOLLOWS)
+        on_theirs, on_own = directions & shorter[:-1] != 0, directions & ~shorter[-1] != 0
+        rows[:, c.HUB_SHORTER_LIST] = sizes[:-1] * on_theirs + sizes[-1] * on_own
+        theirs, own = degrees[:-1], degrees[-1]
+        for at, term in enumerate((1, theirs + own, theirs**2 + own**2, theirs * own)):
+            rows[:, c.DEGREE_SUMS + at] = term
+        return rows
 
     def _add_page(self, page: PageSample) -> None:
         codes, found = self._tally.observed_codes, np.zeros(self._columns)

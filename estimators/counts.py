@@ -42,7 +42,7 @@ class FetchedCounts:
         self.is_hub = np.zeros(0, dtype=np.bool_)
         self.hubs: list[int] = []
         self.pages: dict[tuple[int, int], Pages] = {}
-        # By account, then by the other. A dictionary of pairs would take three times the memory.
+        # By account, then by the other, which spares a tuple for each of millions of pairs.
         self._directions: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self._following: dict[int, Ints] = {}
 
@@ -126,7 +126,7 @@ class FetchedCounts:
     def record_ties(self, need: NeedTies, found: Ints) -> None:
         for other, directions in zip(need.others, found.tolist(), strict=True):
             self._directions[need.node].setdefault(other, directions)
-            self._directions[other].setdefault(need.node, _BACKWARDS[directions])
+            self._directions[other].setdefault(need.node, _BACKWARDS[directions & MUTUAL])
 
     def record_pages(self, need: NeedPages, pages: Pages) -> None:
         self.pages[need.node, need.side] = pages

@@ -108,22 +108,23 @@ class HubSums:
         earlier = self._window["hub"].tolist()
         tied = np.array([self._counts.are_tied(sample.hub, hub) for hub in earlier], np.bool_)
         window = np.zeros(len(earlier) + 1, self._window.dtype)
-        window[:-1], self._window = self._window, window
+        window[:-1] = self._window
         window[-1] = sample.hub, sample.reliability / sample.activity, sample.reliability, 0, 0
+        self._window = window
         if len(places := np.flatnonzero(tied)):
             self._add_ties(places)
             self._add_triangles(places)
         self._count_tuples()
         among = np.zeros((len(window), len(window)), np.bool_)
-        among[:-1, :-1], among[-1, :-1], self._tied = self._tied, tied, among
+        among[:-1, :-1], among[-1, :-1] = self._tied, tied
+        self._tied = among
         if len(window) > PANEL_WINDOW:
             oldest, self._window, self._tied = window[0], window[1:], among[1:, 1:]
             self._pairs.add_draw(oldest["sums"][_PAIRS], oldest["counts"][_PAIRS])
             self._triples.add_draw(oldest["sums"][_TRIPLES], oldest["counts"][_TRIPLES])
 
     def _count_tuples(self) -> None:
-        """Count the pairs and triples of distinct hubs that the last draw completes, by
-        reliability."""
+        """Count by reliability the pairs and triples of distinct hubs that the last draw ends."""
         hubs, reliabilities, counts = (self._window[k] for k in ("hub", "reliability", "counts"))
         weights = reliabilities * (hubs != hubs[-1])
         pairs = reliabilities[-1] * weights
@@ -162,11 +163,8 @@ class HubSums:
         codes = self._tally.observed_codes[others].tolist()
         rows = np.array([self._one(EDGE, code, other) for other in codes])
         directions = np.array([counts.directions(hub, other) for other in others.tolist()])
-        is_mutual, sizes, degrees = (
-            directions == MUTUAL,
-            counts.sizes[both],
-            self._ties.degrees(both),
-        )
+        is_mutual = directions == MUTUAL
+        sizes, degrees = counts.sizes[both], self._ties.degrees(both)
         rows[:, c.DIRECTED_TIES], rows[:, c.MUTUAL_TIES] = 1, is_mutual
         rows[:, c.HUB_FOLLOWS] = 2 * (1 + is_mutual * (counts.prices.lists > 1))
         rows[:, c.HUB_TIES] = sizes[:-1] + sizes[-1]

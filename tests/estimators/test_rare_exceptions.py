@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tests.support import finished
+from tests.support import memory_run
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.registry import all_methods
@@ -32,9 +32,9 @@ def uniform_graph(directed=False, is_mutual=False):
 
 
 def sampled(graph, conditions=None, **question):
-    runner, simulation = finished(graph, conditions, budget=BUDGET, **question)
-    assert not runner.is_exhausted
-    return runner.snapshot(), simulation.truth()
+    run, simulation = memory_run(graph, conditions, budget=BUDGET, **question)
+    assert run.run() == "budget"
+    return run.runner.snapshot(), simulation.truth()
 
 
 def holds(estimate, true):

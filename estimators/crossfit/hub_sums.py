@@ -11,6 +11,7 @@ from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
 from .hub_ties import HubTies
+from .known_part import add_degrees
 from .met_hubs import MetHubs
 from .pattern_table import EDGE, NODE, TRIANGLE, WEDGE
 from .samples import PageSample, PanelSample, Survey
@@ -163,8 +164,7 @@ class HubSums:
         codes = self._tally.observed_codes[others].tolist()
         rows = np.array([self._one(EDGE, code, other) for other in codes])
         directions = np.array([counts.directions(hub, other) for other in others.tolist()])
-        is_mutual = directions == MUTUAL
-        sizes, degrees = counts.sizes[both], self._ties.degrees(both)
+        is_mutual, sizes = directions == MUTUAL, counts.sizes[both]
         rows[:, c.DIRECTED_TIES], rows[:, c.MUTUAL_TIES] = 1, is_mutual
         rows[:, c.HUB_FOLLOWS] = 2 * (1 + is_mutual * (counts.prices.lists > 1))
         rows[:, c.HUB_TIES] = sizes[:-1] + sizes[-1]
@@ -174,9 +174,9 @@ class HubSums:
         shorter = np.where(following_is_shorter, FOLLOWED, FOLLOWS)
         on_theirs, on_own = directions & shorter[:-1] != 0, directions & ~shorter[-1] != 0
         rows[:, c.HUB_SHORTER_LIST] = sizes[:-1] * on_theirs + sizes[-1] * on_own
-        theirs, own = degrees[:-1], degrees[-1]
-        for at, term in enumerate((1, theirs + own, theirs**2 + own**2, theirs * own)):
-            rows[:, c.DEGREE_SUMS + at] = term
+        *degrees, own = self._ties.degrees(both).tolist()
+        for row, degree in zip(rows, degrees, strict=True):
+            add_degrees(row, own, degree, 1.0)
         return rows
 
     def _add_page(self, page: PageSample) -> None:

@@ -63,7 +63,7 @@ class Yardsticks:
         part = self._tally.part
         inside = part.row.item(c.VOLUME) * self._hits
         core_share = inside / (inside + self._exposure) if self._exposure > 0 else 0.0
-        nodes, heaviest = nodes.astype(np.int64), float(_HEAVIEST_HUB * self._counts.hub_degree)
+        heaviest = float(_HEAVIEST_HUB * self._counts.hub_degree)
         _reweigh(self._members, part.accounts, part.row, nodes, new_follows, core_share, heaviest)
 
 

@@ -40,6 +40,10 @@ NOVELTY_RESIDUALS, SIZE_RESIDUALS = _several(NOVELTY_COUNT), _several(SIZE_COUNT
 SHORTEST_RETURN, LONGEST_RETURN = 8, 31
 RETURNS, RETURN_PAIRS, VISITED_DEGREES = (next(_place) for _ in range(3))
 
+# The weight of the paths of two ties that lead out of the core. Its known part is from a sample, so
+# each batch keeps as scores the paths that the sample added, and the weight of their first ties.
+PATHS, NEW_PATHS, NEW_PATH_WEIGHTS = (next(_place) for _ in range(3))
+
 # Sums over ties, in the order of `quantities.DEGREE_SUMS`. Then the ties whose directions were
 # seen, and the mutual ones among them.
 DEGREE_SUMS = _several(4)

@@ -18,6 +18,7 @@ from ..compiling import constant, kernel
 from ..needs import MUTUAL
 from . import columns as c
 from .namers import USED, Namers, append_namer, mark_namers, shared_namers
+from .paths import begin_paths, paths_through
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
 OUTSIDE, LISTED, HUB, HIDDEN, OVERSIZED = range(5)
@@ -32,6 +33,8 @@ ACCOUNT = np.dtype(
         ("triangles", np.float64),
         # For an account outside: the sum of 1 / degree over its namers.
         ("core_weight", np.float64),
+        # For an account outside: the weight of the paths from its namers to each of its entries.
+        ("path_weight", np.float64),
         # For a listed account: its entries, their values summed, their squares, 1 / their pairs.
         ("degree", np.float64),
         ("entry_sum", np.float64),
@@ -41,9 +44,9 @@ ACCOUNT = np.dtype(
         ("hub_weight", np.float64),
         # For an account outside: the clock of the walker that last visited it.
         ("visited_at", np.int64),
-        ("namers_at", np.int64),
         ("code", np.int64),
         ("observed_code", np.int64),
+        ("namers_at", np.uint32),
         ("namer_count", np.int32),
         ("slot", np.int32),
         ("status", np.int32),
@@ -64,6 +67,7 @@ class KnownPart(NamedTuple):
 
     accounts: Accounts
     is_open: Bools
+    first_draws: Accounts
     namers: Namers
     entry_sums: Floats
     row: Floats
@@ -229,6 +233,8 @@ def admit(
         row[c.HIDDEN_ENTRIES + status - HIDDEN] += account["namer_count"]
     if status == LISTED:
         account["slot"], account["degree"] = slot, len(entries)
+        onward = paths_through(account, len(entries), part.first_draws[node])
+        row[c.PATHS] -= account["path_weight"] * onward
         _add_list(part, table, node, entries, directions)
     mark_namers(part.namers, account, UNMARKED)
     if status == LISTED:
@@ -273,6 +279,7 @@ def _add_list(
             nodes[other["code"]] += other["value"] * (other["namer_count"] == 0)
             add_controls(row, other, 1.0)
             other["triangles"] += ties
+            begin_paths(row, part.first_draws, node, len(entries), entry, other)
     account["entry_sum"], account["entry_squares"] = sums.sum(), squares.sum()
     account["per_pair"] = per_pair(account["entry_sum"], account["entry_squares"])
     row[c.LOCAL_CLUSTERING] += account["triangles"] * account["per_pair"]

@@ -2,8 +2,8 @@
 
 A yardstick is a set of accounts whose ties to the walkable part are known in number. The share of
 the steps' entries that lead to it is that number over the scale, as in the network scale-up method.
-The core is one yardstick, by its cut. With counts, the hubs met are another, and the ordinary
-accounts counted a third.
+The core is one yardstick, by its cut and by the paths of two ties that lead out of it. With counts,
+the hubs met are another, and the ordinary accounts counted a third.
 """
 
 from typing import NamedTuple
@@ -37,8 +37,25 @@ def batch_weights(pool: Pool) -> Floats:
     return np.asarray(pool.ages**slowness)
 
 
+def core_rate(pool: Pool, weights: Floats, variances: Variances) -> ValueWithErrors:
+    """The cut and the paths share their collisions, so neither is a check on the other."""
+    rates = [rate for rate in (cut_rate(pool, weights), path_rate(pool, weights)) if rate.value > 0]
+    return _weighted_mean(rates, _precisions(rates, variances)) if rates else pool.uncertain(0)
+
+
 def cut_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
     return pool.score_sum(c.CUT, weights) / pool.known_sum(c.CUT, -weights)
+
+
+def path_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
+    """An error in the paths that one batch's sample adds stays in every later known part."""
+    order = np.argsort(pool.ages, kind="stable")
+    times, later = (weights * pool.times)[order], np.empty(pool.count)
+    later[order] = times.sum() - np.cumsum(times)
+    each = pool.score_sums[c.NEW_PATHS] / max(pool.score_sums[c.NEW_PATH_WEIGHTS], 1)
+    noise = pool.score_sum(c.NEW_PATHS, later) - pool.score_sum(c.NEW_PATH_WEIGHTS, each * later)
+    expected = pool.known_sum(c.PATHS, weights) + (noise - noise.value)
+    return pool.score_sum(c.PATHS, weights) / expected if expected.value > 0 else pool.uncertain(0)
 
 
 def hub_rate(pool: Pool, weights: Floats, walkable_share: ValueWithErrors) -> ValueWithErrors:
@@ -67,17 +84,26 @@ def combined(pool: Pool, rates: list[ValueWithErrors], variances: Variances) -> 
     """Weigh the yardsticks by their measured precision. None until a step has met one."""
     if not (rates := [rate for rate in rates if rate.value > 0]):
         return None
-    # Relative variances, since a yardstick that was seldom met has a small absolute one.
-    weights = np.array(
-        [rate.value**2 / max(variances.of(rate), 1e-12 * rate.value**2) for rate in rates]
-    )
-    # Squared, since a poor yardstick rests on a few large hits and so understates its variance.
-    shares = weights**2 / (weights @ weights)
-    rate = sum((r * share for r, share in zip(rates, shares, strict=True)), pool.uncertain(0))
+    if len(rates) == 1:
+        return Scale(pool.uncertain(1) / rates[0], 0.0)
+    weights = _precisions(rates, variances)
+    rate = _weighted_mean(rates, weights)
     misses = np.array([other.value / rate.value - 1 for other in rates])
-    disagreement = float(weights @ misses**2) / max(len(rates) - 1, 1)
+    disagreement = float(weights @ misses**2) / (len(rates) - 1)
     if disagreement > 1:
         # One of them is wrong in a way that its batches do not show: the Birge ratio.
         extra = np.sqrt((disagreement - 1) / weights.sum())
         rate *= pool.uncertain(1, {Source.YARDSTICKS_DISAGREE: extra})
     return Scale(pool.uncertain(1) / rate, disagreement)
+
+
+def _precisions(rates: list[ValueWithErrors], variances: Variances) -> Floats:
+    """From relative variances, since a yardstick that was seldom met has a small absolute one."""
+    return np.array([1 / max(variances.of(rate) / rate.value**2, 1e-12) for rate in rates])
+
+
+def _weighted_mean(rates: list[ValueWithErrors], precisions: Floats) -> ValueWithErrors:
+    # Squared, since a poor yardstick rests on a few large hits and so understates its variance.
+    shares = (precisions**2 / (precisions @ precisions)).tolist()
+    first, *others = (rate * share for rate, share in zip(rates, shares, strict=True))
+    return sum(others, first)

@@ -31,6 +31,7 @@ from .known_part import (
     square_of_codes,
 )
 from .namers import mark_namers, shared_namers
+from .paths import note_first_draw, take_new_paths
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
 
@@ -94,6 +95,8 @@ def score_step(
     oldest = min(age, c.LONGEST_RETURN)
     row[c.RETURN_PAIRS] += visits * max(oldest + 1 - c.SHORTEST_RETURN, 0)
     account["visited_at"] = clock
+    note_first_draw(part.first_draws[node], len(entries), predecessor, drawn, len(drawn_entries))
+    take_new_paths(part.row, row)
     row[c.BANDS + int(np.log2(len(entries)))] += weight * own_share
     if not account["namer_count"]:
         add(table, row, NODE, code, NONE, NONE, weight * own_share)
@@ -127,6 +130,10 @@ def score_step(
         if other["status"] != OUTSIDE and other["status"] != HUB:
             continue
         part.is_open[entry] = True
+        if other["status"] == OUTSIDE:
+            # A draw that cannot be walked on stands for all such middles, whose paths are unknown.
+            is_closed = entry == drawn and drawn_status != LISTED
+            row[c.PATHS] += other["path_weight"] * (weight - is_closed)
         share = share_of(account, other)
         imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
         edges[other["code"], 0] += imputed

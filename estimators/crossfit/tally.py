@@ -9,6 +9,7 @@ from . import columns as c
 from .imputation import GroupImputation
 from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, OUTSIDE, OVERSIZED, KnownPart, admit
 from .namers import HUB_SLOTS, NO_SLOT, give_hub_slot, no_namers, with_hub_slots, with_room
+from .paths import FIRST_DRAW
 from .pattern_table import Patterns
 
 NO_ENTRIES = np.zeros(0, dtype=np.int32)
@@ -23,9 +24,8 @@ class Tally:
         row = np.zeros(c.PATTERNS + pattern_blocks * len(self.patterns.names))
         row[c.TIME] = 1
         nobody, is_open = np.zeros(0, dtype=ACCOUNT), np.zeros(0, dtype=np.bool_)
-        self.part = KnownPart(
-            nobody, is_open, with_room(no_namers(), 1024), np.zeros((1024, 1)), row
-        )
+        draws, namers = np.zeros(0, dtype=FIRST_DRAW), with_room(no_namers(), 1024)
+        self.part = KnownPart(nobody, is_open, draws, namers, np.zeros((1024, 1)), row)
         self.size = self.listed = self._hubs = 0
         self._draws = self._readable_draws = 0
         self._imputation = GroupImputation(self.patterns)
@@ -100,7 +100,8 @@ class Tally:
     def _grow(self, size: int) -> None:
         accounts, before = grown(self.part.accounts, size), len(self.part.accounts)
         accounts["value"][before:], accounts["hub_slot"][before:] = 1, NO_SLOT
-        self.part = self.part._replace(accounts=accounts, is_open=grown(self.part.is_open, size))
+        is_open, draws = grown(self.part.is_open, size), grown(self.part.first_draws, size)
+        self.part = self.part._replace(accounts=accounts, is_open=is_open, first_draws=draws)
         self.values, self.observed_codes = accounts["value"], accounts["observed_code"]
         self.status, self.namer_counts = accounts["status"], accounts["namer_count"]
 

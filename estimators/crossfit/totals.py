@@ -12,7 +12,7 @@ from . import columns as c
 from .hub_totals import HubTotals
 from .pattern_table import TRIANGLE, WEDGE
 from .pooling import Pool, Source
-from .scale import Scale, batch_weights, combined, cut_rate, hub_rate, ordinary_rate
+from .scale import Scale, batch_weights, combined, core_rate, hub_rate, ordinary_rate
 from .scorer import Scorer
 from .variance import Variances
 
@@ -63,11 +63,11 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         return None
     names, variances = scorer.tally.patterns.names, Variances(pool)
     hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
-    weights = batch_weights(pool)
-    rates = [cut_rate(pool, weights)]
+    weights, steady = batch_weights(pool), Variances(pool, short_blocks=True)
+    rates = [core_rate(pool, weights, steady)]
     if hubs and counts.give_degrees:
         rates += [hub_rate(pool, weights, hubs.walkable_share), ordinary_rate(pool, weights)]
-    if (scale := combined(pool, rates, Variances(pool, short_blocks=True))) is None:
+    if (scale := combined(pool, rates, steady)) is None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)
     patterns, means = walked.patterns(), walked.means()

@@ -6,12 +6,10 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from tests.support import caves, finished, graph_of, irregular_graph
+from tests.support import caves, finished, graph_of, irregular_graph, pool_of
 from walkcount import evaluate
 from walkcount._estimators.crossfit import columns as c
-from walkcount._estimators.crossfit.batches import Filled
 from walkcount._estimators.crossfit.core import Core
-from walkcount._estimators.crossfit.pooling import Pool
 from walkcount._estimators.crossfit.scale import batch_weights, cut_rate
 from walkcount._estimators.crossfit.scorer import Scorer
 from walkcount._estimators.crossfit.walk import Walker
@@ -112,15 +110,6 @@ def test_each_step_matches_a_slow_twin(monkeypatch):
         part, slow = slow_known_part(around, core), slow_scores(around, core, step.node, step.drawn)
         assert {column: known[column] for column in part} == pytest.approx(part)
         assert {column: scores[column] for column in slow} == pytest.approx(slow)
-
-
-def pool_of(columns):
-    count = len(next(iter(columns.values())))
-    sums = np.zeros((2, count, c.PATTERNS + 1))
-    sums[c.KNOWN, :, c.TIME] = 1
-    for (part, column), values in columns.items():
-        sums[part, :, column] = values
-    return Pool(Filled(*sums, np.linspace(0, 1, count), np.zeros(count, int)))
 
 
 def test_a_total_is_its_known_part_plus_its_scores_scaled_by_the_cut():

@@ -6,8 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from tests.estimators.test_crossfit import pool_of
-from tests.support import irregular_graph
+from tests.support import irregular_graph, pool_of
 from walkcount import evaluate
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit import scale
@@ -73,13 +72,12 @@ def test_the_middles_own_draws_take_out_the_paths_to_hidden_accounts(seed):
     first = small_core(seed)[0]
     left_out = {first, *(AROUND[middle][0] for middle in AROUND[first])}
     hidden = set(range(0, GRAPH.size, 2)) - left_out
+
+    def known(middle, end):
+        return scorer_with([first], {first: middle, middle: end}, hidden)[0].tally.part.row[c.PATHS]
+
     found = [
-        np.mean(
-            [
-                scorer_with([first], {first: middle, middle: end}, hidden)[0].tally.part.row[c.PATHS]
-                for end in AROUND[middle][1:]
-            ]
-        )
+        np.mean([known(middle, end) for end in AROUND[middle][1:] or [first]])
         for middle in AROUND[first][1:]
     ]
     assert np.mean(found) == pytest.approx(slow_paths([first], hidden))
@@ -120,8 +118,10 @@ def test_an_early_sample_of_paths_adds_more_error_than_a_late_one():
 
 @pytest.mark.parametrize("hidden", [0, 0.2])
 def test_where_collisions_are_few_the_paths_lower_the_error(monkeypatch, hidden):
+    graph = irregular_graph(40_000, ties=6)
+
     def edges():
-        found = evaluate(irregular_graph(40_000, ties=6), runs=30, budget=300, hidden=hidden, jobs=1)
+        found = evaluate(graph, runs=60, budget=300, hidden=hidden, jobs=1)
         return found.results["crossfit"]["edges"]
 
     both = edges()

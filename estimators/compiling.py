@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-_Value = TypeVar("_Value", int, bool)
+_Value = TypeVar("_Value", int, bool, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 

@@ -21,22 +21,27 @@ class Filled(NamedTuple):
 
 
 class Batches:
+    """`sums` are by walker and batch, and a batch spans `width` of its walker's cost."""
+
     def __init__(self, walkers: int, columns: int) -> None:
-        self._sums = np.zeros((walkers, _MOST_BATCHES // walkers // 2 * 2, 2, columns))
-        self._width = 1
+        self.sums = np.zeros((walkers, _MOST_BATCHES // walkers // 2 * 2, 2, columns))
+        self.width = 1
 
     def at(self, walker: int, cost: int) -> Floats:
         """The batch for a walker's step at this cost: a row of known parts and one of scores."""
-        sums = self._sums
-        while cost >= self._width * sums.shape[1]:
+        self.make_room(cost)
+        batch: Floats = self.sums[walker, cost // self.width]
+        return batch
+
+    def make_room(self, cost: int) -> None:
+        sums = self.sums
+        while cost >= self.width * sums.shape[1]:
             merged = sums[:, ::2] + sums[:, 1::2]
             sums[:] = 0
             sums[:, : merged.shape[1]] = merged
-            self._width *= 2
-        batch: Floats = sums[walker, cost // self._width]
-        return batch
+            self.width *= 2
 
     def filled(self) -> Filled:
-        walkers, places = np.nonzero(self._sums[:, :, KNOWN, TIME])
-        sums, ages = self._sums[walkers, places], (places + 1) / (places.max(initial=0) + 1)
+        walkers, places = np.nonzero(self.sums[:, :, KNOWN, TIME])
+        sums, ages = self.sums[walkers, places], (places + 1) / (places.max(initial=0) + 1)
         return Filled(sums[:, KNOWN], sums[:, SCORE], ages, walkers)

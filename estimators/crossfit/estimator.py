@@ -26,6 +26,10 @@ from .scorer import Scorer
 from .totals import Totals, estimate_totals, has_enough_steps
 
 
+# The most steps that wait to be scored in bulk, and so the most that a reading has to score first.
+_BULK_STEPS = 256
+
+
 class CrossFit:
     """Counts what the core's lists show, and estimates only the rest.
 
@@ -55,12 +59,19 @@ class CrossFit:
         self._sample = AccountSample(fetched, settings.walkers) if is_sampled else None
         self._floors = Floors(fetched)
         self._steps = self._oversized_draws = 0
+        self._scores_in_bulk, self._unscored = not (uses_counts or is_sampled), list[TourStep]()
 
     def update(self, step: TourStep) -> None:
+        self._steps += 1
+        if self._scores_in_bulk and not self._fetched.unreadable:
+            self._unscored.append(step)
+            if len(self._unscored) >= _BULK_STEPS:
+                self._catch_up()
+            return
+        self._catch_up()
         scored = self._plain.update(step)
         # The estimator that checks known totals is built apart from the walk whose steps it gets.
         self._core = step.core
-        self._steps += 1
         self._oversized_draws += step.drawn in self._fetched.oversized
         if self._sample:
             self._sample.add(self._draws.of(step, scored))
@@ -74,6 +85,7 @@ class CrossFit:
         return self._sample.newly_sampled() if self._sample else []
 
     def estimate(self) -> Snapshot:
+        self._catch_up()
         unknown = dict.fromkeys(self._keys, Estimate())
         oversized_draws = self._oversized_draws / max(self._steps, 1)
         warnings = [ONLY_HUBS_AHEAD] * self._core.is_closed
@@ -101,10 +113,16 @@ class CrossFit:
         )
 
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
+        self._catch_up()
         if (totals := estimate_totals(self._plain, self._fetched.counts)) is None:
             return None
         accounts = self._accounts(totals, Mixing.of(totals), self.estimate().estimates["nodes"])
         return accounts.weighted_accounts(self._fetched) if accounts else None
+
+    def _catch_up(self) -> None:
+        if self._unscored:
+            self._plain.update_in_bulk(self._unscored)
+            self._unscored.clear()
 
     def _by_group(
         self, floors: dict[str, float], overall: dict[str, Estimate]

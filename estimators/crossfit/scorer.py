@@ -11,10 +11,11 @@ from ..groups import Groups
 from ..walks import NOBODY
 from . import columns as c
 from .batches import Batches
+from .bulk import ADMITTED, OUTSIDE_DRAWS, STEPS_DONE, pack, score_steps
 from .core import TourStep, Wedge
 from .count_scores import CountScores
 from .known_part import HUB, LISTED, OUTSIDE
-from .scores import correct_wedge, score_step, score_unwalkable_exit
+from .scores import begin_tour, correct_wedge, new_clocks, score_step, score_unwalkable_exit
 from .tally import NO_DIRECTIONS, NO_ENTRIES, Tally
 
 # A walker's first lists only say where it started, so they are counted but not scored. Where counts
@@ -56,10 +57,7 @@ class Scorer:
         self.admitted: list[int] = []
         self._reopenings = 0
         self._first_costs = [0] * walkers
-        # Far apart, so that one walker's visits are never within a lag of another's.
-        self._clocks = [(walker + 1) << 48 for walker in range(walkers)]
-        self._tour_starts = self._clocks.copy()
-        self._residuals = list(np.zeros((walkers, c.NOVELTY_COUNT)))
+        self._clocks, self._residuals = new_clocks(walkers), np.zeros((walkers, c.NOVELTY_COUNT))
         self._stays: dict[int, tuple[int, int]] = defaultdict(lambda: (NOBODY, 0))
 
     def accounts_in(self, step: TourStep) -> list[int]:
@@ -86,9 +84,7 @@ class Scorer:
         reopenings = step.survey.reopenings if step.survey else 0
         if is_new := reopenings != self._reopenings:
             self._start_afresh(reopenings)
-        if not self._first_costs[step.walker]:
-            self._first_costs[step.walker] = step.cost
-        if (cost := step.cost - self._first_costs[step.walker] - self._burn_in) >= 0:
+        if (cost := self._scored_cost(step)) >= 0:
             scored = Scored(
                 admitted, is_new, cost, *self._score(step, self.batches.at(step.walker, cost))
             )
@@ -99,6 +95,26 @@ class Scorer:
         elif tally.status.item(step.drawn) == OUTSIDE:
             tally.note_draw(step.node, step.drawn, True)
         return scored
+
+    def update_in_bulk(self, steps: list[TourStep]) -> None:
+        """The same as `update` for each, where the module `bulk` applies."""
+        tally, batches, last = self.tally, self.batches, steps[-1]
+        packed = pack(self._fetched, steps, map(self._scored_cost, steps), len(self.admitted))
+        tally.impute(last.size)
+        tally.make_room_for_lists(tally.listed + len(packed.joining))
+        while (done := packed.progress[STEPS_DONE]) < len(steps):
+            batches.make_room(packed.costs[done])
+            state = batches.sums, batches.width, self._clocks, self._residuals
+            if needed := score_steps(tally.part, tally.patterns.table, packed, tally.listed, *state):
+                tally.make_room_for_namers(needed)
+        self.admitted += packed.lists.nodes[packed.joining].tolist()
+        tally.note_bulk(packed.progress.item(ADMITTED), packed.progress.item(OUTSIDE_DRAWS))
+
+    def _scored_cost(self, step: TourStep) -> int:
+        """The walker's cost since its burn-in ended."""
+        if not self._first_costs[step.walker]:
+            self._first_costs[step.walker] = step.cost
+        return step.cost - self._first_costs[step.walker] - self._burn_in
 
     def _start_afresh(self, reopenings: int) -> None:
         """The steps so far could not reach all of the network, so they say nothing of its size."""
@@ -114,36 +130,30 @@ class Scorer:
     def _score(self, step: TourStep, batch: Floats) -> tuple[float, float, float]:
         """Score the step, and give its time, its visits and its account's own share."""
         tally, scores = self.tally, batch[c.SCORE]
-        known, visits, own_share = tally.part.row, 0.0, 1.0
         if step.wedge and (tally.groups or self._fetched.unreadable):
             # Its ends were outside when it was drawn, though they have joined the core since.
             self._correct_wedge(scores, step.wedge)
         if tally.status.item(step.node) == OUTSIDE:
-            visits, own_share = self._score_visit(step, scores)
-            time = visits
-        elif tally.status.item(step.drawn) == OUTSIDE:
-            # A walk that stayed in the core would take this many steps there for each exit.
-            time = known.item(c.VOLUME) / max(-known.item(c.CUT), 1)
-            batch[c.KNOWN, c.TOURS] += 1
-            self._tour_starts[step.walker] = self._clocks[step.walker]
-            if not step.moved:
-                status, code = tally.status_of(step.drawn), tally.observed_codes.item(step.drawn)
-                score_unwalkable_exit(
-                    tally.part, tally.patterns.table, scores, step.drawn, status, code
-                )
-        else:
-            return 0.0, visits, own_share
-        batch[c.KNOWN] += known if time == 1 else known * time
-        return time, visits, own_share
+            visits, own_share = self._score_visit(step, batch)
+            return visits, visits, own_share
+        if tally.status.item(step.drawn) != OUTSIDE:
+            return 0.0, 0.0, 1.0
+        if not step.moved:
+            status, code = tally.status_of(step.drawn), tally.observed_codes.item(step.drawn)
+            score_unwalkable_exit(
+                tally.part, tally.patterns.table, scores, step.drawn, status, code
+            )
+        return begin_tour(tally.part.row, batch[c.KNOWN], self._clocks[step.walker]), 0.0, 1.0
 
-    def _score_visit(self, step: TourStep, scores: Floats) -> tuple[float, float]:
-        fetched, tally, counts = self._fetched, self.tally, self.counts
+    def _score_visit(self, step: TourStep, batch: Floats) -> tuple[float, float]:
+        fetched, tally, counts, scores = self._fetched, self.tally, self.counts, batch[c.SCORE]
         entries, status = fetched.lists[step.node], tally.status_of(step.drawn)
         visits, own_share = counts.begin_visit(step) if counts else (1.0, 1.0)
         per_pair = score_step(
             tally.part,
             tally.patterns.table,
-            scores,
+            batch,
+            self._clocks[step.walker],
             self._residuals[step.walker],
             step.node,
             entries,
@@ -154,12 +164,9 @@ class Scorer:
             status,
             visits,
             own_share,
-            self._clocks[step.walker],
-            self._clocks[step.walker] - self._tour_starts[step.walker],
             fetched.counts.is_counted if counts else _NO_FLAGS,
             fetched.is_unreadable,
         )
-        self._clocks[step.walker] += step.moved
         if counts:
             counts.end_visit(step, scores, visits, own_share * per_pair)
         if (tally.groups or fetched.unreadable) and step.predecessor not in (NOBODY, step.drawn):

@@ -35,12 +35,37 @@ from .paths import note_first_draw, take_new_paths
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 
 
+# Places in a walker's clock: its moves so far, and their number when its tour began.
+_MOVES, _TOUR_START = 0, 1
+
+
+def new_clocks(walkers: int) -> Ints:
+    """Far apart, so that one walker's visits are never within a lag of another's."""
+    return np.array([[(walker + 1) << 48] * 2 for walker in range(walkers)])
+
+
 @kernel
 def share_of(account: Any, other: Any) -> float:
     """An account's share of a shape that it has with another. The one named more often is likely
     to have the higher degree and so be visited more, and giving it more lowers the variance."""
     own: int = account["namer_count"] + 1
     return float(own / (own + other["namer_count"] + 1))
+
+
+@kernel
+def begin_tour(known: Floats, sums: Floats, clock: Ints) -> float:
+    """Add to a batch's known `sums` the steps that a walk would spend in the core for each exit."""
+    time: float = known[c.VOLUME] / max(-known[c.CUT], 1)
+    _add_known(known, sums, time)
+    sums[c.TOURS] += 1
+    clock[_TOUR_START] = clock[_MOVES]
+    return time
+
+
+@kernel
+def _add_known(known: Floats, sums: Floats, time: float) -> None:
+    for column in range(len(known)):
+        sums[column] += time * known[column]
 
 
 @kernel
@@ -62,7 +87,8 @@ def score_unwalkable_exit(
 def score_step(
     part: KnownPart,
     table: PatternTable,
-    row: Floats,
+    batch: Floats,
+    clock: Ints,
     residuals: Floats,
     node: int,
     entries: Ints,
@@ -73,8 +99,6 @@ def score_step(
     drawn_status: int,
     visits: float,
     own_share: float,
-    clock: int,
-    age: int,
     is_counted: Bools,
     is_unreadable: Bools,
 ) -> float:
@@ -83,8 +107,10 @@ def score_step(
     The step counts as `visits` visits. The account's own terms in means over accounts count
     `own_share` times, since other samples may stand for it too. `residuals` carries the control
     variates of a walker's draw to its next step. `is_counted` is empty in a walk without counts.
-    The walker's `clock` counts its moves, of which this tour has had `age`.
     """
+    row, now = batch[c.SCORE], clock[_MOVES]
+    _add_known(part.row, batch[c.KNOWN], visits)
+    clock[_MOVES] += drawn_status == LISTED
     accounts, account, namers = part.accounts, part.accounts[node], part.namers
     code, weight, codes = account["observed_code"], visits / len(entries), len(table.memberships)
     mark_namers(part.namers, account, MARKED)
@@ -92,9 +118,9 @@ def score_step(
     add_correction(part, table, row, node, code, 1.0, weight, SAMPLE)
     row[c.VOLUME] += visits
     row[c.VISITED_DEGREES] += visits * len(entries)
-    oldest = min(age, c.LONGEST_RETURN)
+    oldest = min(now - clock[_TOUR_START], c.LONGEST_RETURN)
     row[c.RETURN_PAIRS] += visits * max(oldest + 1 - c.SHORTEST_RETURN, 0)
-    account["visited_at"] = clock
+    account["visited_at"] = now
     note_first_draw(part.first_draws[node], len(entries), predecessor, drawn, len(drawn_entries))
     take_new_paths(part.row, row)
     row[c.BANDS + int(np.log2(len(entries)))] += weight * own_share
@@ -124,7 +150,7 @@ def score_step(
         if entry != predecessor:
             choices += 1
             _add_novelty(novelty, other)
-        lag = clock - other["visited_at"]
+        lag = now - other["visited_at"]
         if lag <= oldest and lag >= c.SHORTEST_RETURN:
             row[c.RETURNS] += weight
         if other["status"] != OUTSIDE and other["status"] != HUB:

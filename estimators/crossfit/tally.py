@@ -62,6 +62,12 @@ class Tally:
             self._imputation.note_draw(codes.item(owner), codes.item(node))
             self._make_room_for_codes()
 
+    def note_bulk(self, admitted: int, draws: int) -> None:
+        """A kernel has admitted this many lists, and seen this many draws of readable accounts."""
+        self.listed += admitted
+        self._draws += draws
+        self._readable_draws += draws
+
     def observe(self, nodes: Ints) -> None:
         """Note the codes of accounts whose labels are in hand."""
         self.observed_codes[nodes] = self.patterns.codes(self._fetched.labels(nodes))
@@ -71,17 +77,12 @@ class Tally:
         """Move an account into the core, and give its status."""
         status, code, slot = self.status_of(node), self.observed_codes.item(node), self.listed
         entries = self._fetched.lists[node] if status == LISTED else NO_ENTRIES
-        if slot == len(self.part.entry_sums):
-            sums = grown(self.part.entry_sums, slot + 1)
-            self.part = self.part._replace(
-                entry_sums=sums, namers=with_room(self.part.namers, len(sums))
-            )
+        self.make_room_for_lists(slot + 1)
         if imputed := self._imputation.codes.get(code):
             self._impute_groups(entries, imputed)
         listed = entries, self._fetched.directions.get(node, NO_DIRECTIONS)
         while needed := admit(self.part, self.patterns.table, node, *listed, status, code, slot):
-            # In place, which for a large array needs no second copy. Nothing else refers to it.
-            self.part.namers.slots.resize(needed + needed // 4, refcheck=False)
+            self.make_room_for_namers(needed)
         self.listed += status == LISTED
         if status == HUB and self._hubs < HUB_SLOTS:
             if not self._hubs:
@@ -89,6 +90,16 @@ class Tally:
             give_hub_slot(self.part.namers, self.part.accounts[node], self._hubs)
             self._hubs += 1
         return status
+
+    def make_room_for_lists(self, count: int) -> None:
+        if count > len(self.part.entry_sums):
+            sums = grown(self.part.entry_sums, count)
+            namers = with_room(self.part.namers, len(sums))
+            self.part = self.part._replace(entry_sums=sums, namers=namers)
+
+    def make_room_for_namers(self, count: int) -> None:
+        # In place, which for a large array needs no second copy. Nothing else refers to it.
+        self.part.namers.slots.resize(count + count // 4, refcheck=False)
 
     def _impute_groups(self, entries: Ints, code: int) -> None:
         """An entry that the core names is in the known totals already, so its code must stay."""

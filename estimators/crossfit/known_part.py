@@ -97,10 +97,18 @@ def add_controls(row: Floats, account: Any, weight: float) -> None:
 @kernel
 def add_degrees(row: Floats, first: float, second: float, weight: float) -> None:
     """Add a tie whose ends have these degrees."""
-    row[c.DEGREE_SUMS] += weight
-    row[c.DEGREE_SUMS + 1] += weight * (first + second)
-    row[c.DEGREE_SUMS + 2] += weight * (first * first + second * second)
-    row[c.DEGREE_SUMS + 3] += weight * first * second
+    add_degree_sums(row, first, 1.0, second, second * second, weight)
+
+
+@kernel
+def add_degree_sums(
+    row: Floats, degree: float, ties: float, degrees: float, squares: float, weight: float
+) -> None:
+    """Add some ties of one account, given the sums of the other ends' degrees and their squares."""
+    row[c.DEGREE_SUMS] += weight * ties
+    row[c.DEGREE_SUMS + 1] += weight * (ties * degree + degrees)
+    row[c.DEGREE_SUMS + 2] += weight * (ties * degree * degree + squares)
+    row[c.DEGREE_SUMS + 3] += weight * degree * degrees
 
 
 @kernel
@@ -248,9 +256,10 @@ def _add_list(
     part: KnownPart, table: PatternTable, node: int, entries: Ints, directions: Ints
 ) -> None:
     accounts, row, account = part.accounts, part.row, part.accounts[node]
-    codes, namers = len(table.memberships), part.namers
+    codes, namers, draws = len(table.memberships), part.namers, part.first_draws
     sums, squares = part.entry_sums[account["slot"], :codes], np.zeros(codes)
     nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), square_of_codes(table)
+    clustering = 0.0
     for place, entry in enumerate(entries):
         other = accounts[entry]
         if other["status"] == LISTED:
@@ -265,24 +274,29 @@ def _add_list(
             continue
         edges[other["code"], 0] += other["value"]
         ties = shared_namers(namers, account, other) if other["namer_count"] else 0
+        value, per_pairs = other["value"], 0.0
         for at in range(ties):
             namer = accounts[namers.nodes[namers.shared[at]]]
+            namer["triangles"] += value
+            per_pairs += namer["per_pair"]
+        clustering += value * per_pairs
+        if codes == 1:
+            triangles[0, 0] += ties * value
+        for at in range(ties if codes > 1 else 0):
+            second = accounts[namers.nodes[namers.shared[at]]]["code"]
             if len(triangles):
-                triangles[namer["code"], other["code"]] += other["value"]
+                triangles[second, other["code"]] += value
             else:
-                own = account["code"]
-                add(table, row, TRIANGLE, own, namer["code"], other["code"], other["value"])
-            namer["triangles"] += other["value"]
-            row[c.LOCAL_CLUSTERING] += other["value"] * namer["per_pair"]
+                add(table, row, TRIANGLE, account["code"], second, other["code"], value)
         account["triangles"] += ties * other["value"]
         if other["status"] == OUTSIDE:
             nodes[other["code"]] += other["value"] * (other["namer_count"] == 0)
             add_controls(row, other, 1.0)
             other["triangles"] += ties
-            begin_paths(row, part.first_draws, node, len(entries), entry, other)
+            begin_paths(row, draws[node], len(entries), entry, other, draws[entry])
     account["entry_sum"], account["entry_squares"] = sums.sum(), squares.sum()
     account["per_pair"] = per_pair(account["entry_sum"], account["entry_squares"])
-    row[c.LOCAL_CLUSTERING] += account["triangles"] * account["per_pair"]
+    row[c.LOCAL_CLUSTERING] += clustering + account["triangles"] * account["per_pair"]
     row[c.VOLUME] += len(entries)
     row[c.BANDS + int(np.log2(len(entries)))] += 1
     for code in range(codes):

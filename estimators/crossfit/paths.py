@@ -43,20 +43,21 @@ def paths_through(account: Any, degree: int, draw: Any) -> int:
 
 
 @kernel
-def begin_paths(row: Floats, draws: Any, node: int, degree: int, entry: int, middle: Any) -> None:
-    """An account joins the core, and is about to name this outside entry of its list."""
+def begin_paths(row: Floats, draw: Any, degree: int, entry: int, middle: Any, onward: Any) -> None:
+    """An account joins the core, and is about to name this outside entry of its list.
+
+    `draw` is its first draw, and `onward` that of the entry, whose record is `middle`.
+    """
     # The paths through the entry that ended at the account no longer lead out.
     row[c.PATHS] -= middle["path_weight"] * middle["value"]
-    draw = draws[node]
-    if not draw["choices"] or entry == draw["predecessor"]:
-        return
-    weight = 1 / (degree * (1.0 + middle["namer_count"]))
+    is_choice = (draw["choices"] > 0) & (entry != draw["predecessor"])
+    weight = is_choice / (degree * (1.0 + middle["namer_count"]))
     middle["path_weight"] += weight
     row[c.NEW_PATH_WEIGHTS] += weight
-    if entry == draw["drawn"] and draw["drawn_degree"]:
-        onward = paths_through(middle, draw["drawn_degree"], draws[entry]) - 1
-        row[c.PATHS] += draw["choices"] * weight * onward
-        row[c.NEW_PATHS] += draw["choices"] * weight * onward
+    if (entry == draw["drawn"]) & (draw["drawn_degree"] > 0):
+        paths = draw["choices"] * weight * (paths_through(middle, draw["drawn_degree"], onward) - 1)
+        row[c.PATHS] += paths
+        row[c.NEW_PATHS] += paths
 
 
 @kernel

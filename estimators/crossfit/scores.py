@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel
+from ..walks import NOBODY
 from . import columns as c
 from .known_part import (
     HIDDEN,
@@ -20,10 +21,12 @@ from .known_part import (
     OUTSIDE,
     SAMPLE,
     UNMARKED,
+    Accounts,
     KnownPart,
     add_by_codes,
     add_controls,
     add_correction,
+    add_degree_sums,
     add_degrees,
     add_direction,
     add_wedges,
@@ -128,74 +131,35 @@ def score_step(
         add(table, row, NODE, code, NONE, NONE, weight * own_share)
 
     sums, squares = np.zeros(codes), np.zeros(codes)
-    edges, triangles = np.zeros((codes, 1)), square_of_codes(table)
-    own_triangles, readable, readable_squares = account["triangles"], 0.0, 0.0
-    novelty, choices = np.zeros(c.NOVELTY_COUNT), 0
-    for place, entry in enumerate(entries):
-        other = accounts[entry]
-        if other["status"] == LISTED:
-            add_degrees(row, 1.0 * len(entries), other["degree"], weight)
-            if len(directions):
-                add_direction(row, directions[place], weight)
-        elif other["status"] == OUTSIDE and len(directions):
-            # The samples of hubs, and a draw that proves unreadable, take those entries out again.
-            unreadable = 1.0 * (entry == drawn and drawn_status >= HIDDEN)
-            add_direction(
-                row, directions[place], (weight * (1 - other["hub_weight"]) - unreadable) / 2
-            )
-        sums[other["code"]] += other["value"]
-        squares[other["code"]] += other["value"] * other["value"]
-        belief = _readability(other, entry, is_counted, is_unreadable)
-        readable, readable_squares = readable + belief, readable_squares + belief * belief
-        if entry != predecessor:
-            choices += 1
-            _add_novelty(novelty, other)
-        lag = now - other["visited_at"]
-        if lag <= oldest and lag >= c.SHORTEST_RETURN:
-            row[c.RETURNS] += weight
-        if other["status"] != OUTSIDE and other["status"] != HUB:
-            continue
-        part.is_open[entry] = True
-        if other["status"] == OUTSIDE:
-            # A draw that cannot be walked on stands for all such middles, whose paths are unknown.
-            is_closed = entry == drawn and drawn_status != LISTED
-            row[c.PATHS] += other["path_weight"] * (weight - is_closed)
-        share = share_of(account, other)
-        imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
-        edges[other["code"], 0] += imputed
-        edges[other["observed_code"], 0] += as_hub
-        for at in range(shared_namers(namers, account, other) if other["namer_count"] else 0):
-            namer = accounts[namers.nodes[namers.shared[at]]]
-            if len(triangles):
-                triangles[namer["code"], other["code"]] += imputed
-                triangles[namer["code"], other["observed_code"]] += as_hub
-            else:
-                for third, found in ((other["code"], imputed), (other["observed_code"], as_hub)):
-                    add(table, row, TRIANGLE, code, namer["code"], third, weight * found)
-            row[c.LOCAL_CLUSTERING] += weight * (imputed + as_hub) * namer["per_pair"]
-            own_triangles += belief
-    add_by_codes(table, row, EDGE, code, edges, weight)
-    add_by_codes(table, row, TRIANGLE, code, triangles, weight)
+    novelty, returns = _scan(part, row, entries, predecessor, weight, now, oldest, sums, squares)
+    row[c.RETURNS] += weight * returns
     add_wedges(table, row, code, sums, squares, weight)
-    # Without counts the pairs are those of the full list, and `Scorer` corrects for hidden ones.
-    pairs = (
-        per_pair(readable, readable_squares)
-        if len(is_counted)
-        else per_pair(1.0 * len(entries), 1.0 * len(entries))
+    if len(directions):
+        _score_directions(
+            accounts, row, entries, directions, drawn if drawn_status >= HIDDEN else NOBODY, weight
+        )
+    own_triangles = account["triangles"] + _score_ties(
+        part, table, row, account, entries, weight, is_counted, is_unreadable
     )
+    # Without counts the pairs are those of the full list, and `Scorer` corrects for hidden ones.
+    pairs = per_pair(1.0 * len(entries), 1.0 * len(entries))
+    if len(is_counted):
+        pairs = _per_readable_pair(accounts, entries, is_counted, is_unreadable)
     row[c.LOCAL_CLUSTERING] += weight * own_share * own_triangles * pairs
 
     target = accounts[drawn]
     # A draw's residuals go with the next visit, whose scores they predict.
     row[c.NOVELTY_RESIDUALS : c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT] += residuals
     residuals[:] = 0
-    if choices and drawn != predecessor:
-        _add_novelty(residuals, target)
-        residuals -= novelty / choices
+    if drawn != predecessor:
+        for at, measure in enumerate(_novelty(target)):
+            residuals[at] = measure - novelty[at]
     if drawn_status >= HIDDEN:
         row[c.HIDDEN_ENTRIES + drawn_status - HIDDEN] += 1
     if target["status"] == OUTSIDE:
         _correct_draw(part, table, row, account, target, drawn_status, sums)
+        # A draw that cannot be walked on stands for all such middles, whose paths are unknown.
+        row[c.PATHS] -= target["path_weight"] * (drawn_status != LISTED)
     if target["status"] == OUTSIDE and drawn_status == LISTED:
         closing = _score_edge(
             part, table, row, account, target, drawn_entries, is_counted, is_unreadable
@@ -212,19 +176,131 @@ def score_step(
 
 
 @kernel
-def _readability(account: Any, node: int, is_counted: Bools, is_unreadable: Bools) -> float:
-    if len(is_counted) and is_counted[node]:
-        return 0.0 if is_unreadable[node] else 1.0
-    value: float = account["value"]
-    return value
+def _scan(
+    part: KnownPart,
+    row: Floats,
+    entries: Ints,
+    predecessor: int,
+    weight: float,
+    now: int,
+    oldest: int,
+    sums: Floats,
+    squares: Floats,
+) -> tuple[tuple[float, float, float], int]:
+    """Score the ties to the core and the paths, and sum the entries' values and squares by code.
+
+    Give the mean novelty of the entries to draw from, and how many entries are returns. This loop
+    has no branch, so that its reads from memory overlap.
+    """
+    accounts, is_open = part.accounts, part.is_open
+    listed = degrees = degree_squares = paths = outside = unnamed = unfamiliar = 0.0
+    choices = returns = 0
+    for entry in entries:
+        other = accounts[entry]
+        sums[other["code"]] += other["value"]
+        squares[other["code"]] += other["value"] * other["value"]
+        is_open[entry] = (other["status"] == OUTSIDE) | (other["status"] == HUB)
+        listed += other["status"] == LISTED
+        degrees += other["degree"]
+        degree_squares += other["degree"] * other["degree"]
+        paths += other["path_weight"] * (other["status"] == OUTSIDE)
+        is_choice, (first, second, third) = entry != predecessor, _novelty(other)
+        choices, outside = choices + is_choice, outside + first * is_choice
+        unnamed, unfamiliar = unnamed + second * is_choice, unfamiliar + third * is_choice
+        lag = now - other["visited_at"]
+        returns += (lag <= oldest) & (lag >= c.SHORTEST_RETURN)
+    add_degree_sums(row, 1.0 * len(entries), listed, degrees, degree_squares, weight)
+    row[c.PATHS] += weight * paths
+    return (outside / choices, unnamed / choices, unfamiliar / choices), returns
 
 
 @kernel
-def _add_novelty(sums: Floats, account: Any) -> None:
-    if account["status"] == OUTSIDE:
-        sums[0] += 1
-        sums[1] += account["namer_count"] == 0
-        sums[2] += 1 / (1 + account["namer_count"])
+def _novelty(account: Any) -> tuple[float, float, float]:
+    outside, namers = 1.0 * (account["status"] == OUTSIDE), account["namer_count"]
+    return outside, outside * (namers == 0), outside / (1 + namers)
+
+
+@kernel
+def _score_directions(
+    accounts: Accounts, row: Floats, entries: Ints, directions: Ints, unreadable: int, weight: float
+) -> None:
+    for place, entry in enumerate(entries):
+        other = accounts[entry]
+        if other["status"] == LISTED:
+            add_direction(row, directions[place], weight)
+        elif other["status"] == OUTSIDE:
+            # The samples of hubs, and a draw that proves unreadable, take those entries out again.
+            walkable = weight * (1 - other["hub_weight"]) - (entry == unreadable)
+            add_direction(row, directions[place], walkable / 2)
+
+
+@kernel
+def _score_ties(
+    part: KnownPart,
+    table: PatternTable,
+    row: Floats,
+    account: Any,
+    entries: Ints,
+    weight: float,
+    is_counted: Bools,
+    is_unreadable: Bools,
+) -> float:
+    """Score the edges to open entries, and their triangles with a corner in the core.
+
+    Give the number of those triangles.
+    """
+    accounts, namers, code = part.accounts, part.namers, account["observed_code"]
+    edges, triangles = np.zeros((len(table.memberships), 1)), square_of_codes(table)
+    own_triangles = clustering = 0.0
+    for entry in entries:
+        if not part.is_open[entry]:
+            continue
+        other = accounts[entry]
+        share = share_of(account, other)
+        imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
+        edges[other["code"], 0] += imputed
+        edges[other["observed_code"], 0] += as_hub
+        if not (account["namer_count"] and other["namer_count"]):
+            continue
+        ties, per_pairs = shared_namers(namers, account, other), 0.0
+        for at in range(ties):
+            per_pairs += accounts[namers.nodes[namers.shared[at]]]["per_pair"]
+        clustering += (imputed + as_hub) * per_pairs
+        own_triangles += ties * _readability(other, entry, is_counted, is_unreadable)
+        if len(edges) == 1:
+            triangles[0, 0] += ties * (imputed + as_hub)
+            continue
+        for at in range(ties):
+            second = accounts[namers.nodes[namers.shared[at]]]["code"]
+            if len(triangles):
+                triangles[second, other["code"]] += imputed
+                triangles[second, other["observed_code"]] += as_hub
+            else:
+                for third, found in ((other["code"], imputed), (other["observed_code"], as_hub)):
+                    add(table, row, TRIANGLE, code, second, third, weight * found)
+    row[c.LOCAL_CLUSTERING] += weight * clustering
+    add_by_codes(table, row, EDGE, code, edges, weight)
+    add_by_codes(table, row, TRIANGLE, code, triangles, weight)
+    return own_triangles
+
+
+@kernel
+def _per_readable_pair(
+    accounts: Accounts, entries: Ints, is_counted: Bools, is_unreadable: Bools
+) -> float:
+    total = squares = 0.0
+    for entry in entries:
+        belief = _readability(accounts[entry], entry, is_counted, is_unreadable)
+        total, squares = total + belief, squares + belief * belief
+    return per_pair(total, squares)
+
+
+@kernel
+def _readability(account: Any, node: int, is_counted: Bools, is_unreadable: Bools) -> float:
+    value: float = account["value"]
+    if len(is_counted):
+        value = (1.0 - is_unreadable[node]) * is_counted[node] + value * (not is_counted[node])
+    return value
 
 
 @kernel

@@ -19,7 +19,11 @@ def grown(array: NDArray[_Scalar], size: int, fill: float = 0) -> NDArray[_Scala
     if size <= len(array):
         return array
     larger = np.zeros((max(size, 2 * len(array)), *array.shape[1:]), dtype=array.dtype)
-    larger[: len(array)] = array
+    if array.dtype.names and not array.dtype.hasobject:
+        # numpy copies records field by field, which is many times slower than as bytes.
+        larger[: len(array)].view(np.uint8)[:] = array.view(np.uint8)
+    else:
+        larger[: len(array)] = array
     if fill:
         larger[len(array) :] = fill
     return larger

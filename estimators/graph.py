@@ -283,9 +283,9 @@ def _note_list(
         named += namings[other, _TIMES] == 0
         namings[other, _TIMES] += 1
         namings[other, _CHECKSUM] += node * node
-        if degrees[other]:
-            outward += 1
-            checksum += np.int64(other) * other
+        is_fetched = degrees[other] > 0
+        outward += is_fetched
+        checksum += np.int64(other) * other * is_fetched
     degrees[node] = len(neighbours)
     inward = namings[node, _TIMES]
     return named, inward, outward, inward == outward and checksum == namings[node, _CHECKSUM]

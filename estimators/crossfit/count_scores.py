@@ -47,10 +47,11 @@ class CountScores:
         self.hubs.update(step.survey)
 
     def admit(self, node: int, hubs: HubSample | None) -> None:
+        """Take in the list that the tally has just admitted."""
         self.ties.note_list(node)
         self._yardsticks.admit(node, self._fetched.lists[node], self._follows(node))
         if hubs is not None:
-            per_pair = float(self._tally.part.accounts[node]["per_pair"])
+            per_pair = float(self._tally.part.by_slot[self._tally.listed - 1]["per_pair"])
             self._add_hubs(self._tally.part.row, node, hubs, 1.0, per_pair)
             self.pair_variance += hubs.pair_variance
 

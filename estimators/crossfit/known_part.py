@@ -29,17 +29,14 @@ ACCOUNT = np.dtype(
         ("value", np.float64),
         # In the core, with `imputed_code`: what the account counted as until it joined.
         ("imputed_value", np.float64),
-        # In the core, an account's known triangles. Outside it, the ties among its namers.
+        # For an account outside: the ties among its namers.
         ("triangles", np.float64),
         # For an account outside: the sum of 1 / degree over its namers.
         ("core_weight", np.float64),
         # For an account outside: the weight of the paths from its namers to each of its entries.
         ("path_weight", np.float64),
-        # For a listed account: its entries, their values summed, their squares, 1 / their pairs.
+        # 0 unless the account is listed.
         ("degree", np.float64),
-        ("entry_sum", np.float64),
-        ("entry_squares", np.float64),
-        ("per_pair", np.float64),
         # While a visit is scored: how many hubs on the visited list this account stands for.
         ("hub_weight", np.float64),
         # For an account outside: the clock of the walker that last visited it.
@@ -48,12 +45,22 @@ ACCOUNT = np.dtype(
         ("observed_code", np.int64),
         ("namers_at", np.uint32),
         ("namer_count", np.int32),
-        ("slot", np.int32),
         ("status", np.int32),
         ("imputed_code", np.int32),
         ("hub_slot", np.int32),
     ],
     align=True,
+)
+# What a triangle needs of a listed account. These are kept by slot, to lie close in memory.
+NAMER = np.dtype(
+    [
+        ("triangles", np.float64),
+        # 1 / the pairs of its entries, their values summed, and the squares of those.
+        ("per_pair", np.float64),
+        ("entry_sum", np.float64),
+        ("entry_squares", np.float64),
+        ("code", np.int64),
+    ]
 )
 Accounts = NDArray[Any]
 _MOST_CODES_TO_SUM_BY = 24
@@ -69,6 +76,7 @@ class KnownPart(NamedTuple):
     is_open: Bools
     first_draws: Accounts
     namers: Namers
+    by_slot: Accounts
     entry_sums: Floats
     row: Floats
 
@@ -87,11 +95,9 @@ def add_controls(row: Floats, account: Any, weight: float) -> None:
         row[c.CUT] += weight * count
         row[c.FRONTIER] += weight
         row[c.CORE_WEIGHT] += weight * account["core_weight"]
-    if count > 1:
-        pairs = count * (count - 1.0)
-        row[c.CORE_PAIRS] += weight * pairs
+        row[c.CORE_PAIRS] += weight * count * (count - 1.0)
         row[c.CORE_TIES] += weight * account["triangles"]
-        row[c.CORE_CLUSTERING] += weight * account["triangles"] * 2 / pairs / count
+        row[c.CORE_CLUSTERING] += weight * _core_clustering(account["triangles"], count)
 
 
 @kernel
@@ -172,19 +178,20 @@ def add_correction(
     edges, wedges, triangles = np.zeros((codes, 1)), square_of_codes(table), square_of_codes(table)
     ends = (code, weight * value), (imputed_code, -weight * imputed)
     for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
-        namer, ties = accounts[namers.nodes[namers.slots[at]]], 0
+        slot, ties = namers.slots[at], 0
+        namer = part.by_slot[slot]
         edges[namer["code"], 0] += 1
         for other in range(codes):
-            found = part.entry_sums[namer["slot"], other] - imputed * (other == imputed_code)
+            found = part.entry_sums[slot, other] - imputed * (other == imputed_code)
             if len(wedges):
                 wedges[namer["code"], other] += found
             elif found:
                 for own, signed in ends:
                     add(table, row, WEDGE, own, namer["code"], other, signed * found)
         if account["triangles"]:
-            ties = shared_namers(namers, account, namer)
+            ties = shared_namers(namers, account, accounts[namers.nodes[slot]])
             for place in range(ties):
-                third = accounts[namers.nodes[namers.shared[place]]]["code"]
+                third = part.by_slot[namers.shared[place]]["code"]
                 if len(triangles):
                     triangles[namer["code"], third] += 0.5
                     continue
@@ -193,8 +200,8 @@ def add_correction(
         before = namer["triangles"] * namer["per_pair"]
         after = before + change * ties * namer["per_pair"]
         if commit:
-            part.entry_sums[namer["slot"], imputed_code] -= imputed
-            part.entry_sums[namer["slot"], code] += value
+            part.entry_sums[slot, imputed_code] -= imputed
+            part.entry_sums[slot, code] += value
             namer["triangles"] += change * ties
             namer["entry_sum"] += change
             namer["entry_squares"] += value * value - imputed * imputed
@@ -240,78 +247,105 @@ def admit(
     if status >= HIDDEN:
         row[c.HIDDEN_ENTRIES + status - HIDDEN] += account["namer_count"]
     if status == LISTED:
-        account["slot"], account["degree"] = slot, len(entries)
+        account["degree"] = len(entries)
         onward = paths_through(account, len(entries), part.first_draws[node])
         row[c.PATHS] -= account["path_weight"] * onward
-        _add_list(part, table, node, entries, directions)
+        _add_list(part, table, node, slot, entries, directions)
     mark_namers(part.namers, account, UNMARKED)
     if status == LISTED:
         part.namers.nodes[slot] = node
-        _name_entries(part, slot, entries)
+        append_namer(part.namers, accounts, entries, slot)
     return 0
 
 
 @kernel
 def _add_list(
-    part: KnownPart, table: PatternTable, node: int, entries: Ints, directions: Ints
+    part: KnownPart, table: PatternTable, node: int, slot: int, entries: Ints, directions: Ints
 ) -> None:
     accounts, row, account = part.accounts, part.row, part.accounts[node]
-    codes, namers, draws = len(table.memberships), part.namers, part.first_draws
-    sums, squares = part.entry_sums[account["slot"], :codes], np.zeros(codes)
-    nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), square_of_codes(table)
-    clustering = 0.0
-    for place, entry in enumerate(entries):
+    codes = len(table.memberships)
+    sums, squares = part.entry_sums[slot, :codes], np.zeros(codes)
+    listed = degrees = degree_squares = hidden = oversized = 0.0
+    for entry in entries:
         other = accounts[entry]
-        if other["status"] == LISTED:
-            add_degrees(row, account["degree"], other["degree"], 1.0)
-            if len(directions):
-                add_direction(row, directions[place], 1.0)
         sums[other["code"]] += other["value"]
         squares[other["code"]] += other["value"] * other["value"]
-        if other["status"] >= HIDDEN:
-            row[c.HIDDEN_ENTRIES + other["status"] - HIDDEN] += 1
+        listed, degrees = listed + (other["status"] == LISTED), degrees + other["degree"]
+        degree_squares += other["degree"] * other["degree"]
+        hidden += other["status"] == HIDDEN
+        oversized += other["status"] == OVERSIZED
+    for place in range(len(directions)):
+        add_direction(row, directions[place], 1.0 * (accounts[entries[place]]["status"] == LISTED))
+    add_degree_sums(row, account["degree"], listed, degrees, degree_squares, 1.0)
+    add_wedges(table, row, account["code"], sums, squares, 1.0)
+    row[c.VOLUME] += len(entries)
+    row[c.HIDDEN_ENTRIES] += hidden
+    row[c.OVERSIZED_ENTRIES] += oversized
+    row[c.BANDS + int(np.log2(len(entries)))] += 1
+    namer = part.by_slot[slot]
+    namer["entry_sum"], namer["entry_squares"] = sums.sum(), squares.sum()
+    namer["code"], namer["per_pair"] = account["code"], per_pair(sums.sum(), squares.sum())
+    namer["triangles"] = account["triangles"] + _add_ties(part, table, node, entries)
+    row[c.LOCAL_CLUSTERING] += namer["triangles"] * namer["per_pair"]
+
+
+@kernel
+def _add_ties(part: KnownPart, table: PatternTable, node: int, entries: Ints) -> float:
+    """Add the entries that are outside or hubs, their edges and their triangles. Count those."""
+    accounts, row, account, draws = part.accounts, part.row, part.accounts[node], part.first_draws
+    codes, namers = len(table.memberships), part.namers
+    nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), square_of_codes(table)
+    own_triangles = clustering = 0.0
+    for entry in entries:
+        other = accounts[entry]
         if other["status"] != OUTSIDE and other["status"] != HUB:
             continue
-        edges[other["code"], 0] += other["value"]
-        ties = shared_namers(namers, account, other) if other["namer_count"] else 0
-        value, per_pairs = other["value"], 0.0
+        value, ties, per_pairs = other["value"], 0, 0.0
+        edges[other["code"], 0] += value
+        if account["namer_count"] and other["namer_count"]:
+            ties = shared_namers(namers, account, other)
         for at in range(ties):
-            namer = accounts[namers.nodes[namers.shared[at]]]
+            namer = part.by_slot[namers.shared[at]]
             namer["triangles"] += value
             per_pairs += namer["per_pair"]
         clustering += value * per_pairs
+        own_triangles += ties * value
         if codes == 1:
             triangles[0, 0] += ties * value
         for at in range(ties if codes > 1 else 0):
-            second = accounts[namers.nodes[namers.shared[at]]]["code"]
+            second = part.by_slot[namers.shared[at]]["code"]
             if len(triangles):
                 triangles[second, other["code"]] += value
             else:
                 add(table, row, TRIANGLE, account["code"], second, other["code"], value)
-        account["triangles"] += ties * other["value"]
         if other["status"] == OUTSIDE:
-            nodes[other["code"]] += other["value"] * (other["namer_count"] == 0)
-            add_controls(row, other, 1.0)
-            other["triangles"] += ties
+            nodes[other["code"]] += value * (other["namer_count"] == 0)
             begin_paths(row, draws[node], len(entries), entry, other, draws[entry])
-    account["entry_sum"], account["entry_squares"] = sums.sum(), squares.sum()
-    account["per_pair"] = per_pair(account["entry_sum"], account["entry_squares"])
-    row[c.LOCAL_CLUSTERING] += clustering + account["triangles"] * account["per_pair"]
-    row[c.VOLUME] += len(entries)
-    row[c.BANDS + int(np.log2(len(entries)))] += 1
+            _add_namer_to_controls(row, other, ties, 1 / len(entries))
+    row[c.LOCAL_CLUSTERING] += clustering
     for code in range(codes):
         add(table, row, NODE, code, NONE, NONE, nodes[code])
     add_by_codes(table, row, EDGE, account["code"], edges, 1.0)
     add_by_codes(table, row, TRIANGLE, account["code"], triangles, 1.0)
-    add_wedges(table, row, account["code"], sums, squares, 1.0)
+    return own_triangles
 
 
 @kernel
-def _name_entries(part: KnownPart, slot: int, entries: Ints) -> None:
-    accounts, row = part.accounts, part.row
-    append_namer(part.namers, accounts, entries, slot)
-    for entry in entries:
-        other = accounts[entry]
-        if other["status"] == OUTSIDE:
-            other["core_weight"] += 1 / len(entries)
-            add_controls(row, other, -1.0)
+def _add_namer_to_controls(row: Floats, account: Any, ties: int, weight: float) -> None:
+    """The change in the account's terms of `add_controls`, from a namer with `ties` to others."""
+    count, before = account["namer_count"], account["triangles"]
+    account["triangles"] += ties
+    account["core_weight"] += weight
+    row[c.CUT] -= 1
+    row[c.FRONTIER] -= count == 0
+    row[c.CORE_WEIGHT] -= weight
+    row[c.CORE_PAIRS] -= 2 * count
+    row[c.CORE_TIES] -= ties
+    if account["triangles"]:
+        after = _core_clustering(account["triangles"], count + 1)
+        row[c.CORE_CLUSTERING] -= after - _core_clustering(before, count)
+
+
+@kernel
+def _core_clustering(ties: float, namers: int) -> float:
+    return 2 * ties / max(1.0 * namers * namers * (namers - 1), 1.0)

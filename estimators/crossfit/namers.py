@@ -20,7 +20,7 @@ _BLOCK_SIZES = 32
 # A binary search costs about as much as scanning this many namers.
 _SCANS_PER_SEARCH = 16
 # A row of bits fills nine cache lines. With a power of two, rows would evict each other.
-HUB_SLOTS, NO_SLOT = 9 * 512, -1
+HUB_SLOTS, NO_SLOT = 9 * 512, 0
 # numba checks a signed index for wrapping round, which doubles the cost of these loops.
 _UNSIGNED: Any = np.uint64
 

@@ -264,14 +264,17 @@ def _score_ties(
             continue
         ties, per_pairs = shared_namers(namers, account, other), 0.0
         for at in range(ties):
-            per_pairs += accounts[namers.nodes[namers.shared[at]]]["per_pair"]
+            per_pairs += part.by_slot[namers.shared[at]]["per_pair"]
         clustering += (imputed + as_hub) * per_pairs
-        own_triangles += ties * _readability(other, entry, is_counted, is_unreadable)
+        if len(is_counted):
+            own_triangles += ties * _readability(other, entry, is_counted, is_unreadable)
+        else:
+            own_triangles += ties * other["value"]
         if len(edges) == 1:
             triangles[0, 0] += ties * (imputed + as_hub)
             continue
         for at in range(ties):
-            second = accounts[namers.nodes[namers.shared[at]]]["code"]
+            second = part.by_slot[namers.shared[at]]["code"]
             if len(triangles):
                 triangles[second, other["code"]] += imputed
                 triangles[second, other["observed_code"]] += as_hub
@@ -297,9 +300,9 @@ def _per_readable_pair(
 
 @kernel
 def _readability(account: Any, node: int, is_counted: Bools, is_unreadable: Bools) -> float:
+    if len(is_counted) and is_counted[node]:
+        return 0.0 if is_unreadable[node] else 1.0
     value: float = account["value"]
-    if len(is_counted):
-        value = (1.0 - is_unreadable[node]) * is_counted[node] + value * (not is_counted[node])
     return value
 
 
@@ -352,7 +355,7 @@ def _correct_draw(
         return
     namers = np.zeros(len(sums))
     for at in range(shared_namers(part.namers, account, target)):
-        namer = part.accounts[part.namers.nodes[part.namers.shared[at]]]
+        namer = part.by_slot[part.namers.shared[at]]
         namers[namer["code"]] += share
         row[c.LOCAL_CLUSTERING] += share * (value - target["value"]) * namer["per_pair"]
     sums[target["code"]] -= target["value"]

@@ -7,8 +7,8 @@ from ..graph import FetchedGraph
 from ..groups import Groups
 from . import columns as c
 from .imputation import GroupImputation
-from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, OUTSIDE, OVERSIZED, KnownPart, admit
-from .namers import HUB_SLOTS, NO_SLOT, give_hub_slot, no_namers, with_hub_slots, with_room
+from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, NAMER, OUTSIDE, OVERSIZED, KnownPart, admit
+from .namers import HUB_SLOTS, give_hub_slot, no_namers, with_hub_slots, with_room
 from .paths import FIRST_DRAW
 from .pattern_table import Patterns
 
@@ -24,12 +24,13 @@ class Tally:
         row = np.zeros(c.PATTERNS + pattern_blocks * len(self.patterns.names))
         row[c.TIME] = 1
         nobody, is_open = np.zeros(0, dtype=ACCOUNT), np.zeros(0, dtype=np.bool_)
-        draws, namers = np.zeros(0, dtype=FIRST_DRAW), with_room(no_namers(), 1024)
-        self.part = KnownPart(nobody, is_open, draws, namers, np.zeros((1024, 1)), row)
+        draws, by_slot = np.zeros(0, dtype=FIRST_DRAW), np.zeros(0, dtype=NAMER)
+        self.part = KnownPart(nobody, is_open, draws, no_namers(), by_slot, np.zeros((0, 1)), row)
         self.size = self.listed = self._hubs = 0
         self._draws = self._readable_draws = 0
         self._imputation = GroupImputation(self.patterns)
         self._grow(1024)
+        self.make_room_for_lists(1024)
 
     def status_of(self, node: int) -> int:
         """The status that an account has once it is in the core."""
@@ -45,8 +46,7 @@ class Tally:
         first, self.size = self.size, max(self.size, size)
         if size > len(self.part.accounts):
             self._grow(size)
-        if self._readable_draws < self._draws:
-            self.values[first:size] = (self._readable_draws + 1) / (self._draws + 1)
+        self.values[first:size] = (self._readable_draws + 1) / (self._draws + 1)
         if self.groups and not self.groups.needs_list:
             known = first + np.flatnonzero(self._fetched.embedded[first:size])
             if len(known):
@@ -84,18 +84,18 @@ class Tally:
         while needed := admit(self.part, self.patterns.table, node, *listed, status, code, slot):
             self.make_room_for_namers(needed)
         self.listed += status == LISTED
-        if status == HUB and self._hubs < HUB_SLOTS:
+        if status == HUB and self._hubs + 1 < HUB_SLOTS:
             if not self._hubs:
                 self.part = self.part._replace(namers=with_hub_slots(self.part.namers))
-            give_hub_slot(self.part.namers, self.part.accounts[node], self._hubs)
             self._hubs += 1
+            give_hub_slot(self.part.namers, self.part.accounts[node], self._hubs)
         return status
 
     def make_room_for_lists(self, count: int) -> None:
         if count > len(self.part.entry_sums):
             sums = grown(self.part.entry_sums, count)
-            namers = with_room(self.part.namers, len(sums))
-            self.part = self.part._replace(entry_sums=sums, namers=namers)
+            namers, by_slot = with_room(self.part.namers, len(sums)), grown(self.part.by_slot, count)
+            self.part = self.part._replace(entry_sums=sums, namers=namers, by_slot=by_slot)
 
     def make_room_for_namers(self, count: int) -> None:
         # In place, which for a large array needs no second copy. Nothing else refers to it.
@@ -109,8 +109,7 @@ class Tally:
         self.part.accounts["code"][entries[is_free]] = code
 
     def _grow(self, size: int) -> None:
-        accounts, before = grown(self.part.accounts, size), len(self.part.accounts)
-        accounts["value"][before:], accounts["hub_slot"][before:] = 1, NO_SLOT
+        accounts = grown(self.part.accounts, size)
         is_open, draws = grown(self.part.is_open, size), grown(self.part.first_draws, size)
         self.part = self.part._replace(accounts=accounts, is_open=is_open, first_draws=draws)
         self.values, self.observed_codes = accounts["value"], accounts["observed_code"]

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from walkcount._estimators.crossfit.known_part import ACCOUNT, MARKED, UNMARKED
 from walkcount._estimators.crossfit.namers import (
     HUB_SLOTS,
-    NO_SLOT,
     append_namer,
     give_hub_slot,
     mark_namers,
@@ -26,11 +25,10 @@ NEARLY_ALL = FEW.map(lambda lacking: set(range(SLOTS)) - lacking)
 @given(st.lists(FEW | NEARLY_ALL, min_size=2, max_size=4), st.none() | st.integers(0, SLOTS - 1))
 def test_shared_namers_are_the_intersection_whichever_account_has_more(named_by, hubs_admitted_at):
     namers, accounts = with_room(no_namers(), SLOTS), np.zeros(len(named_by), ACCOUNT)
-    accounts["hub_slot"] = NO_SLOT
     for slot in range(SLOTS):
         if slot == hubs_admitted_at:
             namers = with_hub_slots(namers)
-            for account, hub_slot in zip(accounts, (0, 7, HUB_SLOTS - 1), strict=False):
+            for account, hub_slot in zip(accounts, (1, 7, HUB_SLOTS - 1), strict=False):
                 give_hub_slot(namers, account, hub_slot)
         entries = np.flatnonzero([slot in slots for slots in named_by]).astype(np.int32)
         append_namer(namers, accounts, entries, slot)

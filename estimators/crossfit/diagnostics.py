@@ -12,7 +12,7 @@ from .returns import excess_returns, slowness_of
 from .totals import Totals
 
 # These were fitted to the coverage on real graphs; docs/figures.md has each graph left out in turn.
-_MISSED_AT_ONE_TOUR = 9
+_MISSED_AT_ONE_TOUR = 7
 # A community that is hard to enter has accounts of low degree, so it holds more of the nodes.
 _MISSED_TIES_PER_NODE = 0.5
 _UNLIKE_WEDGES = 0.15

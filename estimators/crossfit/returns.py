@@ -4,7 +4,7 @@ from ..arrays import Floats
 from . import columns as c
 
 # Fitted to the coverage on real graphs, with the constants of `diagnostics`.
-_HALF_SLOW_RETURNS = 0.002
+_HALF_SLOW_RETURNS = 0.0015
 
 
 def excess_returns(score_sums: Floats, sampling_rate: float) -> float:

@@ -92,7 +92,7 @@ class Adjacency:
         return np.repeat(np.arange(self.size, dtype=np.int32), self.degrees)
 
     def neighbours(self, node: int) -> Ints:
-        return self.targets[self.offsets[node] : self.offsets[node + 1]]
+        return self.targets[self.offsets.item(node) : self.offsets.item(node + 1)]
 
     def edges(self) -> Ints:
         """Each edge of an undirected graph once, as rows (smaller end, larger end)."""

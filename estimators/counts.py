@@ -56,8 +56,10 @@ class FetchedCounts:
         self.is_counted, self.is_hub = grown(self.is_counted, size), grown(self.is_hub, size)
 
     def of(self, node: int) -> tuple[int, int] | None:
+        if not self.is_counted[node]:
+            return None
         following, followers = self.counts[node].tolist()
-        return (following, followers) if self.is_counted[node] and following != NO_COUNT else None
+        return (following, followers) if following != NO_COUNT else None
 
     def lacking(self, nodes: Ints | Sequence[int]) -> tuple[int, ...]:
         nodes = np.asarray(nodes, dtype=np.int64)

@@ -107,7 +107,7 @@ class FetchedGraph:
     def fetch(self, node: int) -> Asking[Ints | None]:
         """The account's list, or None if it is unreadable."""
         if node not in self.lists and node not in self.unreadable:
-            yield NeedList(node, self.counts.of(node) if self.counts.is_counted[node] else None)
+            yield NeedList(node, self.counts.of(node))
         return self.lists.get(node)
 
     def fetch_labels(self, nodes: Ints) -> Asking[Ints]:
@@ -211,8 +211,12 @@ class FetchedGraph:
             self._record_unreadable(node, listing.oversized)
             return
         neighbours = self.lists[node] = listing.neighbours.astype(np.int32, copy=False)
-        self._number(neighbours)
-        named, inward, outward, agree = _note_list(node, neighbours, self._degrees, self._namings)
+        while (noted := _note_list(node, neighbours, self._degrees, self._namings))[0] > len(
+            self._degrees
+        ):
+            self._make_room(noted[0])
+        size, named, inward, outward, agree = noted
+        self.size = max(self.size, size)
         self._named += named
         self._entries_in_all += len(neighbours)
         self._entries_within += inward + outward
@@ -273,11 +277,15 @@ class FetchedGraph:
 @kernel
 def _note_list(
     node: int, neighbours: Ints, degrees: Ints, namings: Ints
-) -> tuple[int, int, int, bool]:
-    """Count the accounts first named, the fetched lists that name `node`, and those that it names.
+) -> tuple[int, int, int, int, bool]:
+    """Give the room that the list needs, and do nothing more if the arrays lack it. Then count the
+    accounts first named, the fetched lists that name `node`, and those that it names.
 
     The last value says whether those two sets agree, which spares a search of each list.
     """
+    size = neighbours.max() + 1
+    if size > len(degrees):
+        return size, 0, 0, 0, False
     named = outward = checksum = 0
     for other in neighbours:
         named += namings[other, _TIMES] == 0
@@ -288,4 +296,4 @@ def _note_list(
         checksum += np.int64(other) * other * is_fetched
     degrees[node] = len(neighbours)
     inward = namings[node, _TIMES]
-    return named, inward, outward, inward == outward and checksum == namings[node, _CHECKSUM]
+    return size, named, inward, outward, inward == outward and checksum == namings[node, _CHECKSUM]

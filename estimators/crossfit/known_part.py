@@ -24,30 +24,30 @@ from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
 OUTSIDE, LISTED, HUB, HIDDEN, OVERSIZED = range(5)
 SAMPLE, COMMIT = UNMARKED, MARKED = constant(False), constant(True)
 
+# The fields that every scan of a list reads come first, to share a cache line.
 ACCOUNT = np.dtype(
     [
         ("value", np.float64),
-        # In the core, with `imputed_code`: what the account counted as until it joined.
-        ("imputed_value", np.float64),
-        # For an account outside: the ties among its namers.
-        ("triangles", np.float64),
-        # For an account outside: the sum of 1 / degree over its namers.
-        ("core_weight", np.float64),
-        # For an account outside: the weight of the paths from its namers to each of its entries.
-        ("path_weight", np.float64),
+        ("code", np.int64),
+        ("status", np.int32),
+        ("namer_count", np.int32),
+        ("namers_at", np.uint32),
+        ("hub_slot", np.int32),
         # 0 unless the account is listed.
         ("degree", np.float64),
+        # For an account outside: the clock of the walker that last visited it, and the weight of
+        # the paths from its namers to each of its entries.
+        ("visited_at", np.int64),
+        ("path_weight", np.float64),
         # While a visit is scored: how many hubs on the visited list this account stands for.
         ("hub_weight", np.float64),
-        # For an account outside: the clock of the walker that last visited it.
-        ("visited_at", np.int64),
-        ("code", np.int64),
         ("observed_code", np.int64),
-        ("namers_at", np.uint32),
-        ("namer_count", np.int32),
-        ("status", np.int32),
+        # For an account outside: the ties among its namers, and the sum of 1 / their degrees.
+        ("triangles", np.float64),
+        ("core_weight", np.float64),
+        # In the core: what the account counted as until it joined.
+        ("imputed_value", np.float64),
         ("imputed_code", np.int32),
-        ("hub_slot", np.int32),
     ],
     align=True,
 )

@@ -105,7 +105,9 @@ class Scorer:
         while (done := packed.progress[STEPS_DONE]) < len(steps):
             batches.make_room(packed.costs[done])
             state = batches.sums, batches.width, self._clocks, self._residuals
-            if needed := score_steps(tally.part, tally.patterns.table, packed, tally.listed, *state):
+            if needed := score_steps(
+                tally.part, tally.patterns.table, packed, tally.listed, *state
+            ):
                 tally.make_room_for_namers(needed)
         self.admitted += packed.lists.nodes[packed.joining].tolist()
         tally.note_bulk(packed.progress.item(ADMITTED), packed.progress.item(OUTSIDE_DRAWS))

@@ -54,7 +54,7 @@ class Walker:
                 self._admit_lagged(node)
                 drawn = self._draw(node, predecessor)
             core_size = len(core.order)
-            moved = (yield from fetched.fetch(drawn)) is not None
+            moved = drawn in fetched.lists or (yield from fetched.fetch(drawn)) is not None
             self._hold_back(drawn)
             yield TourStep(
                 predecessor,

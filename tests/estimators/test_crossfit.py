@@ -92,6 +92,11 @@ def slow_scores(around, core, y, z):
     }
 
 
+def update_one_by_one(scorer, steps):
+    for step in steps:
+        scorer.update(step)
+
+
 def test_each_step_matches_a_slow_twin(monkeypatch):
     seen, score = [], Scorer._score
 
@@ -102,6 +107,7 @@ def test_each_step_matches_a_slow_twin(monkeypatch):
         return found
 
     monkeypatch.setattr(Scorer, "_score", recorded)
+    monkeypatch.setattr(Scorer, "update_in_bulk", update_one_by_one)
     runner, _ = finished(irregular_graph(700, ties=7), budget=260)
     around = {node: set(entries.tolist()) for node, entries in runner.fetched.lists.items()}
     visits = [one for one in seen if one[0].node not in one[1]]

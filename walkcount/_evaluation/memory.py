@@ -154,19 +154,18 @@ class MemorySource:
             return (
                 Listing(None) if self._pay("lists", not self._marks_hidden) else StopReason.BUDGET
             )
-        limit = simulation.ties.size if need.counts else self._longest
-        lengths, price = simulation.lengths[node].tolist()[: self._prices.lists], 0
-        for side, length in enumerate(lengths):
+        limit, price, entries = simulation.ties.size if need.counts else self._longest, 0, 0
+        for side in range(self._prices.lists):
+            entries += (length := simulation.lengths.item(node, side))
             if not need.counts or need.counts[side]:
-                price += self._prices.pages(min(length, limit + 1)) - self._pages_paid.get(
-                    (node, side), 0
-                )
+                price += self._prices.pages(length if length <= limit else limit + 1)
+                price -= self._pages_paid.get((node, side), 0)
             if length > limit:
                 break
         if not self._pay("lists", price):
             return StopReason.BUDGET
         neighbours = simulation.ties.neighbours(node)
-        if max(*lengths, len(neighbours)) > limit:
+        if length > limit or len(neighbours) > limit:
             return Listing(None, oversized=True)
         labels = values = directions = None
         if self._embeds:
@@ -175,8 +174,8 @@ class MemorySource:
             directions = self._directions(node)
             if simulation.conditions.ties == "mutual":
                 directions = directions[directions == MUTUAL]
-        own = sum(lengths), simulation.audience_labels.item(node), values
-        return Listing(self._numbered(neighbours), False, labels, (), directions, *own)
+        numbers, audiences = self._numbered(neighbours), simulation.audience_labels.item(node)
+        return Listing(numbers, False, labels, (), directions, entries, audiences, values)
 
     def _profiles(self, need: NeedProfiles, fetched: FetchedGraph) -> Profiles | StopReason:
         lacking = fetched.lacking_profiles(np.array(need.nodes))
@@ -231,19 +230,21 @@ class MemorySource:
         return self._simulation.directions[offsets[node] : offsets[node + 1]]
 
     def _numbered(self, nodes: Ints) -> Ints:
-        numbers, self._seen = _number(nodes, self._numbers, self.nodes, self._seen)
+        numbers = np.empty(len(nodes), np.int32)
+        self._seen = _number(nodes, numbers, self._numbers, self.nodes, self._seen)
         return numbers
 
 
 @kernel
-def _number(nodes: Ints, numbers: Ints, by_number: Ints, seen: int) -> tuple[Ints, int]:
-    found = np.empty(len(nodes), np.int32)
+def _number(nodes: Ints, found: Ints, numbers: Ints, by_number: Ints, seen: int) -> int:
+    # A loop of its own, so that these reads from memory overlap.
     for at in range(len(nodes)):
-        if numbers[nodes[at]] < 0:
-            numbers[nodes[at]], by_number[seen] = seen, nodes[at]
-            seen += 1
         found[at] = numbers[nodes[at]]
-    return found, seen
+    for at in range(len(nodes)):
+        if found[at] < 0:
+            found[at], numbers[nodes[at]], by_number[seen] = seen, seen, nodes[at]
+            seen += 1
+    return seen
 
 
 class MemoryRun:

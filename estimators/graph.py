@@ -216,7 +216,8 @@ class FetchedGraph:
         ):
             self._make_room(noted[0])
         size, named, inward, outward, agree = noted
-        self.size = max(self.size, size)
+        if size > self.size:
+            self.size = size
         self._named += named
         self._entries_in_all += len(neighbours)
         self._entries_within += inward + outward

@@ -45,11 +45,10 @@ class Prices:
     tie_batch: int = 0
 
     def pages(self, length: int) -> int:
-        return max(1, -(-length // self.page_size)) if self.page_size else 1
+        return -(-length // self.page_size) if self.page_size and length > 0 else 1
 
 
-@dataclass(frozen=True, slots=True)
-class NeedList:
+class NeedList(NamedTuple):
     """One account's ties; the answer is a `Listing`.
 
     With the account's `counts`, a list of count 0 is not read, and a hub's lists are.

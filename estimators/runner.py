@@ -74,6 +74,7 @@ class WalkRunner:
         self._taken = self._turn_answers = self._first_unasked = 0
         self._has_ended = False
         self._free_steps = method.free_steps_of(settings)
+        self._head_start = settings.burn_in + _FREE_STEPS_AT_START
         self._latest: tuple[object, Snapshot] | None = None
 
         walks, estimator = method.build(fetched, settings)
@@ -122,7 +123,8 @@ class WalkRunner:
         turns = self._turns
         while not self.is_exhausted:
             if not turns.ready:
-                self.is_waiting = not self._is_met(*turns.head)
+                task, need = turns.head
+                self.is_waiting = not self._is_met(task, need)
                 if self.is_waiting:
                     break
                 self._begin_turn()
@@ -212,8 +214,8 @@ class WalkRunner:
             self.is_exhausted = True
 
     def _next_event(self, task: Task) -> Any:
-        free_steps, head_start = self._free_steps, self.settings.burn_in + _FREE_STEPS_AT_START
-        if free_steps is None or self._taken < head_start + free_steps * self._turn_answers:
+        free_steps = self._free_steps
+        if free_steps is None or self._taken < self._head_start + free_steps * self._turn_answers:
             return next(task.work, None)
         # Steps on fetched accounts cost nothing and so never meet a budget: spend a call.
         while self.fetched.has_answer(self._first_unasked):

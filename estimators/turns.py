@@ -27,27 +27,27 @@ class Turns:
 
     def __init__(self) -> None:
         self.ready: list[Task] = []
-        self._waiting: list[tuple[int, int, Task | None, Need]] = []
+        self._waiting: list[tuple[int, int, tuple[Task | None, Need]]] = []
         self._now = self._count = 0
 
     @property
     def head(self) -> tuple[Task | None, Need]:
-        return self._waiting[0][2:]
+        return self._waiting[0][2]
 
     @property
     def waiting(self) -> list[tuple[Task | None, Need]]:
-        return [entry[2:] for entry in sorted(self._waiting)]
+        return [entry[2] for entry in sorted(self._waiting)]
 
     def wait(self, task: Task | None, need: Need, calls: int = 1) -> None:
         """Queue a need. One with no task holds nothing up."""
         self._count += 1
-        heappush(self._waiting, (self._now + calls, self._count, task, need))
+        heappush(self._waiting, (self._now + calls, self._count, (task, need)))
 
     def pop(self) -> tuple[Task | None, Need]:
-        due, _, task, need = heappop(self._waiting)
-        if task:
+        due, _, head = heappop(self._waiting)
+        if head[0]:
             self._now = due
-        return task, need
+        return head
 
     def fork(self, task: Task, fork: Fork) -> None:
         task.branches = len(fork.branches)

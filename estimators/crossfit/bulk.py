@@ -57,7 +57,9 @@ def pack(
     """`admitted` accounts were in the core before these steps."""
     predecessors, visited, drawn, _, walkers, _, _, cores, sizes, *_ = zip(*steps, strict=True)
     joining = cores[0].order[admitted : max(sizes)]
-    nodes, places = np.unique([*visited, *drawn, *joining], return_inverse=True)
+    nodes, places = np.unique(
+        np.fromiter((*visited, *drawn, *joining), np.int64), return_inverse=True
+    )
     owners, count = nodes.tolist(), len(steps)
     lists = Lists(
         nodes,

@@ -27,7 +27,7 @@ from .totals import Totals, estimate_totals, has_enough_steps
 
 
 # The most steps that wait to be scored in bulk, and so the most that a reading has to score first.
-_BULK_STEPS = 256
+_BULK_STEPS = 1024
 
 
 class CrossFit:

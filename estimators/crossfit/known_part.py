@@ -341,9 +341,9 @@ def _add_namer_to_controls(row: Floats, account: Any, ties: int, weight: float) 
     row[c.CORE_WEIGHT] -= weight
     row[c.CORE_PAIRS] -= 2 * count
     row[c.CORE_TIES] -= ties
-    if account["triangles"]:
-        after = _core_clustering(account["triangles"], count + 1)
-        row[c.CORE_CLUSTERING] -= after - _core_clustering(before, count)
+    row[c.CORE_CLUSTERING] -= _core_clustering(before + ties, count + 1) - _core_clustering(
+        before, count
+    )
 
 
 @kernel

@@ -259,7 +259,8 @@ def _score_ties(
         share = share_of(account, other)
         imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
         edges[other["code"], 0] += imputed
-        edges[other["observed_code"], 0] += as_hub
+        if as_hub:
+            edges[other["observed_code"], 0] += as_hub
         if not (account["namer_count"] and other["namer_count"]):
             continue
         ties, per_pairs = shared_namers(namers, account, other), 0.0

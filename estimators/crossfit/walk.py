@@ -97,9 +97,9 @@ class Walker:
         return self._core.draw_exit(self._rng)
 
     def _admit_lagged(self, node: int) -> None:
-        held_back = self._held_back
+        held_back, lag = self._held_back, LAG_SHARE * self._cost
         self._free_steps -= 1
-        latest = self._cost - max(LEAST_LAG, LAG_SHARE * self._cost)
+        latest = self._cost - (lag if lag > LEAST_LAG else LEAST_LAG)
         while len(held_back) > 1 and (held_back[0][0] < latest or self._free_steps < 0):
             if (old := held_back.popleft()[1]) != node:
                 self._core.admit(old)

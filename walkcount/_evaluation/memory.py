@@ -149,15 +149,15 @@ class MemorySource:
         return True
 
     def _listing(self, need: NeedList) -> Listing | StopReason:
-        simulation, node = self._simulation, self.nodes.item(need.node)
+        simulation, node, counts = self._simulation, self.nodes.item(need.node), need.counts
         if simulation.hidden.item(node):
             return (
                 Listing(None) if self._pay("lists", not self._marks_hidden) else StopReason.BUDGET
             )
-        limit, price, entries = simulation.ties.size if need.counts else self._longest, 0, 0
+        limit, price, entries = simulation.ties.size if counts else self._longest, 0, 0
         for side in range(self._prices.lists):
             entries += (length := simulation.lengths.item(node, side))
-            if not need.counts or need.counts[side]:
+            if not counts or counts[side]:
                 price += self._prices.pages(length if length <= limit else limit + 1)
                 price -= self._pages_paid.get((node, side), 0)
             if length > limit:
@@ -170,7 +170,7 @@ class MemorySource:
         labels = values = directions = None
         if self._embeds:
             labels, values = simulation.attribute_labels[neighbours], simulation.values[neighbours]
-        if need.counts or self._prices.lists > 1:
+        if counts or self._prices.lists > 1:
             directions = self._directions(node)
             if simulation.conditions.ties == "mutual":
                 directions = directions[directions == MUTUAL]

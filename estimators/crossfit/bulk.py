@@ -13,8 +13,9 @@ from ..arrays import Floats, Ints
 from ..compiling import constant, kernel
 from ..graph import FetchedGraph
 from . import columns as c
+from .admission import admit
 from .core import TourStep
-from .known_part import LISTED, OUTSIDE, KnownPart, admit
+from .known_part import LISTED, OUTSIDE, KnownPart
 from .pattern_table import NONE, PatternTable
 from .scores import begin_tour, score_step
 from .tally import NO_DIRECTIONS

@@ -25,7 +25,6 @@ from .pooling import Pool
 from .scorer import Scorer
 from .totals import Totals, estimate_totals, has_enough_steps
 
-
 # The most steps that wait to be scored in bulk, and so the most that a reading has to score first.
 _BULK_STEPS = 1024
 

@@ -21,22 +21,25 @@ from .known_part import (
     OUTSIDE,
     SAMPLE,
     UNMARKED,
-    Accounts,
     KnownPart,
-    add_by_codes,
     add_controls,
     add_correction,
-    add_degree_sums,
     add_degrees,
-    add_direction,
     add_wedges,
     per_pair,
-    square_of_codes,
+)
+from .list_scores import (
+    novelty_of,
+    per_readable_pair,
+    readability,
+    scan,
+    score_directions,
+    score_ties,
+    share_of,
 )
 from .namers import mark_namers, shared_namers
 from .paths import note_first_draw, take_new_paths
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add
-
 
 # Places in a walker's clock: its moves so far, and their number when its tour began.
 _MOVES, _TOUR_START = 0, 1
@@ -45,14 +48,6 @@ _MOVES, _TOUR_START = 0, 1
 def new_clocks(walkers: int) -> Ints:
     """Far apart, so that one walker's visits are never within a lag of another's."""
     return np.array([[(walker + 1) << 48] * 2 for walker in range(walkers)])
-
-
-@kernel
-def share_of(account: Any, other: Any) -> float:
-    """An account's share of a shape that it has with another. The one named more often is likely
-    to have the higher degree and so be visited more, and giving it more lowers the variance."""
-    own: int = account["namer_count"] + 1
-    return float(own / (own + other["namer_count"] + 1))
 
 
 @kernel
@@ -131,20 +126,20 @@ def score_step(
         add(table, row, NODE, code, NONE, NONE, weight * own_share)
 
     sums, squares = np.zeros(codes), np.zeros(codes)
-    novelty, returns = _scan(part, row, entries, predecessor, weight, now, oldest, sums, squares)
+    novelty, returns = scan(part, row, entries, predecessor, weight, now, oldest, sums, squares)
     row[c.RETURNS] += weight * returns
     add_wedges(table, row, code, sums, squares, weight)
     if len(directions):
-        _score_directions(
+        score_directions(
             accounts, row, entries, directions, drawn if drawn_status >= HIDDEN else NOBODY, weight
         )
-    own_triangles = account["triangles"] + _score_ties(
+    own_triangles = account["triangles"] + score_ties(
         part, table, row, account, entries, weight, is_counted, is_unreadable
     )
     # Without counts the pairs are those of the full list, and `Scorer` corrects for hidden ones.
     pairs = per_pair(1.0 * len(entries), 1.0 * len(entries))
     if len(is_counted):
-        pairs = _per_readable_pair(accounts, entries, is_counted, is_unreadable)
+        pairs = per_readable_pair(accounts, entries, is_counted, is_unreadable)
     row[c.LOCAL_CLUSTERING] += weight * own_share * own_triangles * pairs
 
     target = accounts[drawn]
@@ -152,7 +147,7 @@ def score_step(
     row[c.NOVELTY_RESIDUALS : c.NOVELTY_RESIDUALS + c.NOVELTY_COUNT] += residuals
     residuals[:] = 0
     if drawn != predecessor:
-        for at, measure in enumerate(_novelty(target)):
+        for at, measure in enumerate(novelty_of(target)):
             residuals[at] = measure - novelty[at]
     if drawn_status >= HIDDEN:
         row[c.HIDDEN_ENTRIES + drawn_status - HIDDEN] += 1
@@ -176,138 +171,6 @@ def score_step(
 
 
 @kernel
-def _scan(
-    part: KnownPart,
-    row: Floats,
-    entries: Ints,
-    predecessor: int,
-    weight: float,
-    now: int,
-    oldest: int,
-    sums: Floats,
-    squares: Floats,
-) -> tuple[tuple[float, float, float], int]:
-    """Score the ties to the core and the paths, and sum the entries' values and squares by code.
-
-    Give the mean novelty of the entries to draw from, and how many entries are returns. This loop
-    has no branch, so that its reads from memory overlap.
-    """
-    accounts, is_open = part.accounts, part.is_open
-    listed = degrees = degree_squares = paths = outside = unnamed = unfamiliar = 0.0
-    choices = returns = 0
-    for entry in entries:
-        other = accounts[entry]
-        sums[other["code"]] += other["value"]
-        squares[other["code"]] += other["value"] * other["value"]
-        is_open[entry] = (other["status"] == OUTSIDE) | (other["status"] == HUB)
-        listed += other["status"] == LISTED
-        degrees += other["degree"]
-        degree_squares += other["degree"] * other["degree"]
-        paths += other["path_weight"] * (other["status"] == OUTSIDE)
-        is_choice, (first, second, third) = entry != predecessor, _novelty(other)
-        choices, outside = choices + is_choice, outside + first * is_choice
-        unnamed, unfamiliar = unnamed + second * is_choice, unfamiliar + third * is_choice
-        lag = now - other["visited_at"]
-        returns += (lag <= oldest) & (lag >= c.SHORTEST_RETURN)
-    add_degree_sums(row, 1.0 * len(entries), listed, degrees, degree_squares, weight)
-    row[c.PATHS] += weight * paths
-    return (outside / choices, unnamed / choices, unfamiliar / choices), returns
-
-
-@kernel
-def _novelty(account: Any) -> tuple[float, float, float]:
-    outside, namers = 1.0 * (account["status"] == OUTSIDE), account["namer_count"]
-    return outside, outside * (namers == 0), outside / (1 + namers)
-
-
-@kernel
-def _score_directions(
-    accounts: Accounts, row: Floats, entries: Ints, directions: Ints, unreadable: int, weight: float
-) -> None:
-    for place, entry in enumerate(entries):
-        other = accounts[entry]
-        if other["status"] == LISTED:
-            add_direction(row, directions[place], weight)
-        elif other["status"] == OUTSIDE:
-            # The samples of hubs, and a draw that proves unreadable, take those entries out again.
-            walkable = weight * (1 - other["hub_weight"]) - (entry == unreadable)
-            add_direction(row, directions[place], walkable / 2)
-
-
-@kernel
-def _score_ties(
-    part: KnownPart,
-    table: PatternTable,
-    row: Floats,
-    account: Any,
-    entries: Ints,
-    weight: float,
-    is_counted: Bools,
-    is_unreadable: Bools,
-) -> float:
-    """Score the edges to open entries, and their triangles with a corner in the core.
-
-    Give the number of those triangles.
-    """
-    accounts, namers, code = part.accounts, part.namers, account["observed_code"]
-    edges, triangles = np.zeros((len(table.memberships), 1)), square_of_codes(table)
-    own_triangles = clustering = 0.0
-    for entry in entries:
-        if not part.is_open[entry]:
-            continue
-        other = accounts[entry]
-        share = share_of(account, other)
-        imputed, as_hub = share * other["value"], (1 - share) * other["hub_weight"]
-        edges[other["code"], 0] += imputed
-        if as_hub:
-            edges[other["observed_code"], 0] += as_hub
-        if not (account["namer_count"] and other["namer_count"]):
-            continue
-        ties, per_pairs = shared_namers(namers, account, other), 0.0
-        for at in range(ties):
-            per_pairs += part.by_slot[namers.shared[at]]["per_pair"]
-        clustering += (imputed + as_hub) * per_pairs
-        if len(is_counted):
-            own_triangles += ties * _readability(other, entry, is_counted, is_unreadable)
-        else:
-            own_triangles += ties * other["value"]
-        if len(edges) == 1:
-            triangles[0, 0] += ties * (imputed + as_hub)
-            continue
-        for at in range(ties):
-            second = part.by_slot[namers.shared[at]]["code"]
-            if len(triangles):
-                triangles[second, other["code"]] += imputed
-                triangles[second, other["observed_code"]] += as_hub
-            else:
-                for third, found in ((other["code"], imputed), (other["observed_code"], as_hub)):
-                    add(table, row, TRIANGLE, code, second, third, weight * found)
-    row[c.LOCAL_CLUSTERING] += weight * clustering
-    add_by_codes(table, row, EDGE, code, edges, weight)
-    add_by_codes(table, row, TRIANGLE, code, triangles, weight)
-    return own_triangles
-
-
-@kernel
-def _per_readable_pair(
-    accounts: Accounts, entries: Ints, is_counted: Bools, is_unreadable: Bools
-) -> float:
-    total = squares = 0.0
-    for entry in entries:
-        belief = _readability(accounts[entry], entry, is_counted, is_unreadable)
-        total, squares = total + belief, squares + belief * belief
-    return per_pair(total, squares)
-
-
-@kernel
-def _readability(account: Any, node: int, is_counted: Bools, is_unreadable: Bools) -> float:
-    if len(is_counted) and is_counted[node]:
-        return 0.0 if is_unreadable[node] else 1.0
-    value: float = account["value"]
-    return value
-
-
-@kernel
 def _score_edge(
     part: KnownPart,
     table: PatternTable,
@@ -326,7 +189,7 @@ def _score_edge(
             thirds[third["code"]] += third["value"] / 6
             thirds[third["observed_code"]] += third["hub_weight"] / 3
             closing += (
-                _readability(third, entry, is_counted, is_unreadable) + third["hub_weight"]
+                readability(third, entry, is_counted, is_unreadable) + third["hub_weight"]
             ) / 2
     first, second = account["observed_code"], target["observed_code"]
     for code in range(len(thirds)):

@@ -6,14 +6,16 @@ from ..arrays import Ints, grown
 from ..graph import FetchedGraph
 from ..groups import Groups
 from . import columns as c
+from .admission import admit
 from .imputation import GroupImputation
-from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, NAMER, OUTSIDE, OVERSIZED, KnownPart, admit
+from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, NAMER, OUTSIDE, OVERSIZED, KnownPart
 from .namers import HUB_SLOTS, give_hub_slot, no_namers, with_hub_slots, with_room
 from .paths import FIRST_DRAW
 from .pattern_table import Patterns
 
 NO_ENTRIES = np.zeros(0, dtype=np.int32)
 NO_DIRECTIONS = np.zeros(0, dtype=np.int8)
+_LEAST_GROWTH = 1 << 18
 
 
 class Tally:
@@ -102,7 +104,7 @@ class Tally:
 
     def make_room_for_namers(self, count: int) -> None:
         # In place, which for a large array needs no second copy. Nothing else refers to it.
-        self.part.namers.slots.resize(count + count // 4, refcheck=False)
+        self.part.namers.slots.resize(count + max(count // 4, _LEAST_GROWTH), refcheck=False)
 
     def _impute_groups(self, entries: Ints, code: int) -> None:
         """An entry that the core names is in the known totals already, so its code must stay."""

@@ -29,8 +29,8 @@ _BACKWARDS = {0: 0, FOLLOWS: FOLLOWED, FOLLOWED: FOLLOWS, MUTUAL: MUTUAL}
 class FetchedCounts:
     """A walk reaches the rest with `yield from`. Arrays may be longer than the accounts met.
 
-    `sizes` holds the most ties that each account's counts allow, and 0 where it has none. `hubs`
-    lists the hubs in the order in which they were met.
+    `sizes` holds the most ties that each account's counts allow, and 0 where it has none.
+    `shorter` holds the lesser count, and `hubs` the hubs in the order in which they were met.
     """
 
     def __init__(self, prices: Prices, hub_degree: int | None, is_mutual: bool) -> None:
@@ -38,6 +38,7 @@ class FetchedCounts:
         self.hub_degree = hub_degree or math.inf
         self.counts = np.zeros((0, 2), dtype=np.int64)
         self.sizes = np.zeros(0, dtype=np.int64)
+        self.shorter = np.zeros(0, dtype=np.int64)
         self.is_counted = np.zeros(0, dtype=np.bool_)
         self.is_hub = np.zeros(0, dtype=np.bool_)
         self.hubs: list[int] = []
@@ -53,6 +54,7 @@ class FetchedCounts:
 
     def make_room(self, size: int) -> None:
         self.counts, self.sizes = grown(self.counts, size), grown(self.sizes, size)
+        self.shorter = grown(self.shorter, size)
         self.is_counted, self.is_hub = grown(self.is_counted, size), grown(self.is_hub, size)
 
     def of(self, node: int) -> tuple[int, int] | None:
@@ -119,7 +121,8 @@ class FetchedCounts:
 
     def record_counts(self, nodes: Ints, counts: Ints, is_left_out: Bools) -> None:
         self.counts[nodes], self.is_counted[nodes] = counts, True
-        sizes = counts.min(axis=1) if self.is_mutual else counts[:, : self.prices.lists].sum(axis=1)
+        self.shorter[nodes] = shorter = counts.min(axis=1)
+        sizes = shorter if self.is_mutual else counts[:, : self.prices.lists].sum(axis=1)
         self.sizes[nodes] = np.where(is_left_out, 0, np.maximum(sizes, 0))
         hubs = nodes[(counts.max(axis=1) > self.hub_degree) & ~is_left_out]
         self.is_hub[hubs] = True

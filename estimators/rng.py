@@ -26,7 +26,8 @@ class Rng:
         """Places drawn with replacement, in proportion to their weights."""
         # A running sum adds in order, so it is the same on every machine.
         totals = np.cumsum(weights)
-        points = [self.uniform() * totals[-1] for _ in range(count)]
+        whole = totals.item(-1)
+        points = [self.uniform() * whole for _ in range(count)]
         places: list[int] = totals[:-1].searchsorted(points, "right").tolist()
         return places
 

@@ -94,7 +94,7 @@ def score_steps(
     clocks: Ints,
     residuals: Floats,
 ) -> int:
-    """Go on until all are done, or the batches or the namers lack room. Say what the namers need."""
+    """Stop early if the batches or the namers lack room. Give the room that the namers need."""
     progress, no_flags = steps.progress, np.zeros(0, np.bool_)
     for at in range(progress[STEPS_DONE], len(steps.costs)):
         while progress[ADMITTED] < steps.joined[at]:

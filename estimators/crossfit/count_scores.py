@@ -4,9 +4,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..graph import FetchedGraph
-from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
+from ..needs import MUTUAL
 from . import columns as c
 from .core import TourStep
+from .counted_entries import closed_entries, size_residuals
 from .hub_sums import HubSums
 from .hub_ties import HubTies
 from .known_part import OUTSIDE
@@ -80,7 +81,7 @@ class CountScores:
             self._yardsticks.score(scores, entries, follows, visits)
             self._add_hubs(scores, step.node, visit.hubs, weight, per_pair)
             self._add_unnamed_hubs(scores, visit.hubs, weight)
-            self._add_list_shares(scores, step.node, visit, visits)
+            self._add_list_shares(scores, step.node, follows, visit, visits)
             for small in visit.small:
                 self._add_small(scores, small, weight * self.small_share(small.node, visit))
             if self._weighs_visits:
@@ -106,19 +107,11 @@ class CountScores:
             found = patterns.sums(TRIANGLE, weight * sample.pair_weights, *corners)
             row[c.PATTERNS : c.PATTERNS + len(found)] += found
             row[c.LOCAL_CLUSTERING] += weight * per_pair * sample.pair_weights.sum()
-        weights, both = (
-            weight * sample.weights * counts.sizes[sample.hubs],
-            counts.counts[sample.hubs],
-        )
-        # Directions are the account's, so FOLLOWED puts it on the hub's `following` list.
-        shorter = np.where(both[:, FOLLOWING] <= both[:, FOLLOWERS], FOLLOWED, FOLLOWS)
-        row[c.HUB_TIES] += weights.sum()
-        row[c.HUB_SHORTER_LIST] += weights @ (sample.directions & shorter != 0)
-        row[c.HUB_MUTUAL] += weights @ (sample.directions == MUTUAL)
-        degree = len(self._fetched.lists[node])
-        self.ties.add(row, degree, sample.hubs, sample.directions, weight * sample.weights)
+        weights, degree = weight * sample.weights, len(self._fetched.lists[node])
+        self.ties.add_by_size(row, sample.hubs, sample.directions, weights)
+        self.ties.add(row, degree, sample.hubs, sample.directions, weights)
         if self._tally.groups:
-            self._add_hub_wedges(row, node, sample.hubs, weights)
+            self._add_hub_wedges(row, node, sample.hubs, weights * counts.sizes[sample.hubs])
 
     def _add_unnamed_hubs(self, scores: Floats, sample: HubSample, weight: float) -> None:
         """Count as nodes the hubs that the core does not name. A hub's size stands for its ties."""
@@ -144,21 +137,23 @@ class CountScores:
             sums = self._tally.patterns.sums(WEDGE, shares, codes[node], centres, others)
             row[-len(sums) :] += sums
 
-    def _add_list_shares(self, scores: Floats, node: int, visit: Visit, visits: float) -> None:
+    def _add_list_shares(
+        self, scores: Floats, node: int, follows: Floats, visit: Visit, visits: float
+    ) -> None:
         """Add what turns a count into ties: how stale it is, and which entries are walkable."""
         fetched, counts = self._fetched, self._counts
         if (both := counts.of(node)) is None:
             return
         entries, count = fetched.lists[node][visit.places], sum(both[: counts.prices.lists])
-        unreadable, follows = fetched.is_unreadable[entries], self._follows(node)
-        closed = visit.weights * (unreadable | counts.is_hub[entries])
-        walkable = follows.sum() - closed @ follows[visit.places]
+        unreadable, closed = closed_entries(
+            entries, visit.weights, follows[visit.places], fetched.is_unreadable, counts.is_hub
+        )
         by_size = size_class(float(count))
         scores[c.VISITED_COUNTS + by_size] += visits * count
-        scores[c.VISITED_FOLLOWS + by_size] += visits * walkable
+        scores[c.VISITED_FOLLOWS + by_size] += visits * (follows.sum() - closed)
         scores[c.VISITED_LENGTHS] += visits * fetched.lengths[node]
         scores[c.VISITED_TIES] += visits
-        scores[c.VISITED_READABLE] += visits * (1 - visit.weights @ unreadable / len(follows))
+        scores[c.VISITED_READABLE] += visits * (1 - unreadable / len(follows))
 
     def small_share(self, node: int, visit: Visit) -> float:
         """The share of an account that samples of small accounts stand for, rather than visits.
@@ -186,11 +181,7 @@ class CountScores:
         if (carried := self._residuals.pop(step.walker, None)) is not None:
             scores[c.SIZE_RESIDUALS : c.SIZE_RESIDUALS + c.SIZE_COUNT] += carried
         entries = fetched.lists[step.node][visit.places]
-        choices = visit.weights * (entries != step.predecessor) * ~counts.is_hub[entries]
-        if choices.any() and not counts.is_hub[step.drawn]:
-            following, followers = np.maximum(counts.counts[np.append(entries, step.drawn)], 0).T
-            size = following + followers + 1.0
-            measures = np.array([following**2 / size, size, following / size, 30 / (30 + size)])
-            self._residuals[step.walker] = (
-                measures[:, -1] - measures[:, :-1] @ choices / choices.sum()
+        if not counts.is_hub[step.drawn]:
+            self._residuals[step.walker] = size_residuals(
+                entries, visit.weights, step.predecessor, step.drawn, counts.counts, counts.is_hub
             )

@@ -95,9 +95,7 @@ class HubTotals:
         )
         if self._counts.give_degrees:
             # A mutual tie is in both counts, and the shorter list says how many can be.
-            shorter = self._counts.counts[self._hubs].min(axis=1) * (
-                self._counts.prices.lists - 1.0
-            )
+            shorter = self._counts.shorter[self._hubs] * (self._counts.prices.lists - 1.0)
             mutual = self._pool.uncertain(0.5, {Source.HUB_DEGREES: 0.3})
             if ties[c.HUB_SHORTER_LIST].value > 0:
                 mutual = ties[c.HUB_MUTUAL] / ties[c.HUB_SHORTER_LIST]

@@ -55,6 +55,11 @@ def largest_small_size(fetched: FetchedGraph) -> int:
     return 2 * (prices.page_size or 25) if prices.counts_embedded else 2 * prices.profile_batch + 4
 
 
+def _among(few: Ints, many: Ints) -> Ints:
+    """For a short list, comparing all pairs is quicker than `np.isin`."""
+    return np.asarray(few[(few[:, None] == many).any(axis=1)])
+
+
 class ListSampler:
     """Shared by a run's walkers. `calls` is what their lists have cost, going by the counts."""
 
@@ -148,9 +153,11 @@ class ListSampler:
         yield Fork([self._counts.check_ties(*check) for check in partners.items()])
         tied = {pair: weight for pair, weight in pairs.items() if self._counts.are_tied(*pair)}
         first, second = np.array(list(tied), dtype=np.int32).reshape(-1, 2).T
-        by_centre = np.bincount(np.unique(first, return_inverse=True)[1], list(tied.values()))
+        by_centre = dict.fromkeys(partners, 0.0)
+        for (centre, _), weight in tied.items():
+            by_centre[centre] += weight
         # With one star there is no spread to go by, so each is taken to vary as much as its size.
-        variance = float(by_centre @ by_centre) if len(hubs) > 2 else 0.0
+        variance = sum(total * total for total in by_centre.values()) if len(hubs) > 2 else 0.0
         pair_weights = np.array(list(tied.values()))
         return HubSample(hubs, weights, directions, first, second, pair_weights, variance)
 
@@ -172,7 +179,7 @@ class ListSampler:
         readable = entries[~fetched.is_unreadable[entries]]
         triangles = float(hubs.pair_weights.sum())
         if source is not None:
-            shared = counts.is_hub[readable[np.isin(readable, fetched.lists[source])]]
+            shared = counts.is_hub[_among(readable, fetched.lists[source])]
             triangles += (len(readable) - len(hubs.hubs)) * (len(shared) + int(shared.sum())) / 2
         return SmallAccount(node, weight, triangles, hubs.hubs, len(readable))
 
@@ -184,23 +191,23 @@ class ListSampler:
         batch = counts.prices.tie_batch
         stars = math.ceil(calls) if batch else _PAIRS_FROM_LISTS
         # The busier hubs have most of the ties, so a star's centre is drawn with a tilt to them.
-        tilted = weights * np.sqrt(counts.counts[hubs].min(axis=1) + 1.0)
+        tilted = weights * np.sqrt(counts.shorter[hubs] + 1.0)
         for centre in rng.weighted(tilted, stars):
             others = np.where(np.arange(len(hubs)) == centre, 0, weights)
             if len(hubs) <= batch + 1:
-                chosen = {place: others[place] for place in np.flatnonzero(others).tolist()}
+                chosen = {place: others.item(place) for place in np.flatnonzero(others).tolist()}
             else:
-                chosen, each = {}, others.sum() / (batch or 1)
+                chosen, each = {}, float(others.sum()) / (batch or 1)
                 for place in rng.weighted(others, batch or 1):
                     chosen[place] = chosen.get(place, 0.0) + each
-            scale = weights[centre] * tilted.sum() / tilted[centre] / stars / 2
+            scale = float(weights[centre] * tilted.sum() / tilted[centre] / stars / 2)
             for place, weight in chosen.items():
-                pair = int(hubs[centre]), int(hubs[place])
+                pair = hubs.item(centre), hubs.item(place)
                 # Without tie checks a pair costs two lists, so a dear one is checked only at times.
                 price = 0 if batch else sum(map(counts.list_price, pair))
                 chance = min(1.0, calls / stars / price) if price else 1.0
                 if chance == 1 or rng.uniform() < chance:
-                    pairs[pair] = pairs.get(pair, 0.0) + float(scale * weight / chance)
+                    pairs[pair] = pairs.get(pair, 0.0) + scale * weight / chance
         return pairs
 
     def _choose_small(
@@ -214,12 +221,12 @@ class ListSampler:
         is_small &= ~self._counts.is_hub[entries] & ~self.named_by_core()[entries]
         entries, weights = entries[is_small].tolist(), sample.weights[is_small]
         masses = weights / (len(listed) * sizes[is_small])
-        self._small_mass += math.fsum(masses)
+        self._small_mass += math.fsum(masses.tolist())
         chances = np.minimum(1, rate * masses)
         if self._small_phase is None:
             self._small_phase = rng.uniform()
         # Systematic sampling, carried on from list to list, keeps the sample's size steady.
-        marks = np.cumsum([self._small_phase, *chances])
+        marks = np.cumsum(np.append(self._small_phase, chances))
         self._small_phase = float(marks[-1] % 1)
         chosen = np.flatnonzero(np.diff(np.floor(marks))).tolist()
         return [(entries[at], float(weights[at] / chances[at])) for at in chosen]

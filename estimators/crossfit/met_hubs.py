@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, grown
 from ..counts import FetchedCounts
 from .core import Core
 
@@ -25,18 +25,23 @@ class HubRepeats:
         self._counts, self._core = counts, core
         self.total = self._met_rate = self._admitted_rate = 0.0
         self._met = self._admitted = 0
+        self._is_admitted = np.zeros(0, dtype=np.bool_)
 
     def inspect(self, entries: Ints, chance: float) -> None:
         """Note that each of a list's entries had this chance of being counted."""
         counts, core = self._counts, self._core
         met, admitted = counts.hubs[self._met :], core.order[self._admitted :]
         self._met, self._admitted = len(counts.hubs), len(core.order)
-        admitted = [node for node in admitted if counts.is_hub[node]]
-        self._met_rate += float(counts.sizes[met] @ likeness(counts, met))
-        self._admitted_rate += float(counts.sizes[admitted] @ likeness(counts, admitted))
-        repeats = [hub for hub in entries[counts.is_hub[entries]].tolist() if hub in core.members]
+        self._is_admitted = grown(self._is_admitted, len(counts.is_hub))
+        if met:
+            self._met_rate += float(counts.sizes[met] @ likeness(counts, met))
+        if admitted:
+            self._is_admitted[admitted] = True
+        if admitted := [node for node in admitted if counts.is_hub[node]]:
+            self._admitted_rate += float(counts.sizes[admitted] @ likeness(counts, admitted))
+        repeats = entries[counts.is_hub[entries] & self._is_admitted[entries]]
         each = min(self._met_rate / max(self._admitted_rate, 1), _MOST_REPEATS_FOR_ONE)
-        self.total += chance * each * math.fsum(likeness(counts, repeats))
+        self.total += chance * each * math.fsum(likeness(counts, repeats).tolist())
 
 
 def likeness(counts: FetchedCounts, hubs: Ints | list[int]) -> Floats:
@@ -52,25 +57,25 @@ class MetHubs:
     """
 
     def __init__(self, counts: FetchedCounts, count: int, repeats: float) -> None:
-        self.hubs = np.array(counts.hubs[:count], dtype=np.int64)
-        self.counts = counts.counts[self.hubs]
+        self.hubs = np.fromiter(counts.hubs, np.int64, count)
+        self.counts = counts.counts.take(self.hubs, axis=0)
+        # A rough measure of each hub's ties to other hubs, which grow with both its counts.
+        self.activity: Floats = np.sqrt(counts.shorter[self.hubs] + 1.0)
         sizes, weights = counts.sizes[self.hubs] + 1.0, likeness(counts, self.hubs)
         draws = weights.sum() + max(repeats, 1)
         rate, error = draws / max(weights @ sizes, 1), 0.0
-        for _ in range(_NEWTON_STEPS if count else 0):
+        for step in range(_NEWTON_STEPS if count else 0):
             means = rate * sizes
             chances = -np.expm1(-means)
             variances = means * (chances - means * (1 - chances)) / chances**2
-            rate *= 1 - (weights @ (means / chances) - draws) / (weights @ variances)
-            error = math.sqrt(weights**2 @ variances) / (weights @ variances)
+            slope, before = weights @ variances, rate
+            rate *= 1 - (weights @ (means / chances) - draws) / slope
+            if rate == before or step == _NEWTON_STEPS - 1:
+                error = math.sqrt(weights**2 @ variances) / slope
+                break
         self.chances: Floats = -np.expm1(-rate * sizes)
         # How much of each weight a standard error in the rate takes away.
         self._by_rate = error * rate * sizes * (1 - self.chances) / self.chances
-
-    @property
-    def activity(self) -> Floats:
-        """A rough measure of each hub's ties to other hubs, which grow with both its counts."""
-        return np.asarray(np.sqrt(self.counts.min(axis=1) + 1.0))
 
     def total(self, values: Floats) -> tuple[float, float]:
         """The Horvitz-Thompson estimate of a sum over all hubs, and its standard error."""

@@ -109,7 +109,7 @@ def score_step(
     row, now = batch[c.SCORE], clock[_MOVES]
     _add_known(part.row, batch[c.KNOWN], visits)
     clock[_MOVES] += drawn_status == LISTED
-    accounts, account, namers = part.accounts, part.accounts[node], part.namers
+    accounts, account = part.accounts, part.accounts[node]
     code, weight, codes = account["observed_code"], visits / len(entries), len(table.memberships)
     mark_namers(part.namers, account, MARKED)
     add_controls(row, account, weight)

@@ -119,9 +119,12 @@ class CrossFit:
         return accounts.weighted_accounts(self._fetched) if accounts else None
 
     def _catch_up(self) -> None:
-        if self._unscored:
+        # One step is quicker alone, with the same sums unless an account has proved unreadable.
+        if len(self._unscored) == 1 and not self._fetched.unreadable:
+            self._plain.update(self._unscored[0])
+        elif self._unscored:
             self._plain.update_in_bulk(self._unscored)
-            self._unscored.clear()
+        self._unscored.clear()
 
     def _by_group(
         self, floors: dict[str, float], overall: dict[str, Estimate]

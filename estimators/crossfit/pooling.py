@@ -9,17 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..compiling import kernel
 from ..delta_method import ValueWithErrors
 from . import columns as c
 from .batches import Filled
-
-# A control variate that rests on fewer batches than this would only fit their noise.
-_FEWEST_BATCHES_OF_A_CONTROL = 3
-_RIDGE = 0.02
-# A control that misses by more standard errors has a rare large term, which no batch has shown.
-_FARTHEST_MISS = 2.5
-_TINY = 1e-300
+from .regression import regress
 
 
 class Source(IntEnum):
@@ -80,24 +75,20 @@ class Pool:
         scale: ValueWithErrors,
         weights: Floats,
         controls: Sequence[int],
-        control_weights: Floats | float = 1.0,
+        control_weights: Floats | None = None,
     ) -> list[ValueWithErrors]:
         """Weighted means over the batches, less their regression on the control variates.
 
         `scale` is the number of entries on all walkable lists, which turns a score into a total.
         """
-        both = [*controls, *columns]
-        factors = np.empty((self.count, len(both)))
-        factors[:] = weights[:, None] / (weights @ self.times)
-        shares = factors[:, 0] * self.times
-        factors[:, : len(controls)] *= control_weights
-        scores = self.scores[:, both] * factors
-        by_batch = self.known[:, both] * factors + scale.value * scores
-        values = by_batch.sum(axis=0)
-        errors = scale.errors[:, None] * scores.sum(axis=0)
-        errors[: self.count] += by_batch - shares[:, None] * values
-        values, errors = _regressed(values, errors, len(controls), self.count)
-        return [ValueWithErrors(value, errors[:, at]) for at, value in enumerate(values.tolist())]
+        both = np.array([*controls, *columns])
+        if control_weights is None:
+            control_weights = np.ones((self.count, len(controls)))
+        values, errors = _weighted_means(
+            self.known, self.scores, both, scale.value, scale.errors, weights, control_weights
+        )
+        regress(values, errors, len(controls), self.count)
+        return list(map(ValueWithErrors, values[len(controls) :].tolist(), errors[len(controls) :]))
 
     def _sum(self, by_batch: Floats) -> ValueWithErrors:
         errors = np.zeros(self.count + len(Source))
@@ -105,24 +96,32 @@ class Pool:
         return ValueWithErrors(float(by_batch.sum()), errors)
 
 
-def _regressed(
-    values: Floats, errors: Floats, controls: int, batches: int
+@kernel
+def _weighted_means(
+    known: Floats,
+    scores: Floats,
+    columns: Ints,
+    scale: float,
+    scale_errors: Floats,
+    weights: Floats,
+    first_weights: Floats,
 ) -> tuple[Floats, Floats]:
-    """Regress the first `controls` columns, whose true values are 0, out of the others."""
-    squares = errors[:batches, :controls] ** 2
-    variances = squares.sum(axis=0)
-    kept = np.flatnonzero(variances**2 > _FEWEST_BATCHES_OF_A_CONTROL * (squares**2).sum(axis=0))
-    spreads = np.sqrt(variances[kept])
-    scaled, errors = errors[:, kept] / spreads, errors[:, controls:]
-    design, observed = scaled[:batches], errors[:batches]
-    solved = np.linalg.solve(design.T @ design + _RIDGE * np.eye(len(kept)), design.T)
-    slopes = solved @ observed
-    predicted = scaled @ slopes
-    # Each batch is predicted from the others, since a fit absorbs part of its own error.
-    leverages = (design.T * solved).sum(axis=0)[:, None]
-    held_out = predicted[:batches] = observed - (observed - predicted[:batches]) / (1 - leverages)
-    # The slopes shrink to the extent that those predictions fail.
-    trust = (held_out * observed).sum(axis=0) / np.maximum((held_out**2).sum(axis=0), _TINY)
-    trust = np.clip(trust, 0, 1)
-    misses = np.clip(values[kept] / spreads, -_FARTHEST_MISS, _FARTHEST_MISS)
-    return values[controls:] - misses @ slopes * trust, errors - predicted * trust
+    """Each column's mean and its errors. The first columns have further weights, by batch."""
+    values, errors = np.zeros(len(columns)), np.zeros((len(columns), len(scale_errors)))
+    score_means, time = np.zeros(len(columns)), 0.0
+    for batch, weight in enumerate(weights):
+        time += weight * known[batch, c.TIME]
+    for batch, weight in enumerate(weights):
+        for at, column in enumerate(columns):
+            factor = (
+                weight / time * (first_weights[batch, at] if at < first_weights.shape[1] else 1)
+            )
+            errors[at, batch] = factor * (known[batch, column] + scale * scores[batch, column])
+            values[at] += errors[at, batch]
+            score_means[at] += factor * scores[batch, column]
+    for at in range(len(columns)):
+        for batch, weight in enumerate(weights):
+            errors[at, batch] -= values[at] / time * weight * known[batch, c.TIME]
+        for place, error in enumerate(scale_errors):
+            errors[at, place] += score_means[at] * error
+    return values, errors

@@ -9,6 +9,7 @@ import pytest
 from tests.support import caves, finished, graph_of, irregular_graph, pool_of
 from walkcount import evaluate
 from walkcount._estimators.crossfit import columns as c
+from walkcount._estimators.crossfit import estimator
 from walkcount._estimators.crossfit.core import Core
 from walkcount._estimators.crossfit.scale import batch_weights, cut_rate
 from walkcount._estimators.crossfit.scorer import Scorer
@@ -19,7 +20,10 @@ from walkcount._estimators.groups import Groups
 from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
-from walkcount._options.models import Conditions
+from walkcount._evaluation.memory import MemoryRun
+from walkcount._graphs.generate import follows
+from walkcount._graphs.simulation import Simulation
+from walkcount._options.models import Conditions, RunOptions
 
 
 def codes(runner):
@@ -92,11 +96,6 @@ def slow_scores(around, core, y, z):
     }
 
 
-def update_one_by_one(scorer, steps):
-    for step in steps:
-        scorer.update(step)
-
-
 def test_each_step_matches_a_slow_twin(monkeypatch):
     seen, score = [], Scorer._score
 
@@ -107,7 +106,7 @@ def test_each_step_matches_a_slow_twin(monkeypatch):
         return found
 
     monkeypatch.setattr(Scorer, "_score", recorded)
-    monkeypatch.setattr(Scorer, "update_in_bulk", update_one_by_one)
+    monkeypatch.setattr(estimator, "_BULK_STEPS", 1)
     runner, _ = finished(irregular_graph(700, ties=7), budget=260)
     around = {node: set(entries.tolist()) for node, entries in runner.fetched.lists.items()}
     visits = [one for one in seen if one[0].node not in one[1]]
@@ -116,6 +115,35 @@ def test_each_step_matches_a_slow_twin(monkeypatch):
         part, slow = slow_known_part(around, core), slow_scores(around, core, step.node, step.drawn)
         assert {column: known[column] for column in part} == pytest.approx(part)
         assert {column: scores[column] for column in slow} == pytest.approx(slow)
+
+
+@pytest.mark.parametrize(
+    ("graph", "conditions"),
+    [
+        (irregular_graph(4000, ties=9), Conditions()),
+        (irregular_graph(4000, ties=9), Conditions(hidden=0.002)),
+        (follows(4000, 0), Conditions()),
+    ],
+    ids=["plain", "a hidden account met late", "directed"],
+)
+def test_steps_scored_in_bulk_give_the_same_result_whenever_it_is_read(
+    monkeypatch, graph, conditions
+):
+    simulation = Simulation(graph, conditions, Groups())
+
+    def snapshot(read_at):
+        run = MemoryRun(simulation, RunOptions(budget=1500, seed=1), 0)
+        for calls in (*read_at, 1500):
+            run.run(calls)
+            found = run.runner.snapshot()
+        assert bool(run.runner.fetched.unreadable) == bool(conditions.hidden)
+        return found
+
+    once = snapshot([])
+    assert once.estimates["triangles"].value > 0
+    assert snapshot([7, 50, 51, 52, 700]) == once
+    monkeypatch.setattr(estimator, "_BULK_STEPS", 1)
+    assert snapshot([]) == once
 
 
 def test_a_total_is_its_known_part_plus_its_scores_scaled_by_the_cut():

@@ -104,6 +104,6 @@ def _precisions(rates: list[ValueWithErrors], variances: Variances) -> Floats:
 
 def _weighted_mean(rates: list[ValueWithErrors], precisions: Floats) -> ValueWithErrors:
     # Squared, since a poor yardstick rests on a few large hits and so understates its variance.
-    shares = (precisions**2 / (precisions @ precisions)).tolist()
+    shares: list[float] = (precisions**2 / (precisions @ precisions)).tolist()
     first, *others = (rate * share for rate, share in zip(rates, shares, strict=True))
     return sum(others, first)

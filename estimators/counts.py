@@ -24,6 +24,7 @@ from .needs import (
 )
 
 _BACKWARDS = {0: 0, FOLLOWS: FOLLOWED, FOLLOWED: FOLLOWS, MUTUAL: MUTUAL}
+_HUB = np.dtype([("node", np.int64), ("counts", np.int64, 2), ("size", np.int64)])
 
 
 class FetchedCounts:
@@ -42,6 +43,8 @@ class FetchedCounts:
         self.is_counted = np.zeros(0, dtype=np.bool_)
         self.is_hub = np.zeros(0, dtype=np.bool_)
         self.hubs: list[int] = []
+        # The same hubs, whose figures are read far quicker side by side than by account.
+        self.hub_table = np.zeros(0, dtype=_HUB)
         self.pages: dict[tuple[int, int], Pages] = {}
         # By account, then by the other, which spares a tuple for each of millions of pairs.
         self._directions: defaultdict[int, dict[int, int]] = defaultdict(dict)
@@ -125,8 +128,12 @@ class FetchedCounts:
         sizes = shorter if self.is_mutual else counts[:, : self.prices.lists].sum(axis=1)
         self.sizes[nodes] = np.where(is_left_out, 0, np.maximum(sizes, 0))
         hubs = nodes[(counts.max(axis=1) > self.hub_degree) & ~is_left_out]
-        self.is_hub[hubs] = True
-        self.hubs += hubs.tolist()
+        if len(hubs):
+            self.is_hub[hubs] = True
+            self.hubs += hubs.tolist()
+            self.hub_table = grown(self.hub_table, len(self.hubs))
+            new = self.hub_table[len(self.hubs) - len(hubs) : len(self.hubs)]
+            new["node"], new["counts"], new["size"] = hubs, self.counts[hubs], self.sizes[hubs]
 
     def record_ties(self, need: NeedTies, found: Ints) -> None:
         for other, directions in zip(need.others, found.tolist(), strict=True):

@@ -33,20 +33,22 @@ class HubRepeats:
         met, admitted = counts.hubs[self._met :], core.order[self._admitted :]
         self._met, self._admitted = len(counts.hubs), len(core.order)
         self._is_admitted = grown(self._is_admitted, len(counts.is_hub))
-        if met:
-            self._met_rate += float(counts.sizes[met] @ likeness(counts, met))
-        if admitted:
-            self._is_admitted[admitted] = True
-        if admitted := [node for node in admitted if counts.is_hub[node]]:
-            self._admitted_rate += float(counts.sizes[admitted] @ likeness(counts, admitted))
-        repeats = entries[counts.is_hub[entries] & self._is_admitted[entries]]
+        self._is_admitted[admitted] = True
+        self._met_rate += self._rate_of(met)
+        self._admitted_rate += self._rate_of([node for node in admitted if counts.is_hub[node]])
+        hubs = entries[counts.is_hub[entries]]
+        repeats = counts.sizes[hubs[self._is_admitted[hubs]]]
         each = min(self._met_rate / max(self._admitted_rate, 1), _MOST_REPEATS_FOR_ONE)
         self.total += chance * each * math.fsum(likeness(counts, repeats).tolist())
 
+    def _rate_of(self, hubs: list[int]) -> float:
+        sizes = self._counts.sizes[hubs]
+        return float(sizes @ likeness(self._counts, sizes)) if hubs else 0.0
 
-def likeness(counts: FetchedCounts, hubs: Ints | list[int]) -> Floats:
+
+def likeness(counts: FetchedCounts, sizes: Ints) -> Floats:
     """The hubs not met are the small ones, and the largest say little about their rate."""
-    return np.minimum(1, _SMALL_HUB * counts.hub_degree / (counts.sizes[hubs] + 1.0))
+    return np.minimum(1, _SMALL_HUB * counts.hub_degree / (sizes + 1.0))
 
 
 class MetHubs:
@@ -57,11 +59,11 @@ class MetHubs:
     """
 
     def __init__(self, counts: FetchedCounts, count: int, repeats: float) -> None:
-        self.hubs = np.fromiter(counts.hubs, np.int64, count)
-        self.counts = counts.counts.take(self.hubs, axis=0)
+        table = counts.hub_table[:count]
+        self.hubs, self.counts = table["node"], table["counts"]
         # A rough measure of each hub's ties to other hubs, which grow with both its counts.
-        self.activity: Floats = np.sqrt(counts.shorter[self.hubs] + 1.0)
-        sizes, weights = counts.sizes[self.hubs] + 1.0, likeness(counts, self.hubs)
+        self.activity: Floats = np.sqrt(np.minimum(*self.counts.T) + 1.0)
+        sizes, weights = table["size"] + 1.0, likeness(counts, table["size"])
         draws = weights.sum() + max(repeats, 1)
         rate, error = draws / max(weights @ sizes, 1), 0.0
         for step in range(_NEWTON_STEPS if count else 0):

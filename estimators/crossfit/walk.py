@@ -13,7 +13,7 @@ from collections import deque
 
 from ..graph import FetchedGraph
 from ..method import Walk
-from ..needs import START, Asking
+from ..needs import START, Asking, NeedList
 from ..rng import Rng
 from ..walks import NOBODY
 from .core import Core, TourStep, Wedge
@@ -54,7 +54,9 @@ class Walker:
                 self._admit_lagged(node)
                 drawn = self._draw(node, predecessor)
             core_size = len(core.order)
-            moved = drawn in fetched.lists or (yield from fetched.fetch(drawn)) is not None
+            if not fetched.has_answer(drawn):
+                yield NeedList(drawn)
+            moved = drawn in fetched.lists
             self._hold_back(drawn)
             yield TourStep(
                 predecessor,

@@ -134,7 +134,7 @@ def test_hubs_not_met_are_inferred_from_the_repeats_of_those_met():
     counts.record_counts(
         met, np.column_stack([sizes + 1, sizes + 1])[met], np.zeros(len(met), bool)
     )
-    found = MetHubs(counts, len(met), likeness(counts, met) @ (draws[met] - 1))
+    found = MetHubs(counts, len(met), likeness(counts, counts.sizes[met]) @ (draws[met] - 1))
     total, error = found.total(np.ones(len(met)))
     assert len(met) < 0.3 * len(sizes)
     assert abs(total - len(sizes)) < 3 * error < 0.15 * len(sizes)

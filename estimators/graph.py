@@ -211,10 +211,10 @@ class FetchedGraph:
             self._record_unreadable(node, listing.oversized)
             return
         neighbours = self.lists[node] = listing.neighbours.astype(np.int32, copy=False)
-        while (noted := _note_list(node, neighbours, self._degrees, self._namings))[0] > len(
-            self._degrees
-        ):
+        noted = _note_list(node, neighbours, self._degrees, self._namings)
+        if noted[0] > len(self._degrees):
             self._make_room(noted[0])
+            noted = _note_list(node, neighbours, self._degrees, self._namings)
         size, named, inward, outward, agree = noted
         if size > self.size:
             self.size = size

@@ -96,10 +96,8 @@ class Tally:
     def make_room_for_lists(self, count: int) -> None:
         if count > len(self.part.entry_sums):
             sums = grown(self.part.entry_sums, count)
-            namers, by_slot = (
-                with_room(self.part.namers, len(sums)),
-                grown(self.part.by_slot, count),
-            )
+            namers = with_room(self.part.namers, len(sums))
+            by_slot = grown(self.part.by_slot, len(sums))
             self.part = self.part._replace(entry_sums=sums, namers=namers, by_slot=by_slot)
 
     def make_room_for_namers(self, count: int) -> None:

@@ -12,7 +12,7 @@ from . import columns as c
 from .hub_totals import HubTotals
 from .pattern_table import TRIANGLE, WEDGE
 from .pooling import Pool, Source
-from .scale import Scale, batch_weights, combined, core_rate, hub_rate, ordinary_rate
+from .scale import Scale, batch_weights, combined, core_rate, cut_rate, hub_rate, ordinary_rate
 from .scorer import Scorer
 from .variance import Variances
 
@@ -64,9 +64,12 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     names, variances = scorer.tally.patterns.names, Variances(pool)
     hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
     weights, steady = batch_weights(pool), Variances(pool, short_blocks=True)
-    rates = [core_rate(pool, weights, steady)]
     if hubs and counts.give_degrees:
-        rates += [hub_rate(pool, weights, hubs.walkable_share), ordinary_rate(pool, weights)]
+        # The ordinary accounts show the same collisions as the paths, with counts for a total.
+        rates = [hub_rate(pool, weights, hubs.walkable_share), ordinary_rate(pool, weights)]
+        rates.append(cut_rate(pool, weights))
+    else:
+        rates = [core_rate(pool, weights, steady)]
     if (scale := combined(pool, rates, steady)) is None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..delta_method import ValueWithErrors
 from ..estimates import ResultWarning
 from ..warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING, YARDSTICKS_DISAGREE
 from . import columns as c
 from .returns import excess_returns, slowness_of
+from .scale import batch_weights, cut_rate
 from .totals import Totals
 
 # These were fitted to the coverage on real graphs; docs/figures.md has each graph left out in turn.
@@ -84,15 +86,26 @@ class Mixing(NamedTuple):
 
 
 def walk_warnings(totals: Totals, mixing: Mixing) -> list[ResultWarning]:
-    scale = totals.scale
-    error = math.sqrt(totals.variances.of(scale.entries)) / scale.entries.value
     found = (
-        (FEW_COLLISIONS, error > _FEW_COLLISIONS_ERROR),
+        (FEW_COLLISIONS, _has_few_collisions(totals)),
         (SLOW_MIXING, mixing.is_trapped),
         (DRIFTING, _drift(totals) > _DRIFT_ERRORS or _is_outgrown(totals)),
-        (YARDSTICKS_DISAGREE, scale.disagreement > _DISAGREEMENT),
+        (YARDSTICKS_DISAGREE, totals.scale.disagreement > _DISAGREEMENT),
     )
     return [warning for warning, holds in found if holds]
+
+
+def _has_few_collisions(totals: Totals) -> bool:
+    """While the cut is seldom met, the paths' hits come from a few communities and hubs, and their
+    error is understated. So the scale must then be twice as precise."""
+    error = _relative_error(totals, totals.scale.entries)
+    if totals.uses_paths and _FEW_COLLISIONS_ERROR / 2 < error <= _FEW_COLLISIONS_ERROR:
+        error = _relative_error(totals, cut_rate(totals.pool, batch_weights(totals.pool)))
+    return error > _FEW_COLLISIONS_ERROR
+
+
+def _relative_error(totals: Totals, found: ValueWithErrors) -> float:
+    return math.sqrt(totals.variances.of(found)) / found.value if found.value > 0 else math.inf
 
 
 def _behind_bottlenecks(totals: Totals) -> float:

@@ -46,6 +46,7 @@ class Totals:
     pool: Pool
     variances: Variances
     listed_by_band: Floats
+    uses_paths: bool
     least_nodes: float = 0.0
     leaves_per_step: float = 1.0
     uses_counts: bool = False
@@ -64,7 +65,8 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     names, variances = scorer.tally.patterns.names, Variances(pool)
     hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
     weights, steady = batch_weights(pool), Variances(pool, short_blocks=True)
-    if hubs and counts.give_degrees:
+    uses_paths = not (hubs and counts.give_degrees)
+    if hubs and not uses_paths:
         # The ordinary accounts show the same collisions as the paths, with counts for a total.
         rates = [hub_rate(pool, weights, hubs.walkable_share), ordinary_rate(pool, weights)]
         rates.append(cut_rate(pool, weights))
@@ -95,7 +97,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     shares = [band / everyone for band in bands]
     entries = {column: means[column] for column in _ENTRIES}
     listed = scorer.tally.part.row[c.BANDS : c.BANDS + c.BAND_COUNT].copy()
-    totals = Totals(by_name, known, shares, entries, scale, pool, variances, listed)
+    totals = Totals(by_name, known, shares, entries, scale, pool, variances, listed, uses_paths)
     if hubs and scorer.counts:
         totals.least_nodes, totals.leaves_per_step = hubs.least_nodes, scorer.counts.leaves_per_step
         totals.uses_counts, totals.hubs = True, hubs

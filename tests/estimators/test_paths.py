@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from tests.support import irregular_graph, pool_of
+from tests.support import finished, irregular_graph, pool_of
 from walkcount import evaluate
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit import scale
@@ -17,8 +17,12 @@ from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.walks import NOBODY
+from walkcount._estimators.warnings import FEW_COLLISIONS
+from walkcount._graphs.generate import follows
+from walkcount._options.models import Conditions
 
 GRAPH = irregular_graph(40, ties=3).arcs
+LARGE = irregular_graph(40_000, ties=6)
 AROUND = {node: GRAPH.neighbours(node).tolist() for node in range(GRAPH.size)}
 
 
@@ -118,13 +122,33 @@ def test_an_early_sample_of_paths_adds_more_error_than_a_late_one():
 
 @pytest.mark.parametrize("hidden", [0, 0.2])
 def test_where_collisions_are_few_the_paths_lower_the_error(monkeypatch, hidden):
-    graph = irregular_graph(40_000, ties=6)
-
     def edges():
-        found = evaluate(graph, runs=60, budget=300, hidden=hidden, jobs=1)
+        found = evaluate(LARGE, runs=60, budget=300, hidden=hidden, jobs=1)
         return found.results["crossfit"]["edges"]
 
     both = edges()
     monkeypatch.setattr(scale, "path_rate", lambda pool, weights: pool.uncertain(0))
     assert both["nrmse"] < 0.8 * edges()["nrmse"]
     assert both["coverage"] >= 0.85
+
+
+def test_the_paths_alone_do_not_silence_the_warning_of_few_collisions(monkeypatch):
+    def warned():
+        runs = (finished(LARGE, budget=300, seed=seed)[0].snapshot() for seed in range(12))
+        return sum(FEW_COLLISIONS in snapshot.warnings for snapshot in runs)
+
+    both = warned()
+    monkeypatch.setattr(scale, "path_rate", lambda pool, weights: pool.uncertain(0))
+    assert both >= warned() > 6
+
+
+@pytest.mark.parametrize(("ties", "is_used"), [("any", False), ("mutual", True)])
+def test_counts_that_are_a_yardstick_take_the_place_of_the_paths(monkeypatch, ties, is_used):
+    def edges():
+        conditions = Conditions(api="bluesky", ties=ties)
+        return finished(follows(4000, 0), conditions, budget=700)[0].snapshot().estimates["edges"]
+
+    both = edges()
+    monkeypatch.setattr(scale, "path_rate", lambda pool, weights: pool.uncertain(0))
+    assert both.value > 0
+    assert (edges() != both) == is_used

@@ -12,15 +12,18 @@ import numpy as np
 _Value = TypeVar("_Value", int, bool, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# A call between kernels copies and counts a reference to every array, which inlining spares.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
+
 
 def kernel(function: _Function) -> _Function:
     """Compile at the first call, and keep the machine code for later processes if possible."""
     # numba notices a change to a kernel's own file only, not to the kernels and constants it uses.
     function.__qualname__ += f"_{_checksum(function.__module__.rpartition('.')[0]):08x}"
     try:
-        return cast(_Function, numba.njit(function, cache=True, error_model="numpy"))
+        return cast(_Function, numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return cast(_Function, numba.njit(function, error_model="numpy"))
+        return cast(_Function, numba.njit(function, **_OPTIONS))
 
 
 def constant(value: _Value) -> _Value:

@@ -14,13 +14,17 @@ import numpy as np
 from ..arrays import Bools, Ints, grown
 from ..compiling import kernel
 
-# Places in `Namers.blocks`: the room used, and from there on the free blocks of each size.
-USED, _FREE = 0, 1
+# Places in `Namers.blocks`: the room used, the words of a row of bits that are in use, and from
+# there on the free blocks of each size.
+USED, _HUB_WORDS, _FREE = range(3)
 _BLOCK_SIZES = 32
 # A binary search costs about as much as scanning this many namers.
 _SCANS_PER_SEARCH = 16
 # A row of bits fills nine cache lines. With a power of two, rows would evict each other.
 HUB_SLOTS, NO_SLOT = 9 * 512, 0
+# Beyond this many cells, `slots` outgrows the processor's cache.
+_CACHED_CELLS, _CELLS_IN_A_LINE = 1 << 20, 16
+PREFETCHED, _PREFETCHED_LINES = 32, 6
 # numba checks a signed index for wrapping round, which doubles the cost of these loops.
 _UNSIGNED: Any = np.uint64
 
@@ -29,7 +33,8 @@ class Namers(NamedTuple):
     """`slots` holds each account's namers in a block whose size is a power of two.
 
     `nodes`, `is_marked` and `hub_bits` are by slot, and nothing is marked between calls. `shared`
-    is room for the result of `shared_namers`.
+    is room for the result of `shared_namers`. `marked_bits` has the marked slots' rows of bits,
+    transposed: the rows lie far apart in memory, and each hub on a list needs a word of every one.
     """
 
     slots: Ints
@@ -38,36 +43,65 @@ class Namers(NamedTuple):
     is_marked: Bools
     shared: Ints
     hub_bits: Ints
+    marked_bits: Ints
 
 
 def no_namers() -> Namers:
-    slots, blocks = np.zeros(1 << 16, np.uint32), np.zeros(_BLOCK_SIZES, np.int64)
+    slots, blocks = np.zeros(1 << 16, np.uint32), np.zeros(_FREE + _BLOCK_SIZES, np.int64)
     nodes, shared = np.zeros(0, np.uint32), np.zeros(0, np.uint32)
-    return Namers(slots, blocks, nodes, np.zeros(0, np.bool_), shared, np.zeros((0, 0), np.uint8))
+    bits = np.zeros((0, 0), np.uint64), np.zeros(0, np.uint64)
+    return Namers(slots, blocks, nodes, np.zeros(0, np.bool_), shared, *bits)
 
 
 def with_room(namers: Namers, listed: int) -> Namers:
     """The same namers, with room for this many listed accounts."""
     nodes, is_marked = grown(namers.nodes, listed), grown(namers.is_marked, listed)
     shared, hub_bits = grown(namers.shared, listed + 1), grown(namers.hub_bits, listed)
-    return namers._replace(nodes=nodes, is_marked=is_marked, shared=shared, hub_bits=hub_bits)
+    return _with_bits(namers._replace(nodes=nodes, is_marked=is_marked, shared=shared), hub_bits)
 
 
 def with_hub_slots(namers: Namers) -> Namers:
-    return namers._replace(hub_bits=np.zeros((len(namers.hub_bits), HUB_SLOTS // 8), np.uint8))
+    return _with_bits(namers, np.zeros((len(namers.hub_bits), HUB_SLOTS // 64), np.uint64))
+
+
+def _with_bits(namers: Namers, hub_bits: Ints) -> Namers:
+    return namers._replace(hub_bits=hub_bits, marked_bits=np.zeros(hub_bits.size, np.uint64))
 
 
 @kernel
 def give_hub_slot(namers: Namers, account: Any, hub_slot: int) -> None:
     account["hub_slot"] = hub_slot
+    namers.blocks[_HUB_WORDS] = max(namers.blocks[_HUB_WORDS], hub_slot // 64 + 1)
     for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
-        namers.hub_bits[namers.slots[at], hub_slot >> 3] |= 1 << (hub_slot & 7)
+        namers.hub_bits[namers.slots[at], hub_slot >> 6] |= _UNSIGNED(1) << _UNSIGNED(hub_slot & 63)
 
 
 @kernel
 def mark_namers(namers: Namers, account: Any, mark: bool) -> None:
-    for at in range(account["namers_at"], account["namers_at"] + account["namer_count"]):
-        namers.is_marked[namers.slots[at]] = mark
+    first, count = _UNSIGNED(account["namers_at"]), _UNSIGNED(account["namer_count"])
+    words = _UNSIGNED(namers.blocks[_HUB_WORDS] * mark)
+    for at in range(count):
+        slot = namers.slots[first + at]
+        namers.is_marked[slot] = mark
+        for word in range(words):
+            namers.marked_bits[word * count + at] = namers.hub_bits[slot, word]
+
+
+@kernel
+def prefetch_namers(namers: Namers, accounts: Any, entries: Ints, place: int) -> None:
+    """Read the first namers of the `PREFETCHED` entries from this place on. With no branch to wait
+    for, these reads from memory overlap, which those of `shared_namers` cannot."""
+    if namers.blocks[USED] < _CACHED_CELLS:
+        return
+    total = 0
+    for at in range(place, min(place + PREFETCHED, len(entries))):
+        account = accounts[entries[at]]
+        last = max(account["namer_count"] - 1, 0)
+        for line in range(_PREFETCHED_LINES):
+            offset = min(line * _CELLS_IN_A_LINE, last)
+            total += namers.slots[_UNSIGNED(account["namers_at"] + offset)]
+    # Without a use, the compiler would drop the reads.
+    namers.shared[0] = total
 
 
 @kernel
@@ -80,10 +114,10 @@ def shared_namers(namers: Namers, marked: Any, other: Any) -> int:
     own, first = _UNSIGNED(marked["namers_at"]), _UNSIGNED(other["namers_at"])
     count, length = _UNSIGNED(marked["namer_count"]), _UNSIGNED(other["namer_count"])
     if other["hub_slot"] != NO_SLOT and count < length:
-        byte, bit = _UNSIGNED(other["hub_slot"] >> 3), _UNSIGNED(other["hub_slot"] & 7)
-        for at in range(own, own + count):
-            shared[found] = slots[at]
-            found += _UNSIGNED(namers.hub_bits[slots[at], byte]) >> bit & _UNSIGNED(1)
+        words, bit = _UNSIGNED(other["hub_slot"] >> 6) * count, _UNSIGNED(other["hub_slot"] & 63)
+        for at in range(count):
+            shared[found] = slots[own + at]
+            found += namers.marked_bits[words + at] >> bit & _UNSIGNED(1)
         return int(np.int64(found))
     if length <= _SCANS_PER_SEARCH * count:
         for at in range(first, first + length):
@@ -130,4 +164,4 @@ def append_namer(namers: Namers, accounts: Any, entries: Ints, slot: int) -> Non
         slots[account["namers_at"] + count] = slot
         account["namer_count"] += 1
         if hub_slot != NO_SLOT:
-            hub_bits[slot, hub_slot >> 3] |= 1 << (hub_slot & 7)
+            hub_bits[slot, hub_slot >> 6] |= _UNSIGNED(1) << _UNSIGNED(hub_slot & 63)

@@ -1,6 +1,5 @@
 """One request and its response, within a deadline and a size."""
 
-import asyncio
 import time
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import httpx
 
 from . import decoding
 from .credentials import Credentials
+from .deadline import deadline
 from .environment import PROXY_LOGIN, local_cause, open_client, through_proxy
 from .errors import Obstructed, Unavailable
 from .limits import MAX_RESPONSE_BYTES
@@ -66,7 +66,7 @@ class HttpTransport:
     async def send(self, request: Request) -> Received:
         began, root = time.monotonic(), self._service.root
         try:
-            async with asyncio.timeout(self._timeout), self._stream(request) as response:
+            async with deadline(self._timeout), self._stream(request) as response:
                 headers = dict(response.headers.items())
                 now = self._clock.read(headers.get("date"), time.time())
                 data = await self._read(response)

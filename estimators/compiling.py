@@ -1,13 +1,15 @@
 """Compiled kernels, for the loops that numpy cannot do. Installing needs no compiler."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib import resources
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 _Value = TypeVar("_Value", int, bool, float)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -29,6 +31,24 @@ def kernel(function: _Function) -> _Function:
 def constant(value: _Value) -> _Value:
     """A constant to pass between kernels. For a plain one, numba compiles the callee once more."""
     return cast(_Value, np.array(value)[()])
+
+
+@contextmanager
+def watch_compiling(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` whenever a function must be compiled, since no machine code was kept."""
+    with event.install_listener("numba:compile", _Listener(notify)):
+        yield
+
+
+class _Listener(event.Listener):
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._notify = notify
+
+    def on_start(self, _: event.Event) -> None:
+        self._notify()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
 
 
 @cache

@@ -16,8 +16,10 @@ from walkcount._display.outline import TRIANGLES, WEDGES, WHOLE, Section, sectio
 from walkcount._display.progress import Log, terminal
 from walkcount._display.result import Progress, Result
 from walkcount._display.text import WIDTH, Line, styled, table_lines
+from walkcount._estimators.compiling import watch_compiling
 from walkcount._terminal import printable
 
+COMPILING = "compiling the estimator, which takes about half a minute after an install"
 _REDRAWS_PER_SECOND = 2
 _BAR_CELLS = 24
 _LOGGED_ESTIMATES = 8
@@ -32,16 +34,19 @@ def live_display() -> Iterator[Callable[[Progress], None]]:
     """Yield an `on_progress` callback that shows a crawl on standard error."""
     if console := terminal():
         screen = _Screen(console)
-        with Live(
+        live = Live(
             console=console,
             get_renderable=screen.draw,
             refresh_per_second=_REDRAWS_PER_SECOND,
             transient=True,
             redirect_stdout=False,
-        ):
+        )
+        with live, watch_compiling(screen.note_compiling):
             yield screen.update
     else:
-        yield _CrawlLog().update
+        log = _CrawlLog()
+        with watch_compiling(log.note_compiling):
+            yield log.update
 
 
 class _Screen:
@@ -50,16 +55,21 @@ class _Screen:
     def __init__(self, console: Console) -> None:
         self._console = console
         self._latest: tuple[Progress, float] | None = None
+        self._is_compiling = False
 
     def update(self, progress: Progress) -> None:
-        self._latest = progress, monotonic()
+        self._latest, self._is_compiling = (progress, monotonic()), False
+
+    def note_compiling(self) -> None:
+        self._is_compiling = True
 
     def draw(self) -> Text:
-        if self._latest is None:
-            return Text("Starting", "dim")
-        progress, received = self._latest
-        lines = screen_lines(progress, monotonic() - received, self._console.height - 1)
-        text = styled(lines, self._console)
+        lines, notes = [Line("Starting", "dim")], [Line(COMPILING, "yellow")] * self._is_compiling
+        if self._latest:
+            progress, received = self._latest
+            height = self._console.height - 1 - len(notes)
+            lines = screen_lines(progress, monotonic() - received, height)
+        text = styled(lines + notes, self._console)
         # On a narrow terminal, wrapped rows would push the status off the screen.
         text.no_wrap, text.overflow = True, "ellipsis"
         return text
@@ -69,6 +79,12 @@ class _CrawlLog:
     def __init__(self) -> None:
         self._log = Log()
         self._announced_until = -math.inf
+        self._has_noted_compiling = False
+
+    def note_compiling(self) -> None:
+        if self._log.is_due and not self._has_noted_compiling:
+            self._has_noted_compiling = True
+            self._log.write(COMPILING)
 
     def update(self, progress: Progress) -> None:
         wait_ends = monotonic() + progress.wait_seconds

@@ -3,10 +3,11 @@ from dataclasses import replace
 from datetime import datetime
 from types import SimpleNamespace
 
+import numba
 import pytest
 
 from tests.walkcount.display.samples import CORE, group_estimates, result_of
-from walkcount._display.live import live_display, log_line, screen_lines
+from walkcount._display.live import COMPILING, live_display, log_line, screen_lines
 from walkcount._display.progress import progress_bar
 from walkcount._display.result import Progress
 from walkcount._estimators.estimates import Estimate
@@ -110,6 +111,29 @@ def test_a_log_announces_each_long_wait_once(clock, capsys):
         "waiting 1 min",
     ]
     assert "\x1b" not in err
+
+
+def compile_something():
+    numba.njit(lambda: 0)()
+
+
+def test_a_log_says_once_that_it_is_compiling_if_that_proves_slow(clock, capsys):
+    with live_display():
+        for clock.now in (1, 6, 20):
+            compile_something()
+    assert capsys.readouterr().err == f"[6 s] {COMPILING}\n"
+
+
+@pytest.mark.parametrize("goes_on", [False, True])
+def test_a_terminal_says_that_it_is_compiling_until_the_crawl_goes_on(monkeypatch, goes_on):
+    terminal = attach_terminal(monkeypatch)
+    with live_display() as update:
+        update(RUNNING)
+        compile_something()
+        if goes_on:
+            update(RUNNING)
+    last_frame = terminal.getvalue().rpartition("2,000 of 5,000 calls")[2]
+    assert (COMPILING in last_frame) != goes_on
 
 
 def test_a_bar_in_a_log_is_silent_until_the_job_proves_slow(monkeypatch, clock):

@@ -60,7 +60,7 @@ class ProgressReporter:
     ) -> None:
         self._on_progress, self._mapper, self._rules = on_progress, mapper, rules
         self._budget, self._limit = budget, limit
-        self._next_report = self._next_estimate = 0.0
+        self._next_report = self._next_estimate = self._last_took = 0.0
         self._result: Result | None = None
         self._goal: int | None = None
         self._samples: deque[tuple[float, int]] = deque(maxlen=_RATE_SAMPLES)
@@ -76,7 +76,10 @@ class ProgressReporter:
         if self._result is None or now >= self._next_estimate:
             self._result = self._mapper.result(StopReason.RUNNING, calls)
             self._goal = self._forecast(calls.total)
-            self._next_estimate = now + _REST_PER_ESTIMATE * (time.monotonic() - now)
+            # One slow estimate may only have been compiling, so the quicker of two sets the pause.
+            took = time.monotonic() - now
+            self._next_estimate = now + _REST_PER_ESTIMATE * min(took, self._last_took)
+            self._last_took = took
         rate = self._rate(now, calls.total)
         to_go = None if self._goal is None else max(0, self._goal - calls.total)
         wait = self._budget.waits.longest

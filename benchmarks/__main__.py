@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.pages import rewrite
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "figures.md"
-WITHOUT_DATA = ("service", "scaling", "reading", "quota", "loading", "soak")
+WITHOUT_DATA = ("service", "divided", "scaling", "reading", "quota", "loading", "soak")
 WITH_DATA = (
     "accuracy",
     "intervals",

@@ -35,6 +35,13 @@ YARDSTICKS_DISAGREE = ResultWarning(
     "for the network. The counts may include many accounts that no list shows, or the walk may "
     "have missed a part. Run again with a larger --budget, and compare with another --start.",
 )
+UNREACHED_HUBS = ResultWarning(
+    "unreached_hubs",
+    "Samples of hubs' lists led to hubs that none of the walked accounts is tied to, although "
+    "their counts say that many should be. They probably belong to a community that the walk has "
+    "not entered, so the counts are too low. Run again with a larger --budget or --hub-degree, and "
+    "compare with a run whose --start is in another community.",
+)
 ONLY_HUBS_AHEAD = ResultWarning(
     "only_hubs_ahead",
     "Every way on leads through a hub, so the calls go to reading hubs' lists, and the figures "

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..delta_method import ValueWithErrors
 from ..estimates import ResultWarning
-from ..warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING, YARDSTICKS_DISAGREE
+from ..warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING, UNREACHED_HUBS, YARDSTICKS_DISAGREE
 from . import columns as c
 from .returns import excess_returns, slowness_of
 from .scale import batch_weights, cut_rate
@@ -29,6 +29,8 @@ _FEW_COLLISIONS_ERROR = 0.2
 _DRIFT_ERRORS, _DISAGREEMENT = 8.0, 7.0
 _FEWEST_TOURS_TO_COMPARE = 5
 _OUTGROWN_ERRORS, _ROUNDING_SHARE = 3, 0.005
+# Few of a community's hubs are met from outside it, so they understate its share many times over.
+_UNREACHED_SHARE = 0.005
 
 
 class Mixing(NamedTuple):
@@ -91,6 +93,7 @@ def walk_warnings(totals: Totals, mixing: Mixing) -> list[ResultWarning]:
         (SLOW_MIXING, mixing.is_trapped),
         (DRIFTING, _drift(totals) > _DRIFT_ERRORS or _is_outgrown(totals)),
         (YARDSTICKS_DISAGREE, totals.scale.disagreement > _DISAGREEMENT),
+        (UNREACHED_HUBS, totals.hubs and totals.hubs.unreached_share > _UNREACHED_SHARE),
     )
     return [warning for warning, holds in found if holds]
 

@@ -13,11 +13,15 @@ from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
 
-LARGE, SMALL, TIGHT_NODES = 2_000_000, 200_000, 500_000
+LARGE, SMALL, TIGHT_NODES, LANGUAGES_NODES = 2_000_000, 200_000, 500_000, 1_000_000
 BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03}
 # Most follows stay within 2,000 accounts, and nobody is followed by over 1% of the network.
 TIGHT = Recipe(
     (Scope(60, 0.35, 0.5, 0.7), Scope(2000, 0.5, 0.8, 0.5), Scope(None, 0.15, 0.8, 0.1)), 0.01
+)
+# About ten communities with celebrities of their own, and 3% of the follows between them.
+LANGUAGES = Recipe(
+    (Scope(100, 0.15, 0.6, 0.6), Scope(80_000, 0.82, 1.0, 0.25), Scope(None, 0.03, 1.0, 0.1))
 )
 _HEADER = ("Network", "Calls", "Runs", *CORE_QUANTITIES, "Coverage", "Worst", "Warned")
 
@@ -41,6 +45,8 @@ def _generated() -> Iterator[list[object]]:
     yield from _rows("200,000 accounts", follows(SMALL, 0), (2000, 10_000), 30, **BLUESKY)
     tight = follows(TIGHT_NODES, 0, TIGHT)
     yield from _rows("500,000, tight communities", tight, (2000, 10_000), 60, **BLUESKY)
+    languages = follows(LANGUAGES_NODES, 1, LANGUAGES)
+    yield from _rows("1M, about ten languages", languages, (2000, 10_000, 36_000), 30, **BLUESKY)
 
 
 def _real(data: Path) -> Iterator[list[object]]:

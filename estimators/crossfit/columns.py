@@ -51,6 +51,8 @@ DIRECTED_TIES, MUTUAL_TIES = next(_place), next(_place)
 
 # Yardsticks: the counts of some accounts, and the follows that walkable accounts share with them.
 HUB_COUNTS, HUB_FOLLOWS, ORDINARY_FOLLOWS = (next(_place) for _ in range(3))
+# The follows that walkable accounts share with any hub, whether or not it is a yardstick.
+ANY_HUB_FOLLOWS = next(_place)
 SIZE_CLASSES = 4
 ORDINARY_COUNTS = _several(SIZE_CLASSES)
 # Scores only, by size class: visited accounts' counts, and their follows with walkable accounts.

@@ -12,6 +12,7 @@ from .hub_sums import HubSums
 from .hub_ties import HubTies
 from .known_part import OUTSIDE
 from .list_samples import has_large_samples, largest_small_size
+from .named_hubs import HubWeights
 from .pattern_table import NODE, TRIANGLE, WEDGE
 from .samples import HubSample, SmallAccount, Survey, Visit
 from .tally import Tally
@@ -25,6 +26,7 @@ class CountScores:
         self._fetched, self._counts, self._tally = fetched, fetched.counts, tally
         self.ties = HubTies(fetched, tally)
         self.hubs = HubSums(fetched, tally, self.ties)
+        self.hub_weights = HubWeights(fetched.counts, tally)
         self._weighs_visits = has_large_samples(fetched)
         self._yardsticks, self._yardstick_size = Yardsticks(fetched.counts, tally), 0
         self._residuals: dict[int, Floats] = {}
@@ -55,6 +57,7 @@ class CountScores:
             per_pair = float(self._tally.part.by_slot[self._tally.listed - 1]["per_pair"])
             self._add_hubs(self._tally.part.row, node, hubs, 1.0, per_pair)
             self.pair_variance += hubs.pair_variance
+            self.hub_weights.add(hubs)
 
     def begin_visit(self, step: TourStep) -> tuple[float, float]:
         """How many visits the step counts as, and its account's own share in means over accounts.
@@ -89,10 +92,14 @@ class CountScores:
             self.leaves_per_step = 1 + min(visit.small_rate, self._counts.prices.profile_batch)
 
     def _follows(self, node: int) -> Floats:
-        """How many entries of the account's lists each of its ties makes."""
-        directions = self._fetched.directions.get(node)
-        if directions is None or self._counts.prices.lists == 1:
+        if (directions := self._fetched.directions.get(node)) is None:
             return np.ones(len(self._fetched.lists[node]))
+        return self._follows_of(directions)
+
+    def _follows_of(self, directions: Ints) -> Floats:
+        """How many entries of an account's lists each of these ties makes."""
+        if self._counts.prices.lists == 1:
+            return np.ones(len(directions))
         return np.asarray(1.0 + (directions == MUTUAL))
 
     def _add_hubs(
@@ -110,6 +117,7 @@ class CountScores:
         weights, degree = weight * sample.weights, len(self._fetched.lists[node])
         self.ties.add_by_size(row, sample.hubs, sample.directions, weights)
         self.ties.add(row, degree, sample.hubs, sample.directions, weights)
+        row[c.ANY_HUB_FOLLOWS] += weights @ self._follows_of(sample.directions)
         if self._tally.groups:
             self._add_hub_wedges(row, node, sample.hubs, weights * counts.sizes[sample.hubs])
 

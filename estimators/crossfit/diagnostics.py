@@ -27,6 +27,8 @@ _LISTS_TO_A_COMMUNITY, _TRAPPED_SHARE = 4, 0.03
 # A scale this uncertain rests on a few large hits, and so its error is itself understated.
 _FEW_COLLISIONS_ERROR = 0.2
 _DRIFT_ERRORS, _DISAGREEMENT = 8.0, 7.0
+# Beyond this, a third of the network is taken on trust to be like the rest.
+_LARGE_CORRECTION = 1.5
 _FEWEST_TOURS_TO_COMPARE = 5
 _OUTGROWN_ERRORS, _ROUNDING_SHARE = 3, 0.005
 # Few of a community's hubs are met from outside it, so they understate its share many times over.
@@ -92,8 +94,8 @@ def walk_warnings(totals: Totals, mixing: Mixing) -> list[ResultWarning]:
         (FEW_COLLISIONS, _has_few_collisions(totals)),
         (SLOW_MIXING, mixing.is_trapped),
         (DRIFTING, _drift(totals) > _DRIFT_ERRORS or _is_outgrown(totals)),
-        (YARDSTICKS_DISAGREE, totals.scale.disagreement > _DISAGREEMENT),
-        (UNREACHED_HUBS, totals.hubs and totals.hubs.unreached_share > _UNREACHED_SHARE),
+        (YARDSTICKS_DISAGREE, _yardsticks_disagree(totals)),
+        (UNREACHED_HUBS, totals.hubs and totals.hubs.named.unreached > _UNREACHED_SHARE),
     )
     return [warning for warning, holds in found if holds]
 
@@ -105,6 +107,10 @@ def _has_few_collisions(totals: Totals) -> bool:
     if totals.uses_paths and _FEW_COLLISIONS_ERROR / 2 < error <= _FEW_COLLISIONS_ERROR:
         error = _relative_error(totals, cut_rate(totals.pool, batch_weights(totals.pool)))
     return error > _FEW_COLLISIONS_ERROR
+
+
+def _yardsticks_disagree(totals: Totals) -> bool:
+    return totals.scale.disagreement > _DISAGREEMENT or totals.bias_correction > _LARGE_CORRECTION
 
 
 def _relative_error(totals: Totals, found: ValueWithErrors) -> float:

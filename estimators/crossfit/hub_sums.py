@@ -74,9 +74,6 @@ class HubSums:
     def met(self) -> MetHubs:
         return MetHubs(self._counts, self._met, self._repeats)
 
-    def namer_counts(self, met: MetHubs) -> Ints:
-        return np.asarray(self._tally.namer_counts[met.hubs])
-
     def among_hubs(self, met: MetHubs) -> tuple[Floats, Floats, float]:
         """The sums over the ties and triangles among hubs, their standard errors, and what one
         more triangle in the panel would add."""

@@ -14,8 +14,6 @@ from .pooling import Pool, Source
 _PARTIAL_PAGES_ERROR = 0.5
 # Where counts only bound a hub's ties, hubs differ in how nearly, and one ratio hides that.
 _HUB_DEGREES_ERROR = 0.15
-# A hub that this many of the core's lists should name is seldom on none of them by chance.
-_EXPECTED_NAMERS = 10
 
 
 class HubTotals:
@@ -28,6 +26,7 @@ class HubTotals:
         self._nodes_column = nodes_column
         self.met = met = scores.hubs.met()
         self._hubs, self._chances = met.hubs, met.chances
+        self.named = scores.hub_weights.named(met.hubs)
         self._among, self._among_errors, self._one_triangle = scores.hubs.among_hubs(met)
         behind = scores.hubs.behind_hubs(met)
         self._behind, self._behind_errors, self._partial, self._one_behind = behind
@@ -39,7 +38,6 @@ class HubTotals:
         )
         self.readable = pool.score_sum(c.VISITED_READABLE) / pool.score_sum(c.VISITED_TIES)
         self._sizes = counts.sizes[self._hubs].astype(np.float64)
-        self._namers = scores.hubs.namer_counts(met)
 
     @property
     def count(self) -> float:
@@ -66,17 +64,6 @@ class HubTotals:
         # Twice the stale and hidden share seen elsewhere, which this one hub need not match.
         share = max(0.0, 2 * min(1.0, self.freshness.value * self.readable.value) - 1)
         return float(self._counts.counts[self._hubs].max() * share)
-
-    @property
-    def unreached_share(self) -> float:
-        """Of the follows of the hubs met, the share at hubs that the core should name and does not.
-
-        Where counts only bound a hub's ties, they do not say how many lists should name it.
-        """
-        if not self._counts.give_degrees or not (total := self._sizes.sum()):
-            return 0.0
-        expected = self._sizes * (self._namers.sum() / total)
-        return float(self._sizes[(self._namers == 0) & (expected > _EXPECTED_NAMERS)].sum() / total)
 
     def behind(self, column: int) -> ValueWithErrors:
         """A sum over the accounts behind hubs. Its error allows for one more to have been found."""

@@ -31,6 +31,7 @@ class Source(IntEnum):
     YARDSTICKS_DISAGREE = 8
     KNOWN_TOTALS = 9
     NODES = 10
+    BIAS_CORRECTION = 11
 
 
 class Pool:

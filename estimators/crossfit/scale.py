@@ -61,7 +61,7 @@ def path_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
 def hub_rate(pool: Pool, weights: Floats, walkable_share: ValueWithErrors) -> ValueWithErrors:
     """`walkable_share` of the hubs' counts stands for follows with walkable accounts."""
     expected = pool.known_sum(c.HUB_COUNTS, weights) * walkable_share
-    return _rate(pool, weights, c.HUB_FOLLOWS, expected)
+    return yardstick_rate(pool, weights, c.HUB_FOLLOWS, expected)
 
 
 def ordinary_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
@@ -73,10 +73,12 @@ def ordinary_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
         share = follows[at] / counts[at] if counts[at].value else overall
         expected += pool.known_sum(c.ORDINARY_COUNTS + at, weights) * share
     expected *= pool.uncertain(1, {Source.ORDINARY_YARDSTICK: _ORDINARY_MISMATCH})
-    return _rate(pool, weights, c.ORDINARY_FOLLOWS, expected)
+    return yardstick_rate(pool, weights, c.ORDINARY_FOLLOWS, expected)
 
 
-def _rate(pool: Pool, weights: Floats, column: int, expected: ValueWithErrors) -> ValueWithErrors:
+def yardstick_rate(
+    pool: Pool, weights: Floats, column: int, expected: ValueWithErrors
+) -> ValueWithErrors:
     return pool.score_sum(column, weights) / (expected - pool.known_sum(column, weights))
 
 

@@ -13,6 +13,7 @@ from .hub_totals import HubTotals
 from .pattern_table import TRIANGLE, WEDGE
 from .pooling import Pool, Source
 from .scale import Scale, batch_weights, combined, core_rate, cut_rate, hub_rate, ordinary_rate
+from .scale_bias import bias_correction
 from .scorer import Scorer
 from .variance import Variances
 
@@ -51,6 +52,7 @@ class Totals:
     leaves_per_step: float = 1.0
     uses_counts: bool = False
     hubs: HubTotals | None = None
+    bias_correction: float = 1.0
 
 
 def has_enough_steps(scorer: Scorer, batches: int) -> bool:
@@ -76,6 +78,10 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)
     patterns, means = walked.patterns(), walked.means()
+    if factor := hubs and bias_correction(scale.entries, pool, hubs, variances):
+        # The communities not entered are taken to be like the others, so ratios stay as they are.
+        patterns = [total * factor for total in patterns]
+        means = {column: total * factor for column, total in means.items()}
     patterns, tie_sums = patterns[: len(names)], patterns[len(names) :]
     if hubs:
         _add_hubs(scorer, pool, hubs, patterns, means)
@@ -101,6 +107,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     if hubs and scorer.counts:
         totals.least_nodes, totals.leaves_per_step = hubs.least_nodes, scorer.counts.leaves_per_step
         totals.uses_counts, totals.hubs = True, hubs
+        totals.bias_correction = factor.value if factor else 1.0
     return totals
 
 

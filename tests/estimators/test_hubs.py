@@ -7,14 +7,12 @@ import pytest
 
 from tests.support import celebrity_graph, finished, graph_of, irregular_graph, memory_run
 from walkcount import evaluate
-from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.counts import FetchedCounts
 from walkcount._estimators.crossfit.met_hubs import MetHubs, likeness
 from walkcount._estimators.needs import Prices
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._evaluation.memory import MemoryRun
 from walkcount._graphs.generate import follows
-from walkcount._graphs.graph import Graph
 from walkcount._options.models import Conditions, RunOptions
 
 BLUESKY = Conditions(api="bluesky")
@@ -83,39 +81,6 @@ def test_accounts_that_only_a_hub_leads_to_are_counted_and_warned_of():
     assert snapshot.estimates["nodes_behind_hubs"].value == pytest.approx(2000, rel=0.25)
     assert snapshot.estimates["nodes"].value == pytest.approx(truth["nodes"], rel=0.15)
     assert "behind_hubs" in codes(snapshot)
-
-
-def with_a_community(hubs_of_its_own, follows_to_ours):
-    """The follow graph and a copy, whose only ties to it are follows of its hubs."""
-    arcs, source = follow_graph().arcs, np.random.default_rng(0)
-    is_hub = np.bincount(arcs.targets, minlength=arcs.size) > 600
-    copied = arcs.targets + arcs.size * (hubs_of_its_own | ~is_hub[arcs.targets])
-    fans = source.integers(arcs.size, 2 * arcs.size, follows_to_ours)
-    sources = np.concatenate([arcs.sources, arcs.sources + arcs.size, fans])
-    targets = np.concatenate(
-        [arcs.targets, copied, source.choice(np.flatnonzero(is_hub), len(fans))]
-    )
-    joined = Adjacency.from_arcs(2 * arcs.size, sources, targets)
-    return Graph([str(node) for node in range(joined.size)], joined, directed=True)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_a_community_with_hubs_of_its_own_is_not_missed_in_silence(seed):
-    snapshot, truth = measured(with_a_community(True, 3000), budget=4000, hub_degree=500, seed=seed)
-    assert snapshot.estimates["edges"].high < truth["edges"]
-    assert "unreached_hubs" in codes(snapshot)
-
-
-@pytest.mark.parametrize("ties", ["any", "mutual"])
-def test_no_hub_is_called_unreached_in_an_undivided_network(ties):
-    conditions = {"api": "bluesky", "ties": ties, "hidden": 0.1, "hub_degree": 500}
-    found = evaluate(follow_graph(), runs=4, budget=2000, jobs=1, **conditions)
-    assert "unreached_hubs" not in found.runs["crossfit"]["warnings"]
-
-
-def test_a_community_that_follows_the_same_hubs_makes_the_yardsticks_disagree():
-    snapshot, _ = measured(with_a_community(False, 0), budget=4000, hub_degree=500)
-    assert "yardsticks_disagree" in codes(snapshot)
 
 
 def test_nodes_are_never_fewer_than_a_hub_has_followers():

@@ -1,5 +1,6 @@
 """Spreading trials over this machine's cores or a Dask cluster. Either gives the same outcomes."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,6 +26,8 @@ def run_locally(
     if jobs == 1:
         yield from (run_trial(simulation, trial) for trial in trials)
         return
+    # loky takes a long run's memory for a leak and restarts the worker, which loses nothing.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", UserWarning, "loky")
     pool = loky.ProcessPoolExecutor(
         jobs, initializer=_start_worker, initargs=(simulation,), env=_ONE_THREAD
     )

@@ -145,7 +145,8 @@ class AccountEstimates:
         return t_quantile(self._variances.blocks - 1) * math.sqrt(variance)
 
     def _unlike(self, value: float) -> float:
-        return value * self._mixing.behind_bottlenecks
+        """The margin for the parts of the network that the walk has not entered."""
+        return value * (self._mixing.behind_bottlenecks + 1 - 1 / self._totals.bias_correction)
 
     def _count(self, share: Estimate, columns: list[int]) -> Estimate:
         return product(share, self.nodes, floor=float(self._sample.known[columns].sum()))

@@ -46,10 +46,10 @@ class HubWeights:
         self._sums[sample.hubs, 1] += sample.weights * (sample.weights - 1)
 
     def named(self, hubs: Ints) -> NamedHubs:
-        """Nothing where counts only bound a hub's ties, and so do not predict its namers."""
+        """Nothing where counts include other servers' accounts, and so do not predict namers."""
         self._sums = grown(self._sums, self._tally.size)
         weights, variances = self._sums[hubs].T
-        if not self._counts.give_degrees or not weights.any():
+        if not self._counts.prices.counts_local or not weights.any():
             return NamedHubs()
         sizes = np.maximum(self._counts.sizes[hubs], 1)
         namers = self._tally.namer_counts[hubs]

@@ -78,7 +78,10 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
         return None
     walked = _WalkedPart(scorer, pool, scale.entries)
     patterns, means = walked.patterns(), walked.means()
-    if factor := hubs and bias_correction(scale.entries, pool, hubs, variances):
+    factor = None
+    if hubs and counts.give_degrees:
+        factor = bias_correction(scale.entries, pool, hubs, variances)
+    if factor:
         # The communities not entered are taken to be like the others, so ratios stay as they are.
         patterns = [total * factor for total in patterns]
         means = {column: total * factor for column, total in means.items()}

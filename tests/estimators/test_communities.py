@@ -29,7 +29,7 @@ def named_hubs(rates, seed, chance=0.1):
     A hub's first count comes with this chance, and it is known on every list after that.
     """
     source, namers, is_met = np.random.default_rng(seed), np.zeros(400, int), np.zeros(400, bool)
-    counts = SimpleNamespace(sizes=SIZES, give_degrees=True)
+    counts = SimpleNamespace(sizes=SIZES, prices=SimpleNamespace(counts_local=True))
     weights = HubWeights(counts, SimpleNamespace(size=400, namer_counts=namers))
     for _ in range(200):
         listed = np.flatnonzero(source.random(400) < rates * SIZES)
@@ -56,17 +56,26 @@ def test_the_dispersion_says_in_how_many_of_four_communities_the_lists_lie(enter
     assert found.dispersion == pytest.approx(expected, rel=0.25, abs=0.02)
 
 
-def test_counts_are_not_far_too_low_where_a_walk_stays_in_few_communities(monkeypatch):
+@cache
+def languages():
     scopes = Scope(100, 0.15, 0.6, 0.6), Scope(3000, 0.83, 1.1, 0.2), Scope(None, 0.02, 1.1, 0.1)
-    graph = follows(60_000, 0, Recipe(scopes))
+    return follows(60_000, 0, Recipe(scopes))
 
-    def results():
-        found = evaluate(graph, runs=10, budget=2500, api="bluesky", hub_degree=500, jobs=1)
-        return found.results["crossfit"]
 
-    corrected = results()
+def on_languages(**conditions):
+    return evaluate(languages(), budget=2500, api="bluesky", hub_degree=500, jobs=1, **conditions)
+
+
+def test_mutual_ties_that_seldom_cross_communities_are_warned_of():
+    runs = on_languages(runs=5, ties="mutual").runs["crossfit"]
+    assert runs["warnings"]["unreached_hubs"] >= 4
+    assert runs["missed_unwarned"] == 0
+
+
+def test_counts_are_not_far_too_low_where_a_walk_stays_in_few_communities(monkeypatch):
+    corrected = on_languages(runs=10).results["crossfit"]
     monkeypatch.setattr("walkcount._estimators.crossfit.totals.bias_correction", lambda *_: None)
-    plain = results()
+    plain = on_languages(runs=10).results["crossfit"]
     for count in ("nodes", "edges", "triangles"):
         assert abs(corrected[count]["bias"]) < 0.1 < -plain[count]["bias"]
         assert corrected[count]["nrmse"] < 0.7 * plain[count]["nrmse"]

@@ -15,6 +15,7 @@ Theory of operation
 5. With counts, the walk goes round hubs and samples each list for them (`counting_walk`,
    `list_samples`, `count_scores`). Two more samples give the ties among hubs and the accounts
    behind them (`hub_surveys`, `hub_sums`, `hub_totals`), and `met_hubs` the hubs not yet met.
+   Hubs also show communities that the walk has not entered (`named_hubs`, `scale_bias`).
 6. Where it is unknown whether an account is readable, or in which group, a value is imputed, and
    the steps estimate observed minus imputed. This is a difference estimator (`tally`).
 7. Sums are kept in a bounded number of `batches`. A reading pools them and regresses out control

@@ -61,12 +61,14 @@ class AccountDraws:
         read, shares, counted = [], [], _rows([])
         if scored.visits:
             weight = scored.visits / len(self._fetched.lists[step.node])
-            read, shares = [(step.node, weight * scored.own_share)], [0.0]
+            read, shares = [(step.node, weight)], [0.0]
             if survey and survey.visit and self._scorer.counts:
+                sampled_share = self._scorer.counts.small.unnamed_share
+                read[0] = step.node, weight * (1 - sampled_share(step.node, survey.visit))
                 for small in survey.visit.small:
-                    share = self._scorer.counts.small_share(small.node, survey.visit)
-                    read.append((small.node, weight * share * small.weight / small.walkable))
-                    shares.append(small.walkable / self._counts.sizes[small.node])
+                    if share := sampled_share(small.node, survey.visit):
+                        read.append((small.node, weight * share * small.weight / small.walkable))
+                        shares.append(small.walkable / self._counts.sizes[small.node])
                 if most := self._sample_size(step.node):
                     shares[0], counted = self._counted(step.node, survey.visit, weight, most)
         pages = survey.pages if survey else []

@@ -55,6 +55,9 @@ HUB_COUNTS, HUB_FOLLOWS, ORDINARY_FOLLOWS = (next(_place) for _ in range(3))
 ANY_HUB_FOLLOWS = next(_place)
 SIZE_CLASSES = 4
 ORDINARY_COUNTS = _several(SIZE_CLASSES)
+# The same for the frontier, whose known parts are from a sample, and that sample's variance.
+FRONTIER_COUNTS = _several(SIZE_CLASSES)
+FRONTIER_FOLLOWS, FRONTIER_VARIANCE = next(_place), next(_place)
 # Scores only, by size class: visited accounts' counts, and their follows with walkable accounts.
 VISITED_COUNTS, VISITED_FOLLOWS = _several(SIZE_CLASSES), _several(SIZE_CLASSES)
 # Scores only: the entries on visited accounts' lists, their ties, and those that are readable.

@@ -8,13 +8,15 @@ from ..needs import MUTUAL
 from . import columns as c
 from .core import TourStep
 from .counted_entries import closed_entries, size_residuals
+from .frontier_yardstick import FrontierYardstick
 from .hub_sums import HubSums
 from .hub_ties import HubTies
 from .known_part import OUTSIDE
-from .list_samples import has_large_samples, largest_small_size
+from .list_samples import has_large_samples
 from .named_hubs import HubWeights
 from .pattern_table import NODE, TRIANGLE, WEDGE
-from .samples import HubSample, SmallAccount, Survey, Visit
+from .samples import HubSample, Survey, Visit
+from .small_scores import SmallScores
 from .tally import Tally
 from .yardsticks import Yardsticks, size_class
 
@@ -29,6 +31,8 @@ class CountScores:
         self.hub_weights = HubWeights(fetched.counts, tally)
         self._weighs_visits = has_large_samples(fetched)
         self._yardsticks, self._yardstick_size = Yardsticks(fetched.counts, tally), 0
+        self._frontier = FrontierYardstick(fetched.counts, tally)
+        self.small = SmallScores(fetched, tally)
         self._residuals: dict[int, Floats] = {}
         self._hub_ends: dict[int, dict[int, float]] = {}
         self.pair_variance, self.leaves_per_step = 0.0, 1.0
@@ -47,12 +51,16 @@ class CountScores:
             new = step.core.yardstick[self._yardstick_size : step.survey.yardstick_size]
             self._yardstick_size = step.survey.yardstick_size
             self._yardsticks.add(np.array(new))
+        self._frontier.update(step.size, step.survey.frontier)
         self.hubs.update(step.survey)
 
     def admit(self, node: int, hubs: HubSample | None) -> None:
         """Take in the list that the tally has just admitted."""
         self.ties.note_list(node)
-        self._yardsticks.admit(node, self._fetched.lists[node], self._follows(node))
+        entries, follows = self._fetched.lists[node], self._follows(node)
+        self._yardsticks.admit(node, entries, follows)
+        self._frontier.admit(entries, follows)
+        self.small.admit(node)
         if hubs is not None:
             per_pair = float(self._tally.part.by_slot[self._tally.listed - 1]["per_pair"])
             self._add_hubs(self._tally.part.row, node, hubs, 1.0, per_pair)
@@ -72,7 +80,7 @@ class CountScores:
         if self._weighs_visits:
             is_hub = self._counts.is_hub[step.drawn]
             visits = 0.0 if is_hub else degree / max(degree - float(visit.hubs.weights.sum()), 1)
-        return visits, 1 - self.small_share(step.node, visit)
+        return visits, self.small.visit_share(step, visit)
 
     def end_visit(self, step: TourStep, scores: Floats, visits: float, per_pair: float) -> None:
         if not step.survey or (visit := step.survey.visit) is None:
@@ -85,8 +93,8 @@ class CountScores:
             self._add_hubs(scores, step.node, visit.hubs, weight, per_pair)
             self._add_unnamed_hubs(scores, visit.hubs, weight)
             self._add_list_shares(scores, step.node, follows, visit, visits)
-            for small in visit.small:
-                self._add_small(scores, small, weight * self.small_share(small.node, visit))
+            self._frontier.score(scores, entries, follows, visit, weight)
+            self.small.score(scores, visit, weight)
             if self._weighs_visits:
                 self._add_size_residuals(scores, step, visit)
             self.leaves_per_step = 1 + min(visit.small_rate, self._counts.prices.profile_batch)
@@ -162,26 +170,6 @@ class CountScores:
         scores[c.VISITED_LENGTHS] += visits * fetched.lengths[node]
         scores[c.VISITED_TIES] += visits
         scores[c.VISITED_READABLE] += visits * (1 - unreadable / len(follows))
-
-    def small_share(self, node: int, visit: Visit) -> float:
-        """The share of an account that samples of small accounts stand for, rather than visits.
-
-        This is the balance heuristic of multiple importance sampling: each by its sampling rate.
-        """
-        size = int(self._counts.sizes[node])
-        is_unseen = not self._tally.namer_counts[node] and self._tally.status[node] == OUTSIDE
-        if not is_unseen or not 0 < size <= largest_small_size(self._fetched):
-            return 0.0
-        return visit.small_rate / (visit.small_rate + size)
-
-    def _add_small(self, scores: Floats, small: SmallAccount, weight: float) -> None:
-        weight *= small.weight / small.walkable
-        found = self._tally.patterns.sums(
-            NODE, np.array([weight]), self._tally.observed_codes[small.node]
-        )
-        scores[c.PATTERNS : c.PATTERNS + len(found)] += found
-        scores[c.BANDS + len(self._fetched.lists[small.node]).bit_length() - 1] += weight
-        scores[c.LOCAL_CLUSTERING] += weight * small.clustering
 
     def _add_size_residuals(self, scores: Floats, step: TourStep, visit: Visit) -> None:
         """A move's residuals go with the next visit, whose scores they predict."""

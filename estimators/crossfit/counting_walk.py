@@ -14,6 +14,7 @@ from ..needs import START, Asking, Fork, Need
 from ..rng import Rng
 from ..walks import NOBODY
 from .core import Core, TourStep, Wedge
+from .frontier_samples import FrontierSampler
 from .hub_surveys import HubSurveys
 from .list_samples import ListSampler
 from .reopening import reopen
@@ -30,7 +31,7 @@ _LEAST_HUB_LAG, _LEAST_ORDINARY_LAG = 4, 10
 
 
 class CountingWalker(Walker):
-    """Only one of a run's walkers is given the `surveys` of hubs, so that they come in order."""
+    """Only one walker samples the hubs and the frontier, so that those samples come in order."""
 
     def __init__(
         self,
@@ -41,9 +42,10 @@ class CountingWalker(Walker):
         number: int,
         sampler: ListSampler,
         surveys: HubSurveys | None,
+        frontier: FrontierSampler | None,
     ) -> None:
         super().__init__(fetched, core, drawn, rng, number)
-        self._sampler, self._surveys = sampler, surveys
+        self._sampler, self._surveys, self._frontier = sampler, surveys, frontier
         self._hubs_counted, self._others_counted = deque[_Counted](), deque[_Counted]()
 
     def walk(self) -> Walk[TourStep]:
@@ -105,6 +107,7 @@ class CountingWalker(Walker):
             if not visits:
                 branches.append(measure())
                 branches += self._surveys.due(self._rng) if self._surveys else []
+                branches += self._frontier.due(self._rng) if self._frontier else []
             yield Fork(branches)
             yield self._step(predecessor, node, drawn, core_size, None, visits[0])
             if self._can_walk_on(drawn):
@@ -165,6 +168,7 @@ class CountingWalker(Walker):
             visit,
             panel,
             pages,
+            self._frontier.collect() if self._frontier else [],
             len(core.yardstick),
             hubs_met,
             hub_repeats,

@@ -63,8 +63,9 @@ def _among(few: Ints, many: Ints) -> Ints:
 class ListSampler:
     """Shared by a run's walkers. `calls` is what their lists have cost, going by the counts."""
 
-    def __init__(self, fetched: FetchedGraph, core: Core) -> None:
+    def __init__(self, fetched: FetchedGraph, core: Core, samples_frontier: bool) -> None:
         self._fetched, self._counts, self._core = fetched, fetched.counts, core
+        self._samples_frontier = samples_frontier
         self.calls = 0.0
         self.hub_repeats = HubRepeats(fetched.counts, core)
         self._small_mass = 0.0
@@ -135,7 +136,8 @@ class ListSampler:
             branches.append(check_hubs())
         branches += [read_small(*chosen) for chosen in self._choose_small(node, sample, rate, rng)]
         yield Fork(branches)
-        return Visit(sample.places, sample.weights, self._core.hub_samples[node], small, rate)
+        hubs = self._core.hub_samples[node]
+        return Visit(sample.places, sample.weights, hubs, small, rate, self._samples_frontier)
 
     def hub_sample(
         self, node: int, places: Ints, weights: Floats, calls: float, rng: Rng
@@ -213,12 +215,17 @@ class ListSampler:
     def _choose_small(
         self, node: int, sample: ListSample, rate: float, rng: Rng
     ) -> list[tuple[int, float]]:
-        """Small entries that no core account names, each with the entries that it stands for."""
+        """Small entries outside the core, each with the entries that it stands for."""
         listed = self._fetched.lists[node]
         entries = listed[sample.places]
         sizes = self._counts.sizes[entries]
         is_small = (sizes > 0) & (sizes <= largest_small_size(self._fetched))
-        is_small &= ~self._counts.is_hub[entries] & ~self.named_by_core()[entries]
+        is_small &= ~self._counts.is_hub[entries]
+        if self._samples_frontier:
+            members = self._core.members
+            is_small[is_small] = [entry not in members for entry in entries[is_small].tolist()]
+        else:
+            is_small &= ~self.named_by_core()[entries]
         entries, weights = entries[is_small].tolist(), sample.weights[is_small]
         masses = weights / (len(listed) * sizes[is_small])
         self._small_mass += math.fsum(masses.tolist())

@@ -8,8 +8,9 @@ from ..rng import Rng
 from .core import Core, TourStep
 from .counting_walk import CountingWalker
 from .estimator import CrossFit
+from .frontier_samples import FrontierSampler
 from .hub_surveys import HubSurveys
-from .list_samples import ListSampler
+from .list_samples import ListSampler, has_large_samples
 from .walk import Walker
 from .walk_v2 import LaggedCore, jumping_walk
 
@@ -22,10 +23,18 @@ def _build(fetched: FetchedGraph, settings: Settings) -> tuple[Sequence[Walk[Tou
         lagged = LaggedCore(fetched, settings.walkers)
         walks = [jumping_walk(fetched, lagged, rng, at) for at, rng in enumerate(rngs)]
     elif uses_counts:
-        sampler = ListSampler(fetched, core)
-        surveys = [HubSurveys(fetched, sampler), *[None] * (len(rngs) - 1)]
+        sampler = ListSampler(fetched, core, samples_frontier=settings.version > 3)
+        has_frontier = (
+            settings.version > 3 and fetched.counts.give_degrees and has_large_samples(fetched)
+        )
+        first = (
+            HubSurveys(fetched, sampler),
+            FrontierSampler(fetched, core) if has_frontier else None,
+        )
         walks = [
-            CountingWalker(fetched, core, drawn, rng, at, sampler, surveys[at]).walk()
+            CountingWalker(
+                fetched, core, drawn, rng, at, sampler, *((None, None) if at else first)
+            ).walk()
             for at, rng in enumerate(rngs)
         ]
     else:
@@ -38,7 +47,7 @@ CROSSFIT = Method(
     "counts what the fetched lists show and estimates the rest; every quantity",
     "walkcount (the default)",
     _build,
-    version=3,
+    version=4,
     walkers=2,
     max_walkers=8,
     handles_unreadable=True,

@@ -32,6 +32,8 @@ class Source(IntEnum):
     KNOWN_TOTALS = 9
     NODES = 10
     BIAS_CORRECTION = 11
+    FRONTIER_SAMPLE = 12
+    SMALL_ACCOUNTS = 13
 
 
 class Pool:

@@ -47,6 +47,7 @@ class Visit(NamedTuple):
 
     The entries at `places` on its list have counts, and with their `weights` stand for the whole
     list. Its `small` neighbours were sampled at about `small_rate` over their size per entry.
+    Those that the core names were left out, unless it `samples_frontier`.
     """
 
     places: Ints
@@ -54,6 +55,18 @@ class Visit(NamedTuple):
     hubs: HubSample
     small: list[SmallAccount]
     small_rate: float
+    samples_frontier: bool
+
+
+class FrontierSample(NamedTuple):
+    """Accounts that the core has newly named, with their `weights` as a yardstick.
+
+    Each that has counts `stands_for` that many of them, and the others for 0.
+    """
+
+    nodes: Ints
+    weights: Floats
+    stands_for: Floats
 
 
 class PageSample(NamedTuple):
@@ -88,6 +101,7 @@ class Survey(NamedTuple):
     visit: Visit | None
     panel: list[PanelSample]
     pages: list[PageSample]
+    frontier: list[FrontierSample]
     yardstick_size: int
     hubs_met: int
     hub_repeats: float

@@ -3,7 +3,7 @@
 A yardstick is a set of accounts whose ties to the walkable part are known in number. The share of
 the steps' entries that lead to it is that number over the scale, as in the network scale-up method.
 The core is one yardstick, by its cut and by the paths of two ties that lead out of it. With counts,
-the hubs met are another, and the ordinary accounts counted a third.
+there are three more: the hubs met, the ordinary accounts counted, and the frontier.
 """
 
 from typing import NamedTuple
@@ -65,15 +65,35 @@ def hub_rate(pool: Pool, weights: Floats, walkable_share: ValueWithErrors) -> Va
 
 
 def ordinary_rate(pool: Pool, weights: Floats) -> ValueWithErrors:
+    expected = _walkable_follows(pool, weights, c.ORDINARY_COUNTS)
+    return yardstick_rate(pool, weights, c.ORDINARY_FOLLOWS, expected)
+
+
+def frontier_rate(pool: Pool) -> ValueWithErrors:
+    """Early batches weigh less, since their frontier lies near the walk and has few counts.
+
+    An error in the sample of counts stays in every later known part, so two batches' covariance is
+    the lesser of their variances.
+    """
+    weights = pool.ages
+    variances, times = pool.known[:, c.FRONTIER_VARIANCE] / pool.times, weights * pool.times
+    order = np.argsort(variances, kind="stable")
+    later = np.cumsum(times[order][::-1])[::-1]
+    error = np.sqrt(max(0.0, float(np.diff(variances[order], prepend=0) @ later**2)))
+    expected = _walkable_follows(pool, weights, c.FRONTIER_COUNTS)
+    expected += pool.uncertain(0, {Source.FRONTIER_SAMPLE: error})
+    return yardstick_rate(pool, weights, c.FRONTIER_FOLLOWS, expected)
+
+
+def _walkable_follows(pool: Pool, weights: Floats, first_column: int) -> ValueWithErrors:
     """Counts are turned into follows with walkable accounts as on visited accounts of like size."""
     counts = [pool.score_sum(c.VISITED_COUNTS + at) for at in range(c.SIZE_CLASSES)]
     follows = [pool.score_sum(c.VISITED_FOLLOWS + at) for at in range(c.SIZE_CLASSES)]
     expected, overall = pool.uncertain(0), sum(follows[1:], follows[0]) / sum(counts[1:], counts[0])
     for at in range(c.SIZE_CLASSES):
         share = follows[at] / counts[at] if counts[at].value else overall
-        expected += pool.known_sum(c.ORDINARY_COUNTS + at, weights) * share
-    expected *= pool.uncertain(1, {Source.ORDINARY_YARDSTICK: _ORDINARY_MISMATCH})
-    return yardstick_rate(pool, weights, c.ORDINARY_FOLLOWS, expected)
+        expected += pool.known_sum(first_column + at, weights) * share
+    return expected * pool.uncertain(1, {Source.ORDINARY_YARDSTICK: _ORDINARY_MISMATCH})
 
 
 def yardstick_rate(

@@ -27,7 +27,7 @@ _NO_FLAGS = np.zeros(0, dtype=np.bool_)
 class Scored(NamedTuple):
     """What a step came to. `cost` places it in a batch, and is None if it was not scored.
 
-    It stands for `time` steps and `visits` visits, and its account for `own_share` of itself.
+    It stands for `time` steps and `visits` visits.
     """
 
     admitted: list[int]
@@ -35,7 +35,6 @@ class Scored(NamedTuple):
     cost: int | None = None
     time: float = 0.0
     visits: float = 0.0
-    own_share: float = 1.0
 
     @property
     def begins_tour(self) -> bool:
@@ -90,6 +89,8 @@ class Scorer:
             )
         else:
             scored = Scored(admitted, is_new)
+        if self.counts:
+            self.counts.small.note(step)
         if self._fetched.unreadable or tally.groups:
             self._note_draw(step)
         elif tally.status.item(step.drawn) == OUTSIDE:
@@ -129,25 +130,25 @@ class Scorer:
         if self.tally.status.item(step.drawn) == OUTSIDE:
             self.tally.note_draw(step.node, step.drawn, step.drawn not in self._fetched.unreadable)
 
-    def _score(self, step: TourStep, batch: Floats) -> tuple[float, float, float]:
-        """Score the step, and give its time, its visits and its account's own share."""
+    def _score(self, step: TourStep, batch: Floats) -> tuple[float, float]:
+        """Score the step, and give its time and its visits."""
         tally, scores = self.tally, batch[c.SCORE]
         if step.wedge and (tally.groups or self._fetched.unreadable):
             # Its ends were outside when it was drawn, though they have joined the core since.
             self._correct_wedge(scores, step.wedge)
         if tally.status.item(step.node) == OUTSIDE:
-            visits, own_share = self._score_visit(step, batch)
-            return visits, visits, own_share
+            visits = self._score_visit(step, batch)
+            return visits, visits
         if tally.status.item(step.drawn) != OUTSIDE:
-            return 0.0, 0.0, 1.0
+            return 0.0, 0.0
         if not step.moved:
             status, code = tally.status_of(step.drawn), tally.observed_codes.item(step.drawn)
             score_unwalkable_exit(
                 tally.part, tally.patterns.table, scores, step.drawn, status, code
             )
-        return begin_tour(tally.part.row, batch[c.KNOWN], self._clocks[step.walker]), 0.0, 1.0
+        return begin_tour(tally.part.row, batch[c.KNOWN], self._clocks[step.walker]), 0.0
 
-    def _score_visit(self, step: TourStep, batch: Floats) -> tuple[float, float]:
+    def _score_visit(self, step: TourStep, batch: Floats) -> float:
         fetched, tally, counts, scores = self._fetched, self.tally, self.counts, batch[c.SCORE]
         entries, status = fetched.lists[step.node], tally.status_of(step.drawn)
         visits, own_share = counts.begin_visit(step) if counts else (1.0, 1.0)
@@ -176,7 +177,7 @@ class Scorer:
                 self._correct_wedge(scores, Wedge(step.predecessor, step.node, step.drawn, 1.0))
             if fetched.unreadable and not counts:
                 scores[c.LOCAL_CLUSTERING] += self._readable_less_full(step)
-        return visits, own_share
+        return visits
 
     def _correct_wedge(self, scores: Floats, wedge: Wedge) -> None:
         fetched, tally = self._fetched, self.tally

@@ -19,13 +19,18 @@ from .variance import Variances
 
 # On real graphs that a walk has been all over, the hubs' dispersion is up to about this.
 _USUAL_DISPERSION = 0.1
+# Among few hubs, one large importance weight raises both the dispersion and the second scale. So
+# the dispersion counts half when this many hubs have been met.
+_HALF_RELIABLE_HUBS = 30
 
 
 def bias_correction(
     scale: ValueWithErrors, pool: Pool, hubs: HubTotals, variances: Variances
 ) -> ValueWithErrors | None:
     """The factor by which the scale is low, if it seems to be."""
-    if (bias := _likely_bias(scale.value, pool, hubs.named.dispersion)) <= 0:
+    squared = len(hubs.met.hubs) ** 2
+    dispersion = hubs.named.dispersion * squared / (squared + _HALF_RELIABLE_HUBS**2)
+    if (bias := _likely_bias(scale.value, pool, dispersion)) <= 0:
         return None
     size = pool.uncertain(hubs.named.size, {Source.UNMET_HUBS: hubs.named.error})
     expected = pool.known_sum(c.TIME) * size * hubs.walkable_share

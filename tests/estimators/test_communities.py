@@ -6,10 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from tests.support import finished
+from tests.support import finished, pool_of
 from walkcount import evaluate
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.crossfit.named_hubs import HubWeights
+from walkcount._estimators.crossfit import columns as c
+from walkcount._estimators.crossfit.named_hubs import HubWeights, NamedHubs
+from walkcount._estimators.crossfit.scale_bias import bias_correction
+from walkcount._estimators.crossfit.variance import Variances
 from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
@@ -78,10 +81,28 @@ def test_counts_are_not_far_too_low_where_a_walk_stays_in_few_communities(monkey
     plain = on_languages(runs=10).results["crossfit"]
     for count in ("nodes", "edges", "triangles"):
         assert abs(corrected[count]["bias"]) < 0.1 < -plain[count]["bias"]
-        assert corrected[count]["nrmse"] < 0.7 * plain[count]["nrmse"]
+        assert corrected[count]["nrmse"] < plain[count]["nrmse"]
         assert corrected[count]["coverage"] > plain[count]["coverage"]
+    # Half the error of nodes is that of the mean degree, which the scale has no part in.
+    for count in ("edges", "triangles"):
+        assert corrected[count]["nrmse"] < 0.7 * plain[count]["nrmse"]
     clustering = corrected["avg_clustering"]["bias"]
     assert clustering == pytest.approx(plain["avg_clustering"]["bias"], abs=0.04)
+
+
+def test_a_dispersion_among_few_hubs_corrects_far_less_than_one_among_many():
+    pool = pool_of({(c.SCORE, c.ANY_HUB_FOLLOWS): np.full(50, 1.0)})
+
+    def factor(hubs_met):
+        hubs = SimpleNamespace(
+            named=NamedHubs(size=2000, error=600, dispersion=1.0),
+            met=SimpleNamespace(hubs=range(hubs_met)),
+            walkable_share=pool.uncertain(1),
+        )
+        return bias_correction(pool.uncertain(1000), pool, hubs, Variances(pool)).value
+
+    assert factor(20) < 1.2
+    assert factor(500) > 1.6
 
 
 def warnings_beside_a_copy(has_own_hubs, follows_of_our_hubs, seed=0):

@@ -44,7 +44,9 @@ def measured(graph, conditions=BLUESKY, **question):
     ids=str,
 )
 def test_hubs_are_in_every_figure(conditions):
-    found = evaluate(follow_graph(), runs=5, budget=2500, hub_degree=500, jobs=1, **conditions)
+    # At GitHub's prices, a mean of five runs' average clustering has a standard error of 0.18.
+    runs = 30 if conditions["api"] == "github" else 5
+    found = evaluate(follow_graph(), runs=runs, budget=2500, hub_degree=500, jobs=1, **conditions)
     scores = [found.results["crossfit"][quantity] for quantity in CORE_QUANTITIES]
     without = evaluate(follow_graph(), runs=1, steps=1, max_degree=500, jobs=1, **conditions).truth
     assert without["triangles"] < 0.4 * found.truth["triangles"]

@@ -10,8 +10,8 @@ Theory of operation
 3. A step must be independent of the core that it is scored against. So it is scored once, and
    its account joins the core only later (`scorer`, `bulk`). This is cross-fitting in time.
 4. The sampling rate comes from a yardstick: a set of accounts whose ties are known in number. The
-   core is one, also by the `paths` that lead out of it. Where a service gives counts, the hubs and
-   the other counted accounts are two more (`yardsticks`, `scale`).
+   core is one, also by the `paths` that lead out of it. Where a service gives counts, so are the
+   hubs, other counted accounts and the frontier (`yardsticks`, `frontier_yardstick`, `scale`).
 5. With counts, the walk goes round hubs and samples each list for them (`counting_walk`,
    `list_samples`, `count_scores`). Two more samples give the ties among hubs and the accounts
    behind them (`hub_surveys`, `hub_sums`, `hub_totals`), and `met_hubs` the hubs not yet met.

@@ -76,9 +76,9 @@ def test_mutual_ties_that_seldom_cross_communities_are_warned_of():
 
 
 def test_counts_are_not_far_too_low_where_a_walk_stays_in_few_communities(monkeypatch):
-    corrected = on_languages(runs=10).results["crossfit"]
+    corrected = on_languages(runs=20).results["crossfit"]
     monkeypatch.setattr("walkcount._estimators.crossfit.totals.bias_correction", lambda *_: None)
-    plain = on_languages(runs=10).results["crossfit"]
+    plain = on_languages(runs=20).results["crossfit"]
     for count in ("nodes", "edges", "triangles"):
         assert abs(corrected[count]["bias"]) < 0.1 < -plain[count]["bias"]
         assert corrected[count]["nrmse"] < plain[count]["nrmse"]

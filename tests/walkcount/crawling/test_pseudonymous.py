@@ -91,7 +91,9 @@ def test_ids_in_doubts_flaws_redirects_and_aliases_are_replaced(tmp_path):
     assert "secret" not in text_of(copied(tmp_path / "run")).lower()
 
 
-@pytest.mark.parametrize("name", ["run-v1-grouped", "run-v1-hubs", "run-walk3-counts"])
+@pytest.mark.parametrize(
+    "name", ["run-v1-grouped", "run-v1-hubs", "run-walk3-counts", "run-walk4-counts"]
+)
 def test_an_old_directory(name, tmp_path):
     assert status_of(copied(shutil.copytree(FIXTURES / name, tmp_path / "run"))).pseudonymous
 

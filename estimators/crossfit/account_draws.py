@@ -52,6 +52,8 @@ class AccountDraws:
         self._fetched, self._counts, self._scorer = fetched, fetched.counts, scorer
         self._settings, self._rng = settings, Rng(settings.seed, "sampled accounts")
         self._steps = self._visits = self._calls = 0
+        # By walker, whether its latest move began a tour.
+        self._has_left_core: dict[int, bool] = {}
 
     def of(self, step: TourStep, scored: Scored) -> Draws:
         """Call this straight after the scorer has taken in the step."""
@@ -62,15 +64,12 @@ class AccountDraws:
         if scored.visits:
             weight = scored.visits / len(self._fetched.lists[step.node])
             read, shares = [(step.node, weight)], [0.0]
-            if survey and survey.visit and self._scorer.counts:
-                sampled_share = self._scorer.counts.small.unnamed_share
-                read[0] = step.node, weight * (1 - sampled_share(step.node, survey.visit))
-                for small in survey.visit.small:
-                    if share := sampled_share(small.node, survey.visit):
-                        read.append((small.node, weight * share * small.weight / small.walkable))
-                        shares.append(small.walkable / self._counts.sizes[small.node])
+            if survey and survey.visit:
+                read, shares = self._with_small_accounts(step, survey.visit, weight)
                 if most := self._sample_size(step.node):
                     shares[0], counted = self._counted(step.node, survey.visit, weight, most)
+        if step.moved:
+            self._has_left_core[step.walker] = not (survey and survey.visit)
         pages = survey.pages if survey else []
         behind = [(one.node, one.weight * page.reliability) for page in pages for one in page.found]
         return Draws(
@@ -83,6 +82,24 @@ class AccountDraws:
             _rows(behind),
             survey.hubs_met if survey else 0,
         )
+
+    def _with_small_accounts(
+        self, step: TourStep, visit: Visit, weight: float
+    ) -> tuple[list[tuple[int, float]], list[float]]:
+        """The visited account and its sample of small ones, and the shares r / size of those.
+
+        The samples of the core's lists are not used here, so a visit from the core counts in full.
+        """
+        assert self._scorer.counts
+        sampled_share, namers = self._scorer.counts.small.share, self._scorer.tally.namer_counts
+        own = 0.0 if self._has_left_core.get(step.walker) else sampled_share(step.node, visit)
+        read, shares = [(step.node, weight * (1 - own))], [0.0]
+        for small in visit.small:
+            if share := sampled_share(small.node, visit):
+                read.append((small.node, weight * share * small.weight / small.walkable))
+                outside = max(small.walkable - namers[small.node], 0)
+                shares.append(outside / self._counts.sizes[small.node])
+        return read, shares
 
     def _sample_size(self, node: int) -> int:
         groups, fetched = self._settings.groups, self._fetched

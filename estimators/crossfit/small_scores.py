@@ -65,12 +65,13 @@ class SmallScores:
     def visit_share(self, step: TourStep, visit: Visit) -> float:
         """The share of the visited account's clustering and degree that the visit stands for."""
         if not visit.samples_frontier:
-            return 1 - self.unnamed_share(step.node, visit)
+            return 1 - self.share(step.node, visit)
         return 1 - self._share(step.node, self._exit_rates.get(step.walker, visit.small_rate))
 
-    def unnamed_share(self, node: int, visit: Visit) -> float:
-        """The samples' share of an account in sums that leave the frontier to others."""
-        return 0.0 if self._tally.namer_counts[node] else self._share(node, visit.small_rate)
+    def share(self, node: int, visit: Visit) -> float:
+        """The samples' share of an account's entries on lists outside the core."""
+        is_left_out = self._tally.namer_counts[node] and not visit.samples_frontier
+        return 0.0 if is_left_out else self._share(node, visit.small_rate)
 
     def score(self, scores: Floats, visit: Visit, visit_weight: float) -> None:
         tally = self._tally

@@ -127,3 +127,9 @@ def test_the_frontier_makes_edges_more_precise_where_communities_are_tight(monke
     with_frontier = error()
     monkeypatch.setattr(totals, "frontier_rate", lambda pool: pool.uncertain(0))
     assert with_frontier < 0.9 * error()
+
+
+def test_small_accounts_are_counted_once_where_the_core_names_most_of_them():
+    asked = {"api": "bluesky", "hub_degree": 500, "groups": ["small:degree=..12"]}
+    found = evaluate(follows(12_000, 0), runs=12, budget=3000, jobs=1, **asked)
+    assert abs(found.results["crossfit"]["share[small]"]["bias"]) < 0.08

@@ -27,8 +27,11 @@ _STARTS = {"plain": "0", "bluesky": "user0.test"}
 
 def measure(data: Path | None) -> str:
     walkers = find_method(DEFAULT_METHOD).walkers
+    for api in _STARTS:
+        # Compiles and loads the API's kernels, which no timed crawl should.
+        with mock(*_served_as(api), "--rate-limit", "1000/1s") as url:
+            _crawl_seconds(url, _LIMITED_CALLS, api)
     with mock() as url:
-        _crawl_seconds(url, _LIMITED_CALLS)  # Loads the kernels, which no timed crawl should.
         ratios = [_crawl_seconds(url, _FREE_CALLS) / _bare_seconds(url) for _ in range(_ROUNDS)]
     rows = [_quota_row("plain", 1), *(_quota_row(api, walkers) for api in _STARTS)]
     speed = 1 / statistics.median(ratios)
@@ -40,7 +43,7 @@ def measure(data: Path | None) -> str:
             "",
             f"{_LIMITED_CALLS} calls of `{DEFAULT_METHOD}` against a mock that states a limit of "
             f"{_LIMIT_PER_SECOND} calls a second in its headers and takes 150 ms to answer. The "
-            "Bluesky dialect serves a follow graph with hubs. With "
+            "Bluesky dialect serves a follow graph with hubs. Compiling is not timed. With "
             f"no limit or latency, a crawl of {_FREE_CALLS:,} calls makes **{speed:.2f}** times "
             "the calls a second of a bare loop that fetches as many lists with httpx and stores "
             f"them with diskcache (median of {_ROUNDS} rounds, the final estimate included).",
@@ -64,9 +67,13 @@ def mock(*options: str, nodes: int = _NODES) -> Iterator[str]:
             server.terminate()
 
 
+def _served_as(api: str) -> list[str]:
+    return ["--api", api, *(["--shape", "follows"] if api == "bluesky" else [])]
+
+
 def _quota_row(api: str, walkers: int) -> str:
-    served = ["--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms", "--api", api]
-    with mock(*served, *(["--shape", "follows"] if api == "bluesky" else [])) as url:
+    limited = ["--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms"]
+    with mock(*_served_as(api), *limited) as url:
         seconds = _crawl_seconds(url, _LIMITED_CALLS, api, walkers)
         refused = httpx.get(f"{url}/_mock/stats", trust_env=False).json()["rate_limited"]
     share = (_LIMITED_CALLS - refused) / seconds / _LIMIT_PER_SECOND

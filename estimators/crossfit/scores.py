@@ -133,9 +133,12 @@ def score_step(
         score_directions(
             accounts, row, entries, directions, drawn if drawn_status >= HIDDEN else NOBODY, weight
         )
-    own_triangles = account["triangles"] + score_ties(
-        part, table, row, account, entries, weight, is_counted, is_unreadable
-    )
+    own_triangles = account["triangles"]
+    # A draw of a hub may count as no visit, and finding triangles is the dearest part of one.
+    if weight:
+        own_triangles += score_ties(
+            part, table, row, account, entries, weight, is_counted, is_unreadable
+        )
     # Without counts the pairs are those of the full list, and `Scorer` corrects for hidden ones.
     pairs = per_pair(1.0 * len(entries), 1.0 * len(entries))
     if len(is_counted):

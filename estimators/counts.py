@@ -101,9 +101,6 @@ class FetchedCounts:
             yield Fork([self.fetch_pages(one, FOLLOWING, None) for one in (node, *unknown)])
 
     def unchecked(self, node: int, others: Sequence[int]) -> tuple[int, ...]:
-        if self.prices.tie_batch:
-            known = self._directions[node]
-            return tuple([o for o in dict.fromkeys(others) if o not in known and o != node])
         return tuple(o for o in dict.fromkeys(others) if self.directions(node, o) is None)
 
     def list_price(self, node: int) -> int:

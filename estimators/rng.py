@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 
 
 class Rng:
@@ -30,6 +30,14 @@ class Rng:
         points = [self.uniform() * whole for _ in range(count)]
         places: list[int] = totals[:-1].searchsorted(points, "right").tolist()
         return places
+
+    def systematic(self, weights: Floats, size: int) -> tuple[Ints, Floats]:
+        """At most `size` places, drawn by weight without replacement, and the chance of each."""
+        if len(weights) <= size:
+            return np.arange(len(weights)), np.ones(len(weights))
+        chances = np.minimum(1, size * weights / np.cumsum(weights)[-1])
+        places = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(self.uniform(), chances)))))
+        return places, chances[places]
 
     def distinct(self, count: int, size: int) -> list[int]:
         """`size` different numbers below `count`, by Floyd's algorithm."""

@@ -123,9 +123,5 @@ class AccountDraws:
         is_open &= counts.sizes[entries] > 0
         entries = entries[is_open].astype(np.int64)
         weights = weight * visit.weights[is_open] / counts.sizes[entries]
-        if len(entries) <= most:
-            return share, Rows(entries, weights)
-        # Systematic sampling, with chances that grow with the weights.
-        chances = np.minimum(1, most * np.sqrt(weights) / np.sqrt(weights).sum())
-        kept = np.diff(np.floor(np.cumsum([self._rng.uniform(), *chances]))) > 0
-        return share, Rows(entries[kept], (weights / chances)[kept])
+        kept, chances = self._rng.systematic(np.sqrt(weights), most)
+        return share, Rows(entries[kept], weights[kept] / chances)

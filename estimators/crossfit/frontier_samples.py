@@ -64,16 +64,7 @@ class FrontierSampler:
     def _sample(self, nodes: Ints, weights: Floats, size: int, rng: Rng) -> Asking[None]:
         stands_for = self._counts.is_counted[nodes].astype(np.float64)
         uncounted = np.flatnonzero(stands_for == 0)
-        places, chances = systematic_sample(weights[uncounted], size, rng)
+        places, chances = rng.systematic(weights[uncounted], size)
         stands_for[uncounted[places]] = 1 / chances
         yield from self._counts.fetch(nodes[uncounted[places]])
         self._samples.append(FrontierSample(nodes, weights, stands_for))
-
-
-def systematic_sample(weights: Floats, size: int, rng: Rng) -> tuple[Ints, Floats]:
-    """At most `size` places, drawn by weight and without replacement, and the chance of each."""
-    if len(weights) <= size:
-        return np.arange(len(weights)), np.ones(len(weights))
-    chances = np.minimum(1, size * weights / np.cumsum(weights)[-1])
-    places = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(rng.uniform(), chances)))))
-    return places, chances[places]

@@ -13,7 +13,6 @@ from tests.support import finished
 from walkcount import evaluate
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit import totals
-from walkcount._estimators.crossfit.frontier_samples import systematic_sample
 from walkcount._estimators.crossfit.pooling import Pool
 from walkcount._estimators.crossfit.scale import frontier_rate
 from walkcount._estimators.crossfit.scorer import Scorer
@@ -53,7 +52,7 @@ def walkable_entries(simulation, hub_degree):
 @settings(max_examples=50, derandomize=True, deadline=None)
 @given(st.lists(st.floats(0.01, 10), max_size=40), st.integers(1, 12), st.integers(0, 99))
 def test_a_systematic_sample_is_distinct_and_fits_its_calls(weights, size, seed):
-    places, chances = systematic_sample(np.array(weights), size, Rng(seed))
+    places, chances = Rng(seed).systematic(np.array(weights), size)
     assert len(set(places.tolist())) == len(places) <= size
     assert len(places) > 0 or not weights
     assert ((chances > 0) & (chances <= 1)).all()
@@ -62,7 +61,7 @@ def test_a_systematic_sample_is_distinct_and_fits_its_calls(weights, size, seed)
 def test_a_systematic_sample_draws_each_place_with_the_chance_it_states():
     weights, rng, sums = np.array([1, 0.2, 9, 1, 0.5, 2, 1, 0.3]), Rng(0), np.zeros(8)
     for _ in range(4000):
-        places, chances = systematic_sample(weights, 3, rng)
+        places, chances = rng.systematic(weights, 3)
         sums[places] += 1 / chances
     assert sums / 4000 == pytest.approx(np.ones(8), abs=0.15)
 

@@ -1,7 +1,7 @@
 """Whatever a release has offered to programs is offered by every later one.
 
-fixtures/released.json lists it. After adding to the public surface, add to that file with
-`python -m tests.test_released`, which never takes anything away.
+fixtures/released.json lists it. `python -m tests.test_released` adds today's documented names to
+that file, and is run only when a release is made: until then, a new name may still change.
 """
 
 import contextlib
@@ -94,8 +94,10 @@ def python_names():
         "Evaluation": evaluation,
         "Estimate": result.estimates["nodes"],
         "progress": snapshots[0],
+        "Comparison": walkcount.compare(*[RELEASED.with_name("run-c293062-graph")] * 2),
     }
     names = {f"{kind}.{name}" for kind, value in held.items() for name in dir(value)}
+    names.discard("Result.of")  # No document names it.
     for function in (getattr(walkcount, name) for name in walkcount.__all__ if name.islower()):
         for place, (name, given) in enumerate(inspect.signature(function).parameters.items()):
             names.add(f"{function.__name__}({name}=)")

@@ -29,7 +29,8 @@ def reopened(name, tmp_path):
     recipe, directory = RECIPES[name], shutil.copytree(HERE / name, tmp_path / "run")
     with background_server(recipe.graph(), **recipe.served) as url:
         with closing(sqlite3.connect(directory / "cache.db")) as database, database:
-            service = json.dumps({"api": recipe.served.get("api", "plain"), "url": url}).encode()
+            [(stored,)] = database.execute("SELECT value FROM Cache WHERE key = 'service'")
+            service = json.dumps(json.loads(stored) | {"url": url}).encode()
             database.execute("UPDATE Cache SET value = ? WHERE key = 'service'", (service,))
         yield url, directory
 
@@ -78,3 +79,15 @@ def test_a_version_1_run_with_no_groups_keeps_its_path_when_one_is_added(tmp_pat
     with reopened("run-v1-hubs", tmp_path) as (url, directory):
         later = carry_on(url, directory, command | {"groups": ["red:colour=red"]}, pin["steps"])
     assert later["fetched"] == pin["later"]
+
+
+@pytest.mark.parametrize(
+    ("name", "number"), [pair for pair in every_run.args[1] if "c293062" in pair[0]]
+)
+def test_a_run_of_the_last_release_gives_the_figures_that_it_gave(tmp_path, name, number):
+    then = pins(name, number)["result"]
+    now = replay(shutil.copytree(HERE / name, tmp_path / "run"), number).result.to_dict()
+    assert now["estimates"].keys() == then["estimates"].keys()
+    for key, estimate in then["estimates"].items():
+        assert now["estimates"][key] == pytest.approx(estimate), key
+    assert now["warnings"] == then["warnings"]

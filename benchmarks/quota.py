@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import diskcache
 import httpx
 
-from walkcount._crawling.api import crawl
+from walkcount._crawl.api import crawl
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 
 _NODES = 100_000

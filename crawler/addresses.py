@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import httpx
 
-from .errors import BadSettings
+from walkcount._base.errors import UsageError
 
 
 def base_url(text: str) -> httpx.URL:
@@ -17,9 +17,9 @@ def base_url(text: str) -> httpx.URL:
     except (httpx.InvalidURL, ValueError):
         is_web = False
     if is_web and (url.userinfo or url.query):
-        raise BadSettings("the URL must have no password and no query; set WALKCOUNT_TOKEN instead")
+        raise UsageError("the URL must have no password and no query; set WALKCOUNT_TOKEN instead")
     if not is_web or not 0 <= (url.port or 0) < 2**16:
-        raise BadSettings(f"{text!r} is not an http or https URL")
+        raise UsageError(f"{text!r} is not an http or https URL")
     if "://" not in text and is_loopback(url):
         url = url.copy_with(scheme="http")
     return url.copy_with(fragment=None)

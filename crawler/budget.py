@@ -13,10 +13,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from walkcount._base.units import Rate
+
 from .errors import Interrupted, OutOfBudget
 from .pacing import Pacer, Waits
 from .quota import Quota
-from .rates import Rate
 from .store import Store
 
 Kind = Literal["lists", "profiles", "tie_checks"]

@@ -6,8 +6,9 @@ from urllib.parse import quote, quote_plus, unquote_plus
 
 import httpx
 
+from walkcount._base.errors import UsageError
+
 from .description import Auth
-from .errors import BadSettings
 
 # These log whole URLs and headers, which may hold a token that goes in the query.
 _LOGGERS = ("httpx", "httpcore.http11")
@@ -20,7 +21,7 @@ class Credentials(logging.Filter):
         super().__init__()
         self.token, self._parameter = _bare(token or "", auth), auth.parameter
         if not re.fullmatch(r"[ -~]*", self.token):
-            raise BadSettings("the token has a line break or another character no header can hold")
+            raise UsageError("the token has a line break or another character no header can hold")
         for name in _LOGGERS if self._is_in_query else ():
             logging.getLogger(name).addFilter(self)
 

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, model_validator
 
+from walkcount._base.errors import UsageError
+from walkcount._base.units import rate
+
 from . import bodies
-from .errors import BadSettings
-from .rates import Rate
 from .records import ONE_LIST, TWO_LISTS
 from .routes import (
     Count,
@@ -26,10 +27,7 @@ from .routes import (
 
 
 def _rate(text: str) -> str:
-    try:
-        Rate.parse(text, "a rate limit")
-    except BadSettings as error:
-        raise ValueError(str(error)) from None
+    rate(text)
     return text
 
 
@@ -50,7 +48,7 @@ _Name = Annotated[
 def checked_headers(given: Mapping[str, Any]) -> dict[str, str]:
     for name, value in given.items():
         if not re.fullmatch(_HEADER_NAME, name) or not re.fullmatch(_HEADER_VALUE, str(value)):
-            raise BadSettings("--header takes a header's NAME=VALUE, in ASCII on one line")
+            raise UsageError("--header takes a header's NAME=VALUE, in ASCII on one line")
     return {name: str(value).strip() for name, value in given.items()}
 
 

@@ -10,8 +10,9 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from walkcount._base.errors import UsageError
+
 from .description import Description
-from .errors import BadSettings
 
 _MAX_BYTES = 2**20
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
@@ -28,13 +29,13 @@ def read_description(path: Path) -> Description:
     try:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise BadSettings(f"{path} is not valid TOML: {error}{_hint(text, error)}") from None
+        raise UsageError(f"{path} is not valid TOML: {error}{_hint(text, error)}") from None
     try:
         return Description.model_validate(table)
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the more useful report.
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        raise BadSettings(f"{path}: {_explain(first)}") from None
+        raise UsageError(f"{path}: {_explain(first)}") from None
 
 
 def _read_text(path: Path) -> str:
@@ -42,17 +43,17 @@ def _read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise BadSettings(f"cannot read {path}: {error.strerror}") from None
+        raise UsageError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > _MAX_BYTES:
-        raise BadSettings(f"{path} is over 1 MiB, too large for an API description")
+        raise UsageError(f"{path} is over 1 MiB, too large for an API description")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise BadSettings(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
+        raise UsageError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
     if "\0" in text:
-        raise BadSettings(f"{path} is not UTF-8 text; save the file as UTF-8")
+        raise UsageError(f"{path} is not UTF-8 text; save the file as UTF-8")
     return re.sub(r"\r+\n?", "\n", text)
 
 

@@ -6,8 +6,9 @@ from functools import cache
 
 import httpx
 
+from walkcount._base.errors import UsageError
+
 from .addresses import is_loopback
-from .errors import BadSettings
 
 PROXY_VARIABLES = "HTTPS_PROXY, HTTP_PROXY or ALL_PROXY"
 PROXY_LOGIN = (
@@ -30,12 +31,12 @@ def open_client(base: httpx.URL, headers: httpx.Headers, sockets: int) -> httpx.
             verify=False if is_local and base.scheme == "http" else _certificates(),
         )
     except ImportError:
-        raise BadSettings(
+        raise UsageError(
             f"{PROXY_VARIABLES} names a SOCKS proxy, which needs `pip install socksio`"
         ) from None
     except (ValueError, httpx.InvalidURL):
         # The error's own text would show the proxy's password.
-        raise BadSettings(
+        raise UsageError(
             f"{PROXY_VARIABLES} is not an http, https or socks5 URL, or NO_PROXY is garbled"
         ) from None
 
@@ -65,7 +66,7 @@ def _certificates() -> ssl.SSLContext:
         return _context_for(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
     except OSError as error:
         name = "SSL_CERT_FILE" if os.environ.get("SSL_CERT_FILE") else "SSL_CERT_DIR"
-        raise BadSettings(
+        raise UsageError(
             f"{name} names no readable certificates: {error.strerror or error}"
         ) from None
 

@@ -1,7 +1,5 @@
-"""What can end a crawl. Each message is one line, fit to show a user.
+"""What can pause a crawl. Each message is one line, fit to show a user.
 
-CrawlerError          nothing to carry on from: an unknown start, a full disk
-    BadSettings       the user's own input is wrong
 Stop                  the run stands, and the same command carries on
     OutOfBudget       the budget is spent
     Interrupted       the user asked to stop
@@ -13,14 +11,6 @@ Stop                  the run stands, and the same command carries on
         Rejected      a later page was refused
         Unreadable    while the service answered others
 """
-
-
-class CrawlerError(Exception):
-    """The crawl cannot go on."""
-
-
-class BadSettings(CrawlerError):
-    """A URL, a limit, a description or a directory does not fit."""
 
 
 class Stop(Exception):

@@ -7,6 +7,8 @@ is stored, except the start's, which may be a typing mistake.
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
+from walkcount._base.errors import WalkcountError
+
 from .budget import CallBudget
 from .cache_reader import (
     CacheReader,
@@ -19,7 +21,7 @@ from .cache_reader import (
     start_key,
     ties_key,
 )
-from .errors import CrawlerError, NoBatches, Unavailable, Unreadable
+from .errors import NoBatches, Unavailable, Unreadable
 from .in_flight import InFlightRequests, spawn
 from .messages import Refusal
 from .queries import TIES, Answer, Queries, Query
@@ -183,7 +185,7 @@ class Fetcher:
     def _give_up(self, whole: Query, cause: str, *, never_began: bool = False) -> None:
         self._erase(whole)
         if whole.account == self._start:
-            raise CrawlerError(f"the list of the start account cannot be read: {cause}")
+            raise WalkcountError(f"the list of the start account cannot be read: {cause}")
         if never_began:
             self.verifier.doubts.leave_unchecked(_SURPRISE_OF_A_FAILURE, whole)
             self.verifier.save()
@@ -222,7 +224,7 @@ class Fetcher:
         if isinstance(profile, Refusal):
             raise refused_start(name, "gone", profile.summary)
         if profile.hidden:
-            raise CrawlerError(f"the start account {name!r} hides its lists; pick another start")
+            raise WalkcountError(f"the start account {name!r} hides its lists; pick another start")
         if profile.attributes or profile.size is not None:
             self._queries.keep_profile(profile)
         self._queries.put(start_key(name), profile)

@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
 
+from walkcount._base.units import Rate
+
 from .quota import Quota
-from .rates import Rate
 
 _RENEWALS_KEPT = 6
 

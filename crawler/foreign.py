@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from .errors import CrawlerError
+from walkcount._base.errors import WalkcountError
 
 _DATABASES = ("cache.db", "lock")
 _WRITTEN = (
@@ -18,7 +18,7 @@ def refuse_links(directory: Path, *, writable: bool) -> None:
     """A reader may follow a link to the database itself, which it then opens as immutable."""
     for name in _WRITTEN if writable else ("cache.db-wal", "cache.db-shm"):
         if (path := directory / name).is_symlink():
-            raise CrawlerError(
+            raise WalkcountError(
                 f"{path} is a symbolic link, which could send writes outside the run directory; "
                 "put a copy of the file in its place"
             )

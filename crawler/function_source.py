@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
+from walkcount._base.errors import UsageError
+
 from .budget import Kind
-from .errors import BadSettings
 from .quota import Quota
 from .records import Page, Profile
 from .source import Context, ListPaging
@@ -42,7 +43,7 @@ class FunctionSource:
         if found is None:
             return Page(state="hidden")
         if isinstance(found, str | bytes) or not isinstance(found, Iterable):
-            raise BadSettings(
+            raise UsageError(
                 f"the neighbour function must return ids or None, not {type(found).__name__}"
             )
         return Page(ids=[self._text_of(neighbour) for neighbour in found])
@@ -54,7 +55,7 @@ class FunctionSource:
         if found is None:
             return []
         if not isinstance(found, Mapping):
-            raise BadSettings(
+            raise UsageError(
                 f"the attributes function must return a dict or None, not {type(found).__name__}"
             )
         self._context.saw_names(plain_names(found))
@@ -64,7 +65,7 @@ class FunctionSource:
     async def tie_checks(
         self, account: str, others: Sequence[str], patience: float
     ) -> dict[str, int]:
-        raise BadSettings("a neighbour function offers no tie check")
+        raise UsageError("a neighbour function offers no tie check")
 
     async def look_up(self, name: str) -> Profile:
         return Profile(id=name)
@@ -92,4 +93,4 @@ class FunctionSource:
         if isinstance(neighbour, str) and self._id_type is str:
             return neighbour
         kind = "whole numbers" if self._id_type is int else "strings"
-        raise BadSettings(f"ids must be {kind}, as the start is, not {neighbour!r}")
+        raise UsageError(f"ids must be {kind}, as the start is, not {neighbour!r}")

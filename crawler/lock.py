@@ -8,7 +8,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from .errors import CrawlerError
+from walkcount._base.errors import WalkcountError
 
 _FILE = "lock"
 # Long enough to outlast a reader that only looks whether the lock is held.
@@ -25,7 +25,7 @@ def acquire(directory: Path) -> sqlite3.Connection:
         connection.close()
         if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
             raise
-        raise CrawlerError(
+        raise WalkcountError(
             f"another crawl is using {directory}; wait for it to end, or give another --dir"
         ) from None
     return connection

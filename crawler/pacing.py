@@ -29,11 +29,12 @@ from typing import NamedTuple
 from asyncio_throttle.throttler import Throttler
 from pydantic import BaseModel
 
+from walkcount._base.units import Rate
+
 from . import clock
 from .forecast import QuotaWindow, under_quota, under_sliding_limit
 from .limits import MAX_WAIT_SECONDS
 from .quota import Quota
-from .rates import Rate
 from .store import Store
 
 _KEY = "pace"

@@ -4,9 +4,12 @@ import random
 
 from tenacity import RetryCallState
 
+from walkcount._base.errors import WalkcountError
+from walkcount._base.words import duration
+
 from . import clock
 from .budget import CallBudget
-from .errors import CrawlerError, Unavailable
+from .errors import Unavailable
 from .pacing import Wait
 from .quota import Quota
 from .transport import Failure
@@ -40,12 +43,6 @@ def limit_wait(quota: Quota, refusals: int, first_backoff: float) -> float:
     # Even a stated wait has a growing floor, or "retry after 0 s" would never let up.
     floor = first_backoff if stated is None else _FIRST_RETRY
     return max(stated or 0.0, min(floor * 2.0**refusals, _LONGEST_BACKOFF))
-
-
-def duration(seconds: float) -> str:
-    if seconds < 600:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 class RetryState:
@@ -88,7 +85,7 @@ class RetryState:
 
     def final_error(self, failure: Failure) -> Exception:
         if self._is_wrong_url(failure):
-            return CrawlerError(f"{failure}; check the URL and --api")
+            return WalkcountError(f"{failure}; check the URL and --api")
         lasted = "" if failure.is_permanent else f", and kept failing for {duration(self._seconds)}"
         return Unavailable(f"{failure}{lasted if self._patience else ''}", status=failure.status)
 

@@ -2,14 +2,15 @@
 
 import re
 
-from .errors import CrawlerError
+from walkcount._base.errors import WalkcountError
+
 from .ids import looks_rounded
 
 _CLOSED = re.compile("deactivated|suspended|taken ?down", re.IGNORECASE)
 _EXPONENT = re.compile(r"\d[.,]\d+[eE]\+?\d+|\d+\.0")
 
 
-def refused_start(name: str, state: str, summary: str) -> CrawlerError:
+def refused_start(name: str, state: str, summary: str) -> WalkcountError:
     """`summary` is the URL that was tried and its reply, if there is a URL."""
     reply = f" ({summary})" if summary else ""
     if state != "gone":
@@ -22,4 +23,4 @@ def refused_start(name: str, state: str, summary: str) -> CrawlerError:
         problem = f"does not exist, or the URL, --api or a described path is wrong{reply}"
     else:
         problem = "does not exist; pick another start"
-    return CrawlerError(f"the start account {name!r} {problem}")
+    return WalkcountError(f"the start account {name!r} {problem}")

@@ -19,8 +19,9 @@ from typing import Any, Self, TypeVar
 import diskcache
 from pydantic import BaseModel, ValidationError
 
+from walkcount._base.errors import UsageError, WalkcountError
+
 from . import foreign, lock
-from .errors import BadSettings, CrawlerError
 from .records import Identity
 
 FORMAT = 1
@@ -76,7 +77,7 @@ class _ReadOnlyCache:
     def close(self) -> None:
         self._connection.close()
         if self._frozen_as and self._frozen_as != _stamp(self._database):
-            raise CrawlerError(
+            raise WalkcountError(
                 f"a crawl began in {self._database.parent} while it was being read; try again"
             )
 
@@ -167,12 +168,12 @@ class Store:
         other = f"not {identity}"
         if str(bound) == str(identity):
             other = f"when that meant {bound.detail} and not {identity.detail}"
-        raise BadSettings(f"{self.directory} was made for {bound}, {other}; give another --dir")
+        raise UsageError(f"{self.directory} was made for {bound}, {other}; give another --dir")
 
     def _prepare(self, stack: ExitStack) -> None:
         path = str(self.directory.resolve())
         if os.path.expandvars(path) != path:
-            raise BadSettings(f"--dir cannot hold the name of an environment variable: {path}")
+            raise UsageError(f"--dir cannot hold the name of an environment variable: {path}")
         self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         foreign.refuse_links(self.directory, writable=True)
         stack.enter_context(closing(lock.acquire(self.directory)))
@@ -201,11 +202,11 @@ class Store:
         try:
             found = int(json.loads((self.directory / _MARKER).read_bytes())["format"])
         except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
-            raise BadSettings(
+            raise UsageError(
                 f"{self.directory} is not a run directory: it has no readable {_MARKER}"
             ) from None
         if found > FORMAT:
-            raise CrawlerError(
+            raise WalkcountError(
                 f"{self.directory} has format {found}, from a newer walkcount; upgrade to open it"
             )
 
@@ -214,9 +215,9 @@ class Store:
         try:
             yield
         except ValidationError as error:
-            raise CrawlerError(f"{self.directory} is damaged: a record is unreadable") from error
+            raise WalkcountError(f"{self.directory} is damaged: a record is unreadable") from error
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
-            raise CrawlerError(self._explain(error)) from error
+            raise WalkcountError(self._explain(error)) from error
 
     def _explain(self, error: Exception) -> str:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -8,6 +8,8 @@ import asyncio
 from collections.abc import Sequence
 from itertools import count
 
+from walkcount._base.words import duration
+
 from . import clock
 from .budget import CallBudget
 from .doubts import Doubts
@@ -15,7 +17,7 @@ from .errors import Forbidden, NoBatches, ServiceWide, Stop, Unauthorized, Unava
 from .pacing import Wait
 from .queries import LATER, Answer, Queries, Query
 from .records import Page
-from .retries import duration, outage_wait
+from .retries import outage_wait
 from .source import Source
 from .store import Store
 

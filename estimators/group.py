@@ -7,8 +7,9 @@ from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
 
+from walkcount._base.errors import UsageError
+
 from . import spellings
-from .errors import SettingsError
 
 DEGREE = "degree"
 
@@ -42,7 +43,7 @@ class Group:
         match = _AUDIENCE.fullmatch(spec)
         accounts = [part.strip() for part in match["accounts"].split(",")] if match else []
         if not match or not match["name"].strip() or not all(accounts):
-            raise SettingsError(
+            raise UsageError(
                 f"audience {spec!r} is not NAME:ACCOUNT[,ACCOUNT], as in fans:@ann.bsky.social"
             )
         return cls(match["name"].strip(), "", accounts=tuple(dict.fromkeys(accounts)))
@@ -52,28 +53,28 @@ class Group:
         """Read `NAME:ATTR=VALUE`, `NAME:ATTR=V1,V2`, `NAME:ATTR=LOW..HIGH` or `NAME:ATTR~TEXT`."""
         if (words := _CONTAINS.fullmatch(spec)) and all(part.strip() for part in words.groups()):
             if words["attribute"].strip() == DEGREE:
-                raise SettingsError(f"group {spec!r} needs a range, as in big:degree=100..")
+                raise UsageError(f"group {spec!r} needs a range, as in big:degree=100..")
             return cls(words["name"].strip(), words["attribute"].strip(), text=words["text"])
         match = _SPEC.fullmatch(spec)
         if not match or not all(part.strip() for part in match.groups()):
-            raise SettingsError(f"group {spec!r} is not NAME:ATTR=VALUE, as in spain:country=ES")
+            raise UsageError(f"group {spec!r} is not NAME:ATTR=VALUE, as in spain:country=ES")
         name, attribute, text = (part.strip() for part in match.groups())
         if (span := _RANGE.fullmatch(text)) and text != "..":
             low, high = float(span["low"] or "-inf"), float(span["high"] or "inf")
             if low > high:
-                raise SettingsError(f"group {spec!r} has an empty range: put the low end first")
+                raise UsageError(f"group {spec!r} has an empty range: put the low end first")
             return cls(name, attribute, bounds=(low, high))
         if (span := _DATE_RANGE.fullmatch(text)) and text != ".." and attribute != DEGREE:
             first, last = ((span[end] or "").replace(" ", "T") for end in ("low", "high"))
             if first[: len(last)] > last:
-                raise SettingsError(f"group {spec!r} has an empty range: put the early end first")
+                raise UsageError(f"group {spec!r} has an empty range: put the early end first")
             return cls(name, attribute, frozenset([text]), dates=(first, last))
         parts = re.split(r"(?<!\\),", text)
         values = frozenset(part.strip().replace("\\,", ",") for part in parts) - {""}
         if not values:
-            raise SettingsError(f"group {spec!r} names no value")
+            raise UsageError(f"group {spec!r} names no value")
         if attribute == DEGREE and not all(value.isdecimal() for value in values):
-            raise SettingsError(f"group {spec!r} needs degrees or a range, as in big:degree=100..")
+            raise UsageError(f"group {spec!r} needs degrees or a range, as in big:degree=100..")
         return cls(name, attribute, values)
 
     @cached_property

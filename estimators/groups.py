@@ -11,8 +11,9 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
+from walkcount._base.errors import UsageError
+
 from .arrays import Ints
-from .errors import SettingsError
 from .group import DEGREE, Group
 
 # The name of the group that holds everybody, which no user's group can have.
@@ -47,9 +48,9 @@ class Groups:
         members = (*map(Group.parse, groups), *map(Group.parse_audience, audiences))
         names = [group.name for group in members]
         if len(names) > MAX_GROUPS:
-            raise SettingsError(f"at most {MAX_GROUPS} groups fit one run, not {len(names)}")
+            raise UsageError(f"at most {MAX_GROUPS} groups fit one run, not {len(names)}")
         if twice := [name for name in names if names.count(name) > 1]:
-            raise SettingsError(f"group {twice[0]!r} is defined twice")
+            raise UsageError(f"group {twice[0]!r} is defined twice")
         pairs = dict.fromkeys(_pair(spec, names) for spec in between)
         mixes_corners = bool(pairs) or len(names) <= _MOST_GROUPS_TO_MIX
         measured = _attributes("--mean", means), _attributes("--by", by)
@@ -180,9 +181,9 @@ def _attributes(flag: str, specs: Sequence[str]) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(name.strip() for spec in specs for name in spec.split(",")))
     for name in names:
         if not name or re.search(r"[\[\]=]", name):
-            raise SettingsError(f"{flag} takes an attribute's name, as in {flag} age, not {name!r}")
+            raise UsageError(f"{flag} takes an attribute's name, as in {flag} age, not {name!r}")
         if name == DEGREE:
-            raise SettingsError(
+            raise UsageError(
                 f"{flag} takes a profile's attribute; every run gives the mean degree and the "
                 "degree distribution"
             )
@@ -192,9 +193,9 @@ def _attributes(flag: str, specs: Sequence[str]) -> tuple[str, ...]:
 def _pair(spec: str, names: list[str]) -> tuple[str, str]:
     parts = [part.strip() for part in spec.split(",")]
     if len(parts) != 2:
-        raise SettingsError(f"--between takes two group names, as in A,B, not {spec!r}")
+        raise UsageError(f"--between takes two group names, as in A,B, not {spec!r}")
     for part in parts:
         if part not in names:
             defined = ", ".join(names) or "none; add --group NAME:ATTR=VALUE"
-            raise SettingsError(f"--between names no group {part!r} (defined: {defined})")
+            raise UsageError(f"--between names no group {part!r} (defined: {defined})")
     return parts[0], parts[1]

@@ -4,8 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from walkcount._base.errors import UsageError
+
 from . import spellings
-from .errors import SettingsError
 from .groups import Groups, group_key
 
 OTHER, UNKNOWN = "(other)", "(unknown)"
@@ -26,7 +27,7 @@ def check_numeric(attribute: str, values: Iterable[str | None], fewest: int = 1)
     """Refuse a mean if at least `fewest` values are known, and none of them is a number."""
     known = [value for value in values if value]
     if len(known) >= fewest and all(math.isnan(as_number(value)) for value in known):
-        raise SettingsError(
+        raise UsageError(
             f"--mean needs numbers, but `{attribute}` holds values such as {known[0][:40]!r}; "
             f"try --by {attribute}"
         )

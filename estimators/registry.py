@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from walkcount._base.errors import UsageError
+
 from . import published
 from .crossfit.method import CROSSFIT
-from .errors import SettingsError
 from .method import Method, Settings
 
 DEFAULT_METHOD = CROSSFIT.name
@@ -27,7 +28,7 @@ def all_methods() -> dict[str, Method]:
 def find_method(name: str) -> Method:
     methods = all_methods()
     if name not in methods:
-        raise SettingsError(f"there is no method {name!r}; choose from {', '.join(methods)}")
+        raise UsageError(f"there is no method {name!r}; choose from {', '.join(methods)}")
     return methods[name]
 
 
@@ -37,11 +38,11 @@ def resolve_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if name not in method.options:
             offered = ", ".join(method.options) or "none"
-            raise SettingsError(f"{method.name} has no option {name!r} (it has: {offered})")
+            raise UsageError(f"{method.name} has no option {name!r} (it has: {offered})")
         try:
             resolved[name] = None if value is None else method.options[name].parse(value)
         except ValueError as error:
-            raise SettingsError(f"option {name}={value} of {method.name}: {error}") from error
+            raise UsageError(f"option {name}={value} of {method.name}: {error}") from error
     return resolved
 
 
@@ -49,15 +50,15 @@ def check_settings(method: Method, settings: Settings) -> None:
     """Refuse, before any call is spent, what the method cannot do."""
     name = method.name
     if settings.version > method.version:
-        raise SettingsError(f"this run's {name} walk comes from a newer walkcount; upgrade")
+        raise UsageError(f"this run's {name} walk comes from a newer walkcount; upgrade")
     if not 1 <= settings.walkers <= method.max_walkers:
         allowed = "one walker" if method.max_walkers == 1 else f"1 to {method.max_walkers} walkers"
-        raise SettingsError(f"{name} takes {allowed}, not {settings.walkers}")
+        raise UsageError(f"{name} takes {allowed}, not {settings.walkers}")
     if method.needs_graph and settings.graph is None:
-        raise SettingsError(f"{name} draws edges uniformly, which no API offers; use evaluate")
+        raise UsageError(f"{name} draws edges uniformly, which no API offers; use evaluate")
     if settings.groups and not method.handles_groups:
-        raise SettingsError(f"{name} says nothing about groups; use {DEFAULT_METHOD}")
+        raise UsageError(f"{name} says nothing about groups; use {DEFAULT_METHOD}")
     if settings.groups.measured and not method.samples_accounts:
-        raise SettingsError(f"{name} gives no --mean or --by; use {DEFAULT_METHOD}")
+        raise UsageError(f"{name} gives no --mean or --by; use {DEFAULT_METHOD}")
     if method.needs_pair and not settings.groups.pairs:
-        raise SettingsError(f"{name} counts ties between groups; give --group and --between A,B")
+        raise UsageError(f"{name} counts ties between groups; give --group and --between A,B")

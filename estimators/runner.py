@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from walkcount._base.errors import WalkError
+
 from .arrays import Floats, Ints
 from .counts import FetchedCounts
-from .errors import WalkError
 from .estimates import Snapshot
 from .exact import readable_component
 from .graph import FetchedGraph

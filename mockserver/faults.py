@@ -4,13 +4,14 @@ A draw is a hash of the seed, the fault and a key (a request's number or a node)
 accounts misbehave in every run and in every dialect, whatever order they are asked in.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import TypeVar
 
-from .errors import SettingsError
+from walkcount._base.errors import UsageError
+from walkcount._base.units import fraction
+
 from .settings import Settings
 
 _Choice = TypeVar("_Choice")
@@ -83,18 +84,15 @@ def parse_faults(values: Mapping[str, str | float], api: str) -> dict[str, float
 
 def _parse_fault(name: str, text: str | float, api: str) -> float:
     if name not in FAULTS:
-        raise SettingsError(f"there is no fault {name!r} (there are: {', '.join(FAULTS)})")
+        raise UsageError(f"there is no fault {name!r} (there are: {', '.join(FAULTS)})")
     fault = FAULTS[name]
     if fault.apis and api not in fault.apis:
-        raise SettingsError(f"the fault {name} needs --api {' or '.join(fault.apis)}")
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
+        raise UsageError(f"the fault {name} needs --api {' or '.join(fault.apis)}")
+    value = fraction(text)
     if fault.is_share and not 0 <= value <= 1:
-        raise SettingsError(f"the fault {name} takes a share from 0 to 1, not {text!r}")
+        raise UsageError(f"the fault {name} takes a share from 0 to 1, not {text!r}")
     if not fault.is_share and not (value >= 1 and value.is_integer()):
-        raise SettingsError(f"the fault {name} takes a whole number from 1 up, not {text!r}")
+        raise UsageError(f"the fault {name} takes a whole number from 1 up, not {text!r}")
     return value
 
 

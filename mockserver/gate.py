@@ -10,11 +10,12 @@ from email.utils import formatdate
 from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 
+from walkcount._base.units import Rate
+
 from . import limits
 from .dialects.base import Dialect, Route
 from .limits import Quota, ResetForm, Window
 from .replies import CutBody, DroppedSocket, HangUp, Refusal, Trickle, proxy_error
-from .settings import Rate
 
 _SILENCE_SECONDS = 2.0
 _PAUSE_SECONDS = 1.0

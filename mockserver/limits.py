@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import formatdate
 
-from .settings import Rate
+from walkcount._base.units import Rate
 
 
 @dataclass(frozen=True)

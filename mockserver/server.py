@@ -11,10 +11,11 @@ from dataclasses import dataclass
 
 import uvicorn
 
+from walkcount._base.errors import WalkcountError
+
 from .app import build_app
 from .dialects import find_dialect
 from .dialects.base import Dialect
-from .errors import ListenError
 from .network import Network
 from .settings import Settings
 
@@ -71,7 +72,10 @@ def _explained(host: str, port: int) -> Iterator[None]:
         yield
     except (OSError, TypeError) as error:  # TypeError: a host name that cannot be encoded
         reason = getattr(error, "strerror", None) or str(error)
-        raise ListenError(f"cannot listen on {host} port {port}: {reason.lower()}") from error
+        raise WalkcountError(
+            f"cannot listen on {host} port {port}: {reason.lower()}; "
+            "choose another --port or --host"
+        ) from error
 
 
 class _Server(uvicorn.Server):

@@ -6,17 +6,17 @@ The names in `__all__` are the whole public API. Everything else is private and 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from walkcount._errors import UsageError, WalkcountError
+from walkcount._base.errors import UsageError, WalkcountError
 
 if TYPE_CHECKING:
-    from walkcount._crawling.api import acrawl, crawl
-    from walkcount._crawling.comparing import compare
-    from walkcount._crawling.reading import load
+    from walkcount._crawl.api import acrawl, crawl
     from walkcount._display.comparison import Comparison
     from walkcount._display.result import Result
     from walkcount._estimators.estimates import Estimate
     from walkcount._evaluation.api import evaluate, exact
     from walkcount._evaluation.scores import Evaluation
+    from walkcount._stored.comparing import compare
+    from walkcount._stored.reading import load
 
     __version__: str
 
@@ -41,12 +41,12 @@ _HOMES = {
     "Estimate": "walkcount._estimators.estimates",
     "Evaluation": "walkcount._evaluation.scores",
     "Result": "walkcount._display.result",
-    "acrawl": "walkcount._crawling.api",
-    "compare": "walkcount._crawling.comparing",
-    "crawl": "walkcount._crawling.api",
+    "acrawl": "walkcount._crawl.api",
+    "compare": "walkcount._stored.comparing",
+    "crawl": "walkcount._crawl.api",
     "evaluate": "walkcount._evaluation.api",
     "exact": "walkcount._evaluation.api",
-    "load": "walkcount._crawling.reading",
+    "load": "walkcount._stored.reading",
 }
 
 

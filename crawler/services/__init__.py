@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from walkcount._base.errors import UsageError
+from walkcount._base.units import Rate
+
 from ..description_file import read_description
-from ..errors import BadSettings
-from ..rates import Rate
 from .base import Service
 from .bluesky import Bluesky
 from .builtin import BuiltIn
@@ -26,7 +27,7 @@ def find_service(api: str, url: str | None, start: str) -> Service:
         return built_in(url or built_in.url_in(start))
     path = Path(api).expanduser()
     if path.suffix.lower() != ".toml" and not path.is_file():
-        raise BadSettings(f"--api is one of {', '.join(BUILT_IN)} or a .toml file, not {api!r}")
+        raise UsageError(f"--api is one of {', '.join(BUILT_IN)} or a .toml file, not {api!r}")
     return Service(read_description(path), url)
 
 

@@ -6,13 +6,15 @@ from typing import Any, Literal
 
 import httpx
 
+from walkcount._base.errors import UsageError
+from walkcount._base.units import Rate, rate
+
 from .. import bodies
 from ..addresses import base_url, escaped
 from ..budget import Pace
 from ..description import Description, ResponseMatcher
-from ..errors import BadSettings, Malformed
+from ..errors import Malformed
 from ..messages import Reply, Request
-from ..rates import Rate
 from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
 from ..routes import ListRoute
 from ..values import array_at, as_text, by_id, counts_at, id_at, largest_count, pick
@@ -45,7 +47,7 @@ class Service:
     def __init__(self, description: Description, url: str | None) -> None:
         self.description = description
         if not (url := url or description.url):
-            raise BadSettings(f"give the URL of the {description.name} service to crawl")
+            raise UsageError(f"give the URL of the {description.name} service to crawl")
         self.base = base_url(url)
         self.root = str(self.base).rstrip("/")
         self._lists = description.lists
@@ -102,7 +104,7 @@ class Service:
 
     def pace(self, limit: Rate | None, has_token: bool) -> Pace:
         stated = self.description.rate_limit
-        limit = limit or (Rate.parse(stated) if stated else None)
+        limit = limit or (rate(stated) if stated else None)
         return Pace(limit, concurrency=self.description.concurrency)
 
     def headers(self, token: str | None) -> dict[str, str]:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from ..errors import BadSettings
+from walkcount._base.errors import UsageError
+from walkcount._base.units import Rate
+
 from ..messages import Reply
-from ..rates import Rate
 from ..records import Page
 from ..values import pick
 from .builtin import BuiltIn, url_parts
@@ -85,7 +86,7 @@ class Bluesky(BuiltIn):
     def start_name(self, text: str) -> str:
         if parts := url_parts(text, "bsky.app"):
             if len(parts) < 3 or parts[1] != "profile":
-                raise BadSettings(f"--start {text!r} is not the URL of a Bluesky profile")
+                raise UsageError(f"--start {text!r} is not the URL of a Bluesky profile")
             text = parts[2]
         name = text.removeprefix("at://").removeprefix("@").partition("/")[0]
         if name.startswith("did:"):

@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 from urllib.parse import unquote, urlsplit
 
+from walkcount._base.errors import UsageError
+from walkcount._base.units import Rate
+
 from ..budget import Pace
 from ..description import Description
-from ..errors import BadSettings
 from ..messages import Reply
-from ..rates import Rate
 from ..records import Identity, Profile
 from ..values import as_text, id_at, pick, plain_names
 from .base import Service
@@ -87,8 +88,8 @@ def url_parts(text: str, host: str | None = None) -> list[str] | None:
     try:
         url = urlsplit(text)
     except ValueError:
-        raise BadSettings(f"--start {text!r} is not a URL") from None
+        raise UsageError(f"--start {text!r} is not a URL") from None
     segments = [unquote(segment) for segment in url.path.split("/") if segment]
     if not segments:
-        raise BadSettings(f"--start {text!r} is not the URL of a profile")
+        raise UsageError(f"--start {text!r} is not the URL of a profile")
     return [url.netloc, *segments]

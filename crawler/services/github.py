@@ -10,8 +10,9 @@ from typing import Any, ClassVar
 
 import httpx
 
+from walkcount._base.units import Rate
+
 from ..messages import Reply
-from ..rates import Rate
 from ..records import Page
 from .builtin import BuiltIn, url_parts
 

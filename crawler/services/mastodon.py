@@ -10,9 +10,10 @@ from typing import Any, ClassVar
 
 import httpx
 
-from ..errors import BadSettings, CrawlerError
+from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._base.units import Rate
+
 from ..messages import Reply
-from ..rates import Rate
 from ..records import Layout, Profile
 from ..values import pick
 from .builtin import BuiltIn, url_parts
@@ -83,7 +84,7 @@ class Mastodon(BuiltIn):
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         if _is_remote(reply.body):
-            raise CrawlerError(
+            raise WalkcountError(
                 f"{reply.body['acct']} lives on another server, and {self.root} knows only part "
                 "of its lists; crawl its home server, or start at a local account"
             )
@@ -119,7 +120,7 @@ def _name_and_domain(text: str) -> tuple[str, str]:
         host, *path = parts
         names = path[1:2] if path[0] == "users" else [part for part in path if part[0] == "@"]
         if not names:
-            raise BadSettings(f"--start {text!r} is not the URL of a Mastodon profile")
+            raise UsageError(f"--start {text!r} is not the URL of a Mastodon profile")
         text = names[0]
     name, _, domain = text.lower().removeprefix("acct:").removeprefix("@").partition("@")
     return name, domain or host

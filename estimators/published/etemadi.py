@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from walkcount._base.errors import UsageError
+
 from ..arrays import Adjacency
-from ..errors import SettingsError
 from ..estimates import Estimate, Snapshot
 from ..graph import FetchedGraph
 from ..intervals import UNSEEN_HITS, log_interval, t_quantile
@@ -160,7 +161,7 @@ def _method(name: str, summary: str) -> Method:
         fetched: FetchedGraph, settings: Settings
     ) -> tuple[Sequence[Walk[Edge]], EdgeSampleEstimator]:
         if settings.graph is None:
-            raise SettingsError(f"{name} needs the whole graph")
+            raise UsageError(f"{name} needs the whole graph")
         estimator = EdgeSampleEstimator(settings.graph, SHAPES[name], settings.options["variance"])
         return [shuffled_edges(settings.graph, Rng(settings.seed))], estimator
 

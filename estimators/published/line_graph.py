@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ..errors import WalkError
+from walkcount._base.errors import WalkError
+
 from ..graph import FetchedGraph
 from ..method import Walk
 from ..needs import START

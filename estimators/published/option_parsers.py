@@ -4,26 +4,25 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from walkcount._base.units import fraction, number, whole
+
 
 def positive(given: Any) -> float:
-    value = _number(given)
+    value = number(given)
     if not 0 < value < math.inf:
         raise ValueError("give a number above 0")
     return value
 
 
 def share(given: Any) -> float:
-    value = _number(given)
+    value = fraction(given)
     if not 0 <= value <= 1:
         raise ValueError("give a number from 0 to 1")
     return value
 
 
 def whole_number(given: Any) -> int:
-    value = _number(given)
-    if not (value >= 1 and value.is_integer()):
-        raise ValueError("give a whole number from 1 up")
-    return int(value)
+    return whole(given, 1)
 
 
 def one_of(*choices: str) -> Callable[[Any], str]:
@@ -33,10 +32,3 @@ def one_of(*choices: str) -> Callable[[Any], str]:
         return word
 
     return parse
-
-
-def _number(given: Any) -> float:
-    try:
-        return float(given)
-    except (TypeError, ValueError):
-        return math.nan

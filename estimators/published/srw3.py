@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from walkcount._base.errors import WalkError
+
 from ..arrays import Adjacency, Floats, Ints
 from ..census import edge_triangles, four_cycles
-from ..errors import WalkError
 from ..estimates import Estimate, Snapshot
 from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk

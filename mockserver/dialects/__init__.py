@@ -1,6 +1,7 @@
 """The APIs that the mock speaks, one a module."""
 
-from ..errors import SettingsError
+from walkcount._base.errors import UsageError
+
 from .base import Dialect
 from .bluesky import Bluesky
 from .github import GitHub
@@ -17,5 +18,5 @@ DIALECTS: dict[str, type[Dialect]] = {
 
 def find_dialect(api: str) -> type[Dialect]:
     if api not in DIALECTS:
-        raise SettingsError(f"--api is one of {', '.join(DIALECTS)}, not {api!r}")
+        raise UsageError(f"--api is one of {', '.join(DIALECTS)}, not {api!r}")
     return DIALECTS[api]

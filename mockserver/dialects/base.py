@@ -9,6 +9,8 @@ from urllib.parse import unquote
 
 from fastapi import Request, Response
 
+from walkcount._base.units import Rate
+
 from .. import limits
 from ..accounts import Accounts
 from ..faults import Faults
@@ -16,7 +18,7 @@ from ..limits import Quota
 from ..names import Names
 from ..network import Network
 from ..replies import refusal
-from ..settings import Rate, Settings
+from ..settings import Settings
 from ..stats import Stats
 
 AMPLE_CALLS = 1_000_000_000

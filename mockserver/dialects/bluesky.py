@@ -8,11 +8,12 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
+from walkcount._base.units import Rate
+
 from .. import limits
 from ..accounts import Side
 from ..limits import Quota
 from ..replies import Refusal, refusal
-from ..settings import Rate
 from .base import AMPLE_CALLS, Dialect, Route, whole_number
 from .cursors import BadCursor, Page, cursor_page
 

@@ -7,11 +7,12 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse, PlainTextResponse
 
+from walkcount._base.units import Rate
+
 from .. import limits
 from ..accounts import SIDES, Side
 from ..limits import Quota
 from ..replies import Refusal, refusal
-from ..settings import Rate
 from .base import AMPLE_CALLS, Dialect, Route, origin, path_part, whole_number
 
 _DEFAULT_PAGE, _LARGEST_PAGE = 30, 100

@@ -7,12 +7,13 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
+from walkcount._base.units import Rate
+
 from .. import limits
 from ..accounts import SIDES, Side
 from ..limits import Quota
 from ..network import Nodes
 from ..replies import refusal
-from ..settings import Rate
 from .base import AMPLE_CALLS, Dialect, Route, origin, whole_number
 
 _DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH = 40, 80, 40

@@ -39,5 +39,5 @@ def virtual_time(monkeypatch):
 @pytest.fixture
 def network(web, tmp_path, monkeypatch):
     # Virtual hours cost real time for each look at the display.
-    monkeypatch.setattr("walkcount._crawling.live_source._POLL_SECONDS", 10)
+    monkeypatch.setattr("walkcount._crawl.live_source._POLL_SECONDS", 10)
     return Network(web, tmp_path)

@@ -8,14 +8,14 @@ import networkx as nx
 from httpx import Response
 
 from tests.support import irregular_graph
+from walkcount._base.units import rate
+from walkcount._crawl.api import crawl
 from walkcount._crawler.budget import CallBudget
 from walkcount._crawler.cache_reader import CacheReader
 from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.http_source import HttpSource
-from walkcount._crawler.rates import Rate
 from walkcount._crawler.services import find_service
 from walkcount._crawler.store import Store
-from walkcount._crawling.api import crawl
 
 URL = "https://service.test"
 EPOCH = 1_800_000_000
@@ -25,7 +25,7 @@ def fetch(directory, work, api="plain", url=URL, **settings):
     """Run `work(fetcher)` as one command would, and give its value and the ledger."""
     get = settings.get
     service = find_service(str(api), url, "")
-    limit = get("limit") and Rate.parse(get("limit"))
+    limit = get("limit") and rate(get("limit"))
 
     async def run():
         with Store(directory, writable=True) as store:

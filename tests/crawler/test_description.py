@@ -4,10 +4,9 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import URL, neighbours
+from walkcount._base.errors import UsageError
+from walkcount._crawl.api import crawl
 from walkcount._crawler.description_file import read_description
-from walkcount._crawler.errors import BadSettings
-from walkcount._crawling.api import crawl
-from walkcount._errors import UsageError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "my-service.toml"
 SMALLEST = 'name = "s"\n[neighbors]\npath = "/{id}?n=2"\nentries = "ids"\n'
@@ -70,7 +69,7 @@ def test_paging_styles(web, tmp_path, paging, queries):
     ],
 )
 def test_a_mistake_is_reported_by_key(tmp_path, old, new, complaint):
-    with pytest.raises(BadSettings, match=complaint):
+    with pytest.raises(UsageError, match=complaint):
         read_description(described(tmp_path, EXAMPLE.read_text().replace(old, new)))
 
 

@@ -10,7 +10,8 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import EPOCH, fetch, neighbours, plain_page
-from walkcount._crawler.errors import CrawlerError, Stop, Unavailable
+from walkcount._base.errors import WalkcountError
+from walkcount._crawler.errors import Stop, Unavailable
 
 
 async def cut_body():
@@ -139,7 +140,7 @@ def test_half_an_emoji_does_not_cost_a_page(web, tmp_path):
 @pytest.mark.parametrize("body", [{"friends": []}, {"neighbors": [1.5]}, {"neighbors": [{}]}, []])
 def test_json_of_another_shape_is_refused_quickly(web, tmp_path, body):
     web.get().respond(json=body)
-    with pytest.raises(CrawlerError, match="not the JSON expected"):
+    with pytest.raises(WalkcountError, match="not the JSON expected"):
         neighbours(tmp_path, "a")
     assert time.time() - EPOCH < 2
 

@@ -6,12 +6,12 @@ import selectors
 
 import pytest
 
+from walkcount._base.units import Rate
+from walkcount._crawl.progress import Speed
 from walkcount._crawler import clock
 from walkcount._crawler.budget import CallBudget, Pace
 from walkcount._crawler.quota import Quota
-from walkcount._crawler.rates import Rate
 from walkcount._crawler.store import Store
-from walkcount._crawling.progress import Speed
 from walkcount._mockserver.limits import Window
 
 CALLS = 1000

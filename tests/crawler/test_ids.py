@@ -4,8 +4,8 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import Network, exact_counts, said
-from walkcount._crawling.replaying import replay
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
+from walkcount._stored.replaying import replay
 
 SPELLINGS = {
     "case": str.upper,

@@ -10,7 +10,8 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import fetch, neighbours, plain_page
-from walkcount._crawler.errors import BadSettings, CrawlerError, Stop
+from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._crawler.errors import Stop
 from walkcount._crawler.records import Page
 from walkcount._crawler.store import Store
 
@@ -67,7 +68,7 @@ def test_a_proxy_or_certificate_that_stands_in_the_way_is_named(web, tmp_path, f
 )
 def test_an_unusable_setting_is_named(web, tmp_path, monkeypatch, variable, value, url, cause):
     monkeypatch.setenv(variable, value)
-    with pytest.raises(BadSettings, match=cause) as error:
+    with pytest.raises(UsageError, match=cause) as error:
         neighbours(tmp_path, "a", url=url)
     assert "s3cret" not in str(error.value)
 
@@ -92,7 +93,7 @@ def test_a_strangers_settings_and_triggers_are_not_obeyed(tmp_path):
 def test_a_link_out_of_the_directory_is_refused(tmp_path, name):
     (theirs := tmp_path / "theirs").mkdir()
     (theirs / name).symlink_to(tmp_path / "victim")
-    with pytest.raises(CrawlerError, match=f"{name} is a symbolic link"):
+    with pytest.raises(WalkcountError, match=f"{name} is a symbolic link"):
         Store(theirs, writable=True)
     assert not (tmp_path / "victim").exists()
 

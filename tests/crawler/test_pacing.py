@@ -9,9 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.crawler.support import EPOCH, fetch, neighbours, plain_page
-from walkcount._crawler.errors import BadSettings, Stop
+from walkcount._crawler.errors import Stop
 from walkcount._crawler.quota import Quota, ServerClock, read_quota
-from walkcount._crawler.rates import Rate
 
 IN_20_SECONDS = [
     "20",
@@ -122,10 +121,3 @@ def test_two_walkers_fill_a_quota_and_draw_no_refusal(web, tmp_path, limit, wind
     fetch(tmp_path, lambda fetcher: asyncio.gather(walker(fetcher, "a"), walker(fetcher, "b")))
     assert max(used.values()) <= limit
     assert 200 / elapsed() > 0.9 * limit / window
-
-
-def test_rates_are_read_as_people_write_them():
-    assert {Rate.parse(t) for t in ("300/60s", "300/1m", " 300 / Minute", "300/60")} == {(300, 60)}
-    for text in ("0/1s", "5/0s", "0.5/s", "300", "300/", "3/fortnight"):
-        with pytest.raises(BadSettings, match="CALLS/TIME"):
-            Rate.parse(text)

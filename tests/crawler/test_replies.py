@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.crawler.support import EPOCH, Network, described, neighbours
+from walkcount._base.errors import WalkcountError
 from walkcount._crawler.decoding import decompressed, json_of
-from walkcount._crawler.errors import CrawlerError, Stop
+from walkcount._crawler.errors import Stop
 from walkcount._crawler.links import read_links
 from walkcount._crawler.quota import read_quota
 
@@ -70,7 +71,7 @@ def test_any_charset_stray_character_or_compression_is_read(web, tmp_path, data,
 )
 def test_what_cannot_be_read_is_named(web, tmp_path, data, encoding, complaint):
     web.get().mock(side_effect=lambda _: sent(data(), content_encoding=encoding))
-    with pytest.raises((Stop, CrawlerError), match=complaint):
+    with pytest.raises((Stop, WalkcountError), match=complaint):
         neighbours(tmp_path, "a")
 
 
@@ -115,7 +116,7 @@ def test_absent_and_single_lists_and_entries_with_no_id(web, tmp_path, body, ids
 )
 def test_a_wrong_place_or_an_error_is_not_an_empty_list(web, tmp_path, body, complaint):
     web.get().respond(json=body)
-    with pytest.raises(CrawlerError, match=complaint):
+    with pytest.raises(WalkcountError, match=complaint):
         neighbours(tmp_path / "run", "a", described(tmp_path, WITH_IDS))
 
 

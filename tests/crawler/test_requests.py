@@ -9,10 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.crawler.support import Network, described, exact_counts, neighbours, said
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawler import bodies
 from walkcount._crawler.description_file import read_description
-from walkcount._crawler.errors import BadSettings
-from walkcount._errors import WalkcountError
 
 QUERY = "query($id: ID!, $after: String) {user(id: $id) {friends(after: $after) {nodes {id}}}}"
 GRAPHQL = """
@@ -138,5 +137,5 @@ def test_each_list_can_have_its_own_id_and_paging(web, tmp_path):
     ],
 )
 def test_a_mistake_in_these_keys_is_named(tmp_path, keys, complaint):
-    with pytest.raises(BadSettings, match=complaint):
+    with pytest.raises(UsageError, match=complaint):
         read_description(described(tmp_path, f"[neighbors]\n{keys}"))

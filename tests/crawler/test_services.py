@@ -15,11 +15,11 @@ from tests.crawler.support import (
     mastodon_account,
     neighbours,
 )
-from walkcount._crawler.errors import CrawlerError, Stop, Unauthorized
+from walkcount._base.errors import WalkcountError
+from walkcount._crawl.api import crawl
+from walkcount._crawler.errors import Stop, Unauthorized
 from walkcount._crawler.services import find_service
-from walkcount._crawling.api import crawl
-from walkcount._crawling.replaying import replay
-from walkcount._errors import WalkcountError
+from walkcount._stored.replaying import replay
 
 FOLLOWS = "/xrpc/app.bsky.graph.getFollows"
 FOLLOWERS = "/xrpc/app.bsky.graph.getFollowers"
@@ -186,7 +186,7 @@ def test_mastodon_keeps_to_local_accounts_and_uses_what_entries_show(web):
 
 def test_a_remote_start_is_refused(web, tmp_path):
     web.get().respond(json=mastodon_account(3, acct="n3@b.test"))
-    with pytest.raises(CrawlerError, match="crawl its home server"):
+    with pytest.raises(WalkcountError, match="crawl its home server"):
         fetch(tmp_path, lambda fetcher: fetcher.start("@n3@b.test"), "mastodon")
 
 

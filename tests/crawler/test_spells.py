@@ -9,8 +9,8 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import EPOCH, Network, bluesky_actor, exact_counts, fetch, said
-from walkcount._crawling.replaying import replay
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
+from walkcount._stored.replaying import replay
 
 HIDING = Network.ONE_LIST + "[replies]\nhidden = [403]\n"
 PAGED = Network.ONE_LIST + '[paging]\nstyle = "cursor"\nparameter = "c"\nnext = "next"\n'

@@ -3,8 +3,8 @@ import pickle
 import diskcache
 import pytest
 
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawler import lock
-from walkcount._crawler.errors import BadSettings, CrawlerError
 from walkcount._crawler.records import Identity, Page
 from walkcount._crawler.store import Store
 
@@ -12,7 +12,7 @@ from walkcount._crawler.store import Store
 def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
     with Store(tmp_path, writable=True) as store:
         store.put("list/a/0", Page(ids=["b"]))
-        with pytest.raises(CrawlerError, match="another crawl is using"):
+        with pytest.raises(WalkcountError, match="another crawl is using"):
             Store(tmp_path, writable=True)
         with Store(tmp_path) as reader:
             assert reader.get("list/a/0", Page).ids == ["b"]
@@ -25,13 +25,13 @@ def test_a_directory_is_bound_to_a_service_by_its_first_answer(tmp_path):
         store.bind(Identity(api="plain", url="http://typo"))
         store.bind(Identity(api="plain", url="http://a"))
         store.put("list/a/0", Page())
-        with pytest.raises(BadSettings, match="made for plain at http://a, not plain at http://b"):
+        with pytest.raises(UsageError, match="made for plain at http://a, not plain at http://b"):
             store.bind(Identity(api="plain", url="http://b"))
 
 
 def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "walkcount.json").write_text('{"format": 2}')
-    with pytest.raises(CrawlerError, match="newer walkcount"):
+    with pytest.raises(WalkcountError, match="newer walkcount"):
         Store(tmp_path, writable=True)
 
 
@@ -44,5 +44,5 @@ def test_nothing_is_evicted_or_unpickled(tmp_path, monkeypatch):
         for number in range(30):
             store.put(f"list/{number}", Page(ids=["x" * 40_000]))
         assert len(store.numbered("list/")) == 30
-        with pytest.raises(CrawlerError, match="damaged"):
+        with pytest.raises(WalkcountError, match="damaged"):
             store.get("theirs", Page)

@@ -6,8 +6,8 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import Network, exact_counts, said
-from walkcount._crawling.replaying import replay
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
+from walkcount._stored.replaying import replay
 
 BY_OFFSET = Network.ONE_LIST + '[paging]\nstyle = "offset"\nparameter = "at"\nsize = 4\n'
 BY_CURSOR = Network.ONE_LIST + '[paging]\nstyle = "cursor"\nparameter = "at"\nnext = "next"\n'

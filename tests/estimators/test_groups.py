@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support import irregular_graph
-from walkcount._estimators.errors import SettingsError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.exact import exact_values
 from walkcount._estimators.group import Group
 from walkcount._estimators.groups import UNKNOWN_BIT, Groups, group_key
@@ -45,7 +45,7 @@ def test_membership(spec, inside, outside):
     ],
 )
 def test_mistakes_are_named(groups, between, cause):
-    with pytest.raises(SettingsError, match=cause):
+    with pytest.raises(UsageError, match=cause):
         Groups.parse(groups, between)
 
 
@@ -54,7 +54,7 @@ def test_mistakes_are_named(groups, between, cause):
 def test_any_text_parses_or_is_refused_in_one_line(spec):
     try:
         group = Group.parse(spec)
-    except SettingsError as error:
+    except UsageError as error:
         assert "\n" not in str(error)
     else:
         assert group.name and group.attribute and (group.values or group.bounds)

@@ -5,11 +5,11 @@ import pytest
 
 import walkcount
 from tests.support import irregular_graph
-from walkcount._crawling.replaying import replay
 from walkcount._estimators.delta_method import ValueWithErrors
 from walkcount._estimators.quantities import QUANTITIES, Quantity
 from walkcount._report.charts import trace_view
 from walkcount._report.page import render
+from walkcount._stored.replaying import replay
 
 
 def test_a_negative_quantity_is_estimated_counted_and_shown(monkeypatch, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import counted_by_hand, graph_of, irregular_graph, memory_run
 from walkcount import UsageError
-from walkcount._estimators.errors import WalkError
+from walkcount._base.errors import WalkError
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.needs import Listing
 from walkcount._options.models import Conditions, RunOptions

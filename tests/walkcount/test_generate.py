@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import as_igraph
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._graphs.generate import triangle_closing
 
 NODES = 5000

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._cli import crawl, evaluate, methods, plan, reading, report, serve
 from walkcount._cli.declared import INTERRUPTED
-from walkcount._errors import UsageError, WalkcountError
 from walkcount._terminal import log
 
 _COMMANDS = (

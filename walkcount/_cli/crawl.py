@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from walkcount._base.errors import WalkcountError
 from walkcount._cli.declared import INTERRUPTED, Json, with_flags
-from walkcount._errors import WalkcountError
 from walkcount._options.models import CrawlOptions
 from walkcount._terminal import log
 
@@ -26,7 +26,7 @@ def crawl(url: Url = None, *, start: Start, as_json: Json = False, **flags: Any)
 
     The same command again carries on where it stopped. A token is read from WALKCOUNT_TOKEN.
     """
-    from walkcount._crawling.api import crawl_in_directory
+    from walkcount._crawl.api import crawl_in_directory
     from walkcount._display.live import live_display
     from walkcount._display.text import print_result
     from walkcount._run.stopping import StopReason

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
+from walkcount._base.errors import UsageError
 from walkcount._cli.declared import Json, OptionalGraphFile, with_flags
 from walkcount._cli.loading import LARGE_NODES, graph_of, stage_bars
-from walkcount._errors import UsageError
 from walkcount._options.models import EvaluateOptions, ExactOptions
 from walkcount._terminal import printable
 
@@ -21,15 +21,6 @@ _Options = TypeVar("_Options", ExactOptions, EvaluateOptions)
 
 _COUNTING = "Counting triangles"
 _PLOT_POINTS = 5
-_COLUMNS = {
-    "nrmse": "{:.3f}",
-    "bias": "{:+.3f}",
-    "p05": "{:.3f}",
-    "p95": "{:.3f}",
-    "coverage": "{:.0%}",
-    "margin": "{:.1%}",
-    "missing": "{}",
-}
 
 
 Plot = Annotated[
@@ -43,6 +34,7 @@ def evaluate(
 ) -> None:
     """Measure methods' errors by many runs on a graph file, or on a generated graph."""
     from walkcount._evaluation.api import run_evaluation
+    from walkcount._evaluation.text import evaluation_text
 
     options = EvaluateOptions(graph, **flags)
     checkpoints = _plot_checkpoints(plot, options) if plot else []
@@ -54,7 +46,7 @@ def evaluate(
         evaluation = run_evaluation(
             options, partial(show, _COUNTING) if _is_large(options) else None
         )
-    print(json.dumps(evaluation.to_dict(), indent=2) if as_json else _as_text(evaluation))
+    print(json.dumps(evaluation.to_dict(), indent=2) if as_json else evaluation_text(evaluation))
     if plot:
         _plot(evaluation, plot)
 
@@ -117,34 +109,3 @@ def _plot(evaluation: "Evaluation", path: Path) -> None:
     }
     plot_errors(curves, path)
     print(f"Wrote {printable(str(path))}", file=sys.stderr)
-
-
-def _as_text(evaluation: "Evaluation") -> str:
-    lines = [evaluation.measured]
-    for method, scores in evaluation.results.items():
-        runs, whole = evaluation.runs[method], evaluation.whole_network.get(method, {})
-        rows = scores | {f"whole-network {name}": score for name, score in whole.items()}
-        width = max(map(len, rows), default=0)
-        calls = f"{runs['mean_calls']:,.0f} calls{_time(runs)} and " if runs["mean_calls"] else ""
-        lines += [
-            "",
-            f"{method}: {runs['count']} runs of {calls}{runs['mean_steps']:,.0f} steps on "
-            f"average; {runs['warned']:.0%} warned",
-            " " * width + "".join(f" {name:>{max(len(name), 6) + 1}}" for name in _COLUMNS),
-            *(f"{printable(name):<{width}}{_cells(score)}" for name, score in rows.items()),
-        ]
-    return "\n".join(lines)
-
-
-def _time(runs: dict[str, Any]) -> str:
-    from walkcount._display.numbers import duration
-
-    hours = runs["mean_hours"]
-    return f" ({duration(3600 * hours)} at the service's limit)" if hours else ""
-
-
-def _cells(score: dict[str, Any]) -> str:
-    return "".join(
-        f" {'-' if score[name] is None else shape.format(score[name]):>{max(len(name), 6) + 1}}"
-        for name, shape in _COLUMNS.items()
-    )

@@ -13,9 +13,9 @@ def status(directory: RunDirectory, as_json: Json = False) -> None:
     """List a directory's runs: their settings, their calls and why they stopped."""
     from dataclasses import asdict
 
-    from walkcount._crawling.reading import status_of
     from walkcount._display.status import status_lines
     from walkcount._display.text import print_lines
+    from walkcount._stored.reading import status_of
 
     found = status_of(directory)
     if as_json:
@@ -34,10 +34,10 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Show what changed between two crawls, with intervals for the differences."""
-    from walkcount._crawling import comparing
     from walkcount._display.comparison import comparison_lines
     from walkcount._display.progress import progress_bar
     from walkcount._display.text import print_lines
+    from walkcount._stored import comparing
 
     with progress_bar("Replaying the runs"):
         found = comparing.compare(first, second, first_run=first_run, second_run=second_run)

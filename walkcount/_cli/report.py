@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from walkcount._base.errors import UsageError
 from walkcount._cli.declared import RunDirectory
-from walkcount._errors import UsageError
 from walkcount._terminal import log
 
 if TYPE_CHECKING:
-    from walkcount._crawling.replaying import Replay
+    from walkcount._stored.replaying import Replay
 
 _USUAL_FILES = (
     ("--trace", "trace.csv"),
@@ -40,10 +40,10 @@ def report(
     ] = None,
 ) -> None:
     """Write DIR/report.html for a running or finished crawl. It makes no call."""
-    from walkcount._crawling.reading import load
-    from walkcount._crawling.replaying import run_directory
     from walkcount._display.text import print_line
-    from walkcount._report.saving import check_target, inside, replacing
+    from walkcount._saving import check_target, inside, replacing
+    from walkcount._stored.reading import load
+    from walkcount._stored.replaying import run_directory
 
     directory = run_directory(directory)
     if output:
@@ -98,11 +98,11 @@ def export(
 
     With no FILE, writes trace.csv, subgraph.graphml and subgraph.csv in DIR. It makes no call.
     """
-    from walkcount._crawling.replaying import run_directory
     from walkcount._display.text import print_line
-    from walkcount._report import export as files
-    from walkcount._report.sample import SAMPLE_SUFFIXES, write_sample
-    from walkcount._report.saving import inside
+    from walkcount._export import files
+    from walkcount._export.sample import SAMPLE_SUFFIXES, write_sample
+    from walkcount._saving import inside
+    from walkcount._stored.replaying import run_directory
 
     directory = run_directory(directory)
     kinds = {
@@ -134,7 +134,7 @@ def export(
 
 
 def _check_targets(targets: list[tuple[str, Path, tuple[str, ...]]]) -> None:
-    from walkcount._report.saving import check_target
+    from walkcount._saving import check_target
 
     flags: dict[str, str] = {}
     for flag, path, suffixes in targets:
@@ -146,7 +146,7 @@ def _check_targets(targets: list[tuple[str, Path, tuple[str, ...]]]) -> None:
 def _copy(directory: Path, target: Path) -> None:
     from walkcount._display.progress import progress_bar
     from walkcount._display.text import print_line
-    from walkcount._report.pseudonymous import write_copy
+    from walkcount._export.pseudonymous import write_copy
 
     with progress_bar("Copying, and checking that the estimates agree"):
         notes = write_copy(directory, target)
@@ -157,8 +157,8 @@ def _copy(directory: Path, target: Path) -> None:
 
 def _replayed(directory: Path, run: int | None, *, with_attributes: bool = True) -> "Replay":
     """Replay a run, saying so on a terminal, because a long one takes a while."""
-    from walkcount._crawling.replaying import replay
     from walkcount._display.progress import progress_bar
+    from walkcount._stored.replaying import replay
 
     with progress_bar("Replaying the run"):
         return replay(directory, run, with_attributes=with_attributes)

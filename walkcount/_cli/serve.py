@@ -36,7 +36,8 @@ def serve(
     if list_faults:
         _print_faults()
         return
-    from walkcount._mock.serving import bind, mock_settings, serving
+    from walkcount._mock.serving import mock_settings, serving
+    from walkcount._mockserver.server import bind
 
     asked = ServeOptions(tokens=os.environ.get("WALKCOUNT_MOCK_TOKEN", "").split(), **flags)
     mock_settings(asked)  # A mistake is reported before a large file is read.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import astuple
 from typing import Any
 
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
 from walkcount._estimators.estimates import Estimate
 
 

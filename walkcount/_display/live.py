@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from walkcount._display.numbers import counted, duration, formatted
+from walkcount._base.words import counted, duration
+from walkcount._display.numbers import formatted
 from walkcount._display.outline import TRIANGLES, WEDGES, WHOLE, Section, sections
 from walkcount._display.progress import Log, terminal
 from walkcount._display.result import Progress, Result

@@ -98,27 +98,6 @@ def exact_text(key: str, value: float) -> str:
     return _written(Decimal(value), min(0, _magnitude(value) - 3))
 
 
-def duration(seconds: float) -> str:
-    """A time to two units at most, as in "3 h 20 min"."""
-    minutes, rest = divmod(math.ceil(seconds), 60)
-    if minutes < 10:
-        return _in_units(minutes, "min", rest, "s")
-    hours, minutes = divmod(round(seconds / 60), 60)
-    if hours < 48:
-        return _in_units(hours, "h", minutes, "min")
-    return _in_units(hours // 24, "days", hours % 24, "h")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _in_units(large: int, large_unit: str, small: int, small_unit: str) -> str:
-    if not large:
-        return f"{small} {small_unit}"
-    return f"{large:,} {large_unit}" + (f" {small} {small_unit}" if small else "")
-
-
 def _decimal(number: float) -> Decimal:
     """The number without its binary noise, which would round 0.02 up to 0.021."""
     return Decimal(f"{number:.{_MOST_DIGITS + 2}g}")

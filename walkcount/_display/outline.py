@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
-from walkcount._display.numbers import counted
+from walkcount._base.words import counted
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.groups import group_key, split_key
 from walkcount._estimators.quantities import is_about_groups

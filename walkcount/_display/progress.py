@@ -8,7 +8,7 @@ from time import monotonic
 from rich import progress
 from rich.console import Console
 
-from walkcount._display.numbers import duration
+from walkcount._base.words import duration
 from walkcount._display.text import console_on, encodable
 from walkcount._terminal import printable
 

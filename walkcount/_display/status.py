@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from walkcount._display.numbers import counted
+from walkcount._base.words import counted
 from walkcount._display.text import Line, paragraph
 from walkcount._run.findings import Calls
 from walkcount._run.stopping import StopReason

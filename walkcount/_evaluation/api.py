@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from walkcount._base.errors import UsageError
 from walkcount._crawler.services import published_limit
-from walkcount._errors import UsageError, public_errors
 from walkcount._estimators.census import OnProgress
 from walkcount._estimators.mismatches import column_warnings
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
@@ -120,8 +120,7 @@ def _options_by_method(options: EvaluateOptions) -> dict[str, RunOptions]:
     """Each method's run options, with those of the `--option` values that it has."""
     methods = next(m for m in (options.methods, options.method, DEFAULT_METHOD) if m is not None)
     listed = methods.split(",") if isinstance(methods, str) else methods
-    with public_errors():
-        chosen = [find_method(name) for name in dict.fromkeys(name.strip() for name in listed)]
+    chosen = [find_method(name) for name in dict.fromkeys(name.strip() for name in listed)]
     if not chosen:
         raise UsageError("name at least one method")
     # An option that no method has goes to all, whose refusal lists the ones that exist.

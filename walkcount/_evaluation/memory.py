@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Ints
 from walkcount._estimators.compiling import kernel
 from walkcount._estimators.graph import FetchedGraph

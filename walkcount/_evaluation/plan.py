@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import cached_property, partial
 from typing import Any
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Floats
 from walkcount._estimators.census import edge_triangles, tie_matrix, triangle_work
 from walkcount._estimators.groups import group_key

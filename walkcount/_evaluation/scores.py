@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from walkcount._crawler.rates import Rate
+from walkcount._base.units import Rate
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._evaluation.trials import Outcome

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from walkcount._errors import UsageError, WalkcountError
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._evaluation.trials import Outcome, Trial, run_trial
 from walkcount._graphs.simulation import Simulation
 

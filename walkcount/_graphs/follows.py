@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Adjacency, Floats, Ints
 
 # Follows and followers by normal score: roughly Bluesky's, by Smith et al., "A Blue Start", 2025.

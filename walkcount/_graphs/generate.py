@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Adjacency, Ints
 from walkcount._estimators.census import OnProgress
 from walkcount._estimators.rng import Rng

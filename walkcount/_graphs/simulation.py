@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from walkcount._errors import UsageError, WalkcountError, public_errors
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
 from walkcount._estimators.census import OnProgress
 from walkcount._estimators.exact import exact_values
@@ -170,8 +170,7 @@ def _values(graph: Graph, groups: Groups) -> Values:
     for at, name in enumerate(groups.measured):
         values[:, at] = graph.attributes[name]
         if name in groups.means:
-            with public_errors():
-                check_numeric(name, dict.fromkeys(graph.attributes[name]))
+            check_numeric(name, dict.fromkeys(graph.attributes[name]))
     return values
 
 

@@ -3,16 +3,18 @@
 import sys
 from dataclasses import replace
 
-from walkcount._crawling.api import crawl
+from walkcount._base.errors import WalkcountError
+from walkcount._base.units import Rate
+from walkcount._crawl.api import crawl
 from walkcount._display.live import live_display
 from walkcount._display.result import Result
 from walkcount._display.text import print_result
-from walkcount._errors import WalkcountError
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._graphs.generate import follows
 from walkcount._graphs.simulation import Simulation
-from walkcount._mock.serving import bind, serving
+from walkcount._mock.serving import serving
+from walkcount._mockserver.server import bind
 from walkcount._options.models import Conditions, ServeOptions
 from walkcount._run.stopping import StopReason
 
@@ -37,7 +39,7 @@ def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
                 groups=_GROUPS,
                 between=_BETWEEN,
                 # The mock has no quota, and a real token in the environment is not meant for it.
-                rate_limit="10000/1s",
+                rate_limit=Rate(10_000, 1),
                 token="",
                 on_progress=on_progress,
             )

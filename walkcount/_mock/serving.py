@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from walkcount._crawler import rates
-from walkcount._errors import WalkcountError, public_errors
+from walkcount._base.errors import WalkcountError
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.groups import Groups
 from walkcount._graphs.graph import Graph
@@ -19,7 +18,8 @@ from walkcount._mockserver import server
 from walkcount._mockserver.dialects import find_dialect
 from walkcount._mockserver.faults import parse_faults
 from walkcount._mockserver.network import Network
-from walkcount._mockserver.settings import Rate, Settings, parse_latency
+from walkcount._mockserver.server import bind
+from walkcount._mockserver.settings import Settings
 from walkcount._options.models import Conditions, ServeOptions
 
 # Well tied, so probably in the largest component, but far from being a hub.
@@ -27,19 +27,17 @@ _LONGEST_EXAMPLE_LIST = 200
 
 
 def mock_settings(options: ServeOptions) -> Settings:
-    with public_errors():
-        find_dialect(options.api)
-        limit = None if options.rate_limit is None else Rate(*rates.Rate.parse(options.rate_limit))
-        return Settings(
-            api=options.api,
-            page_size=options.page_size,
-            rate_limit=limit,
-            latency=0.0 if options.latency is None else parse_latency(options.latency),
-            embed_attributes=options.embed_attributes,
-            faults=parse_faults(options.faults, options.api),
-            seed=options.seed,
-            tokens=frozenset(options.tokens),
-        )
+    find_dialect(options.api)
+    return Settings(
+        api=options.api,
+        page_size=options.page_size,
+        rate_limit=options.rate_limit,
+        latency=options.latency or 0.0,
+        embed_attributes=options.embed_attributes,
+        faults=parse_faults(options.faults, options.api),
+        seed=options.seed,
+        tokens=frozenset(options.tokens),
+    )
 
 
 @dataclass(frozen=True)
@@ -58,11 +56,6 @@ def background_server(graph: Graph, **serve_options: Any) -> Iterator[str]:
         yield served.url
 
 
-def bind(host: str, port: int) -> socket.socket:
-    with public_errors():
-        return server.bind(host, port)
-
-
 @contextmanager
 def serving(graph: Graph, options: ServeOptions, listener: socket.socket) -> Iterator[Served]:
     following, followers = _lists(graph, options)
@@ -74,7 +67,7 @@ def serving(graph: Graph, options: ServeOptions, listener: socket.socket) -> Ite
     network = Network(graph.ids, following, followers, hidden, graph.attributes, truth, excess)
     degrees = lengths.max(axis=1)
     example = int(np.argmax(~hidden * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
-    with public_errors(), server.running(network, mock_settings(options), listener) as running:
+    with server.running(network, mock_settings(options), listener) as running:
         yield Served(running.url, running.dialect.handle(example))
 
 

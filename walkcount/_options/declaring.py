@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import cache
 from typing import Any, ClassVar, ParamSpec, Self, TypeVar
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._options.parsers import Parser
 
 _Arguments = ParamSpec("_Arguments")

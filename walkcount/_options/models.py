@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from os import PathLike
 from typing import Any
 
-from walkcount._errors import UsageError
+from walkcount._base import units
+from walkcount._base.errors import UsageError
 from walkcount._options import parsers as p
 from walkcount._options.declaring import Options, Role, option
 
@@ -185,10 +187,12 @@ class CrawlOptions(RunOptions):
         p.names, "ATTR[,ATTR]", "Also store these attributes, for groups asked later.", default=()
     )
     offline: bool = option(p.switch, None, "Use only the answers already in --dir.", default=False)
-    rate_limit: str | None = option(str, "CALLS/TIME", "Send no more than this, as in 300/60s.")
-    timeout: float = option(p.seconds, "SECONDS", "How long one request may take.", default=30)
+    rate_limit: units.Rate | None = option(
+        units.rate, "CALLS/TIME", "Send no more than this, as in 300/60s."
+    )
+    timeout: float = option(units.seconds, "SECONDS", "How long one request may take.", default=30)
     patience: float = option(
-        p.seconds, "SECONDS", "How long to wait out a failure, as in 120 or 6h.", default=120
+        units.seconds, "SECONDS", "How long to wait out a failure, as in 120 or 6h.", default=120
     )
     headers: Mapping[str, Any] = option(
         p.named_values, "NAME=VALUE", "Send this header too.", default={}, flag="--header"
@@ -307,10 +311,12 @@ class ServeOptions(_Pages, _Hiding, GraphOptions):
     api: str = option(
         p.text, "NAME", "Whose API to speak, such as bluesky, mastodon or github.", default="plain"
     )
-    rate_limit: str | None = option(
-        p.text, "CALLS/TIME", "Refuse calls beyond this, as in 300/60s."
+    rate_limit: units.Rate | None = option(
+        units.rate, "CALLS/TIME", "Refuse calls beyond this, as in 300/60s."
     )
-    latency: str | None = option(p.text, "TIME", "Delay every reply, as in 50ms.")
+    latency: float | None = option(
+        partial(units.seconds, may_be_zero=True), "TIME", "Delay every reply, as in 50ms."
+    )
     faults: Mapping[str, str | float] = option(
         p.named_values, "NAME=RATE", "Misbehave, as in mixed=0.1.", default={}, flag="--fault"
     )

@@ -5,61 +5,28 @@ A complaint completes the sentence "--flag ..., not VALUE".
 
 import math
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-Parser = Callable[[Any], Any]
+from walkcount._base import units
 
-_SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
-_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}(?:[, '][0-9]{3})+\s*")
-_POINTED_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*")
+Parser = Callable[[Any], Any]
 
 
 def whole(least: float = -math.inf, most: float = math.inf) -> Parser:
-    def parse(given: Any) -> int:
-        if isinstance(given, str) and _POINTED_THOUSANDS.fullmatch(given):
-            # It is 75 to some and 75,000 to others.
-            raise ValueError("must be a whole number with no point, as in 1000 or 1,000")
-        if isinstance(given, str) and _THOUSANDS.fullmatch(given):
-            given = re.sub("[^0-9]", "", given)
-        try:
-            number = int(given) if isinstance(given, Integral | str) else _number(given)
-        except ValueError:
-            number = _number(given)
-        if not isinstance(number, int) and not number.is_integer():
-            raise ValueError("must be a whole number, as in 1000")
-        if not least <= number <= most:
-            limits = (
-                f"must be at least {least}" if most == math.inf else f"is from {least} to {most}"
-            )
-            raise ValueError(limits)
-        return int(number)
-
-    return parse
+    return partial(units.whole, least=least, most=most)
 
 
 def share(example: str, *, may_be_zero: bool = False) -> Parser:
     def parse(given: Any) -> float:
-        written = given.strip().removeprefix("±") if isinstance(given, str) else given
-        is_percentage = isinstance(written, str) and written.endswith("%")
-        # Moving the exponent gives the very float that 0.07 does, which dividing may not.
-        number = _number(f"{written[:-1].strip()}e-2" if is_percentage else written)
+        number = units.fraction(given)
         if not (0 < number < 1 or (may_be_zero and number == 0)):
             raise ValueError(f"is a share below 1, as in {example}")
         return number
 
     return parse
-
-
-def seconds(given: Any) -> float:
-    timed = re.fullmatch(r"\s*([0-9.]+)\s*(s|m|min|h|d)\s*", str(given).lower())
-    number = _number(timed[1]) * _SECONDS[timed[2]] if timed else _number(given)
-    if not 0 < number < math.inf:
-        raise ValueError("is a number of seconds above 0, or a time such as 90m or 6h")
-    return number
 
 
 def one_of(*choices: str) -> Parser:
@@ -139,10 +106,3 @@ def named_values(given: Any) -> dict[str, Any]:
 
 def _from_home(given: str | os.PathLike[str]) -> str:
     return str(Path(os.fsdecode(given)).expanduser())
-
-
-def _number(given: Any) -> float:
-    try:
-        return float(given)
-    except (TypeError, ValueError):
-        return math.nan

@@ -1,1 +1,1 @@
-"""Files made from a run: the HTML report and the exports, and an evaluation's plot."""
+"""The HTML report and the charts."""

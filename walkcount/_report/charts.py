@@ -16,7 +16,6 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from walkcount._display.numbers import is_share
 from walkcount._estimators.arrays import Floats
 from walkcount._estimators.estimates import DegreeBand, Estimate
-from walkcount._report.saving import replacing
 from walkcount._report.style import (
     ACCENT,
     MUTED,
@@ -25,6 +24,7 @@ from walkcount._report.style import (
     plot_style,
     short_number,
 )
+from walkcount._saving import replacing
 from walkcount._terminal import printable
 
 # Margins are fixed, in inches, because laying a plot out costs more than drawing it.

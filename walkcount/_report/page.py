@@ -11,9 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from walkcount._crawling.replaying import Replay
+from walkcount._base.words import counted
 from walkcount._display import outline
-from walkcount._display.numbers import FormattedEstimate, counted, formatted
+from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._display.outline import Section
 from walkcount._estimators.estimates import Estimate, Snapshot
 from walkcount._estimators.quantities import QUANTITIES, plain_name
@@ -22,8 +22,9 @@ from walkcount._report import tables
 from walkcount._report.charts import degree_chart, inline, save, trace_chart
 from walkcount._report.paragraph import method_paragraph, service_name, shown_settings
 from walkcount._report.references import references
-from walkcount._report.saving import make_folder, replacing
 from walkcount._run.stopping import StopReason
+from walkcount._saving import make_folder, replacing
+from walkcount._stored.replaying import Replay
 from walkcount._terminal import printable
 
 # A plot costs a tenth of a second and 10 kB, and 30 groups have 20,000 estimates.

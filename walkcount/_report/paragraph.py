@@ -1,14 +1,13 @@
 """The account of a run that can be pasted into a paper."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 from typing import Any
 
+from walkcount._base.words import counted, joined
 from walkcount._crawler.records import Identity
 from walkcount._crawler.services import service_title
-from walkcount._crawling.audit import CARRIED
-from walkcount._crawling.replaying import Replay
-from walkcount._display.numbers import EXACT, counted, formatted
+from walkcount._display.numbers import EXACT, formatted
 from walkcount._display.outline import (
     BETWEEN,
     MEANS,
@@ -31,6 +30,8 @@ from walkcount._options.models import GroupOptions, RunOptions
 from walkcount._report.references import citation
 from walkcount._run.loop import parsed_groups
 from walkcount._run.stopping import StopReason
+from walkcount._stored.audit.warnings import CARRIED
+from walkcount._stored.replaying import Replay
 
 # A report is made to be shared, so it shows no option that concerns the command alone.
 _SETTINGS = (
@@ -113,7 +114,7 @@ def _definitions(settings: Mapping[str, Any], *, has_follows: bool) -> Iterator[
     if groups := parsed_groups(GroupOptions(**asked)).members:
         verb = "group was" if len(groups) == 1 else "groups were"
         rules = [f"{group.name} ({_rule(group, has_follows)})" for group in groups]
-        yield f"The {verb} {_listed(rules)}."
+        yield f"The {verb} {joined(rules)}."
 
 
 def _rule(group: Group, has_follows: bool) -> str:
@@ -187,8 +188,4 @@ def _unseen(result: Result) -> Iterator[str]:
     """Of the figures that the paragraph quotes, those that have only an upper bound."""
     quoted = _headline(result)
     if names := [plain_name(key) for key, e in quoted.items() if is_unseen(key, e)]:
-        yield f"The walk met no {_listed(names)}, for which only an upper bound is given."
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+        yield f"The walk met no {joined(names)}, for which only an upper bound is given."

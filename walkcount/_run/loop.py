@@ -3,7 +3,6 @@
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, Protocol
 
-from walkcount._errors import public_errors
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.method import Settings
 from walkcount._estimators.needs import Answer
@@ -67,36 +66,32 @@ _OUT_OF_CALLS = (StopReason.BUDGET, StopReason.OFFLINE)
 def without_waiting(driving: Coroutine[Any, Any, StopReason]) -> StopReason:
     """Finish a `drive` whose source never waits. That needs no event loop, and works inside one."""
     try:
-        with public_errors():
-            try:
-                driving.send(None)
-            except StopIteration as end:
-                reason: StopReason = end.value
-                return reason
+        driving.send(None)
+    except StopIteration as end:
+        reason: StopReason = end.value
+        return reason
     finally:
         driving.close()
     raise RuntimeError("the source waited")
 
 
 def parsed_groups(options: GroupOptions) -> Groups:
-    with public_errors():
-        return Groups.parse(
-            options.groups, options.between, options.audiences, options.means, options.by
-        )
+    return Groups.parse(
+        options.groups, options.between, options.audiences, options.means, options.by
+    )
 
 
 def new_runner(options: RunOptions, **settings: Any) -> WalkRunner:
     """A run that has not begun. `settings` are those of `Settings` that no option decides."""
-    with public_errors():
-        method = find_method(options.method or DEFAULT_METHOD)
-        resolved: dict[str, Any] = {
-            "walkers": options.walkers or method.walkers,
-            "version": method.version,
-            "options": resolve_options(method, options.options),
-            "groups": parsed_groups(options),
-            "planned_steps": options.steps,
-        }
-        # An option reaches the methods by having a field of the same name in `Settings`.
-        shared = Settings.__dataclass_fields__.keys() & options.declarations().keys()
-        given = {name: getattr(options, name) for name in shared}
-        return WalkRunner(method, Settings(**given | resolved | settings))
+    method = find_method(options.method or DEFAULT_METHOD)
+    resolved: dict[str, Any] = {
+        "walkers": options.walkers or method.walkers,
+        "version": method.version,
+        "options": resolve_options(method, options.options),
+        "groups": parsed_groups(options),
+        "planned_steps": options.steps,
+    }
+    # An option reaches the methods by having a field of the same name in `Settings`.
+    shared = Settings.__dataclass_fields__.keys() & options.declarations().keys()
+    given = {name: getattr(options, name) for name in shared}
+    return WalkRunner(method, Settings(**given | resolved | settings))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol, Self
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.estimates import Estimate, Snapshot
 from walkcount._estimators.runner import WalkRunner
 from walkcount._estimators.warnings import doubts_intervals, is_unseen

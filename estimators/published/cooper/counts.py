@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from walkcount._base.errors import UsageError
+
 from ... import census
 from ...arrays import Adjacency, Ints
-from ...errors import SettingsError
 from ...groups import group_key
 from ...method import Option, Settings
 from ..option_parsers import one_of, whole_number
@@ -24,7 +25,7 @@ def wanted_motifs(settings: Settings) -> dict[str, Motif]:
     options = settings.options
     motifs = {name: BUILT_IN[name] for name in options["count"].split(",") if name in BUILT_IN}
     if (options["motif"] is None) != (options["motif_edges"] is None):
-        raise SettingsError("the options motif and motif_edges go together")
+        raise UsageError("the options motif and motif_edges go together")
     if options["motif"] is not None:
         motifs[_OWN_MOTIF] = Motif(options["motif"], options["motif_edges"])
     return motifs

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from walkcount._base.errors import UsageError
+
 from ...arrays import Adjacency, Floats
-from ...errors import SettingsError
 from ...estimates import Estimate, Snapshot, exactly
 from ...graph import FetchedGraph
 from ...intervals import log_interval
@@ -124,14 +125,14 @@ def _weights(fetched: FetchedGraph, settings: Settings) -> dict[str, Weights]:
 def _gaps(weights: dict[str, Weights], settings: Settings) -> dict[str, float]:
     graph, asked = settings.graph, (list(weights), dict(settings.options))
     if graph is None:
-        raise SettingsError("variance=m1 needs the whole graph; use evaluate, or variance=m2")
+        raise UsageError("variance=m1 needs the whole graph; use evaluate, or variance=m2")
     for earlier_graph, earlier_asked, gaps in _latest_gaps:
         if earlier_graph is graph and earlier_asked == asked:
             return gaps
     try:
         gaps = {key: kind.gap(graph) for key, kind in weights.items()}
     except TooLarge as error:
-        raise SettingsError(f"variance=m1 is out of reach: {error}; use variance=m2") from error
+        raise UsageError(f"variance=m1 is out of reach: {error}; use variance=m2") from error
     _latest_gaps[:] = [(graph, asked, gaps)]
     return gaps
 

@@ -10,8 +10,7 @@ import pytest
 from tests.estimators.published import twins
 from tests.estimators.published.bare import BareRun
 from tests.support import graph_of, irregular_graph, memory_run
-from walkcount._errors import UsageError
-from walkcount._estimators.errors import SettingsError
+from walkcount._base.errors import UsageError
 from walkcount._estimators.intervals import t_quantile
 from walkcount._estimators.published.cooper.motifs import BUILT_IN
 from walkcount._estimators.published.cooper.return_time import fitted_z
@@ -174,7 +173,7 @@ def test_m1_uses_the_second_eigenvalue_of_the_weighted_walk(key):
 
 def test_m1_is_refused_without_the_whole_graph():
     run = BareRun(GRAPH, "return-time", options={"variance": "m1"})
-    with pytest.raises(SettingsError, match="needs the whole graph"):
+    with pytest.raises(UsageError, match="needs the whole graph"):
         run.method.build(run.fetched, replace(run.settings, graph=None))
 
 

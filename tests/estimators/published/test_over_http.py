@@ -2,8 +2,8 @@ import pytest
 
 from tests.estimators.published.bare import COLOURS
 from tests.support import irregular_graph, memory_run
-from walkcount._crawling.api import crawl
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
+from walkcount._crawl.api import crawl
 from walkcount._estimators.registry import all_methods
 from walkcount._mock.serving import background_server
 

@@ -5,7 +5,7 @@ import pytest
 from tests.estimators.published import twins
 from tests.estimators.published.bare import COLOURS, BareRun
 from tests.support import irregular_graph, memory_run
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._evaluation.api import evaluate
 from walkcount._options.models import Conditions
 

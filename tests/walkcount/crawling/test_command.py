@@ -13,9 +13,9 @@ import pytest
 
 from tests.walkcount.crawling.support import GRAPH, requests_to
 from walkcount._cli import run
-from walkcount._crawling.api import crawl
-from walkcount._crawling.replaying import replay
+from walkcount._crawl.api import crawl
 from walkcount._mock.serving import background_server
+from walkcount._stored.replaying import replay
 
 # Each may have a request in flight. A run that stops at a step leaves the other one's unused.
 WALKERS = 2

@@ -9,9 +9,9 @@ import pytest
 
 from tests.fixtures.directories import HERE, RECIPES, carry_on
 from tests.walkcount.crawling.support import pinned, requests_to
-from walkcount._crawling.api import crawl
-from walkcount._crawling.replaying import replay
+from walkcount._crawl.api import crawl
 from walkcount._mock.serving import background_server
+from walkcount._stored.replaying import replay
 
 every_run = pytest.mark.parametrize(
     ("name", "number"),

@@ -7,14 +7,14 @@ import pytest
 
 from tests.support import memory_run
 from tests.walkcount.crawling.support import GRAPH, STARTS, requests_to, stats
+from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._crawl.api import crawl
 from walkcount._crawler.names import LargestNames
 from walkcount._crawler.store import Store
-from walkcount._crawling.api import crawl
-from walkcount._crawling.replaying import replay
-from walkcount._errors import UsageError, WalkcountError
 from walkcount._estimators.registry import all_methods
 from walkcount._mock.serving import background_server
 from walkcount._options.models import Conditions
+from walkcount._stored.replaying import replay
 
 RED_SHARE = GRAPH.attributes["colour"].count("red") / GRAPH.arcs.size
 RED = ["red:colour=red", "big:degree=8.."]

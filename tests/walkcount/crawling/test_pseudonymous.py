@@ -14,8 +14,8 @@ from walkcount._crawler.doubts import Doubts
 from walkcount._crawler.queries import Judgement, Query
 from walkcount._crawler.records import Page
 from walkcount._crawler.store import Store
-from walkcount._crawling.reading import status_of
 from walkcount._mock.serving import background_server
+from walkcount._stored.reading import status_of
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 

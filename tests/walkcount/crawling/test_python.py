@@ -9,10 +9,10 @@ import pytest
 
 from tests.support import as_igraph, memory_run
 from tests.walkcount.crawling.support import GRAPH
-from walkcount._crawling import api
-from walkcount._crawling.api import acrawl, crawl
-from walkcount._crawling.replaying import replay
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
+from walkcount._crawl import api
+from walkcount._crawl.api import acrawl, crawl
+from walkcount._stored.replaying import replay
 
 ASKED = {"budget": 200}
 

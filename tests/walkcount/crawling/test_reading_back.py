@@ -10,8 +10,8 @@ import pytest
 
 import walkcount
 from tests.support import graph_of, irregular_graph
+from walkcount._base.errors import WalkcountError
 from walkcount._cli import run
-from walkcount._crawler.errors import CrawlerError
 from walkcount._crawler.names import LargestNames
 from walkcount._crawler.store import Store
 from walkcount._display.numbers import shortened
@@ -75,7 +75,7 @@ def test_status_in_words(study, capsys):
 
 def test_a_reader_notices_a_crawl_that_began_under_it(study, tmp_path):
     directory = shutil.copytree(study[0], tmp_path / "copy")
-    with pytest.raises(CrawlerError, match="a crawl began"), Store(directory):  # noqa: SIM117
+    with pytest.raises(WalkcountError, match="a crawl began"), Store(directory):  # noqa: SIM117
         with Store(directory, writable=True) as writer:
             writer.delete("run/2")
 

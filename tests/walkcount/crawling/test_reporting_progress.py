@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 
 from tests.walkcount.display.samples import result_of
+from walkcount._crawl.progress import ProgressReporter
 from walkcount._crawler.budget import CallBudget, Pace
 from walkcount._crawler.store import Store
-from walkcount._crawling.progress import ProgressReporter
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import irregular_graph
 from walkcount._cli import run
-from walkcount._crawling.api import crawl
+from walkcount._crawl.api import crawl
 from walkcount._display.numbers import formatted
 from walkcount._mock.serving import background_server
 

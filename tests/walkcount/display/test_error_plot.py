@@ -1,7 +1,7 @@
 import matplotlib
 import pytest
 
-from walkcount._errors import UsageError, WalkcountError
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._report.error_plot import check_plot_path, error_figure, plot_errors
 
 CURVES = {

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.walkcount.display.samples import MARKUP, awkward_result, replay_of
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
+from walkcount._export.files import GRAPH_SUFFIXES, write_graph, write_trace
 from walkcount._graphs.files import read_graph
-from walkcount._report.export import GRAPH_SUFFIXES, write_graph, write_trace
 
 TIES = [(0, 1), (0, 2), (0, 3), (1, 3), (1, 4)]
 

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from walkcount._display.numbers import FormattedEstimate, duration, formatted
+from walkcount._base.words import duration
+from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._estimators.estimates import Estimate, exactly
 
 

@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from walkcount._errors import WalkcountError
-from walkcount._report.saving import replacing
+from walkcount._base.errors import WalkcountError
+from walkcount._saving import replacing
 
 
 @pytest.fixture

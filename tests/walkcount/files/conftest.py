@@ -1,6 +1,6 @@
 import pytest
 
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files import read_graph
 
 

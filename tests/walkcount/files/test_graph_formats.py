@@ -2,7 +2,7 @@ import igraph
 import networkx as nx
 import pytest
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._graphs.files import from_library
 
 BIG = "12345678901234567891"

@@ -7,8 +7,8 @@ import zipfile
 
 import pytest
 
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._cli.loading import load_graph
-from walkcount._errors import UsageError, WalkcountError
 from walkcount._graphs.files import read_graph, unpacking
 from walkcount._options.models import FileOptions
 

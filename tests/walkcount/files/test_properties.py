@@ -7,7 +7,7 @@ import networkx as nx
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.rows import Dialect
 from walkcount._graphs.files.source import Source

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
 from walkcount._graphs.files.source import Source
 from walkcount._graphs.files.unpacking import SPREADSHEET
 

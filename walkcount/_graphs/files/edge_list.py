@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from walkcount._base.words import counted
 from walkcount._estimators.arrays import Bools
 from walkcount._graphs.files.column_names import named_ends
 from walkcount._graphs.files.edge_layout import Layout, find_layout
@@ -17,7 +18,7 @@ from walkcount._graphs.files.shapes import (
     refuse_node_section,
 )
 from walkcount._graphs.files.size_line import drop_size_line, set_aside
-from walkcount._graphs.files.source import Source, counted
+from walkcount._graphs.files.source import Source
 from walkcount._graphs.files.table import Head, Table
 from walkcount._graphs.files.texts import Column, matching
 from walkcount._graphs.files.two_columns import as_two_sides, reconciled

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
+from walkcount._base.words import counted
 from walkcount._crawler.ids import looks_rounded
 from walkcount._estimators.arrays import Bools, Ints
 from walkcount._graphs.files.edge_layout import NAME_THE_COLUMNS, Layout
 from walkcount._graphs.files.floats import FLOATED, MISSING, WHOLE, unfloated
 from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.rows import NUMBER, SPREADSHEET_ERROR
-from walkcount._graphs.files.source import Source, counted, listed, quoted
+from walkcount._graphs.files.source import Source, listed, quoted
 from walkcount._graphs.files.table import Table
 from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
 

@@ -4,11 +4,12 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from walkcount._errors import UsageError
+from walkcount._base.errors import UsageError
+from walkcount._base.words import counted
 from walkcount._graphs.files.column_names import named_ends, named_id
 from walkcount._graphs.files.library import as_texts
 from walkcount._graphs.files.links import Links
-from walkcount._graphs.files.source import counted, listed, quoted
+from walkcount._graphs.files.source import listed, quoted
 from walkcount._graphs.files.texts import Attributes, column_of
 from walkcount._graphs.graph import Graph
 

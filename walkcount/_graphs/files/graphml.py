@@ -4,7 +4,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files.links import Links, drop_edge_attributes
 from walkcount._graphs.files.source import Source, quoted
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from walkcount._base.errors import UsageError
 from walkcount._crawler.values import as_text
-from walkcount._errors import UsageError
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import quoted
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from walkcount._base.words import counted
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
 from walkcount._graphs.files.numbering import number_ids
-from walkcount._graphs.files.source import Source, counted, listed
+from walkcount._graphs.files.source import Source, listed
 from walkcount._graphs.files.texts import Column, column_of
 
 # A file can declare nodes without listing them, so a few bytes could ask for any memory.

@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 from scipy import sparse
 from scipy.io import mmread
 
+from walkcount._base.words import counted
 from walkcount._graphs.files.links import Links, check_declared_nodes, two_sides
 from walkcount._graphs.files.numbering import number_ids
-from walkcount._graphs.files.source import Source, counted
+from walkcount._graphs.files.source import Source
 from walkcount._graphs.files.texts import Column
 
 # Network Repository often writes the banner with a single %.

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from walkcount._errors import WalkcountError
+from walkcount._base.errors import WalkcountError
+from walkcount._base.words import counted
 from walkcount._terminal import printable
 
 OnProgress = Callable[[str, int, int | None], None]
@@ -43,10 +44,6 @@ class Source:
         dropped = [f"dropped {'; '.join(self.dropped)}"] if self.dropped else []
         lines = [summary, *dropped, *self.remarks]
         return [printable(f"{self.path.name}: {line}.") for line in lines]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def quoted(text: str) -> str:

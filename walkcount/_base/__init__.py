@@ -1,0 +1,1 @@
+"""What every package may import: errors, units and wording. It has no I/O."""

@@ -1,0 +1,1 @@
+"""`crawl`: a run over a live source, and the directory that keeps its answers."""

@@ -1,0 +1,161 @@
+"""Answers from the cache, and from the service where the cache lacks them.
+
+Only the head of the runner's needs is ever answered. The needs behind it are fetched meanwhile,
+but only while the head itself waits for a call: a replay must send nothing.
+"""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable, Coroutine
+from typing import Any, TypeVar
+
+from walkcount._crawler.cache_reader import NeighbourList
+from walkcount._crawler.errors import Interrupted, OutOfBudget, ServiceWide, Stop, Unauthorized
+from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.in_flight import spawn
+from walkcount._estimators.needs import Answer, Need
+from walkcount._estimators.runner import WalkRunner
+from walkcount._run.stopping import StopReason
+from walkcount._stored.answers.lookups import Records
+from walkcount._stored.answers.mapper import AnswerMapper
+
+_Value = TypeVar("_Value")
+
+_POLL_SECONDS = 0.1
+_SECONDS_BETWEEN_YIELDS = 0.05
+# How long Ctrl-C waits for answers that are already paid for.
+_GRACE_SECONDS = 2.0
+# While the head reads a long list, this many short needs can keep each other connection busy.
+_QUEUED_FOR_A_CONNECTION = 8
+
+
+class LiveSource:
+    """Answers a crawl. `on_tick` is called often, also during waits.
+
+    If the service ends the run, `problem` says what went wrong and how to resume.
+    """
+
+    def __init__(
+        self,
+        mapper: AnswerMapper,
+        fetcher: Fetcher,
+        interrupt: threading.Event,
+        on_tick: Callable[[], None],
+        *,
+        offline: bool,
+    ) -> None:
+        self.cache_hits = 0
+        self.problem: str | None = None
+        self._mapper, self._fetcher, self._offline = mapper, fetcher, offline
+        self._lookups = mapper.lookups
+        self._interrupt, self._on_tick = interrupt, on_tick
+        self._tasks: dict[Need | None, asyncio.Task[Any]] = {}
+        self._next_yield = 0.0
+
+    async def answer(self, runner: WalkRunner) -> Answer | StopReason:
+        try:
+            if not self._mapper.ids:
+                self._tasks[None] = spawn(self._fetcher.start(self._mapper.start))
+                self._mapper.met.begin(await self._wait_for(self._tasks[None]))
+            return self._mapper.answer(runner.next_need, await self._records(runner))
+        except Stop as stop:
+            return self._reason(stop)
+
+    async def finish(self, work: Callable[[], Coroutine[Any, Any, None]]) -> StopReason | None:
+        """Make calls that answer no need, and give the reason if they were cut short."""
+        return StopReason.OFFLINE if self._offline else await self.prepare(work)
+
+    async def prepare(self, work: Callable[[], Coroutine[Any, Any, None]]) -> StopReason | None:
+        """The same for work that may need no call, and so is tried offline too."""
+        try:
+            self._tasks[None] = spawn(work())
+            await self._wait_for(self._tasks[None])
+        except Stop as stop:
+            return self._reason(stop)
+        return None
+
+    def _reason(self, stop: Stop) -> StopReason:
+        if isinstance(stop, OutOfBudget):
+            return StopReason.OFFLINE if self._offline else StopReason.BUDGET
+        if isinstance(stop, Interrupted):
+            return StopReason.INTERRUPTED
+        if isinstance(stop, Unauthorized):
+            advice = "Put a valid token in WALKCOUNT_TOKEN and run the same command to carry on"
+            self.problem = f"{stop}. {advice}"
+            return StopReason.UNAUTHORIZED
+        advice = "" if isinstance(stop, ServiceWide) else "; --patience 6h waits out a long outage"
+        self.problem = f"{stop}. Run the same command again to carry on{advice}"
+        return StopReason.UNAVAILABLE
+
+    async def drain(self, *, hurry: bool) -> None:
+        """Send nothing more, but let the requests in flight finish and be stored."""
+        for task in self._tasks.values():
+            task.cancel()
+        sent = self._fetcher.in_flight.cancel_unsent()
+        deadline = None
+        try:
+            while sent:
+                if deadline is None and (hurry or self._interrupt.is_set()):
+                    deadline = time.monotonic() + _GRACE_SECONDS
+                if deadline is not None and time.monotonic() > deadline:
+                    break
+                _, sent = await asyncio.wait(sent, timeout=_POLL_SECONDS)
+        finally:
+            for task in sent:
+                task.cancel()
+            await asyncio.gather(*sent, *self._tasks.values(), return_exceptions=True)
+
+    async def _records(self, runner: WalkRunner) -> Records:
+        head = runner.next_need
+        if head not in self._tasks and (records := self._lookups.stored(head)) is not None:
+            self.cache_hits += not self._lookups.is_free(head)
+            await self._yield_to_loop()
+            return records
+        if self._offline:
+            raise OutOfBudget
+        self._launch(runner.pending)
+        found: NeighbourList | None = await self._wait_for(self._tasks[head])
+        del self._tasks[head]
+        records = found or self._lookups.stored(head)
+        assert records is not None
+        return records
+
+    def _launch(self, pending: list[Need]) -> None:
+        """Start on the head, and on each later need whose calls the earlier ones can spare."""
+        for need in [need for need in self._tasks if need not in pending]:
+            self._tasks.pop(need).cancel()
+        budget = self._fetcher.budget
+        left = budget.left
+        for place, need in enumerate(
+            pending[: 1 + _QUEUED_FOR_A_CONNECTION * (budget.concurrency - 1)]
+        ):
+            if self._lookups.is_free(need):
+                continue
+            left -= self._lookups.price(need)
+            if place and left < 0:
+                break
+            if need not in self._tasks:
+                self._tasks[need] = spawn(self._lookups.fetch(need, self._fetcher))
+
+    async def _wait_for(self, task: asyncio.Task[_Value]) -> _Value:
+        self._tick()
+        while not task.done():
+            await asyncio.wait([task], timeout=_POLL_SECONDS)
+            if task.done():
+                self._on_tick()
+            else:
+                self._tick()
+        return task.result()
+
+    async def _yield_to_loop(self) -> None:
+        """Let the rest of the event loop run now and then during a long replay."""
+        self._tick()
+        if time.monotonic() >= self._next_yield:
+            await asyncio.sleep(0)
+            self._next_yield = time.monotonic() + _SECONDS_BETWEEN_YIELDS
+
+    def _tick(self) -> None:
+        self._on_tick()
+        if self._interrupt.is_set():
+            raise Interrupted

@@ -1,0 +1,253 @@
+"""One command's work on one run, from opening the directory to the result."""
+
+import threading
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from walkcount._base.errors import UsageError, WalkcountError, WalkError
+from walkcount._crawl.attribute_names import check_declared, check_seen, unseen_keeps
+from walkcount._crawl.live_source import LiveSource
+from walkcount._crawl.progress import ProgressReporter
+from walkcount._crawl.targets import Target, target_of
+from walkcount._crawl.verifying import PathChanged, PathGuard
+from walkcount._crawler.budget import CallBudget
+from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.pseudonymous import CopyNote
+from walkcount._crawler.store import Store
+from walkcount._display.result import Result
+from walkcount._estimators.runner import Position
+from walkcount._options.models import CrawlOptions
+from walkcount._run.loop import drive, parsed_groups
+from walkcount._run.stopping import StopReason, stop_rules
+from walkcount._stored.answers.audiences import look_up_audiences
+from walkcount._stored.answers.mapper import AnswerMapper, calls_of
+from walkcount._stored.largest import with_largest
+from walkcount._stored.record import StoredRun, find_run, stored_runs
+from walkcount._stored.replaying import RunReplay, after_withdrawals
+from walkcount._terminal import log
+
+_MARK_GROWTH = 1.05
+
+
+@dataclass(frozen=True)
+class CrawlOutcome:
+    """A result, and what went wrong and how to resume if the service ended the run."""
+
+    result: Result
+    problem: str | None = None
+
+
+async def run_crawl(
+    options: CrawlOptions, interrupt: threading.Event, notes: list[str]
+) -> CrawlOutcome:
+    """Crawl. `notes` are logged at the first answer, so that a mistake gets its one line alone."""
+    with ExitStack() as stack:
+        target = target_of(options)
+        _check(options, target)
+        if options.directory is None:
+            directory = Path(stack.enter_context(TemporaryDirectory(prefix="walkcount-")))
+        else:
+            directory = Path(options.directory).expanduser()
+        store = stack.enter_context(Store(directory, writable=True))
+        if CopyNote.of(store):
+            raise UsageError(
+                f"{directory} is a pseudonymous copy, whose ids no service knows; read it with "
+                "`walkcount report` or `walkcount.load`"
+            )
+        store.bind(target.identity)
+        unlogged = list(notes)
+        if not options.has_stop_rule and not options.offline:
+            limit = options.call_limit
+            unlogged.append(
+                f"no --budget, --steps or --precision given, so stopping at {limit:,} calls"
+            )
+        while True:
+            with suppress(PathChanged):
+                return await _walk(options, target, store, interrupt, unlogged)
+
+
+async def _walk(
+    options: CrawlOptions,
+    target: Target,
+    store: Store,
+    interrupt: threading.Event,
+    notes: list[str],
+) -> CrawlOutcome:
+    runs = stored_runs(store)
+    run, used = find_run(runs, options, target), max((r.used for r in runs), default=0) + 1
+    run = after_withdrawals(store, run, options.options)
+    if run.stopped == StopReason.BUDGET and run.asks(options) and not options.offline:
+        return _repeat(store, run.model_copy(update={"used": used}), options, notes)
+    if run.paid_for is None or (run.answers is None and run.marks and not run.asks(options)):
+        # A killed run has not recorded how far it got, and nor has one of an early release.
+        run.paid_for = RunReplay(store, run, options.options).walk()
+    return await _Session(options, target, store, run, used, interrupt, notes).run()
+
+
+def _check(options: CrawlOptions, target: Target) -> None:
+    """Refuse what is wrong with the options alone, before a directory is made."""
+    names = parsed_groups(options).attributes
+    if target.attribute_names is not None:
+        check_declared([*names, *options.keep], target.attribute_names)
+    if options.directory is None or not Path(options.directory).expanduser().exists():
+        if options.offline:
+            raise UsageError("--offline needs the --dir of an earlier crawl")
+        run = find_run([], options, target).reopened(options)
+        stop_rules(options, run.runner(run.options(options.options)))
+
+
+def _repeat(store: Store, run: StoredRun, options: CrawlOptions, notes: list[str]) -> CrawlOutcome:
+    """A command whose budget is spent gives what it gave before."""
+    replayed = RunReplay(store, run, options.options)
+    run.paid_for = replayed.walk(on_step=options.on_step)
+    run.save(store)
+    for note in notes:
+        log(note)
+    return CrawlOutcome(with_largest(replayed.result(), replayed.mapper, options.largest))
+
+
+class _Session:
+    """Drives a run over a live source, and keeps its record up to date.
+
+    The record stays as it was `before` until the walk is as far as earlier commands took it.
+    """
+
+    def __init__(
+        self,
+        options: CrawlOptions,
+        target: Target,
+        store: Store,
+        before: StoredRun,
+        used: int,
+        interrupt: threading.Event,
+        notes: list[str],
+    ) -> None:
+        self._options, self._store, self._before, self._notes = options, store, before, notes
+        self._paid_for, self._is_saved = before.paid_for or Position(), False
+        self._run = run = before.reopened(options)
+        run.used = used
+        run.layout.profile_batch = run.layout.profile_batch or target.layout.profile_batch
+        self._runner = run.runner(run.options(options.options))
+        self._rules = stop_rules(options, self._runner)
+        self._mapper = mapper = AnswerMapper(store, run, self._runner)
+        limit = 0 if options.offline else options.call_limit
+        self._budget = CallBudget(store, run.number, limit, target.pace)
+        wanted = tuple(dict.fromkeys([*mapper.names, *options.keep]))
+        self._fetcher = Fetcher(mapper.cache, self._budget, wanted, target.open_source)
+        self._guard = PathGuard(store, run, before, mapper, self._fetcher)
+        self._interrupt, self._usual_name = interrupt, target.usual_name
+        unkept = [name for name in mapper.names if name not in options.keep]
+        self._is_declared = target.attribute_names is not None
+        self._doubted = [] if self._is_declared else unkept
+        self._source = LiveSource(
+            mapper, self._fetcher, interrupt, self._tick, offline=options.offline
+        )
+        self._reporter = options.on_progress and ProgressReporter(
+            options.on_progress, mapper, self._rules, self._budget, limit or None
+        )
+
+    async def run(self) -> CrawlOutcome:
+        try:
+            self._before.save(self._store)
+            stopped = await self._drive()
+            self._check_path()
+            is_final = stopped is StopReason.EXHAUSTED
+            check_seen(self._doubted, self._fetcher.seen_attributes, is_final)
+        except UsageError:
+            # A mistyped question must not replace the one that a report would show.
+            self._before.marks = self._run.marks
+            self._before.save(self._store)
+            raise
+        self._conclude(stopped)
+        result = self._mapper.result(stopped, calls_of(self._budget.ledger))
+        result = with_largest(result, self._mapper, self._options.largest)
+        return CrawlOutcome(result, self._source.problem)
+
+    async def _drive(self) -> StopReason:
+        stopped = StopReason.INTERRUPTED
+        try:
+            if cut_short := await self._look_up_audiences():
+                stopped = cut_short
+                return stopped
+            hooks = self._note_progress, self._options.on_step and self._report_step
+            stopped = await drive(self._runner, self._source, self._rules, self._paid_for, *hooks)
+            self._check_path()
+            stopped = await self._guard.verified(stopped, self._source)
+            return stopped
+        except WalkError as error:
+            raise await self._guard.explained(error, self._source) from error
+        finally:
+            try:
+                hurry = stopped in (StopReason.INTERRUPTED, StopReason.UNAVAILABLE)
+                await self._source.drain(hurry=hurry)
+            finally:
+                await self._fetcher.close()
+
+    async def _look_up_audiences(self) -> StopReason | None:
+        groups, known = self._runner.settings.groups, self._run.audience_ids
+        work = partial(look_up_audiences, groups, known, self._fetcher, self._usual_name)
+        return await self._source.prepare(work) if groups.audiences else None
+
+    def _check_path(self) -> None:
+        if not self._interrupt.is_set():
+            self._guard.check()
+
+    def _tick(self) -> None:
+        self._check_path()
+        if self._reporter:
+            self._reporter.report(self._source.cache_hits)
+
+    def _report_step(self) -> None:
+        assert self._options.on_step
+        calls = calls_of(self._budget.ledger, len(self._budget.sending))
+        self._options.on_step(self._mapper.result(StopReason.RUNNING, calls))
+
+    def _note_progress(self) -> None:
+        if not self._runner.answers:
+            return
+        check_seen(self._doubted, self._fetcher.seen_attributes)
+        self._log_notes()
+        if self._runner.has_reached(self._paid_for) and (
+            self._add_mark(_MARK_GROWTH) or not self._is_saved
+        ):
+            self._run.save(self._store)
+            self._is_saved = True
+
+    def _add_mark(self, growth: float) -> bool:
+        marks, asked = self._run.marks, self._runner.fetched.asked
+        if is_due := not marks or asked > marks[-1][0] * growth:
+            marks.append((asked, self._budget.ledger.total))
+        return is_due
+
+    def _log_notes(self) -> None:
+        while self._notes:
+            log(self._notes.pop(0))
+
+    def _conclude(self, stopped: StopReason) -> None:
+        run, runner = self._run, self._runner
+        self._notes += unseen_keeps(
+            self._options.keep, self._fetcher.seen_attributes, is_declared=self._is_declared
+        )
+        named = {name for group in runner.settings.groups.audiences for name in group.accounts}
+        is_caught_up = runner.has_reached(self._paid_for) or runner.is_exhausted
+        if is_caught_up and named <= run.audience_ids.keys():
+            run.stopped, run.answers, run.paid_for = stopped.value, runner.answers, runner.position
+            run.profiles_until, run.memberships_until = (
+                runner.profiles_until,
+                runner.memberships_until,
+            )
+            self._add_mark(1)
+        else:
+            run = self._before.model_copy(update={"used": run.used})
+            self._notes.append(
+                f"this command got to step {runner.steps:,} of the run's {self._paid_for.steps:,}, "
+                "so the stored run stands as it was"
+            )
+        self._log_notes()
+        try:
+            run.save(self._store)
+        except WalkcountError as error:
+            log(str(error))

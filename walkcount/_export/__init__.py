@@ -1,0 +1,1 @@
+"""A run as files for other programs, and as a pseudonymous copy."""

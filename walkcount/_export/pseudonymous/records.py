@@ -1,0 +1,150 @@
+"""Each record of a run directory, with pseudonyms in place of its ids."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+from urllib.parse import unquote
+
+from pydantic import BaseModel
+
+from walkcount._crawler.budget import Ledger
+from walkcount._crawler.cache_reader import list_prefix, profile_key, start_key, ties_key
+from walkcount._crawler.doubts import Doubts
+from walkcount._crawler.queries import Query
+from walkcount._crawler.records import Identity, Page, Profile, TieChecks
+from walkcount._crawler.store import Store
+from walkcount._estimators.group import Group
+from walkcount._export.pseudonymous.attributes import AttributeFilter
+from walkcount._graphs.graph import natural_order
+from walkcount._stored.record import StoredRun
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+# With no digit or vowel, a pseudonym holds no number or word that could pass for an id or a name.
+_LETTERS = "bcdfghjklmnpqrstvwxz"
+_SAFE_IN_A_PAGE = {
+    *("state", "dropped", "at_least", "at", "unnamed", "claimed", "repeats", "never_began"),
+    "as_viewer",
+}
+_SAFE_IN_A_PROFILE = {"size", "counts", "hidden", "at"}
+_SAFE_IN_A_RUN = {
+    *("number", "layout", "stopped", "answers", "paid_for", "profiles_until"),
+    *("attributes_in_turn", "marks", "used", "withdrawals"),
+    *("audiences_from", "memberships_until"),
+}
+_FLAW = "the cause is left out of this copy"
+
+
+class RecordCopier:
+    """Pseudonyms sort as their ids do, because a walk draws from lists in that order."""
+
+    def __init__(
+        self, store: Store, runs: Sequence[StoredRun], attributes: AttributeFilter
+    ) -> None:
+        self._store, self._runs, self._attributes = store, runs, attributes
+        accounts = sorted(set(self._ids()), key=natural_order)
+        width = next(n for n in range(3, 99) if len(_LETTERS) ** n >= len(accounts))
+        self._new = {account: f"anon-{_spelt(at, width)}" for at, account in enumerate(accounts)}
+
+    def copy_to(self, copy: Store) -> None:
+        store, new = self._store, self._new
+        identity = store.identity or Identity(api="an unknown service")
+        copy.bind(Identity(api=identity.api, url=identity.url, detail="a pseudonymous copy"))
+        cursors: dict[tuple[str, str], dict[str, str]] = {}
+        for (account, name, number), page in self._records("list/", Page):
+            copied = self._page(page, cursors.setdefault((account, name), {}))
+            copy.put(f"{list_prefix(new[account], name)}{number}", copied, brief=True)
+        for (account,), profile in self._records("profile/", Profile):
+            copy.put(profile_key(new[account]), self._profile(profile), brief=True)
+        for (name,), profile in self._records("start/", Profile):
+            copy.put(start_key(new[name]), self._profile(profile), brief=True)
+        for (account,), checks in self._records("ties/", TieChecks):
+            directions = {new[other]: bits for other, bits in checks.directions.items()}
+            copy.put(ties_key(new[account]), TieChecks(directions=directions, at=checks.at))
+        for run in self._runs:
+            self._run(run).save(copy)
+            copy.put(f"ledger/{run.number}", Ledger.of(store, run.number))
+        _doubts(Doubts.of(store)).save(copy)
+
+    def _records(self, prefix: str, model: type[_Model]) -> Iterator[tuple[list[str], _Model]]:
+        """In the ids' natural order, so that the order of the rows tells nothing further."""
+        keys = {key: list(map(unquote, key.split("/")[1:])) for key in self._store.keys(prefix)}
+        for key, parts in sorted(keys.items(), key=lambda item: natural_order(item[1][0])):
+            if record := self._store.get(key, model):
+                yield parts, record
+
+    def _ids(self) -> Iterator[str]:
+        """Every id, and every name by which an account was given."""
+        for (account, *_), page in self._records("list/", Page):
+            yield from (account, *page.ids, *page.sizes, *page.counts, *page.hidden)
+            yield from filter(None, [page.moved_to])
+        for prefix in ("profile/", "start/"):
+            for (name,), profile in self._records(prefix, Profile):
+                yield from (name, profile.id)
+        for (account,), checks in self._records("ties/", TieChecks):
+            yield from (account, *checks.directions)
+        for run in self._runs:
+            yield run.settings["start"]
+            yield from (name for audience in _audiences(run) for name in audience.accounts)
+            for pair in [*(run.aliases or {}).items(), *run.audience_ids.items()]:
+                yield from pair
+
+    def _page(self, page: Page, cursors: dict[str, str]) -> Page:
+        new, attributes = self._new, self._attributes
+        cursor = None if page.next is None else cursors.setdefault(page.next, f"next{len(cursors)}")
+        return Page(
+            **page.model_dump(include=_SAFE_IN_A_PAGE),
+            ids=[new[account] for account in page.ids],
+            next=cursor,
+            sizes={new[account]: size for account, size in page.sizes.items()},
+            counts={new[account]: counts for account, counts in page.counts.items()},
+            hidden=[new[account] for account in page.hidden],
+            attributes={
+                name: [attributes.value(name, value) for value in column]
+                for name, column in page.attributes.items()
+                if name in attributes.names
+            },
+            flaw=page.flaw and _FLAW,
+            moved_to=page.moved_to and new[page.moved_to],
+        )
+
+    def _profile(self, profile: Profile) -> Profile:
+        return Profile(
+            **profile.model_dump(include=_SAFE_IN_A_PROFILE),
+            id=self._new[profile.id],
+            attributes=self._attributes.of(profile.attributes),
+        )
+
+    def _run(self, run: StoredRun) -> StoredRun:
+        new = self._new
+        asked: dict[str, Any] = dict(run.asked)
+        if audiences := _audiences(run):
+            asked["audiences"] = [
+                f"{a.name}:{','.join(map(new.__getitem__, a.accounts))}" for a in audiences
+            ]
+        return StoredRun(
+            **run.model_dump(include=_SAFE_IN_A_RUN),
+            settings=run.settings | {"start": new[run.settings["start"]]},
+            asked=asked,
+            audience_ids={new[name]: new[account] for name, account in run.audience_ids.items()},
+            aliases=run.aliases
+            and {new[other]: new[usual] for other, usual in run.aliases.items()},
+        )
+
+
+def _audiences(run: StoredRun) -> list[Group]:
+    return list(map(Group.parse_audience, run.asked.get("audiences") or ()))
+
+
+def _doubts(doubts: Doubts) -> Doubts:
+    """Only what a result's warnings read: whether answers were in doubt, and not whose."""
+    return Doubts(
+        suspect=[one._replace(query=Query(one.query.name, "")) for one in doubts.suspect[:1]],
+        is_erratic=not doubts.is_settled,
+        withdrawals=doubts.withdrawals,
+        failed_tie_checks=doubts.failed_tie_checks,
+    )
+
+
+def _spelt(number: int, width: int) -> str:
+    base = len(_LETTERS)
+    return "".join(_LETTERS[number // base**place % base] for place in reversed(range(width)))

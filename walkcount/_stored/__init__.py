@@ -1,0 +1,1 @@
+"""Stored runs: their records, and replaying them with no call."""

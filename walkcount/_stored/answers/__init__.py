@@ -1,0 +1,1 @@
+"""From stored records to the answers that a walk is handed."""

@@ -1,0 +1,196 @@
+"""Turning stored records into a walk's answers.
+
+Everything here happens when an answer is handed over, never when it arrives, so timing cannot
+change a run.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from walkcount._crawler.budget import Ledger
+from walkcount._crawler.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.records import Page, Profile, TieChecks
+from walkcount._crawler.store import Store
+from walkcount._display.result import Result
+from walkcount._estimators import needs
+from walkcount._estimators.arrays import Ints
+from walkcount._estimators.measures import check_numeric
+from walkcount._estimators.needs import FOLLOWED, FOLLOWS, NO_COUNT, NO_LABEL, Answer, Listing, Need
+from walkcount._estimators.runner import WalkRunner
+from walkcount._graphs.graph import natural_order
+from walkcount._run.audiences import AudienceSurvey
+from walkcount._run.findings import Calls
+from walkcount._run.stopping import StopReason
+from walkcount._stored.answers.audiences import StoredAudiences
+from walkcount._stored.answers.lookups import Lookups, Records
+from walkcount._stored.answers.met_accounts import MetAccounts
+from walkcount._stored.audit.warnings import Audit
+from walkcount._stored.record import StoredRun
+
+# A mean is refused if the first so many values are all text.
+_TEXTS_TO_REFUSE_A_MEAN = 5
+
+
+class AnswerMapper:
+    """Turns ids into a walk's numbers, and attributes into its labels.
+
+    `ids` has each account's id by its number. If `collected` is set, it gathers the stored
+    attributes of the accounts met.
+    """
+
+    def __init__(self, store: Store, run: StoredRun, runner: WalkRunner) -> None:
+        settings = runner.settings
+        self.cache = CacheReader(store, run.layout, settings.ties, settings.longest_list)
+        self.runner = runner
+        self.start: str = run.settings["start"]
+        self.names = settings.groups.attributes
+        self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
+        self.ids, self._numbers = self.met.ids, self.met.numbers
+        self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey)
+        self.collected: dict[str, dict[str, str]] | None = None
+        self._run, self._network = run, run.network
+        self._texts: dict[str, list[str]] = {name: [] for name in settings.groups.means}
+        self._times: tuple[int, int] | None = None
+        self._label = lru_cache(100_000)(self._label_of)
+        self.cache.aliases = run.aliases or {}
+        self.audit = Audit(self.cache, runner, self.ids, self._numbers)
+
+    def answer(self, need: Need, records: Records) -> Answer:
+        if isinstance(records, needs.Audiences | needs.Profiles):
+            return records
+        if isinstance(records, NeighbourList):
+            for page in records.pages:
+                self._note_time(page.at)
+            if isinstance(need, needs.NeedList):
+                return self._listing(need, records)
+            return self._pages(records)
+        if isinstance(records, TieChecks):
+            assert isinstance(need, needs.NeedTies)
+            return needs.Ties(np.array([records.directions[self.ids[o]] for o in need.others]))
+        for profile in records.values():
+            self._note_time(profile.at)
+        if isinstance(need, needs.NeedCounts):
+            rows = [self._counts(self.ids[node], records) for node in need.nodes]
+            return needs.Counts(np.array(rows, dtype=np.int64))
+        assert isinstance(need, needs.NeedProfiles)
+        return self._profiles(need, records)
+
+    def result(self, stopped: StopReason, calls: Calls) -> Result:
+        result = self.audit.applied(Result.of(self.runner, stopped, calls, self._network))
+        if self._times is None:
+            return result
+        first, last = (datetime.fromtimestamp(at, UTC) for at in self._times)
+        return replace(result, first_fetch=_iso(first), last_fetch=_iso(last))
+
+    @cached_property
+    def _survey(self) -> AudienceSurvey[str]:
+        """Made at first use, by when the audiences' names have been looked up."""
+        settings, ids = self.runner.settings, self._run.audience_ids
+        accounts = {g.name: [ids[name] for name in g.accounts] for g in settings.groups.audiences}
+        budget = self._run.asked.get("budget")
+        return AudienceSurvey(settings, budget, accounts, StoredAudiences(self.cache, ids))
+
+    def _listing(self, need: needs.NeedList, listed: NeighbourList) -> Listing:
+        self.audit.note_list(need.node, listed)
+        if listed.status != "open":
+            return Listing(None, oversized=listed.status == "oversized")
+        accounts = sorted(listed.ids, key=natural_order)
+        numbers = self._numbered(accounts, listed.pages)
+        labels, values = self._embedded_labels(listed.pages, accounts)
+        lists = self.cache.layout.lists
+        following, followers = (listed.by_name.get(lists[side], set()) for side in (0, -1))
+        own = self._survey.label_of(following) if self.runner.settings.groups.audiences else 0
+        in_turn = self._profiled_in_turn(listed)
+        listing = Listing(numbers, False, labels, in_turn, audiences=own, values=values)
+        if not need.counts and len(lists) == 1:
+            return listing
+        directions = [FOLLOWS * (a in following) | FOLLOWED * (a in followers) for a in accounts]
+        return listing._replace(directions=np.array(directions, np.int8), length=_length(listed))
+
+    def _pages(self, listed: NeighbourList) -> needs.Pages:
+        accounts = sorted(set[str]().union(*listed.by_name.values()), key=natural_order)
+        is_whole = listed.status != "open" or listed.pages[-1].next is None
+        return needs.Pages(self._numbered(accounts, listed.pages), _length(listed), is_whole)
+
+    def _counts(self, account: str, profiles: dict[str, Profile]) -> tuple[int, int]:
+        profile = profiles.get(account)
+        if self.met.unreadable.get(account) == "hidden" or (profile and profile.hidden):
+            return 0, 0
+        counts = (profile.counts if profile else self.met.counts.get(account)) or [NO_COUNT]
+        return (counts[0], counts[-1]) if min(counts) >= 0 else (NO_COUNT, NO_COUNT)
+
+    def _numbered(self, accounts: Sequence[str], pages: Sequence[Page]) -> Ints:
+        numbers = self.met.numbered(accounts, pages)
+        for page in pages if self.collected is not None else ():
+            for name, column in page.attributes.items():
+                for account, value in zip(page.ids, column, strict=True):
+                    self.collect(account, {name: value})
+        return numbers
+
+    def _profiled_in_turn(self, listed: NeighbourList) -> list[int]:
+        names = set(self.runner.settings.attributes_in_turn)
+        pages = [page for page in listed.pages if names and names <= page.attributes.keys()]
+        return [self._numbers[a] for page in pages for a in page.ids if a in listed.ids]
+
+    def _embedded_labels(
+        self, pages: Sequence[Page], accounts: list[str]
+    ) -> tuple[Ints | None, needs.Values | None]:
+        rows: dict[str, tuple[str | None, ...]] = {}
+        for page in pages if self.names else ():
+            if all(name in page.attributes for name in self.names):
+                columns = (page.attributes[name] for name in self.names)
+                rows.update(zip(page.ids, zip(*columns, strict=True), strict=True))
+        return self._labelled([rows.get(account) for account in accounts]) if rows else (None, None)
+
+    def _profiles(self, need: needs.NeedProfiles, profiles: dict[str, Profile]) -> Answer:
+        found = (profiles.get(self.ids[node]) for node in need.nodes)
+        attributes = (profile.attributes if profile else {} for profile in found)
+        return self._labelled([tuple(map(values.get, self.names)) for values in attributes])
+
+    def _labelled(self, rows: Sequence[tuple[str | None, ...] | None]) -> needs.Profiles:
+        """A row has an account's value of each of `names`, or is None if they did not come."""
+        labels = np.array([NO_LABEL if row is None else self._label(row) for row in rows], np.int64)
+        measured = self.runner.settings.groups.measured
+        values = np.empty((len(rows), len(measured)), dtype=object)
+        for at, name in enumerate(measured):
+            place = self.names.index(name)
+            values[:, at] = column = [row[place] if row else None for row in rows]
+            texts = self._texts.get(name)
+            if texts is not None and len(texts) < _TEXTS_TO_REFUSE_A_MEAN:
+                texts += filter(None, column)
+                check_numeric(name, texts, _TEXTS_TO_REFUSE_A_MEAN)
+        return needs.Profiles(labels, values)
+
+    def collect(self, account: str, values: Mapping[str, str | None]) -> None:
+        if self.collected is not None and account in self._numbers:
+            for name, value in values.items():
+                if value is not None:
+                    self.collected.setdefault(account, {}).setdefault(name, value)
+
+    def _label_of(self, row: tuple[str | None, ...]) -> int:
+        groups = self.runner.settings.groups
+        values = dict(zip(self.names, row, strict=True))
+        self.audit.note_attributes(values)
+        return groups.attribute_label(values)
+
+    def _note_time(self, at: int) -> None:
+        first, last = self._times or (at, at)
+        self._times = min(first, at), max(last, at)
+
+
+def calls_of(ledger: Ledger, in_flight: int = 0) -> Calls:
+    failed = ledger.total - ledger.lists - ledger.profiles - ledger.tie_checks - in_flight
+    return Calls(ledger.total, ledger.lists, ledger.profiles, max(0, failed), ledger.tie_checks)
+
+
+def _length(listed: NeighbourList) -> int:
+    """The entries read, with those that lie outside the network."""
+    return sum(map(len, listed.by_name.values())) + sum(page.dropped for page in listed.pages)
+
+
+def _iso(moment: datetime) -> str:
+    return moment.strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -1,0 +1,1 @@
+"""Warnings about the answers themselves, which no estimator can see."""

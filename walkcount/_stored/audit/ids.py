@@ -1,0 +1,140 @@
+"""Evidence that one account goes by several ids.
+
+Ids that look alike may be two accounts, so the proof is in the ties: x lists y, and y lists another
+spelling of x in its place. A redirect from one id to another is proof too.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from walkcount._base.words import counted
+from walkcount._crawler.cache_reader import NeighbourList
+from walkcount._crawler.ids import folded, is_long_number, looks_rounded
+from walkcount._estimators.estimates import ResultWarning
+from walkcount._estimators.graph import FetchedGraph
+from walkcount._estimators.needs import START
+
+_LISTS_SEARCHED_FOR_START = 20
+_FEWEST_ROUNDED = 3
+
+
+class IdAudit:
+    """`ids` and `numbers` are the run's own, and grow as it goes."""
+
+    def __init__(self, ids: Sequence[str], numbers: Mapping[str, int]) -> None:
+        self.start_alias: str | None = None
+        self._ids, self._numbers = ids, numbers
+        self._moved: dict[str, str] = {}
+        self._odd_spellings: defaultdict[str, list[int]] = defaultdict(list)
+        self._alike: set[str] = set()
+        self._indexed = self._long = self._rounded = self._rounded_and_gone = 0
+        self._searches_left, self._is_start_listed = _LISTS_SEARCHED_FOR_START, False
+
+    def note(self, node: int, listed: NeighbourList) -> None:
+        account, start = self._ids[node], self._ids[START]
+        if moved_to := next((page.moved_to for page in listed.pages if page.moved_to), None):
+            self._moved[account] = moved_to
+        self._rounded_and_gone += listed.status == "gone" and looks_rounded(account)
+        if node != START and listed.ids and self._searches_left:
+            self._searches_left = 0 if start in listed.ids else self._searches_left - 1
+            wanted = folded(start), self._moved.get(start)
+            alike = [a for a in listed.ids if folded(a) == wanted[0] or a == wanted[1]]
+            if alike and start not in listed.ids:
+                self.start_alias, self._searches_left = min(alike), 0
+
+    def aliases(self, fetched: FetchedGraph) -> dict[str, str]:
+        """For each id proven to be another's, the id by which the run met the account first."""
+        first: dict[int, int] = {}
+        for pair in self._same_accounts(fetched):
+            low, high = sorted(_followed(first, node) for node in pair)
+            if low != high:
+                first[high] = low
+        return {self._ids[node]: self._ids[_followed(first, node)] for node in sorted(first)}
+
+    def causes(self, fetched: FetchedGraph) -> list[ResultWarning]:
+        found = []
+        if aliases := self.aliases(fetched):
+            other, usual = next(iter(aliases.items()))
+            message = (
+                f"{counted(len(aliases), 'account')} or more go by two ids and count twice, which "
+                f"biases every figure. {other!r} and {usual!r} {self._difference(other, usual)}."
+            )
+            found.append(ResultWarning("duplicate_ids", message))
+        elif self._is_start_unlisted(fetched):
+            message = (
+                f"No neighbour lists the start as {self._ids[START]!r}, so it may count twice. "
+                "Give --start the id that the lists use, or describe [lookup]."
+            )
+            found.append(ResultWarning("duplicate_ids", message))
+        if self._rounded_and_gone and self._rounded == self._long >= _FEWEST_ROUNDED:
+            message = (
+                "The long ids in the lists seem to have lost their last digits to a float, and "
+                f"{self._rounded_and_gone:,} of them named no account. If entries also hold the id "
+                "as text, such as `id_str`, describe that one, in a new --dir."
+            )
+            found.append(ResultWarning("rounded_ids", message))
+        return found
+
+    def _difference(self, other: str, usual: str) -> str:
+        if folded(other) != folded(usual):
+            return "are one account, as a redirect or their equal lists show"
+        if other.casefold() == usual.casefold():
+            return "differ only in letter case: set `entry.ignore_case`, in a new --dir"
+        return "differ only in a prefix or padding: see `entry.prefix`, and use a new --dir"
+
+    def _same_accounts(self, fetched: FetchedGraph) -> Iterator[tuple[int, int]]:
+        self._index()
+        for account, moved_to in self._moved.items():
+            if moved_to in self._numbers:
+                yield self._numbers[account], self._numbers[moved_to]
+        for bare in sorted(self._alike):
+            plain = [self._numbers[bare]] if bare in self._numbers else []
+            yield from _listed_in_place(fetched, [*plain, *self._odd_spellings[bare]])
+        if self._is_start_unlisted(fetched, fewest=1):
+            own = fetched.lists[START]
+            others = (node for node, theirs in fetched.lists.items() if len(theirs) == len(own))
+            twins = [node for node in others if node and np.array_equal(fetched.lists[node], own)]
+            # With one neighbour, any of its leaves has the same list.
+            if len(twins) == 1 and len(own) > 1:
+                yield START, twins[0]
+
+    def _is_start_unlisted(self, fetched: FetchedGraph, fewest: int = 3) -> bool:
+        """Whether no neighbour lists the start, while most other ties are listed by both ends."""
+        if self._is_start_listed or START not in fetched.lists:
+            return False
+        around = fetched.lists[START].tolist()
+        theirs = [fetched.lists[node] for node in around if node in fetched.lists]
+        # Remembered, since every reading asks and the start's list can be long.
+        self._is_start_listed = any(START in entries for entries in theirs)
+        if not theirs or self._is_start_listed:
+            return False
+        one_sided, checked = (count - len(theirs) for count in fetched.ties)
+        return checked > 2 * one_sided and (len(theirs) >= fewest or not one_sided)
+
+    def _index(self) -> None:
+        for node in range(self._indexed, len(self._ids)):
+            account = self._ids[node]
+            if (bare := folded(account)) != account:
+                self._odd_spellings[bare].append(node)
+            odd = self._odd_spellings.get(bare, ())
+            if len(odd) + (bool(odd) and bare in self._numbers) > 1:
+                self._alike.add(bare)
+            if node != START and is_long_number(account):
+                self._long += 1
+                self._rounded += looks_rounded(account)
+        self._indexed = len(self._ids)
+
+
+def _listed_in_place(fetched: FetchedGraph, alike: list[int]) -> Iterator[tuple[int, int]]:
+    for node in alike:
+        for neighbour in fetched.lists[node].tolist() if node in fetched.lists else ():
+            if (theirs := fetched.lists.get(neighbour)) is not None and node not in theirs:
+                yield from ((node, other) for other in alike if other in theirs)
+
+
+def _followed(first: Mapping[int, int], node: int) -> int:
+    while node in first:
+        node = first[node]
+    return node

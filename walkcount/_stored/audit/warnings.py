@@ -1,0 +1,125 @@
+"""Warnings about a crawl's answers themselves, which no estimator can see.
+
+They follow from the stored records in the order in which the walk was handed them, so a replay
+gives the same ones.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from walkcount._base.words import counted
+from walkcount._crawler.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.doubts import Doubts
+from walkcount._display.result import Result
+from walkcount._estimators.estimates import Estimate, ResultWarning
+from walkcount._estimators.mismatches import type_warnings
+from walkcount._estimators.quantities import is_about_groups
+from walkcount._estimators.runner import WalkRunner
+from walkcount._estimators.warnings import NO_ESTIMATE
+from walkcount._run.stopping import StopReason
+from walkcount._stored.audit.ids import IdAudit
+from walkcount._stored.audit.lists import ListAudit
+
+_VALUES_KEPT = 500
+_ONE_SIDED = "one_sided_ties"
+_UNCHECKED = ResultWarning(
+    "unchecked_answers",
+    "Some accounts came back hidden, gone or empty, and the service could not be asked whether the "
+    "fault was its own. Run again with a few more calls in --budget.",
+)
+
+# What a pseudonymous copy says of the warnings whose evidence it has replaced.
+CARRIED = {
+    "duplicate_ids": "Some accounts may go by two ids and count twice, which biases every figure.",
+    "rounded_ids": "The long ids in the lists seem to have lost their last digits to a float.",
+    "group_mismatch": "A group's definition does not fit the values that its attribute has.",
+}
+
+
+class Audit:
+    """`carried` is set for a pseudonymous copy, to the codes of `CARRIED` that its run had."""
+
+    def __init__(
+        self, cache: CacheReader, runner: WalkRunner, ids: Sequence[str], numbers: Mapping[str, int]
+    ) -> None:
+        self.lists, self.ids = ListAudit(), IdAudit(ids, numbers)
+        self._cache, self._runner, self._ids = cache, runner, ids
+        self._values: dict[str, set[str]] = {}
+        self.carried: list[str] | None = None
+
+    def note_list(self, node: int, listed: NeighbourList) -> None:
+        self.lists.note(node, self._ids[node], listed)
+        self.ids.note(node, listed)
+
+    def note_attributes(self, values: Mapping[str, str | None]) -> None:
+        for name, value in values.items():
+            seen = self._values.setdefault(name, set())
+            groups = (g for g in self._runner.settings.groups.members if g.attribute == name)
+            # Beyond the first few, only a value that matches can change what is said.
+            if value and len(seen) < _VALUES_KEPT * (1 + any(g.holds(value) for g in groups)):
+                seen.add(value)
+
+    def causes(self) -> list[ResultWarning]:
+        """The reasons to think that the lists in hand are not the network's."""
+        fetched = self._runner.fetched
+        of_ids = self.ids.causes(fetched)
+        if self.carried is not None:
+            of_ids = self._carried("duplicate_ids", "rounded_ids")
+        return [*self.lists.causes(fetched), *of_ids]
+
+    def applied(self, result: Result) -> Result:
+        """The result with these warnings, and with nothing called exact that they doubt."""
+        runner, causes = self._runner, self.causes()
+        own = [self._reworded(w) for w in result.warnings if not (causes and w.code == _ONE_SIDED)]
+        if _has_other_cause(result):
+            # That one blames the budget.
+            own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
+        causes += self._doubted(result)
+        mismatches = type_warnings(runner.settings.groups, self._values)
+        if self.carried is not None:
+            mismatches = self._carried("group_mismatch")
+        result = replace(result, warnings=[*causes, *self.lists.remarks(), *mismatches, *own])
+        if aliases := self._cache.aliases:
+            merged = f" {counted(len(aliases), 'id')} named an account that has another."
+            result = replace(result, measured=f"{result.measured}{merged} Each counts once.")
+        if causes and runner.is_exhausted:
+            estimates = {key: Estimate(one.value) for key, one in result.estimates.items()}
+            result = replace(result, estimates=estimates)
+        return result
+
+    def _doubted(self, result: Result) -> list[ResultWarning]:
+        is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)
+        if not is_over and not result.calls.tie_checks:
+            return []
+        doubts, found = Doubts.of(self._cache.store), []
+        is_unsettled = self._runner.is_exhausted and not doubts.is_settled
+        if is_over and (is_unsettled or doubts.suspect):
+            found.append(_UNCHECKED)
+        if doubts.failed_tie_checks and result.calls.tie_checks:
+            message = (
+                f"{counted(doubts.failed_tie_checks, 'tie check')} kept failing and count as "
+                "finding no tie, so triangles may be too few."
+            )
+            found.append(ResultWarning("failed_tie_checks", message))
+        return found
+
+    def _carried(self, *codes: str) -> list[ResultWarning]:
+        return [ResultWarning(code, CARRIED[code]) for code in self.carried or () if code in codes]
+
+    def _reworded(self, warning: ResultWarning) -> ResultWarning:
+        if warning.code != _ONE_SIDED or len(self._cache.layout.lists) == 1:
+            return warning
+        cause = (
+            "Both lists of each account were read, so the service leaves ties out of some, or the "
+            "network changed during the crawl."
+        )
+        return replace(warning, message=f"{warning.message.partition('. ')[0]}. {cause}")
+
+
+def _has_other_cause(result: Result) -> bool:
+    """Whether estimates are lacking because of the service, or of profiles that were not stored."""
+    if result.stopped in (StopReason.UNAUTHORIZED, StopReason.UNAVAILABLE):
+        return True
+    lacking = (key for key, estimate in result.estimates.items() if estimate.value is None)
+    lacks_profiles = any(warning.code == "missing_profiles" for warning in result.warnings)
+    return lacks_profiles and all(map(is_about_groups, lacking))

@@ -9,7 +9,8 @@ import pytest
 
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._cli.loading import load_graph
-from walkcount._graphs.files import read_graph, unpacking
+from walkcount._graphs.files import read_graph
+from walkcount._graphs.files.bytes import unpacking
 from walkcount._options.models import FileOptions
 
 TEXT = "source,target\nann,bob\nbob,zoë\n"

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files.numbering import number_ids
-from walkcount._graphs.files.rows import Dialect
 from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.table import Head, Table
+from walkcount._graphs.files.tables.rows import Dialect
+from walkcount._graphs.files.tables.table import Head, Table
 from walkcount._graphs.files.texts import column_of
 from walkcount._graphs.graph import natural_order
 

@@ -10,15 +10,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from walkcount._graphs.files.decoding import check_encoding, decode
-from walkcount._graphs.files.formats import read_links, refuse_other_formats
+from walkcount._graphs.files.bytes.decoding import check_encoding, decode
+from walkcount._graphs.files.bytes.unpacking import unpack
+from walkcount._graphs.files.formats.choice import read_links, refuse_other_formats
 from walkcount._graphs.files.frames import frame_links
-from walkcount._graphs.files.labels import read_labels
 from walkcount._graphs.files.library import library_links
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import OnProgress, Source, listed
+from walkcount._graphs.files.tables.labels import read_labels
 from walkcount._graphs.files.texts import Attributes, Texts
-from walkcount._graphs.files.unpacking import unpack
 from walkcount._graphs.graph import Graph
 
 __all__ = ["from_frame", "from_library", "is_routine", "read_graph"]

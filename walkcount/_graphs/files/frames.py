@@ -6,10 +6,10 @@ from typing import Any
 
 from walkcount._base.errors import UsageError
 from walkcount._base.words import counted
-from walkcount._graphs.files.column_names import named_ends, named_id
 from walkcount._graphs.files.library import as_texts
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import listed, quoted
+from walkcount._graphs.files.tables.column_names import named_ends, named_id
 from walkcount._graphs.files.texts import Attributes, column_of
 from walkcount._graphs.graph import Graph
 

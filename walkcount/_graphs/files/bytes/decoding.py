@@ -5,8 +5,8 @@ import re
 import unicodedata
 
 from walkcount._base.errors import UsageError
+from walkcount._graphs.files.bytes.unpacking import SPREADSHEET
 from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.unpacking import SPREADSHEET
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {

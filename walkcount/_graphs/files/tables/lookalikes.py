@@ -3,11 +3,11 @@
 import re
 from itertools import combinations
 
-from walkcount._graphs.files.column_names import is_numbered_series
-from walkcount._graphs.files.edge_layout import NAME_THE_COLUMNS, Layout, counts_rows
-from walkcount._graphs.files.rows import SAMPLE_ROWS, is_number
-from walkcount._graphs.files.shapes import ONE_EDGE_A_ROW, is_sparse_matrix
 from walkcount._graphs.files.source import Source, quoted
+from walkcount._graphs.files.tables.column_names import is_numbered_series
+from walkcount._graphs.files.tables.edge_layout import NAME_THE_COLUMNS, Layout, counts_rows
+from walkcount._graphs.files.tables.rows import SAMPLE_ROWS, is_number
+from walkcount._graphs.files.tables.shapes import ONE_EDGE_A_ROW, is_sparse_matrix
 
 _ID_LIST = re.compile(r"\[.*,.*\]|[0-9]+([ ,;|]+[0-9]+)+")
 _FEWEST_TO_JUDGE = 4

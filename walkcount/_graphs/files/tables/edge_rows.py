@@ -8,12 +8,12 @@ import pyarrow.compute as pc
 from walkcount._base.words import counted
 from walkcount._crawler.ids import looks_rounded
 from walkcount._estimators.arrays import Bools, Ints
-from walkcount._graphs.files.edge_layout import NAME_THE_COLUMNS, Layout
-from walkcount._graphs.files.floats import FLOATED, MISSING, WHOLE, unfloated
 from walkcount._graphs.files.numbering import number_ids
-from walkcount._graphs.files.rows import NUMBER, SPREADSHEET_ERROR
 from walkcount._graphs.files.source import Source, listed, quoted
-from walkcount._graphs.files.table import Table
+from walkcount._graphs.files.tables.edge_layout import NAME_THE_COLUMNS, Layout
+from walkcount._graphs.files.tables.floats import FLOATED, MISSING, WHOLE, unfloated
+from walkcount._graphs.files.tables.rows import NUMBER, SPREADSHEET_ERROR
+from walkcount._graphs.files.tables.table import Table
 from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
 
 _LONG_NUMBER, _ZEROED = "[1-9][0-9]{15,}", "[1-9][0-9]{14}0+"

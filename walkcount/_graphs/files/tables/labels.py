@@ -6,13 +6,13 @@ import pyarrow.compute as pc
 
 from walkcount._base.words import counted
 from walkcount._estimators.arrays import Ints
-from walkcount._graphs.files.column_names import is_about_nodes, named_id
-from walkcount._graphs.files.floats import unfloated
-from walkcount._graphs.files.rows import SPACES, Row, is_number
 from walkcount._graphs.files.source import Source, listed, quoted
-from walkcount._graphs.files.table import Head, Table
+from walkcount._graphs.files.tables.column_names import is_about_nodes, named_id
+from walkcount._graphs.files.tables.floats import unfloated
+from walkcount._graphs.files.tables.rows import SPACES, Row, is_number
+from walkcount._graphs.files.tables.table import Head, Table
+from walkcount._graphs.files.tables.values import clean_values
 from walkcount._graphs.files.texts import Column, Texts, column_of, flags
-from walkcount._graphs.files.values import clean_values
 
 _MAX_TITLE_ROWS = 30
 

@@ -11,8 +11,15 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from walkcount._base.words import counted
-from walkcount._graphs.files.rows import SAMPLE_ROWS, SEPARATOR_NAMES, SPACES, Dialect, Row, sniff
 from walkcount._graphs.files.source import Source, quoted
+from walkcount._graphs.files.tables.rows import (
+    SAMPLE_ROWS,
+    SEPARATOR_NAMES,
+    SPACES,
+    Dialect,
+    Row,
+    sniff,
+)
 from walkcount._graphs.files.texts import Column, column_of, flags
 
 _BLOCK_BYTES = 4 << 20

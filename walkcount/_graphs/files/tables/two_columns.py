@@ -2,12 +2,12 @@
 
 import pyarrow.compute as pc
 
-from walkcount._graphs.files.column_names import kinds_of_node
-from walkcount._graphs.files.edge_layout import Layout
-from walkcount._graphs.files.floats import MISSING, unfloated
 from walkcount._graphs.files.links import two_sides
-from walkcount._graphs.files.rows import is_number
 from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.tables.column_names import kinds_of_node
+from walkcount._graphs.files.tables.edge_layout import Layout
+from walkcount._graphs.files.tables.floats import MISSING, unfloated
+from walkcount._graphs.files.tables.rows import is_number
 from walkcount._graphs.files.texts import Column, flags, matching
 
 

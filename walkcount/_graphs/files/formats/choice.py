@@ -2,9 +2,9 @@
 
 import re
 
-from walkcount._graphs.files.edge_list import read_edge_list
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.tables.edge_list import read_edge_list
 
 _GLANCE = 1 << 16
 _CONVERT = "export it as a CSV edge list or GraphML"
@@ -38,15 +38,15 @@ def read_links(source: Source) -> Links:
     """igraph and scipy are imported only for the formats that need them: they load slowly."""
     top = source.data[:_GLANCE]
     if re.match(_GRAPHML, top):
-        from walkcount._graphs.files.graphml import read_graphml
+        from walkcount._graphs.files.formats.graphml import read_graphml
 
         return read_graphml(source)
     if re.match(_MATRIX_MARKET, top):
-        from walkcount._graphs.files.matrix_market import read_matrix_market
+        from walkcount._graphs.files.formats.matrix_market import read_matrix_market
 
         return read_matrix_market(source)
     if (is_gml := bool(re.match(_GML, top))) or re.search(_PAJEK, top):
-        from walkcount._graphs.files.igraph_formats import read_gml, read_pajek
+        from walkcount._graphs.files.formats.igraph_formats import read_gml, read_pajek
 
         return read_gml(source) if is_gml else read_pajek(source)
     refuse_other_formats(source)

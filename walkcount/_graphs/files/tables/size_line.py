@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from walkcount._base.words import counted
-from walkcount._graphs.files.edge_layout import Layout
-from walkcount._graphs.files.edge_rows import EdgeRows
-from walkcount._graphs.files.rows import Row
+from walkcount._graphs.files.tables.edge_layout import Layout
+from walkcount._graphs.files.tables.edge_rows import EdgeRows
+from walkcount._graphs.files.tables.rows import Row
 
 _COUNT = re.compile("[0-9]{1,18}")
 

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from walkcount._graphs.files.column_names import is_about_nodes, may_be_end, named_ends
-from walkcount._graphs.files.rows import SPACES, Row, is_number
 from walkcount._graphs.files.source import listed
-from walkcount._graphs.files.table import Head
+from walkcount._graphs.files.tables.column_names import is_about_nodes, may_be_end, named_ends
+from walkcount._graphs.files.tables.rows import SPACES, Row, is_number
+from walkcount._graphs.files.tables.table import Head
 
 NAME_THE_COLUMNS = "put a header above the edges that names two columns source and target"
 _MAX_TITLE_ROWS = 30

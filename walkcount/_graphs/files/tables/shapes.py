@@ -6,10 +6,10 @@ mostly zeros. Each check here finds one of these broken, whatever program wrote 
 
 import numpy as np
 
-from walkcount._graphs.files.edge_layout import Layout
-from walkcount._graphs.files.edge_rows import EdgeRows
-from walkcount._graphs.files.rows import Row, is_number
 from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.tables.edge_layout import Layout
+from walkcount._graphs.files.tables.edge_rows import EdgeRows
+from walkcount._graphs.files.tables.rows import Row, is_number
 
 ONE_EDGE_A_ROW = "write one edge a row, as source,target"
 _FEWEST_ROWS = 4

@@ -6,10 +6,10 @@ import pyarrow.compute as pc
 
 from walkcount._base.words import counted
 from walkcount._estimators.arrays import Bools
-from walkcount._graphs.files.floats import FLOATED, MISSING, WHOLE, unfloated
-from walkcount._graphs.files.rows import NUMBER, SPREADSHEET_ERROR
-from walkcount._graphs.files.separators import plain_numbers
 from walkcount._graphs.files.source import Source, quoted
+from walkcount._graphs.files.tables.floats import FLOATED, MISSING, WHOLE, unfloated
+from walkcount._graphs.files.tables.rows import NUMBER, SPREADSHEET_ERROR
+from walkcount._graphs.files.tables.separators import plain_numbers
 from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
 
 _FORMATTED_NUMBER = r"[-+]?[0-9]+([.,' \x{a0}\x{202f}][0-9]+)+"

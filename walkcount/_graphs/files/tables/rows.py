@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
-from walkcount._graphs.files.column_names import named_ends
 from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.tables.column_names import named_ends
 
 SPACES = " "
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}

@@ -5,23 +5,23 @@ from dataclasses import replace
 
 from walkcount._base.words import counted
 from walkcount._estimators.arrays import Bools
-from walkcount._graphs.files.column_names import named_ends
-from walkcount._graphs.files.edge_layout import Layout, find_layout
-from walkcount._graphs.files.edge_rows import EdgeRows
 from walkcount._graphs.files.links import Links
-from walkcount._graphs.files.lookalikes import refuse_lookalikes
-from walkcount._graphs.files.rows import SPACES
-from walkcount._graphs.files.shapes import (
+from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.tables.column_names import named_ends
+from walkcount._graphs.files.tables.edge_layout import Layout, find_layout
+from walkcount._graphs.files.tables.edge_rows import EdgeRows
+from walkcount._graphs.files.tables.lookalikes import refuse_lookalikes
+from walkcount._graphs.files.tables.rows import SPACES
+from walkcount._graphs.files.tables.shapes import (
     ONE_EDGE_A_ROW,
     refuse_adjacency_list,
     refuse_divided_sections,
     refuse_node_section,
 )
-from walkcount._graphs.files.size_line import drop_size_line, set_aside
-from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.table import Head, Table
+from walkcount._graphs.files.tables.size_line import drop_size_line, set_aside
+from walkcount._graphs.files.tables.table import Head, Table
+from walkcount._graphs.files.tables.two_columns import as_two_sides, reconciled
 from walkcount._graphs.files.texts import Column, matching
-from walkcount._graphs.files.two_columns import as_two_sides, reconciled
 
 _GLANCE = 1 << 16
 _KONECT = re.compile(rb"\s*[%#] *(sym|asym|bip)[ \t\n]")

@@ -1,7 +1,7 @@
 """Reading a description from TOML, with every mistake reported by its key."""
 
-import codecs
 import difflib
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -15,13 +15,6 @@ from walkcount._base.errors import UsageError
 from .description import Description
 
 _MAX_BYTES = 2**20
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_description(path: Path) -> Description:
@@ -46,9 +39,8 @@ def _read_text(path: Path) -> str:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > _MAX_BYTES:
         raise UsageError(f"{path} is over 1 MiB, too large for an API description")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
-        text = data.decode(encoding)
+        text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise UsageError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None

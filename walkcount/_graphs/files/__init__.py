@@ -37,16 +37,20 @@ def read_graph(
     labels: str | Path | None = None,
     *,
     directed: bool = False,
+    columns: tuple[str, str] | None = None,
     encoding: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> tuple[Graph, list[str]]:
-    """Read a graph file and its labels. The notes say what was read, dropped and assumed."""
+    """Read a graph file and its labels. The notes say what was read, dropped and assumed.
+
+    `columns` are a table's source and target, each by its name or its number from 1.
+    """
     check_encoding(encoding)
     source = Source(Path(path), on_progress)
     try:
         # Opened first, so that a mistyped name does not wait for a large graph.
         table = labels and _open(Source(Path(labels), on_progress), _LABELS_NAME, encoding)
-        links = read_links(_open(source, _GRAPH_NAME, encoding))
+        links = read_links(_open(source, _GRAPH_NAME, encoding), columns)
         _release(source)
         source.progress("building", 0, None)
         arcs = links.adjacency(directed)
@@ -70,9 +74,11 @@ def from_library(obj: Any) -> Graph:
     )
 
 
-def from_frame(frame: Any, *, directed: bool = False) -> tuple[Graph, list[str]]:
-    """Convert a DataFrame with a row for each edge. The notes are as for a file."""
-    links, source = frame_links(frame), Source(Path("DataFrame"))
+def from_frame(
+    frame: Any, *, directed: bool = False, columns: tuple[str, str] | None = None
+) -> tuple[Graph, list[str]]:
+    """Convert a DataFrame with a row for each edge. `columns` and the notes are as for a file."""
+    links, source = frame_links(frame, columns), Source(Path("DataFrame"))
     arcs = links.adjacency(directed)
     notes = source.notes(links.account_for(source, arcs, directed))
     return Graph(Texts[str](links.ids), arcs, directed), notes

@@ -9,7 +9,8 @@ from walkcount._base.words import counted
 from walkcount._graphs.files.library import as_texts
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import listed, quoted
-from walkcount._graphs.files.tables.column_names import named_ends, named_id
+from walkcount._graphs.files.tables.column_names import given_ends, named_ends, named_id
+from walkcount._graphs.files.tables.labels import find_nodes, spreadsheet_damage
 from walkcount._graphs.files.texts import Attributes, column_of
 from walkcount._graphs.graph import Graph
 
@@ -17,17 +18,17 @@ from walkcount._graphs.graph import Graph
 _WHOLE_IN_A_FLOAT = {2: 2**11, 4: 2**24, 8: 2**53}
 
 
-def frame_links(frame: Any) -> Links:
-    """The ends are the columns that their names point to, or else the only two."""
+def frame_links(frame: Any, columns: tuple[str, str] | None) -> Links:
+    """The ends are the columns given, those that their names point to, or else the only two."""
     names = [str(name) for name in frame.columns]
-    ends = (0, 1) if len(names) == 2 else None
-    if all(isinstance(name, str) for name in frame.columns):
-        ends = named_ends(names) or ends
-    if ends is None:
+    ends = given_ends(names, len(names), columns) if columns else named_ends(names)
+    if ends is None and len(names) != 2:
+        rows = listed(",".join(map(str, row)) for row in frame.head(2).to_numpy())
         raise UsageError(
-            f"cannot tell which of the DataFrame's columns {listed(names)} are an edge's ends; "
-            "name them source and target, or give only those two"
+            f"cannot tell which of the DataFrame's columns {listed(names, 12)} are an edge's ends "
+            f"in {rows}; name them source and target, or give them as columns=(A, B)"
         )
+    ends = ends or (0, 1)
     sources, targets = (_ids(frame.iloc[:, end], f"column {quoted(names[end])}") for end in ends)
     places = {account: place for place, account in enumerate(dict.fromkeys(sources + targets))}
     pairs = [(places[one], places[other]) for one, other in zip(sources, targets, strict=True)]
@@ -47,18 +48,23 @@ def with_labels(graph: Graph, frame: Any) -> tuple[Graph, list[str]]:
             "or use set_index"
         )
     ids = _ids(frame.index if place is None else frame.iloc[:, place], "id column")
+    cells, known = column_of(ids), column_of(list(graph.ids))
+    nodes, cause = find_nodes(cells, known).tolist(), spreadsheet_damage(cells, known)
+    because = f"; {cause}" if cause else ""
     if twice := [account for account, count in Counter(ids).items() if count > 1]:
-        raise UsageError(f"the labels have several rows for the id {quoted(twice[0])}")
-    row_of = {account: row for row, account in enumerate(ids)}
-    rows = [row_of.get(account) for account in graph.ids]
+        raise UsageError(f"the labels have several rows for the id {quoted(twice[0])}{because}")
+    row_of = {node: row for row, node in enumerate(nodes)}
+    rows = [row_of.get(node) for node in range(len(known))]
     if (lacking := rows.count(None)) == len(rows):
-        raise UsageError(f"none of the labels' ids, such as {listed(ids, 3)}, is in the graph")
+        raise UsageError(
+            f"none of the labels' ids, such as {listed(ids, 3)}, is in the graph{because}"
+        )
     columns = {name: column_of(list(values)) for name, values in graph.attributes.items()}
     for at, name in enumerate(names):
         if at != place:
             values = as_texts(frame.iloc[:, at].array)
             columns[name] = column_of([None if row is None else values[row] for row in rows])
-    notes = [f"The labels have no row for {counted(lacking, 'node')}."] if lacking else []
+    notes = [f"The labels have no row for {counted(lacking, 'node')}{because}."] if lacking else []
     return replace(graph, attributes=Attributes(columns), kept_as=None), notes
 
 

@@ -46,8 +46,8 @@ class Source:
         return [printable(f"{self.path.name}: {line}.") for line in lines]
 
 
-def quoted(text: str) -> str:
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+def quoted(text: str, longest: int = _LONGEST_QUOTE) -> str:
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")
 
 
 def listed(texts: Iterable[str], most: int = _LONGEST_LIST) -> str:

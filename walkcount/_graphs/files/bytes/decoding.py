@@ -1,6 +1,7 @@
 """Turning bytes into UTF-8 text. An encoding is marked in the file or named, never guessed."""
 
 import codecs
+import json
 import re
 import unicodedata
 
@@ -8,14 +9,6 @@ from walkcount._base.errors import UsageError
 from walkcount._graphs.files.bytes.unpacking import SPREADSHEET
 from walkcount._graphs.files.source import Source
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    rb"\xff\xfe\x00\x00|\x00\x00\xfe\xff": "utf-32",
-    rb"\xff\xfe|\xfe\xff": "utf-16",
-    rb"\xef\xbb\xbf": "utf-8",
-    rb"([\t-~]\x00){4}": "utf-16-le",
-    rb"(\x00[\t-~]){4}": "utf-16-be",
-}
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _EXPORT = "export the table as CSV"
 _BINARY = {
@@ -25,11 +18,10 @@ _BINARY = {
     b"\x93NUMPY": f"this is a NumPy array; {_EXPORT}",
     b"MATLAB 5.0": "this is a MATLAB file; export the matrix as Matrix Market",
     b"%PDF-": "this is a PDF document, not a table or graph",
-    b"\x28\xb5\x2f\xfd": "this is a Zstandard file; unpack it first",
     b"7z\xbc\xaf": "this is a 7-Zip archive; unpack it first",
     b"Rar!\x1a": "this is a RAR archive; unpack it first",
 }
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _GLANCE = 4096
 
 
@@ -43,11 +35,13 @@ def decode(source: Source, data: bytes, encoding: str | None) -> bytes:
     for signature, message in _BINARY.items():
         if data.startswith(signature):
             raise source.error(message)
-    marked = next((name for mark, name in _MARKS.items() if re.match(mark, data)), None)
-    if not (marked or encoding) and len(_CONTROL.findall(data[:_GLANCE])) > 2:
+    found = json.detect_encoding(data)
+    if not encoding and len(_CONTROL.findall(data[:_GLANCE].decode(found, "replace"))) > 2:
         raise source.error("this is a binary file, not text; export the graph or table as CSV")
-    if marked or encoding or not data.isascii():
-        data = _to_utf8(source, data, marked or _unmarked_encoding(source, data, encoding))
+    if found != "utf-8":
+        data = _to_utf8(source, data, found.removesuffix("-sig"))
+    elif encoding or not data.isascii():
+        data = _to_utf8(source, data, _unmarked_encoding(source, data, encoding))
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (nul := data.find(b"\0")) >= 0:

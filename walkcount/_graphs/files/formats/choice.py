@@ -2,6 +2,7 @@
 
 import re
 
+from walkcount._base.errors import UsageError
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import Source
 from walkcount._graphs.files.tables.edge_list import read_edge_list
@@ -28,29 +29,35 @@ _UNREADABLE = {
     rb"(?:c\b.*\n)*+p \w+ \d+ \d+\s": f"this is DIMACS; {_CONVERT}",
     rb"version https://git-lfs": "this is a Git LFS pointer; fetch the file with git lfs pull",
 }
-_GRAPHML = rb"(?s)\s*<(?:.*<)?(?:\w+:)?graphml[\s>/]"
-_MATRIX_MARKET = rb"(?i)\s*%+ *MatrixMarket"
-_PAJEK = rb"(?im)^[ \t]*\*(?:vertices|arcs|edges)(?:list)?(?:[ \t]+[\d:].*|[ \t]*)$"
-_GML = _COMMENTS + rb'(?:\w++[ \t]++(?:"[^"]*"|[\d.]++)' + _COMMENTS + rb")*?graph\s*\[\s*[\w\]#]"
+_GML_FIELD = rb'\w++[ \t]++(?:"[^"]*"|[\d.]++)'
+_FORMATS = {
+    "GraphML": rb"(?s)\A\s*<(?:.*<)?(?:\w+:)?graphml[\s>/]",
+    "Matrix Market": rb"(?i)\A\s*%+ *MatrixMarket",
+    "GML": rb"\A%s(?:%s%s)*?graph\s*\[\s*[\w\]#]" % (_COMMENTS, _GML_FIELD, _COMMENTS),
+    "Pajek": rb"(?im)^[ \t]*\*(?:vertices|arcs|edges)(?:list)?(?:[ \t]+[\d:].*|[ \t]*)$",
+}
 
 
-def read_links(source: Source) -> Links:
-    """igraph and scipy are imported only for the formats that need them: they load slowly."""
+def read_links(source: Source, columns: tuple[str, str] | None) -> Links:
+    """networkx, igraph and scipy load slowly, so each is imported only for its own formats."""
     top = source.data[:_GLANCE]
-    if re.match(_GRAPHML, top):
+    format = next((name for name, mark in _FORMATS.items() if re.search(mark, top)), None)
+    if format is None:
+        refuse_other_formats(source)
+        return read_edge_list(source, columns)
+    if columns:
+        raise UsageError(f"--columns is for a table of edges, but the file is {format}")
+    if format == "GraphML":
         from walkcount._graphs.files.formats.graphml import read_graphml
 
         return read_graphml(source)
-    if re.match(_MATRIX_MARKET, top):
+    if format == "Matrix Market":
         from walkcount._graphs.files.formats.matrix_market import read_matrix_market
 
         return read_matrix_market(source)
-    if (is_gml := bool(re.match(_GML, top))) or re.search(_PAJEK, top):
-        from walkcount._graphs.files.formats.igraph_formats import read_gml, read_pajek
+    from walkcount._graphs.files.formats.igraph_formats import read_gml, read_pajek
 
-        return read_gml(source) if is_gml else read_pajek(source)
-    refuse_other_formats(source)
-    return read_edge_list(source)
+    return read_gml(source) if format == "GML" else read_pajek(source)
 
 
 def refuse_other_formats(source: Source) -> None:

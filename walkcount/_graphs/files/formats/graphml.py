@@ -1,117 +1,59 @@
-"""GraphML, through expat. igraph's reader turns long integers into floats and gaps into false."""
+"""GraphML, parsed by networkx. igraph turns long integers into floats and gaps into false."""
 
-from xml.parsers import expat
+import re
+import warnings
+from dataclasses import replace
+from typing import Any
+from xml.etree.ElementTree import ParseError
 
-import numpy as np
+import networkx as nx
 
-from walkcount._base.errors import WalkcountError
+from walkcount._graphs.files.library import library_links
 from walkcount._graphs.files.links import Links, drop_edge_attributes
-from walkcount._graphs.files.source import Source, quoted
+from walkcount._graphs.files.source import Source
 
-_BLOCK = 4 << 20
-_BOOLEANS = {"1": "true", "true": "true", "0": "false", "false": "false"}
+# What networkx would expand, or read as a node called None.
+_UNSAFE = {
+    rb"<!ENTITY": "XML entities cannot be declared; write their text in place",
+    rb"<node\b(?![^<]*\sid\s*=\s*.[^\"'])": "a node has no 'id'; give it one",
+    rb"<edge\b(?![^<]*\ssource\s*=\s*.[^\"'])": "an edge has no 'source'; give it one",
+    rb"<edge\b(?![^<]*\starget\s*=\s*.[^\"'])": "an edge has no 'target'; give it one",
+}
+# Without a type, a value stays as written.
+_TYPE = re.compile(r"""\sattr\.type=["'](?!boolean)\w*["']""")
+# networkx applies the default of such a key to nothing.
+_KEY_FOR_ALL = re.compile(r"""<key\b(?:([^>]*)\sfor=["']all["']|(?![^>]*\sfor\s*=))""")
+_NAMESPACE = re.compile(r"""(<graphml\b)(?:([^>]*?)\sxmlns=["'][^"']*["'])?""")
 
 
 def read_graphml(source: Source) -> Links:
-    document = _Document(source)
-    data = source.data.lstrip()
+    for pattern, message in _UNSAFE.items():
+        if found := re.search(pattern, source.data):
+            raise source.error(message, source.line_at(found.start()))
+    # networkx skips every graph after the first, but for yEd's groups.
+    graphs = [found.start() for found in re.finditer(rb"<(\w+:)?graph[\s/>]", source.data)]
+    if len(graphs) > 1 + source.data.count(b'yfiles.foldertype="group"'):
+        message = "a second graph begins here; keep one graph in each file, with none nested"
+        raise source.error(message, source.line_at(graphs[1]))
+    graph = _parse(source)
+    for _, values in graph.nodes(data=True):
+        for name, value in (graph.graph["node_default"] | values).items():
+            values[name] = value.strip() if isinstance(value, str) else value
+    names = {name: None for *_, values in graph.edges(data=True) for name in values}
+    drop_edge_attributes(source, list(names))
+    return replace(library_links(graph), format="GraphML")
+
+
+def _parse(source: Source) -> Any:
+    source.progress("parsing", 0, None)
+    text = _TYPE.sub("", source.data.decode().lstrip())
+    text = _NAMESPACE.sub(rf'\1\2 xmlns="{nx.GraphMLReader.NS_GRAPHML}"', text, count=1)
+    text = _KEY_FOR_ALL.sub(r'<key for="node"\1', text)
     try:
-        for start in range(0, len(data), _BLOCK):
-            source.progress("parsing", start, len(data))
-            document.parser.Parse(data[start : start + _BLOCK])
-        document.parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        cause = expat.ErrorString(error.code)
-        raise source.error(
-            f"not valid XML ({cause}); the file may be cut short, so export it again", error.lineno
-        ) from error
-    return document.links()
-
-
-class _Document:
-    """Collects nodes, edges and the nodes' data. Nested graphs are flattened."""
-
-    def __init__(self, source: Source) -> None:
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.StartElementHandler = self._open
-        self.parser.EndElementHandler = self._close
-        self.parser.CharacterDataHandler = self._read_text
-        self.parser.EntityDeclHandler = self._refuse_entity
-        self._source = source
-        self._path: list[tuple[str, dict[str, str]]] = []
-        self._text: list[str] = []
-        self._keys: dict[str, dict[str, str]] = {}
-        self._defaults: dict[str, str] = {}
-        self._values: dict[str, dict[int, str]] = {}
-        self._edge_keys: dict[str, None] = {}
-        self._places: dict[str, int] = {}
-        self._pairs: list[tuple[int, int]] = []
-        self._mutual: list[bool] = []
-        self._graphs = 0
-
-    def links(self) -> Links:
-        places = range(len(self._places))
-        attributes = {
-            self._name(key): [
-                self._typed(key, values.get(place, self._defaults.get(key))) for place in places
-            ]
-            for key, values in self._values.items()
-        }
-        drop_edge_attributes(self._source, [self._name(key) for key in self._edge_keys])
-        mutual = np.array(self._mutual, dtype=np.bool_)
-        return Links.among("GraphML", list(self._places), self._pairs, mutual, attributes)
-
-    def _open(self, tag: str, fields: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        parent = self._path[-1][1] if self._path else {}
-        if tag == "node":
-            self._place(fields, "id")
-        elif tag == "edge":
-            self._pairs.append((self._place(fields, "source"), self._place(fields, "target")))
-            default = "false" if parent.get("edgedefault") == "undirected" else "true"
-            self._mutual.append(fields.get("directed", default).lower() in ("false", "0"))
-        elif tag == "key":
-            self._keys[fields.get("id", "")] = fields
-        elif tag == "hyperedge":
-            raise self._error("hyperedges cannot be read; export the graph with plain edges")
-        elif tag == "graph" and len(self._path) == 1:
-            self._graphs += 1
-            if self._graphs > 1:
-                raise self._error("a second graph begins here; keep one graph in each file")
-        self._path.append((tag, fields))
-        self._text.clear()
-
-    def _read_text(self, text: str) -> None:
-        self._text.append(text)
-
-    def _close(self, _: str) -> None:
-        tag, fields = self._path.pop()
-        owner, about = self._path[-1] if self._path else ("", {})
-        text = "".join(self._text).strip()
-        if (owner, tag) == ("node", "data"):
-            self._values.setdefault(fields.get("key", ""), {})[self._places[about["id"]]] = text
-        elif (owner, tag) == ("edge", "data"):
-            self._edge_keys[fields.get("key", "")] = None
-        elif (owner, tag) == ("key", "default") and about.get("for", "all") in ("node", "all"):
-            self._defaults[about.get("id", "")] = text
-            self._values.setdefault(about.get("id", ""), {})
-        self._text.clear()
-
-    def _place(self, fields: dict[str, str], field: str) -> int:
-        if not fields.get(field):
-            raise self._error(f"a node or edge has no {quoted(field)}; give it one")
-        return self._places.setdefault(fields[field], len(self._places))
-
-    def _name(self, key: str) -> str:
-        return self._keys.get(key, {}).get("attr.name", key)
-
-    def _typed(self, key: str, text: str | None) -> str | None:
-        if text and self._keys.get(key, {}).get("attr.type") == "boolean":
-            return _BOOLEANS.get(text.lower(), text)
-        return text or None
-
-    def _refuse_entity(self, *_: object) -> None:
-        raise self._error("XML entities cannot be declared; write their text in place")
-
-    def _error(self, message: str) -> WalkcountError:
-        return self._source.error(message, self.parser.CurrentLineNumber)
+        with warnings.catch_warnings(action="ignore"):
+            return nx.parse_graphml(text, force_multigraph=True)
+    except ParseError as error:
+        message = f"not valid XML ({error}); the file may be cut short, so export it again"
+        raise source.error(message, error.position[0]) from error
+    except (nx.NetworkXError, KeyError, AttributeError) as error:
+        raise source.error(f"cannot read this GraphML ({error}); export a CSV edge list") from error

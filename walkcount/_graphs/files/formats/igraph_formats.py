@@ -25,6 +25,7 @@ _GML_STRUCTURE = (b"id", b"source", b"target", b"directed", b"Version")
 _GML_DIGITS = 15
 _PAJEK_SECTION = re.compile(rb"(?m)^[ \t]*\*(\w+).*\n")
 _PAJEK_VERTICES = re.compile(rb"(?i)\*vertices[ \t]+(\d{1,30})\b.*\n")
+_PAJEK_RELATION = re.compile(rb"(?m)^[ \t]*\d+[ \t]*:")
 _PAJEK_LINKS = (b"edges", b"edgeslist", b"arcs", b"arcslist", b"matrix")
 
 
@@ -115,8 +116,9 @@ def _at_its_line(source: Source, preface: bytes, section: slice) -> bytes:
     """The section below as many lines as in the file, so that errors name the right one."""
     padding = b"%\n" * (source.line_at(section.start) - 1 - preface.count(b"\n"))
     text = source.data[section].lstrip()
-    if preface:  # Leave out a relation's number and name, as in *Arcs :2 "likes".
+    if preface:  # Leave out a relation's number and name, as in `*Arcs :2 "likes"` and `2: 4 5`.
         text = _PAJEK_SECTION.sub(rb"*\1\n", text, count=1)
+        text = _PAJEK_RELATION.sub(b"", text)
     return padding + preface + text
 
 

@@ -1,192 +1,169 @@
-"""Finding an edge table's header, first row and two columns of ids, from its first rows."""
+"""Finding an edge table's header and its two columns of ids, from the first rows.
+
+The ends are named by the user, the header or a banner; or they are the only two columns; or numbers
+alone follow them. Any other table is refused.
+"""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
+from itertools import takewhile
+from statistics import mode
 
-from walkcount._graphs.files.source import listed
-from walkcount._graphs.files.tables.column_names import is_about_nodes, may_be_end, named_ends
-from walkcount._graphs.files.tables.rows import SPACES, Row, is_number
-from walkcount._graphs.files.tables.table import Head
-
-NAME_THE_COLUMNS = "put a header above the edges that names two columns source and target"
-_MAX_TITLE_ROWS = 30
+from walkcount._base.errors import WalkcountError
+from walkcount._graphs.files.source import listed, quoted
+from walkcount._graphs.files.tables import column_names
+from walkcount._graphs.files.tables.cells import is_number, kind_of
+from walkcount._graphs.files.tables.column_names import Ends, is_about_nodes, may_be_end
+from walkcount._graphs.files.tables.dialect import SPACES
+from walkcount._graphs.files.tables.table import MAX_TITLE_ROWS, Row, Table
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`rows` are the first of the body. `named` says that the header tells which are the ends."""
+    """`rows` are the first of the body."""
 
     header: Row | None
     rows: list[Row]
-    ends: tuple[int, int] = (0, 1)
-    named: bool = False
 
     @property
     def width(self) -> int:
-        return len(self.names) or max(2, usual_width(self.rows))
+        return len(self.names) or max(2, _usual_width(self.rows))
 
     @property
     def names(self) -> list[str]:
-        return self.header.cells[: self.header.filled] if self.header else []
+        return self.header.cells if self.header else []
 
     def describe(self, place: int) -> str:
-        return listed([self.names[place]]) if self.names and self.names[place] else str(place + 1)
+        return quoted(self.names[place]) if self.names and self.names[place] else str(place + 1)
 
 
-def find_layout(head: Head) -> Layout:
-    header = _header_that_names_ends(head)
-    if header is None:
-        rows = _below_titles(head)
-        if _is_header(head, rows[0], rows[1:]):
-            header = rows[0]
-        else:
-            return Layout(None, rows)
-    rows = head.below(header.line)
-    if not rows:
-        raise head.source.error("there are no edges below the header", header.line)
-    header = _with_row_names(header, rows) if head.is_quoted(header) else header
-    ends = named_ends(header.cells)
-    return Layout(header, rows, ends or _unnamed_ends(head, header), ends is not None)
-
-
-def usual_width(rows: list[Row]) -> int:
-    return Counter(row.filled for row in rows).most_common(1)[0][0]
-
-
-def counts_rows(rows: list[Row]) -> bool:
-    """Whether the first column is 0, 1, 2, ... or 1, 2, 3, ..."""
-    firsts = [row.cells[0] for row in rows]
-    return any(firsts == [str(n) for n in range(start, start + len(rows))] for start in (0, 1))
-
-
-def _header_that_names_ends(head: Head) -> Row | None:
-    for row in head.rows[:_MAX_TITLE_ROWS]:
-        if all(map(is_number, row.cells[:2])):
-            break
-        ends, below = named_ends(row.cells), head.below(row.line)
-        if ends and not _fits_in(row, ends, head.rows) and not _is_prose(head, row, below):
-            return row
-        if row.filled > 1 and _recurs(row, below):
-            break
-    comment = head.comment_above(head.rows[0])
-    return comment if comment and named_ends(comment.cells) and _is_bare(head, comment) else None
-
-
-def _is_prose(head: Head, row: Row, below: list[Row]) -> bool:
-    """A title such as "Calls from staff to clients", where spaces separate cells."""
-    return head.dialect.separator == SPACES and bool(below) and row.filled > usual_width(below)
-
-
-def _is_bare(head: Head, comment: Row) -> bool:
-    """Whether a comment could only be column names, unlike "# from A to B" above four columns."""
-    ends = named_ends(comment.cells)
-    return head.dialect.separator != SPACES or (ends is not None and ends[1] == ends[0] + 1)
-
-
-def _fits_in(row: Row, places: tuple[int, int], rows: list[Row]) -> bool:
-    """Whether the cells could be ids like the others: `user1,user2` above `user7,user3`."""
-    own = [row.cells[place] for place in places]
-    others = [other.cells for other in rows if other.cells != row.cells]
-    shapes = {_shape(cells[place]) for cells in others for place in places if place < len(cells)}
-    if [cell.lower() for cell in own] == ["source", "target"]:
-        return False
-    return any(_shape(cell) in shapes for cell in own)
-
-
-def _shape(cell: str) -> str:
-    return re.sub(r"\d+", "0", cell)
-
-
-def _below_titles(head: Head) -> list[Row]:
-    rows = head.rows
-    width = usual_width(rows[len(rows) // 2 :])
+def find_layout(table: Table, columns: tuple[str, str] | None) -> Layout:
+    rows, width = table.rows, _usual_width(table.rows)
+    top = list(takewhile(lambda row: not _is_edge(row, rows), rows[:MAX_TITLE_ROWS]))
+    wanted = {name.strip().casefold() for name in columns or () if not name.strip().isdecimal()}
+    for row in [*(rows[:MAX_TITLE_ROWS] if wanted else top), *table.commented_header()]:
+        if wanted and wanted <= {cell.casefold() for cell in row.cells}:
+            return _headed(table, row)
+        if not wanted and _names_ends(table, row, width):
+            return _headed(table, row)
     if width < 2:
-        row = next(row for row in rows if row.filled < 2)
-        raise head.source.error(
-            f"{listed(row.cells[:1])} is one field, but an edge needs two ids, separated by "
+        line, cells = next(row for row in rows if len(row.cells) < 2)
+        raise table.source.error(
+            f"{listed(cells)} is one field, but an edge needs two ids, separated by "
             "a comma, semicolon, tab, bar or space",
-            row.line,
+            line,
         )
-    first = 0
-    for place, row in enumerate(rows[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
-        if _is_title(head, row, rows[place + 1 :], width, place == first):
-            first = place + 1
-        elif row.filled > 1 and _fits_in(row, (0, 1), rows[place + 1 :]):
-            break
-    return rows[first:]
+    titles = [row.line for row in top if _is_title(table, row, width)]
+    first, *rest = table.below(max(titles, default=0))
+    return _headed(table, first) if _is_header(first, rest) else Layout(None, [first, *rest])
 
 
-def _is_title(head: Head, row: Row, below: list[Row], width: int, is_top: bool) -> bool:
-    if row.filled < 2:
-        return is_top
-    if all(map(is_number, row.cells[:2])) or _recurs(row, below):
+def unnamed_ends(table: Table, layout: Layout, has_banner: bool) -> Ends:
+    """The only two columns, or the first two before numbers alone. Weights and the like aside."""
+    names = layout.names
+    places = [place for place in range(layout.width) if not names or may_be_end(names[place])]
+    if len(places) < 2:
+        raise _doubt(table, layout, f"{listed(names)} are not two columns of ids")
+    first, second, *others = (kind_of(_column(layout.rows, place)) for place in places)
+    if "truth" in (first, second) or (first != second and {first, second} & {"fraction", "date"}):
+        raise _doubt(table, layout, "a column of dates, fractions or truth values holds no ids")
+    is_plain = "text" not in others and (not names or first == "text")
+    if (others and not is_plain and not has_banner) or (layout.width > 2 and first != second):
+        raise _doubt(table, layout, "cannot tell which two columns are the ends of edges")
+    if others and not names and _may_be_index(layout.rows):
+        raise _doubt(table, layout, "the first column counts the rows, so it may be an index")
+    return places[0], places[1]
+
+
+def _doubt(table: Table, layout: Layout, cause: str) -> WalkcountError:
+    rows = [row for row in (layout.header, *layout.rows[:2]) if row]
+    shown = ", ".join(quoted(table.separator.join(row.cells), 120) for row in rows)
+    advice = "if it has one edge a row, give the ends' names or numbers with --columns A,B"
+    return table.source.error(f"{cause}. The table begins {shown}; {advice}", rows[0].line)
+
+
+def _usual_width(rows: list[Row]) -> int:
+    return mode(len(row.cells) for row in rows[len(rows) // 2 :])
+
+
+def _column(rows: list[Row], place: int) -> list[str]:
+    return [row.cells[place] for row in rows if place < len(row.cells)]
+
+
+def _counts_rows(rows: list[Row]) -> bool:
+    counts = [str(count) for count in range(len(rows) + 1)]
+    return _column(rows, 0) in (counts[:-1], counts[1:])
+
+
+def _may_be_index(rows: list[Row]) -> bool:
+    first, second, third = (_column(rows, place) for place in range(3))
+    is_path = first[1:] == second[:-1]
+    share_ids = len(set(third)) > 1 and not set(second).isdisjoint(third)
+    return len(rows) > 3 and _counts_rows(rows) and share_ids and not is_path
+
+
+def _headed(table: Table, header: Row) -> Layout:
+    if not (rows := table.below(header.line)):
+        raise table.source.error("there are no edges below the header", header.line)
+    names = ["", *header.cells] if _is_from_r(table, header) else header.cells
+    return Layout(Row(header.line, names), rows)
+
+
+def _is_from_r(table: Table, header: Row) -> bool:
+    """R quotes its names and writes none, not even an empty one, above its row numbers."""
+    rows = table.below(header.line)
+    is_short = len(rows) > 1 and _usual_width(rows) == len(header.cells) + 1
+    return is_short and _counts_rows(rows) and table.text(header.line).startswith('"')
+
+
+def _is_edge(row: Row, rows: list[Row]) -> bool:
+    """Whether it begins with numbers, or with an id like another row's: `user1` as `user7`."""
+    if len(row.cells) < 2 or {cell.lower() for cell in row.cells[:2]} == {"source", "target"}:
         return False
-    if row.filled != width:
-        is_short_header = row.filled == width - 1 and counts_rows(below)
-        return not is_short_header and (head.is_set_apart(row) or _has_numeric_ids(below))
-    if head.is_set_apart(row) and not head.is_set_apart(below[0]) and len(below) > 1:
-        return not (_is_header(head, row, below) or _fits_in(row, (0, 1), below))
-    # As wide as the table and not set apart: a title only if the real header is still to come.
-    return _names_numbers(below[0], below[1:]) and _names_numbers(row, below[1:])
+    others = [cell for other in rows if other.cells != row.cells for cell in other.cells[:2]]
+    shapes = {re.sub(r"\d+", "0", cell) for cell in others if cell and not is_number(cell)}
+    is_known = any(re.sub(r"\d+", "0", cell) in shapes for cell in row.cells[:2])
+    return is_known or all(map(is_number, row.cells[:2]))
 
 
-def _recurs(row: Row, below: list[Row]) -> bool:
-    ids = {cell for other in below if other.cells != row.cells for cell in other.cells[:2]}
-    return any(cell in ids for cell in row.cells[:2] if cell and not is_number(cell))
+def _names_ends(table: Table, row: Row, width: int) -> bool:
+    """Where spaces separate cells, "Calls from staff to clients" is a title."""
+    is_prose = len(row.cells) > width or re.search(r"(?i)\bfrom \S+ to\b", " ".join(row.cells))
+    is_pair = column_names.names_a_pair(row.cells) and not (is_prose and table.separator == SPACES)
+    return is_pair or _is_from_r(table, row)
 
 
-def _has_numeric_ids(rows: list[Row]) -> bool:
-    return all(is_number(cell) for row in rows[len(rows) // 2 :] for cell in row.cells[:2])
-
-
-def _names_numbers(row: Row, below: list[Row]) -> bool:
-    """Whether the row has words where the rows below have numbers."""
-    if any(map(is_number, row.cells[:2])):
+def _is_title(table: Table, row: Row, width: int) -> bool:
+    """For a row above the first sure edge."""
+    if len(below := table.below(row.line)) < 1 + (len(row.cells) == width):
         return False
-    others = [other.cells for other in below if other.cells != row.cells]
-    for place, cell in enumerate(row.cells):
-        column = [cells[place] for cells in others if place < len(cells) and cells[place]]
-        is_word = any(map(str.isalpha, cell)) and cell.lower() not in ("na", "nan", "null", "n/a")
-        if is_word and not is_number(cell) and 2 * sum(map(is_number, column)) > len(column):
-            return True
-    return False
+    if len(row.cells) < 2:
+        return all(len(other.cells) < 2 for other in table.rows if other.line < row.line)
+    if len(row.cells) != width:
+        return table.is_set_apart(row) or kind_of(_column(below, 0)) == "whole"
+    if _is_header(row, below):
+        return _has_words_above_numbers(below[0], below[1:])
+    return table.is_set_apart(row) and not table.is_set_apart(below[0])
 
 
-def _is_header(head: Head, row: Row, below: list[Row]) -> bool:
-    """For a first row that does not name the ends."""
-    if not below or row.filled < 2:
-        return False
-    counting = [str(place) for place in range(row.filled)]
-    if not row.cells[0]:
-        return counts_rows(below) or row.cells[1] == below[0].cells[0]
-    if row.cells[: row.filled] == counting:  # What pandas calls columns that have no names.
-        return not any(is_number(cell) for other in below for cell in other.cells[:2])
-    if _recurs(row, below):
-        return False
-    if _names_numbers(row, below):
-        return True
-    return not _fits_in(row, (0, 1), below) and any(
-        (is_about_nodes(cell) or (cell and not may_be_end(cell)))
-        and all(other.cells[place : place + 1] != [cell] for other in below)
+def _has_words_above_numbers(row: Row, below: list[Row]) -> bool:
+    return not any(map(is_number, row.cells[:2])) and any(
+        kind_of([cell]) == "text" and kind_of(_column(below, place)) not in ("text", None)
         for place, cell in enumerate(row.cells)
+        if any(map(str.isalpha, cell))
     )
 
 
-def _with_row_names(header: Row, rows: list[Row]) -> Row:
-    """R quotes its names and writes none, not even an empty one, above its row numbers."""
-    if usual_width(rows) == header.filled + 1 and counts_rows(rows) and len(rows) > 1:
-        return Row(header.line, ["", *header.cells])
-    return header
-
-
-def _unnamed_ends(head: Head, header: Row) -> tuple[int, int]:
-    names = header.cells[: header.filled]
-    possible = [place for place, name in enumerate(names) if may_be_end(name)]
-    if len(possible) > 2:  # Beside two others, an id is the edge's own.
-        possible = [place for place in possible if names[place].lower() != "id"]
-    if len(possible) < 2:
-        raise head.source.error(
-            f"{listed(names)} are not two columns of ids; {NAME_THE_COLUMNS}", header.line
-        )
-    return possible[0], possible[1]
+def _is_header(row: Row, below: list[Row]) -> bool:
+    """For a first row that does not name the ends."""
+    if not below or len(row.cells) < 2:
+        return False
+    if not row.cells[0]:
+        return _counts_rows(below) or row.cells[1] == below[0].cells[0]
+    if row.cells == [str(place) for place in range(len(row.cells))]:  # As pandas names columns.
+        return not any(map(is_number, _column(below, 0) + _column(below, 1)))
+    has_known_name = any(
+        (is_about_nodes(cell) or not may_be_end(cell)) and cell not in ("", *_column(below, place))
+        for place, cell in enumerate(row.cells)
+    )
+    return not _is_edge(row, below) and (has_known_name or _has_words_above_numbers(row, below))

@@ -1,27 +1,20 @@
 """Edge lists and tables: SNAP, KONECT, Network Repository, CSV, TSV and Gephi."""
 
 import re
-from dataclasses import replace
+
+import pyarrow.compute as pc
 
 from walkcount._base.words import counted
-from walkcount._estimators.arrays import Bools
-from walkcount._graphs.files.links import Links
+from walkcount._estimators.arrays import Ints
+from walkcount._graphs.files.links import Links, two_sides
 from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.tables.column_names import named_ends
-from walkcount._graphs.files.tables.edge_layout import Layout, find_layout
-from walkcount._graphs.files.tables.edge_rows import EdgeRows
-from walkcount._graphs.files.tables.lookalikes import refuse_lookalikes
-from walkcount._graphs.files.tables.rows import SPACES
-from walkcount._graphs.files.tables.shapes import (
-    ONE_EDGE_A_ROW,
-    refuse_adjacency_list,
-    refuse_divided_sections,
-    refuse_node_section,
-)
-from walkcount._graphs.files.tables.size_line import drop_size_line, set_aside
-from walkcount._graphs.files.tables.table import Head, Table
-from walkcount._graphs.files.tables.two_columns import as_two_sides, reconciled
-from walkcount._graphs.files.texts import Column, matching
+from walkcount._graphs.files.tables import lookalikes
+from walkcount._graphs.files.tables.cells import MISSING, is_number, unfloated
+from walkcount._graphs.files.tables.column_names import Ends, given_ends, kinds_of_node, named_ends
+from walkcount._graphs.files.tables.edge_layout import Layout, find_layout, unnamed_ends
+from walkcount._graphs.files.tables.edge_rows import EdgeRows, declared_sizes
+from walkcount._graphs.files.tables.table import Table
+from walkcount._graphs.files.texts import Column, flags, matching
 
 _GLANCE = 1 << 16
 _KONECT = re.compile(rb"\s*[%#] *(sym|asym|bip)[ \t\n]")
@@ -29,91 +22,117 @@ _SNAP = re.compile(rb"(?im)^[#%] *(un)?directed\b")
 _ANNOUNCED = re.compile(rb"(?im)^# *Nodes: *\d+\s+Edges: *(\d{1,18})|^% *(\d{1,18}) \d+ \d+ *$")
 # networkx ends each line with a dict of the edge's data.
 _EDGE_DATA = re.compile(rb"""(?m)[ \t,;]\{(?:['"].*)?\} *$""")
-_END_COMMENT = re.compile(rb"(?m)^([^\s#%\"]+[ \t]+[^\s#\"][^\n#\"]*?)[ \t]+# .*")
+_END_COMMENT = re.compile(rb"(?m)^([^\s#%\",;|]+[ \t]+[^\s#\",;|][^\n#\",;|]*?)[ \t]+# .*")
+_MOST_KONECT_COLUMNS = 8
 
 
-def read_edge_list(source: Source) -> Links:
-    konect = _KONECT.match(source.data)
-    head = _head(source)
-    if not konect and not named_ends(head.rows[0].cells):
-        refuse_divided_sections(source)
-        refuse_adjacency_list(source, head.rows)
-    layout = find_layout(head)
-    layout, size_line = (replace(layout, named=True), None) if konect else set_aside(layout)
-    refuse_lookalikes(source, layout)
-    head.drop_above((size_line or layout.rows[0]).line, layout.header)
-    table = _table(head, layout, ragged=bool(konect))
-    direction = _direction_column(layout)
-    first, second, *types = table.columns([*layout.ends, *direction])
-    _drop_other_columns(source, layout, [*layout.ends, *direction])
+def read_edge_list(source: Source, columns: tuple[str, str] | None) -> Links:
+    _drop_line_ends(source)
+    konect, snap = _KONECT.match(source.data), _SNAP.search(source.data, 0, _GLANCE)
+    table = Table(source)
+    layout = find_layout(table, columns)
+    named = named_ends(layout.names) or ((0, 1) if konect else None)
+    ends = given_ends(layout.names, layout.width, columns) if columns else named
+    if ends is None:
+        lookalikes.refuse_other_shapes(source, table.rows, layout)
+        ends = unnamed_ends(table, layout, has_banner=bool(snap) and not layout.header)
+    lookalikes.refuse_lists_in_cells(source, layout.rows, ends)
+    lines, (first, second, *types) = _read_body(table, layout, ends, bool(konect))
     if konect and konect[1] == b"bip":
-        first, second = as_two_sides(source, first, second)
-    else:
-        first, second = reconciled(source, layout, first, second)
-    rows = EdgeRows.of(table, first, second)
+        first, second = _as_two_sides(source, first, second)
+    elif layout.header and ends != named:
+        first, second = _kinds_apart(source, layout, ends, first, second)
+    rows = EdgeRows.of(source, lines, *_with_one_spelling(source, layout, ends, first, second))
     if not (layout.header or konect):
-        drop_size_line(rows, layout, size_line)
-    rows.clean_rows(layout)
-    if not layout.named:
-        refuse_node_section(rows)
-    _check_announced(source, len(rows.kept))
-    mutual = _mutual_rows(types[0])[rows.kept] if types else _declared_mutual(source)
-    columns = " and ".join(map(layout.describe, layout.ends))
-    format = (
-        f"{'KONECT ' * bool(konect)}edge list, columns {columns}, split at {head.separator_name}"
-    )
+        rows.drop_size_line(layout)
+    rows.clean(layout, ends)
+    if not (columns or named):
+        rows.remark_on_separate_columns(layout, ends)
+        lookalikes.refuse_node_section(rows)
+    _check_announced(source, len(lines))
+    declared = konect[1] != b"asym" if konect else bool(snap[1]) if snap else None
+    mutual = matching(types[0], "(?i:undirected|mutual)")[rows.kept] if types else declared
+    used = " and ".join(map(layout.describe, ends))
+    format = f"{'KONECT ' * bool(konect)}edge list, columns {used}, split at {table.separator_name}"
     return Links(format, rows.ids, rows.sources[rows.kept], rows.targets[rows.kept], mutual)
 
 
-def _head(source: Source) -> Head:
+def _drop_line_ends(source: Source) -> None:
     if _EDGE_DATA.search(source.data, 0, _GLANCE):
         source.data = _EDGE_DATA.sub(b"", source.data)
         source.dropped.append("the edges' data in braces")
-    head = Head(source)
-    if head.dialect.separator == SPACES and any("#" in row.cells[2:] for row in head.rows):
+    if _END_COMMENT.search(source.data, 0, _GLANCE):
         source.data, count = _END_COMMENT.subn(rb"\1", source.data)
         source.drop(count, "comment", "after an edge")
-        return Head(source)
-    return head
 
 
-def _table(head: Head, layout: Layout, ragged: bool) -> Table:
-    start, width, needed = layout.rows[0].line, layout.width, max(layout.ends) + 1
-    if ragged:  # KONECT leaves out the weight of some edges.
-        return Table(head, start, needed, needed, None)
+def _read_body(table: Table, layout: Layout, ends: Ends, konect: bool) -> tuple[Ints, list[Column]]:
+    """Each row's line and ends, and its direction if there is Gephi's Type column."""
+    start, top = layout.rows[0]
+    places = [*ends] + [
+        place
+        for place, (name, cell) in enumerate(zip(layout.names, top, strict=False))
+        if name.lower() == "type" and cell.lower() in ("directed", "undirected")
+    ]
+    table.drop_above(start, layout.header)
+    if others := [layout.describe(place) for place in range(layout.width) if place not in places]:
+        more = f" and {len(others) - 6:,} more" * (len(others) > 6)
+        plural = "s" * (len(others) > 1)
+        table.source.dropped.append(f"column{plural} {', '.join(others[:6])}{more}")
+    if konect:  # It leaves out the weight of some edges.
+        widths = range(max(ends) + 1, max(layout.width, _MOST_KONECT_COLUMNS) + 1)
+        return table.columns(start, places, widths, "complete or remove the row")
     if layout.header:
         fix = "give each column a name, and quote ids that contain the separator"
-        return Table(head, start, width, needed, fix)
-    fix = f"mend the row or add a header, and if this is an adjacency list, {ONE_EDGE_A_ROW}"
-    return Table(head, start, width, width, fix)
+        return table.columns(start, places, range(max(ends) + 1, layout.width + 1), fix)
+    fix = f"mend it or add a header, and if this is an adjacency list, {lookalikes.ONE_EDGE_A_ROW}"
+    widths = range(layout.width, layout.width + 1)
+    return table.columns(start, places, widths, fix, start if declared_sizes(top) else 0)
 
 
-def _drop_other_columns(source: Source, layout: Layout, used: list[int]) -> None:
-    others = [layout.describe(place) for place in range(layout.width) if place not in used]
-    if others:
-        more = f" and {len(others) - 6:,} more" * (len(others) > 6)
-        source.dropped.append(f"column{'s' * (len(others) > 1)} {', '.join(others[:6])}{more}")
-
-
-def _direction_column(layout: Layout) -> list[int]:
-    """Gephi's Type column, if there is one."""
+def _as_two_sides(source: Source, *columns: Column) -> list[Column]:
+    """A missing id gets no prefix, so that its row is still dropped."""
     return [
-        place
-        for place, name in enumerate(layout.names)
-        if name.lower() == "type"
-        and "".join(layout.rows[0].cells[place : place + 1]).lower() in ("directed", "undirected")
-    ][:1]
+        pc.if_else(matching(ids, f"|{MISSING}|NA"), "", pc.binary_join_element_wise(side, ids, ""))
+        for side, ids in zip(two_sides(source), columns, strict=True)
+    ]
 
 
-def _mutual_rows(types: Column) -> Bools:
-    return matching(types, "(?i:undirected|mutual)")
+def _kinds_apart(source: Source, layout: Layout, ends: Ends, *columns: Column) -> list[Column]:
+    """Columns such as `user_id` and `item_id` use one number for different nodes."""
+    kinds = kinds_of_node(*(layout.names[end] for end in ends))
+    if kinds == "one" or not all(is_number(column[0].as_py()) for column in columns):
+        return list(columns)
+    left, right = map(unfloated, columns)
+    if left.null_count or right.null_count or not flags(pc.is_in(right, left)).any():
+        return list(columns)
+    names = " and ".join(map(layout.describe, ends))
+    if kinds == "two":
+        source.remarks.append(
+            f"columns {names} name two kinds of node; call them source and target if they do not"
+        )
+        return _as_two_sides(source, left, right)
+    source.remarks.append(
+        f"a number in both columns {names} was taken for one node; if they are two kinds of "
+        "node, put the line % bip in place of the header"
+    )
+    return list(columns)
 
 
-def _declared_mutual(source: Source) -> bool | None:
-    if konect := _KONECT.match(source.data):
-        return konect[1] != b"asym"
-    snap = _SNAP.search(source.data, 0, _GLANCE)
-    return bool(snap[1]) if snap else None
+def _with_one_spelling(
+    source: Source, layout: Layout, ends: Ends, *columns: Column
+) -> list[Column]:
+    """Without the @ that begins every id of one column and none of the other."""
+    for end, marked, other in zip(ends, columns, columns[::-1], strict=True):
+        if matching(marked[: len(layout.rows)], "|@.*").all() and not matching(other, "@.*").any():
+            bare = [pc.utf8_ltrim(column, "@") for column in columns]
+            if flags(pc.starts_with(marked, "@")).any() and flags(pc.is_in(*bare)).any():
+                name = layout.describe(end)
+                source.remarks.append(
+                    f"only the ids in column {name} begin with @, so it was dropped"
+                )
+                return bare
+    return list(columns)
 
 
 def _check_announced(source: Source, rows: int) -> None:

@@ -7,31 +7,44 @@ import pyarrow.compute as pc
 from walkcount._base.words import counted
 from walkcount._estimators.arrays import Ints
 from walkcount._graphs.files.source import Source, listed, quoted
+from walkcount._graphs.files.tables.cells import DATE, ZEROED, is_number, unfloated
 from walkcount._graphs.files.tables.column_names import is_about_nodes, named_id
-from walkcount._graphs.files.tables.floats import unfloated
-from walkcount._graphs.files.tables.rows import SPACES, Row, is_number
-from walkcount._graphs.files.tables.table import Head, Table
+from walkcount._graphs.files.tables.dialect import SPACES
+from walkcount._graphs.files.tables.table import MAX_TITLE_ROWS, Row, Table
 from walkcount._graphs.files.tables.values import clean_values
-from walkcount._graphs.files.texts import Column, Texts, column_of, flags
+from walkcount._graphs.files.texts import Column, Texts, column_of, flags, matching
 
-_MAX_TITLE_ROWS = 30
+_REWRITTEN = {
+    rf"[0-9][0-9.,]*[eE]\+?[0-9]+|{ZEROED}": "rounded long ids",
+    rf"{DATE}|\d\d?[-/. ]+\pL{{3,4}}\.?(?:[-/. ]\d+)?|\pL{{3,4}}[-/. ]+\d\d": "turned ids into dates",
+}
 
 
 def read_labels(source: Source, ids: Column) -> tuple[dict[str, Column], str]:
     """A column for each attribute, in the order of `ids`, and a summary."""
-    head = Head(source)
-    header, rows = _find_header(head, ids)
+    table = Table(source)
+    header, rows = _find_header(table, ids)
     if not rows:
         raise source.error("there are no rows below the header")
-    head.drop_above(rows[0].line, header)
+    table.drop_above(rows[0].line, header)
     names = _names(source, header, rows)
-    fewest = len(names) if head.dialect.separator == SPACES else 2
+    widths = range(len(names) if table.separator == SPACES else 2, len(names) + 1)
     fix = "give each row one value a column, and quote values that contain the separator"
-    table = Table(head, rows[0].line, len(names), fewest, fix)
-    columns = table.columns(list(range(len(names))))
+    lines, columns = table.columns(rows[0].line, list(range(len(names))), widths, fix)
     key, nodes = _id_column(source, names, columns, ids, header is not None)
-    row_of = _rows_of_nodes(table, columns, key, nodes, len(ids))
-    attributes = _attributes(table, names, columns, key, nodes)
+    row_of = _rows_of_nodes(source, lines, columns, key, nodes, len(ids))
+    if cause := spreadsheet_damage(columns[key], ids):
+        source.remarks.append(cause)
+    source.drop(
+        sum(not name for name in names[:key] + names[key + 1 :]), "column", "without a name"
+    )
+    attributes = {
+        name: clean_values(source, name, pc.if_else(nodes >= 0, columns[place], ""), lines)
+        for place, name in enumerate(names)
+        if name and place != key
+    }
+    if not attributes:
+        raise source.error("no column has a name but that of the ids; name the attributes")
     picks = pa.array(row_of, mask=row_of < 0)
     summary = (
         f"read {listed(attributes, 12)} for {int((row_of >= 0).sum()):,} of "
@@ -40,27 +53,46 @@ def read_labels(source: Source, ids: Column) -> tuple[dict[str, Column], str]:
     return {name: values.take(picks) for name, values in attributes.items()}, summary
 
 
-def _find_header(head: Head, ids: Column) -> tuple[Row | None, list[Row]]:
+def spreadsheet_damage(cells: Column, ids: Column) -> str | None:
+    """Why some labels match no node, if a spreadsheet seems to have rewritten either side's ids."""
+    nodes = find_nodes(cells, ids)
+    if (nodes >= 0).all():
+        return None
+    strays, lacking = cells.filter(nodes < 0), ids.filter(~np.isin(np.arange(len(ids)), nodes))
+    advice = "so some labels match no node; export the ids again as text, or read with dtype=str"
+    for own, other in ((strays, lacking), (lacking, strays)):
+        marks = {"dropped leading zeros": flags(pc.is_in(own, pc.utf8_ltrim(other, "0+")))}
+        # Where both sides have ids of a form, the form is their own.
+        forms = (form for form in _REWRITTEN if not matching(other, form).all())
+        marks |= {_REWRITTEN[form]: matching(own, form) for form in forms}
+        for what, marked in marks.items():
+            if marked.any():
+                example = quoted(own[int(marked.argmax())].as_py())
+                return f"a spreadsheet seems to have {what}, as in {example}, {advice}"
+    return None
+
+
+def _find_header(table: Table, ids: Column) -> tuple[Row | None, list[Row]]:
     """The header is above the first row about a node, and its names do not recur as values."""
-    rows = [row for row in head.rows if row.filled > 1]
+    rows = [row for row in table.rows if len(row.cells) > 1]
     if not rows:
-        raise head.source.error(
+        raise table.source.error(
             "there is only one column; a labels file needs ids and at least one attribute, "
             "separated by commas, semicolons, tabs, bars or spaces",
-            head.rows[0].line,
+            table.rows[0].line,
         )
-    top = rows[:_MAX_TITLE_ROWS]
+    top = rows[:MAX_TITLE_ROWS]
     is_node = flags(pc.is_in(column_of([row.cells[0] for row in top]), ids))
     above = top[: int(is_node.argmax())] if is_node.any() else top
-    possible = [row for row in above if _could_name(row, head.below(row.line))]
+    possible = [row for row in above if _could_name(row, table.below(row.line))]
     if named := [row for row in possible if named_id(row.cells) is not None]:
-        header: Row | None = max(named, key=lambda row: _header_rank(head, row))
+        header: Row | None = max(named, key=lambda row: _header_rank(table, row))
     elif possible and possible[0] is rows[0]:
-        header = max(possible, key=lambda row: _header_rank(head, row))
+        header = max(possible, key=lambda row: _header_rank(table, row))
     else:
-        comment = head.comment_above(rows[0])
-        header = comment if comment and named_id(comment.cells) is not None else None
-    return header, head.below(header.line if header else rows[0].line - 1)
+        comments = table.commented_header()
+        header = next((row for row in comments if named_id(row.cells) is not None), None)
+    return header, table.below(header.line if header else rows[0].line - 1)
 
 
 def _could_name(row: Row, below: list[Row]) -> bool:
@@ -71,25 +103,25 @@ def _could_name(row: Row, below: list[Row]) -> bool:
     return named_id(row.cells[:1]) == 0 or not any(name == cell != "" for name, cell in pairs)
 
 
-def _header_rank(head: Head, row: Row) -> tuple[bool, bool, int]:
+def _header_rank(table: Table, row: Row) -> tuple[bool, bool, int]:
     """Prefer a row that is as wide as the table, directly above another, and fully filled."""
-    fits = len(row.cells) == len(head.rows[-1].cells)
-    return fits, not head.is_set_apart(row), sum(map(bool, row.cells))
+    fits = len(row.cells) == max(len(last.cells) for last in table.rows[len(table.rows) // 2 :])
+    return fits, not table.is_set_apart(row), sum(map(bool, row.cells))
 
 
 def _names(source: Source, header: Row | None, rows: list[Row]) -> list[str]:
     if header is None:
-        width = max(row.filled for row in rows)
+        width = max(len(row.cells) for row in rows)
         names = ["label"] if width == 2 else [f"column{place + 1}" for place in range(1, width)]
         source.remarks.append(f"there is no header, so the attributes are called {listed(names)}")
         return ["id", *names]
-    names = header.cells[: header.filled]
+    names = header.cells
     if twice := [name for name in names if name and names.count(name) > 1]:
         raise source.error(f"two columns are called {quoted(twice[0])}; rename one", header.line)
     return names
 
 
-def _nodes(cells: Column, ids: Column) -> Ints:
+def find_nodes(cells: Column, ids: Column) -> Ints:
     """The node that each cell names, or -1."""
     found = pc.index_in(cells, ids)
     if found.null_count:
@@ -103,20 +135,23 @@ def _id_column(
     """The column named as ids, else the first, unless another one plainly holds the nodes' ids."""
     key = named_id(names) or 0
     is_named = is_about_nodes(names[key]) or named_id(names) is not None
-    nodes = _nodes(columns[key], ids)
+    nodes = find_nodes(columns[key], ids)
     for place, name in enumerate(names if has_header else ()):
         best = _distinct(nodes) - (not names[key])  # A nameless column is an index: it loses ties.
         if place == key or best == len(nodes) or (is_named and not is_about_nodes(name)):
             continue
-        other = _nodes(columns[place], ids)
+        other = find_nodes(columns[place], ids)
         # Ages and counts match some numeric ids too, but with repeats.
         if (other >= 0).sum() == _distinct(other) > max(best, len(other) // 2):
             key, nodes = place, other
     if (nodes < 0).all():
+        advice = (
+            spreadsheet_damage(columns[key], ids) or "put the graph's ids in a column called id"
+        )
         raise source.error(
             f"no row matches a node: column {quoted(names[key])} has "
             f"{listed(Texts[str](columns[key]), 3)} where the graph has "
-            f"{listed(Texts[str](ids), 3)}; put the graph's ids in a column called id"
+            f"{listed(Texts[str](ids), 3)}; {advice}"
         )
     return key, nodes
 
@@ -125,9 +160,10 @@ def _distinct(nodes: Ints) -> int:
     return int(np.count_nonzero(np.bincount(nodes[nodes >= 0])))
 
 
-def _rows_of_nodes(table: Table, columns: list[Column], key: int, nodes: Ints, size: int) -> Ints:
+def _rows_of_nodes(
+    source: Source, lines: Ints, columns: list[Column], key: int, nodes: Ints, size: int
+) -> Ints:
     """Each node's row, or -1. Several rows for one node must agree."""
-    source = table.head.source
     matched = np.flatnonzero(nodes >= 0)
     row_of = np.full(size, -1, dtype=np.int64)
     found, first = np.unique(nodes[matched], return_index=True)
@@ -139,30 +175,12 @@ def _rows_of_nodes(table: Table, columns: list[Column], key: int, nodes: Ints, s
             row = int(repeats[differs.argmax()])
             raise source.error(
                 f"{quoted(columns[key][row].as_py())} has other values on line "
-                f"{table.line(int(row_of[nodes[row]]))}; keep one row for each node",
-                table.line(row),
+                f"{lines[row_of[nodes[row]]]}; keep one row for each node",
+                int(lines[row]),
             )
     source.drop(len(repeats), "repeated row")
     if strays := len(nodes) - len(matched):
         row = int(nodes.argmin())
-        example = f"{quoted(columns[key][row].as_py())} on line {table.line(row)}"
+        example = f"{quoted(columns[key][row].as_py())} on line {lines[row]}"
         source.drop(strays, "row", f"matching no node, such as {example}")
     return row_of
-
-
-def _attributes(
-    table: Table, names: list[str], columns: list[Column], key: int, nodes: Ints
-) -> dict[str, Column]:
-    source = table.head.source
-    others = [place for place in range(len(names)) if place != key]
-    source.drop(sum(not names[place] for place in others), "column", "without a name")
-    attributes = {
-        names[place]: clean_values(
-            source, names[place], pc.if_else(nodes >= 0, columns[place], ""), table.line
-        )
-        for place in others
-        if names[place]
-    }
-    if not attributes:
-        raise source.error("no column has a name but that of the ids; name the attributes")
-    return attributes

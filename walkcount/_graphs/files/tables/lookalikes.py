@@ -1,122 +1,109 @@
-"""Refusing tables that would read as an edge list, but as the wrong one."""
+"""Refusing by name the tables that split into cells as an edge list does, but are none."""
 
 import re
-from itertools import combinations
+
+import numpy as np
 
 from walkcount._graphs.files.source import Source, quoted
-from walkcount._graphs.files.tables.column_names import is_numbered_series
-from walkcount._graphs.files.tables.edge_layout import NAME_THE_COLUMNS, Layout, counts_rows
-from walkcount._graphs.files.tables.rows import SAMPLE_ROWS, is_number
-from walkcount._graphs.files.tables.shapes import ONE_EDGE_A_ROW, is_sparse_matrix
+from walkcount._graphs.files.tables.cells import is_number
+from walkcount._graphs.files.tables.column_names import Ends
+from walkcount._graphs.files.tables.dialect import SAMPLE_ROWS
+from walkcount._graphs.files.tables.edge_layout import Layout
+from walkcount._graphs.files.tables.edge_rows import EdgeRows
+from walkcount._graphs.files.tables.table import Row
 
+ONE_EDGE_A_ROW = "write one edge a row, as source,target"
 _ID_LIST = re.compile(r"\[.*,.*\]|[0-9]+([ ,;|]+[0-9]+)+")
-_FEWEST_TO_JUDGE = 4
-_MOST_COLUMNS = 12
+_FEWEST_ROWS, _MOST_COLUMNS = 4, 12
+_MOSTLY, _SPARSE = 0.8, 0.3
+_AS_NUMBERS = {"": "0", "na": "0", "-": "0", "false": "0", "true": "1", "x": "1"}
+_NODES_FIRST = (
+    "the rows above look like a list of nodes, as in TGF or VNA, and not edges; export the edges "
+    "alone, or use --columns 1,2 if every row is an edge"
+)
 
 
-def refuse_lookalikes(source: Source, layout: Layout) -> None:
-    _refuse_lists(source, layout)
-    # V1 and V2 name the ends of an edge, unless they begin a longer series.
-    if layout.named and not is_numbered_series(layout.names):
-        return
-    if _is_matrix(layout) or is_sparse_matrix(layout):
-        raise source.error(
-            f"this looks like an adjacency matrix; {ONE_EDGE_A_ROW}, or save it as Matrix Market",
-            layout.rows[0].line,
-        )
-    if layout.width > 2 and not layout.named:
-        _refuse_row_numbers(source, layout)
-        _refuse_wrong_columns(source, layout)
+def refuse_other_shapes(source: Source, rows: list[Row], layout: Layout) -> None:
+    """`rows` include those taken for titles."""
+    _refuse_divided_sections(source)
+    if _is_matrix(layout):
+        message = f"an adjacency matrix; {ONE_EDGE_A_ROW}, or save it as Matrix Market"
+        raise source.error(f"this looks like {message}", layout.rows[0].line)
+    if _is_adjacency_list(rows) or all(row.cells[0].endswith(":") for row in layout.rows):
+        raise source.error(f"this looks like an adjacency list; {ONE_EDGE_A_ROW}", rows[0].line)
 
 
-def _column(layout: Layout, place: int) -> list[str]:
-    return [row.cells[place] for row in layout.rows if place < row.filled]
-
-
-def _refuse_lists(source: Source, layout: Layout) -> None:
-    owners = set(_column(layout, layout.ends[0]))
-    for row in layout.rows:
-        if row.filled <= max(layout.ends):
-            continue
-        owner, other = (row.cells[place] for place in layout.ends)
+def refuse_lists_in_cells(source: Source, rows: list[Row], ends: Ends) -> None:
+    pairs = {line: [cells[end] for end in ends] for line, cells in rows if len(cells) > max(ends)}
+    owners = {owner for owner, _ in pairs.values()}
+    for line, (owner, other) in pairs.items():
         parts = {part.strip(" []'\"") for part in re.split("[,;|]", other)}
         is_list = (len(parts) > 1 and parts <= owners) or _ID_LIST.fullmatch(other)
-        if (is_list and other not in owners) or (owner.endswith(":") and not layout.named):
+        if is_list and other not in owners:
             raise source.error(
                 f"{quoted(f'{owner} {other}')} looks like an adjacency list or a formatted "
                 f"number; {ONE_EDGE_A_ROW}, with plain ids",
-                row.line,
+                line,
             )
+
+
+def refuse_node_section(rows: EdgeRows) -> None:
+    """Rows that name each node once and give it a label, and below them edges among those nodes."""
+    sources, targets = rows.sources[rows.kept], rows.targets[rows.kept]
+    is_source = np.zeros(len(rows.ids), dtype=np.bool_)
+    is_source[sources] = True
+    size = int(is_source.sum())
+    if not 3 <= size < len(sources) - 1 or is_source[targets[0]]:
+        return
+    # A row of column names, as in "from to", may stand between the two parts.
+    for end in (size, size - 1):
+        is_listed = np.zeros(len(rows.ids), dtype=np.bool_)
+        is_listed[sources[:end]] = True
+        below = is_listed[sources[size:]].all() and is_listed[targets[size:]].all()
+        if below and is_listed.sum() == end and not is_listed[targets[:end]].any():
+            raise rows.source.error(_NODES_FIRST, int(rows.lines[rows.kept][end]))
+
+
+def _refuse_divided_sections(source: Source) -> None:
+    """A row for each node, a line with # alone, and edges among those nodes, all of any width."""
+    divider = re.search(rb"\n#\n\s*(\S+)[ \t]+(\S+)", source.data)
+    if divider and not source.data.startswith((b"#", b"%")):
+        nodes = re.findall(rb"(?m)^ *(\S+)", source.data[: divider.start()])
+        if len(set(nodes)) == len(nodes) > 2 and set(divider.groups()) <= set(nodes):
+            raise source.error(_NODES_FIRST, source.line_at(divider.start() + 1))
+
+
+def _is_adjacency_list(rows: list[Row]) -> bool:
+    """Each node has one row, and more than two columns hold the same ids."""
+    owners = {row.cells[0] for row in rows}
+    further = [cell for row in rows for cell in row.cells[2:] if cell]
+    if len(owners) < max(len(rows), _FEWEST_ROWS) or len(set(further)) < _FEWEST_ROWS:
+        return False
+    # In three columns of numbers, the last may well be small weights.
+    is_plausible = any(len(row.cells) > 3 for row in rows) or not any(map(is_number, further))
+    return is_plausible and sum(cell in owners for cell in further) >= _MOSTLY * len(further)
 
 
 def _is_matrix(layout: Layout) -> bool:
-    rows = [row.cells[: row.filled] for row in layout.rows]
-    names = [cells[0] for cells in rows]
-    if len(rows) > 1 and names in (layout.names[1 : len(rows) + 1], layout.names):
+    """Rows named as the columns are, a square of numbers, or several columns often zero."""
+    firsts, width = [row.cells[0] for row in layout.rows], layout.width
+    if len(firsts) > 1 and firsts in (layout.names[1 : len(firsts) + 1], layout.names):
         return True
-    return _is_square(rows) or _is_square([cells[1:] for cells in rows])
+    padded = ([*row.cells, *[""] * width][:width] for row in layout.rows)
+    texts = [[_AS_NUMBERS.get(cell.lower(), cell) for cell in cells] for cells in padded]
+    values = np.array([[float(t) if is_number(t) else np.nan for t in row] for row in texts])
+    # The first row and column may hold names.
+    inner = values[1:, 1:]
+    is_sparse = min(values.shape) >= _FEWEST_ROWS and not np.isnan(inner).any()
+    is_sparse = is_sparse and min((inner[:, 0] == 0).mean(), (inner == 0).mean()) >= _SPARSE
+    return bool(is_sparse) or _is_square(values) or _is_square(values[:, 1:])
 
 
-def _is_square(rows: list[list[str]]) -> bool:
+def _is_square(values: np.ndarray) -> bool:
     """Whether these are the first rows of a square of numbers that could be a graph's."""
-    size = len(rows[0])
-    if size < 3 or not min(size, SAMPLE_ROWS - 2) <= len(rows) <= size:
+    height, size = values.shape
+    if size < 3 or not min(size, SAMPLE_ROWS - 2) <= height <= size or np.isnan(values).any():
         return False
-    corner = [cells[: len(rows)] for cells in rows]
-    if any(len(cells) != size for cells in rows) or not all(
-        is_number(cell) for cells in corner for cell in cells
-    ):
-        return False
-    values = [tuple(map(float, cells)) for cells in corner]
-    return (
-        size > _MOST_COLUMNS
-        or {value for row in values for value in row} <= {0, 1}
-        or not any(row[place] for place, row in enumerate(values))
-        or values == list(zip(*values, strict=True))
-    )
-
-
-def _refuse_row_numbers(source: Source, layout: Layout) -> None:
-    if layout.ends[0] or len(layout.rows) < _FEWEST_TO_JUDGE or not counts_rows(layout.rows):
-        return
-    first, second, third = (_column(layout, place) for place in range(3))
-    is_path = first[1:] == second[:-1]
-    if not is_path and len(set(third)) > 1 and set(second) & set(third):
-        raise source.error(
-            "the first column counts the rows, so it may be an index, or the table an adjacency "
-            f"list; {NAME_THE_COLUMNS}, one edge a row",
-            layout.rows[0].line,
-        )
-
-
-def _refuse_wrong_columns(source: Source, layout: Layout) -> None:
-    """The two ends of edges are drawn from the same ids, which a date or a weight is not."""
-    columns = [set(_column(layout, place)) for place in range(min(layout.width, _MOST_COLUMNS))]
-    if max(layout.ends) >= len(columns):
-        return
-    first, second = (columns[place] for place in layout.ends)
-    if first & second or _kinds(first) == _kinds(second) == {"integer"}:
-        return
-    is_verb = len(second) == 1  # As in `a -> b`.
-    for one, other in combinations(range(len(columns)), 2):
-        shared = columns[one] & columns[other]
-        alike = _kinds(columns[one]) == _kinds(columns[other])
-        if alike and (len(shared) > 1 or (shared and is_verb) or _kinds(first) != _kinds(second)):
-            raise source.error(
-                f"columns {layout.describe(one)} and {layout.describe(other)} look more like the "
-                f"ends of edges than {' and '.join(map(layout.describe, layout.ends))} do; "
-                f"{NAME_THE_COLUMNS}",
-                (layout.header or layout.rows[0]).line,
-            )
-
-
-def _kinds(cells: set[str]) -> set[str]:
-    return {_kind(cell) for cell in cells}
-
-
-def _kind(cell: str) -> str:
-    if re.fullmatch(r"[0-9]+(\.0+)?", cell):
-        return "integer"
-    if is_number(cell):
-        return "fraction"
-    return "date" if re.match(r"\d+[-/.]\d+[-/.]\d+( |T|$)", cell) else "text"
+    corner = values[:, :height]
+    is_graph = np.isin(corner, (0, 1)).all() or (corner == corner.T).all()
+    return bool(size > _MOST_COLUMNS or is_graph or not corner.diagonal().any())

@@ -1,208 +1,192 @@
-"""Reading a table's body into columns: by Arrow if it is regular, else row by row."""
+"""Splitting a table into cells with Arrow. Every row keeps the number of its line."""
 
 import io
 import re
-from dataclasses import dataclass
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
 from walkcount._base.words import counted
+from walkcount._estimators.arrays import Ints
 from walkcount._graphs.files.source import Source, quoted
-from walkcount._graphs.files.tables.rows import (
-    SAMPLE_ROWS,
-    SEPARATOR_NAMES,
-    SPACES,
-    Dialect,
-    Row,
-    sniff,
-)
-from walkcount._graphs.files.texts import Column, column_of, flags
+from walkcount._graphs.files.tables.dialect import SAMPLE_ROWS, SEPARATOR_NAMES, SPACES, sniff
+from walkcount._graphs.files.texts import Column
 
+MAX_TITLE_ROWS = 30
 _BLOCK_BYTES = 4 << 20
-_BATCH_ROWS = 1 << 16
-_MARKED_LINE = re.compile(rb"\n[#%].*")
+_SAMPLE = re.compile(rb"(?:\n*+.+\n){0,%d}" % SAMPLE_ROWS)
+# A quoted cell, unless it is so plain that nothing in it could be taken for anything else.
+_QUOTED = r'(?<![^\n{0}])(?!"[^"\n{0}]*+"(?!")) *+"(?:[^"]++|"")*+"?'
 
 
-class Head:
-    """The first rows of a table, from which its layout is judged."""
+class Row(NamedTuple):
+    """Its cells are trimmed, and the last is not empty."""
+
+    line: int
+    cells: list[str]
+
+
+class Table:
+    """`rows` are the first that are not blank, from which the layout is judged."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.dialect = source, sniff(source)
-        self.comments: list[Row] = []
-        self.rows = list(islice(self.dialect.rows(source, comments=self.comments), SAMPLE_ROWS))
+        self.source = source
+        self.separator, comment = sniff(source.data)
+        self.separator_name = SEPARATOR_NAMES[self.separator]
+        self._comments: set[int] = set()
+        self._run_on: list[int] = []
+        self._text = self._tidied(comment)
+        sample = _SAMPLE.match(self._text)
+        rows = self._rows(sample[0] if sample else b"")
+        self.rows = [Row(line, cells[: _filled(cells)]) for line, cells in rows]
         if not self.rows:
             raise source.error("the file holds only comments and empty rows")
-
-    @property
-    def separator_name(self) -> str:
-        return SEPARATOR_NAMES[self.dialect.separator]
+        self._usual_width = len(rows[len(rows) // 2].cells)
 
     def below(self, line: int) -> list[Row]:
         return [row for row in self.rows if row.line > line]
 
-    def comment_above(self, row: Row) -> Row | None:
-        """The comment that ends just above the row and is as wide: perhaps the column names."""
-        above = (comment for comment in self.comments if comment.line == row.line - 1)
-        return next((comment for comment in above if len(comment.cells) == len(row.cells)), None)
+    def text(self, line: int) -> str:
+        return next(islice(io.BytesIO(self.source.data), line - 1, None)).decode().strip()
 
-    def is_quoted(self, row: Row) -> bool:
-        return next(islice(io.BytesIO(self.source.data), row.line - 1, None)).startswith(b'"')
+    def commented_header(self) -> list[Row]:
+        """The comment just above the first row, if it is as wide: perhaps the columns' names."""
+        line, first = self.rows[0].line - 1, self.rows[0].cells
+        text = self.text(line).lstrip("#%/ ") if line in self._comments else ""
+        cells = [cell.strip(' "') for cell in text.split(self.separator.strip(SPACES) or None)]
+        return [Row(line, cells[: len(first)])] if _filled(cells) == len(first) else []
 
     def is_set_apart(self, row: Row) -> bool:
         """Whether a blank line follows the row."""
-        return all(other.line != row.line + 1 for other in self.rows + self.comments)
+        return row.line + 1 not in self._comments.union(other.line for other in self.rows)
 
     def drop_above(self, line: int, header: Row | None) -> None:
         """Note all that comes before the body, which begins at `line`."""
-        named = header.line if header else None
+        named = header.line if header else 0
         if titles := [row for row in self.rows if row.line < line and row.line != named]:
             text = quoted(" ".join(filter(None, titles[0].cells)))
             self.source.drop(len(titles), "line", f"above the table, from {text}")
-        if any(row.line == named for row in self.rows):
+        if header and named not in self._comments:
             self.source.dropped.append(f"the header on line {named}")
+        self.source.drop(len(self._comments), "comment line")
 
+    def columns(
+        self, start: int, places: list[int], widths: range, fix: str, unchecked: int = 0
+    ) -> tuple[Ints, list[Column]]:
+        """The lines of the rows from line `start` on, and their cells, empty where there is none.
 
-@dataclass
-class Table:
-    """The rows from line `start` on. A row has `width` cells; at least `fewest` are written out.
-
-    `fix` tells the user what to do about a row of another width; None lets longer rows pass.
-    """
-
-    head: Head
-    start: int
-    width: int
-    fewest: int
-    fix: str | None
-    _length: int = 0
-    _comments: int = 0
-
-    def columns(self, places: list[int]) -> list[Column]:
-        """Trimmed cells, empty where a row has none."""
-        columns = self.read_regular(places) or self.read_by_row(places)
-        above = sum(comment.line < self.start for comment in self.head.comments)
-        self._source.drop(above + self._comments, "comment line")
-        self._length = len(columns[0])
-        return columns
-
-    def line(self, row: int) -> int:
-        """The line on which a row of the columns begins."""
-        if self._length == self._line_count:
-            return self.start + row
-        return next(islice(self._dialect.rows(self._source, self.start), row, None)).line
-
-    def read_regular(self, places: list[int]) -> list[Column] | None:
-        """None unless each line is a plain row of one width, for which Arrow gives our cells."""
-        body = self._regular_body()
-        if body is None:
-            return None
-        wanted = sorted({0, *places, *self._spare_places(body)})
-        try:
-            table = self._parse(body, wanted)
-        except (pa.ArrowInvalid, pa.ArrowKeyError):
-            return None
-        cells = {place: pc.utf8_trim_whitespace(table[str(place)]) for place in wanted}
-        return [cells[place] for place in places] if self._are_plain(body, cells) else None
-
-    def read_by_row(self, places: list[int]) -> list[Column]:
-        comments: list[Row] = []
-        parts: list[list[Column]] = [[] for _ in places]
-        rows = map(self._fitted, self._dialect.rows(self._source, self.start, comments))
-        done = 0
-        while batch := list(islice(rows, _BATCH_ROWS)):
-            for part, place in zip(parts, places, strict=True):
-                part.append(column_of([cells[place] for cells in batch]))
-            done += len(batch)
-            self._source.progress("parsing", done, self._line_count)
-        self._comments = len(comments)
-        return [pa.chunked_array(part, pa.string()) for part in parts]
-
-    @property
-    def _source(self) -> Source:
-        return self.head.source
-
-    @property
-    def _dialect(self) -> Dialect:
-        return self.head.dialect
-
-    @cached_property
-    def _line_count(self) -> int:
-        return self._source.data.count(b"\n") - self.start + 1
-
-    def _fitted(self, row: Row) -> list[str]:
-        count = len(row.cells)
-        if count == self.width:
-            return row.cells
-        if count < self.fewest or (self.fix and row.filled > self.width):
-            text = quoted(self._dialect.separator.join(row.cells))
-            raise self._source.error(
-                f"{text} has {counted(count, 'field')} where the table has {self.width}, split at "
-                f"{self.head.separator_name}; {self.fix or 'complete or remove the row'}",
-                row.line,
+        Every row but that on line `unchecked` must have one of `widths`, or `fix` is advised.
+        """
+        self.source.progress("parsing", 0, None)
+        parts, misfits = [], []
+        for lines, cells in self._split(self._text, self._usual_width):
+            has_text = [np.asarray(pc.not_equal(column, "")) for column in cells]
+            is_row = np.any(has_text, axis=0) & (lines >= start)
+            is_odd = np.any(has_text[widths[-1] :], axis=0) | (len(cells) < widths[0])
+            for row in np.flatnonzero(is_row & is_odd & (lines != unchecked))[:1]:
+                misfits.append(Row(int(lines[row]), [column[row].as_py() for column in cells]))
+            cells += [pa.repeat("", len(lines)) for _ in range(len(cells), max(places) + 1)]
+            wanted = {str(place): cells[place] for place in places}
+            parts.append(pa.table({"line": lines, **wanted}).filter(is_row))
+            if len(misfits) > 1:
+                break
+        if misfits:
+            line, found = min(misfits)
+            raise self.source.error(
+                f"{quoted(self.separator.join(found))} has {counted(len(found), 'field')} where "
+                f"the table has {widths[-1]}, split at {self.separator_name}; {fix}",
+                line,
             )
-        return row.cells + [""] * (self.width - count)
+        parts = [part for part in parts if len(part)]
+        body = parts[0] if len(parts) == 1 else pa.concat_tables(parts).sort_by("line")
+        return body["line"].to_numpy(), [body[str(place)] for place in places]
 
-    def _regular_body(self) -> bytes | None:
-        stream = io.BytesIO(self._source.data)
-        for _ in range(self.start - 1):
-            stream.readline()
-        body = stream.read()
-        if b'"' not in body and (b"#" in body or b"%" in body):
-            body = _MARKED_LINE.sub(self._unless_comment, body)
-        if self._dialect.separator != SPACES:
-            return body
-        if b'"' in body:
-            return None
-        body = body.replace(b"\t", b" ")
-        while b"  " in body:
-            body = body.replace(b"  ", b" ")
-        return body.replace(b" \n", b"\n").replace(b"\n ", b"\n").lstrip(b" ")
-
-    def _unless_comment(self, line: re.Match[bytes]) -> bytes:
-        is_comment = self._dialect.is_comment(line[0].decode().strip())
-        self._comments += is_comment
-        return b"" if is_comment else line[0]
-
-    def _first_width(self, body: bytes) -> int:
-        return len(self._dialect.split(body[: body.find(b"\n")].decode()))
-
-    def _spare_places(self, body: bytes) -> range:
-        """Columns beyond the table's width, as a separator at the end of each line makes."""
-        return range(self.width, self._first_width(body) if self.fix else 0)
-
-    def _parse(self, body: bytes, wanted: list[int]) -> pa.Table:
-        names = [str(place) for place in range(max(self.fewest, self._first_width(body)))]
-        types = {str(place): pa.string() for place in wanted}
-        reader = csv.open_csv(
-            _arrow_copy(body),
-            csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
-            csv.ParseOptions(delimiter=self._dialect.separator),
-            csv.ConvertOptions(column_types=types, include_columns=list(types), check_utf8=False),
+    def _rows(self, text: bytes) -> list[Row]:
+        rows = (
+            Row(int(line), cells)
+            for lines, columns in (self._split(text, 1) if text else ())
+            for line, *cells in zip(lines, *(cells.to_pylist() for cells in columns), strict=True)
         )
-        batches, done = [], 0
-        for batch in reader:
-            batches.append(batch)
-            done += len(batch)
-            self._source.progress("parsing", done, self._line_count)
-        return pa.Table.from_batches(batches, reader.schema)
+        return sorted(row for row in rows if any(row.cells))
 
-    def _are_plain(self, body: bytes, cells: dict[int, Column]) -> bool:
-        """Rule out what Arrow reads differently: comments, rows of empty cells, odd quotes."""
-        first, spare = cells[0], [cells[place] for place in cells if place >= self.width]
-        if flags(pc.equal(first, "")).any() or any(flags(pc.not_equal(c, "")).any() for c in spare):
-            return False
-        marks = (mark for mark in "#%/`" if mark.encode() in body)
-        if any(flags(pc.starts_with(first, mark)).any() for mark in marks):
-            return False
-        return b'"' not in body or (b' "' not in body and len(first) == self._line_count)
+    def _tidied(self, comment: str) -> bytes:
+        """The text with blank lines for comments, and without the spaces that Arrow would keep."""
+        gaps = " \t" if self.separator == SPACES else self.separator
+        pattern = rf"\n[ \t]*+(?:{comment}).*"
+        if b'"' in self.source.data:
+            pattern += f"|{_QUOTED.format(gaps)}"
+        parts, line = re.split(f"({pattern})".encode(), b"\n" + self.source.data), 0
+        for place in range(1, len(parts), 2):
+            part, line = parts[place], line + parts[place - 1].count(b"\n")
+            breaks = part.count(b"\n")
+            if part.startswith(b"\n"):
+                self._comments.add(line + 1)
+                parts[place] = b"\n"
+            else:
+                # A stray quote swallows the rows below it, so a cell of several lines must end well.
+                ends_well = re.match(rf" *([{gaps}\n]|\Z)".encode(), parts[place + 1])
+                if breaks and (part.count(b'"') % 2 or not ends_well):
+                    raise self.source.error("a quote is never closed; close or remove it", line)
+                self._run_on += range(line, line + breaks)
+                # No text has a NUL, so it can stand in for the spaces that must stay.
+                parts[place] = part.lstrip(b" ").replace(b" ", b"\0")
+            line += breaks
+        text = b"".join(parts)
+        return (_single_spaced(text) if self.separator == SPACES else text).replace(b"\0", b" ")[1:]
+
+    def _split(
+        self, text: bytes, width: int, lines: Ints | None = None
+    ) -> Iterator[tuple[Ints, list[Column]]]:
+        """The rows of each width in turn, as their lines and columns. Arrow reads one at a time."""
+        if lines is None:
+            lines = np.arange(1, self._text.count(b"\n") + 1, dtype=np.uint32)
+            lines = np.delete(lines, self._run_on)
+        others: dict[int, dict[int, str]] = defaultdict(dict)
+
+        def set_aside(row: csv.InvalidRow) -> str:
+            others[row.actual_columns][row.number - 1] = f"{row.text}\n"
+            return "skip"
+
+        names = [str(place) for place in range(width)]
+        try:
+            table = csv.read_csv(
+                _arrow_copy(text),
+                csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
+                csv.ParseOptions(
+                    delimiter=self.separator,
+                    newlines_in_values=bool(self._run_on),
+                    ignore_empty_lines=False,
+                    invalid_row_handler=set_aside,
+                ),
+                csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid as error:
+            raise self.source.error("a row is over 4 MiB long, so this is no table") from error
+        own = np.delete(lines, [place for rows in others.values() for place in rows])
+        yield own[: len(table)], [pc.utf8_trim_whitespace(column) for column in table.columns]
+        for other, rows in others.items():
+            yield from self._split("".join(rows.values()).encode(), other, lines[list(rows)])
 
 
-def _arrow_copy(body: bytes) -> pa.BufferReader:
+def _filled(cells: list[str]) -> int:
+    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
+
+
+def _single_spaced(text: bytes) -> bytes:
+    text = text.replace(b"\t", b" ")
+    while b"  " in text:
+        text = text.replace(b"  ", b" ")
+    return text.replace(b" \n", b"\n").replace(b"\n ", b"\n")
+
+
+def _arrow_copy(text: bytes) -> pa.BufferReader:
     """Arrow lets go of its input on another thread, which aborts an exiting Python that owns it."""
-    buffer = pa.allocate_buffer(len(body))
-    pa.FixedSizeBufferWriter(buffer).write(body)
+    buffer = pa.allocate_buffer(len(text))
+    pa.FixedSizeBufferWriter(buffer).write(text)
     return pa.BufferReader(buffer)

@@ -5,8 +5,11 @@ import textwrap
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TextIO
 
-from rich.cells import cell_len, chop_cells
+from rich.cells import chop_cells
 from rich.console import Console
+from rich.padding import Padding
+from rich.style import Style
+from rich.table import Table
 from rich.text import Text
 
 from walkcount._display.numbers import exact_text, formatted
@@ -16,7 +19,6 @@ from walkcount._run.findings import Findings
 from walkcount._terminal import printable
 
 WIDTH = 80
-_GAP = "  "
 _FACT_INDENT = 10
 
 
@@ -49,8 +51,7 @@ def result_lines(result: Findings, truth: Mapping[str, float] | None = None) -> 
     yield from table_lines(brief_sections(result), truth)
     if result.largest:
         yield from (Line(), Line(LARGEST, "bold"))
-        rows = largest_rows(result)
-        yield from column_lines([[f"  {row[0]}", *row[1:]] for row in rows], left=(0,))
+        yield from column_lines([[f"  {name}", *counts] for name, *counts in largest_rows(result)])
     yield Line()
     for label, text in facts(result).items():
         yield from paragraph(label, text)
@@ -77,52 +78,47 @@ def table_lines(
     sections: Sequence[Section], truth: Mapping[str, float] | None = None
 ) -> Iterator[Line]:
     """One table in aligned columns, with a title above each section."""
-    heading = ["estimate", "95% interval", *(["truth", "error"] if truth else [""])]
-    tables = [_rows(section, truth) for section in sections]
-    rows = [row for table in tables for row in table.values()]
-    widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
-    room = max(0, WIDTH - sum(widths) - len(_GAP) * len(widths))
-    labels = [label for table in tables for label in table] + [s.title for s in sections[:1]]
-    label_width = max((size for size in map(cell_len, labels) if size <= room), default=0)
-    for position, (section, table) in enumerate(zip(sections, tables, strict=True)):
-        if position:
-            yield from (Line(), Line(section.title, "bold"))
-        else:
-            yield from _row_lines(section.title, label_width, _joined(heading, widths), "bold")
-        for label, cells in table.items():
-            yield from _row_lines(label, label_width, _joined(cells, widths))
-        if section.omitted:
-            yield Line(f"  and {section.omitted:,} more, none larger; the JSON has them all", "dim")
+    rows: list[Sequence[str]] = []
+    heading = ["estimate", "95% interval", *(["truth", "error"] if truth else [])]
+    for section in sections:
+        rows += [Line(), Line(section.title, "bold")] if rows else [[section.title, *heading]]
+        rows += (_row(section, key, truth) for key in section.estimates)
+        if more := section.omitted:
+            rows.append(Line(f"  and {more:,} more, none larger; the JSON has them all", "dim"))
+    return column_lines(rows, left=(0, 2))
 
 
-def column_lines(rows: Sequence[Sequence[str]], left: Collection[int]) -> Iterator[Line]:
-    """Rows in columns, under the first as a heading. Those not in `left` align to the right."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    room = max(0, WIDTH - sum(widths[1:]) - len(_GAP) * (len(widths) - 1))
-    label_width = max((size for row in cells if (size := cell_len(row[0])) <= room), default=0)
-    for position, (label, *rest) in enumerate(cells):
-        padded = (
-            cell.ljust(widths[at]) if at in left else cell.rjust(widths[at])
-            for at, cell in enumerate(rest, 1)
-        )
-        style = "" if position else "bold"
-        yield from _row_lines(label, label_width, _GAP.join(padded).rstrip(), style)
+def column_lines(
+    rows: Sequence[Sequence[str]], left: Collection[int] = (0,), *, has_heading: bool = True
+) -> Iterator[Line]:
+    """Rows in columns that wrap to fit. Those not in `left` align to the right.
+
+    A label's leading spaces indent each of its lines, and a `Line` runs across all columns.
+    """
+    table = Table.grid(padding=(0, 2, 0, 0))
+    for at in range(max(map(len, rows), default=0)):
+        table.add_column(justify="left" if at in left else "right", overflow="fold")
+    for at, row in enumerate(rows):
+        label, *cells = [""] if isinstance(row, Line) else map(printable, row)
+        indented = Padding.indent(label.lstrip(), len(label) - len(label.lstrip()))
+        # Rich has no cell that spans columns, so each line is traced back to its row.
+        table.add_row(indented, *cells, style=Style(meta={"row": at}))
+    console = console_on(sys.stdout)
+    for parts in console.render_lines(table, console.options.update_width(WIDTH)) if rows else ():
+        row = rows[at := (parts[0].style or Style()).meta["row"]]
+        text = "".join(part.text for part in parts).rstrip()
+        yield row if isinstance(row, Line) else Line(text, "bold" * (has_heading and not at))
 
 
-def _rows(section: Section, truth: Mapping[str, float] | None) -> dict[str, list[str]]:
-    rows = {}
-    for key, estimate in section.estimates.items():
-        shown = formatted(key, estimate)
-        last = [shown.margin]
-        if truth:
-            # The whole network's keys repeat those of the readable part, whose truth this is.
-            known = key in truth and section.title != WHOLE
-            last = (
-                [exact_text(key, truth[key]), _error(estimate, truth[key])] if known else [""] * 2
-            )
-        rows[f"  {printable(key)}"] = [shown.value, shown.interval, *last]
-    return rows
+def _row(section: Section, key: str, truth: Mapping[str, float] | None) -> list[str]:
+    shown = formatted(key, estimate := section.estimates[key])
+    row = [f"  {key}", shown.value, shown.interval]
+    if not truth:
+        return [*row, shown.margin]
+    # The whole network's keys repeat those of the readable part, whose truth this is.
+    if key in truth and section.title != WHOLE:
+        row += [exact_text(key, truth[key]), _error(estimate, truth[key])]
+    return row
 
 
 def _error(estimate: Estimate, truth: float) -> str:
@@ -130,22 +126,6 @@ def _error(estimate: Estimate, truth: float) -> str:
         return ""
     error = estimate.value / truth - 1
     return f"{error:+.1%}" if abs(error) < 1 else f"{error:+,.0%}"
-
-
-def _joined(cells: Sequence[str], widths: Sequence[int]) -> str:
-    padded = [cell.rjust(width) for cell, width in zip(cells, widths, strict=True)]
-    padded[1] = cells[1].ljust(widths[1])
-    return _GAP.join(padded).rstrip()
-
-
-def _row_lines(label: str, width: int, cells: str, style: str = "") -> Iterator[Line]:
-    """A label that is too long for its column takes the blank before its figures, or goes above."""
-    figures = cells.lstrip()
-    room = width + len(cells) - len(figures)
-    if cell_len(label) > room:
-        yield from (Line(part, style) for part in chop_cells(label, WIDTH))
-        label = ""
-    yield Line(label + " " * (room - cell_len(label)) + _GAP + figures, style)
 
 
 def paragraph(label: str, text: str, style: str = "") -> Iterator[Line]:

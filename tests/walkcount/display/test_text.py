@@ -7,7 +7,7 @@ import pytest
 from rich.cells import cell_len
 
 from tests.walkcount.display.samples import CORE, around, awkward_result, group_estimates, result_of
-from walkcount._display.text import print_result
+from walkcount._display.text import column_lines, print_result
 from walkcount._estimators.estimates import Estimate
 
 
@@ -94,3 +94,12 @@ def test_a_long_name_stays_beside_its_figures_where_other_rows_are_wide(capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[5].split() == ["global_clustering", "0.0657", "0.0626", "to", "0.0690"]
     assert lines[5].index("0.0626") == lines[0].index("95%")
+
+
+def test_columns_align_wide_characters_and_wrap_long_labels_whole():
+    long = "x" * 50 + "y" * 50
+    table = [["", "n"], ["  香港", "1"], ["[b]a[/b] :smile:\x1b", "[i]2"], [f"  {long}", "3"]]
+    _, wide, marked, first, rest = (line.text for line in column_lines(table))
+    assert cell_len(wide) == len(marked) == len(first) == 80
+    assert marked.split() == ["[b]a[/b]", ":smile:\\x1b", "[i]2"]
+    assert first.split()[0] + rest.removeprefix("  ") == long

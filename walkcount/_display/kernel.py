@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
+from walkcount._display.html import template
 from walkcount._display.live import COMPILING, screen_lines
-from walkcount._display.notebook import lines_html
 from walkcount._display.result import Progress
 from walkcount._estimators.compiling import watch_compiling
 
@@ -47,4 +47,5 @@ def cell_display() -> Iterator[Callable[[Progress], None]]:
 
 
 def _shown(lines: list[str]) -> dict[str, str]:
-    return {"text/plain": "\n".join(lines), "text/html": lines_html(lines)}
+    html = template("notebook.html").render(lines=lines)
+    return {"text/plain": "\n".join(lines), "text/html": html}

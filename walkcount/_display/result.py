@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from walkcount._display.frames import estimates_frame
-from walkcount._display.notebook import result_html
+from walkcount._display.html import template
 from walkcount._display.text import result_text
 from walkcount._run.findings import Findings
 
@@ -20,7 +20,7 @@ class Result(Findings):
         return result_text(self)
 
     def _repr_html_(self) -> str:
-        return result_html(self)
+        return template("notebook.html").render(result=self)
 
 
 @dataclass(frozen=True)

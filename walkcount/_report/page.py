@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from walkcount._base.words import counted
 from walkcount._display import outline
+from walkcount._display.html import template
 from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._display.outline import Section
 from walkcount._estimators.estimates import Estimate, Snapshot
@@ -25,7 +24,6 @@ from walkcount._report.references import references
 from walkcount._run.stopping import StopReason
 from walkcount._saving import make_folder, replacing
 from walkcount._stored.replaying import Replay
-from walkcount._terminal import printable
 
 # A plot costs a tenth of a second and 10 kB, and 30 groups have 20,000 estimates.
 _MOST_PLOTS_PER_SECTION = 12
@@ -84,8 +82,10 @@ def render(run: Replay) -> str:
     patterns = [s for s in sections if s.title in (outline.TRIANGLES, outline.WEDGES)]
     galleries = [_gallery(run, section) for section in sections if result.calls.total]
     bands = [band for band in result.degree_distribution if band.share.value]
-    template = _environment().get_template("report.html")
-    return template.render(
+    return template("report.html", "walkcount._report").render(
+        counted=counted,
+        title=_title,
+        meanings={key: row.meaning for key, row in QUANTITIES.items() if row.meaning},
         result=result,
         service=_capitalised(service_name(run.service)),
         version=version("walkcount"),
@@ -152,26 +152,3 @@ def _title(key: str) -> str:
 def _capitalised(text: str) -> str:
     """Unlike `str.capitalize`, this leaves the names inside alone."""
     return text[:1].upper() + text[1:]
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("walkcount._report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=_as_text,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals |= {
-        "formatted": formatted,
-        "counted": counted,
-        "title": _title,
-        "meanings": {key: row.meaning for key, row in QUANTITIES.items() if row.meaning},
-    }
-    return environment
-
-
-def _as_text(value: Any) -> Any:
-    """Escaping leaves control characters alone, and one of those can reverse a line of figures."""
-    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -1,5 +1,6 @@
 """A pseudonymous copy gives the same estimates, and holds nothing that names anybody."""
 
+import random
 import re
 import shutil
 from dataclasses import replace
@@ -12,10 +13,13 @@ from tests.support import celebrity_graph
 from walkcount._cli import run
 from walkcount._crawler.doubts import Doubts
 from walkcount._crawler.queries import Judgement, Query
-from walkcount._crawler.records import Page
+from walkcount._crawler.records import Page, Profile
 from walkcount._crawler.store import Store
+from walkcount._estimators.groups import Groups
+from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._mock.serving import background_server
 from walkcount._stored.reading import status_of
+from walkcount._stored.replaying import replay
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
@@ -32,6 +36,11 @@ def copied(directory):
 
 def text_of(directory):
     return b" ".join(path.read_bytes() for path in directory.iterdir()).decode("latin-1")
+
+
+def records(directory, prefix, model):
+    with Store(directory) as store:
+        return [store.get(key, model) for key in store.keys(prefix)]
 
 
 @pytest.mark.parametrize(("api", "name"), [("bluesky", "user{}.test"), ("mastodon", "user{}")])
@@ -73,6 +82,60 @@ def test_a_whole_service(api, name, tmp_path):
         "|".join(re.escape(one.rpartition(":")[2]) for one in ids),
     ):
         assert re.search(pattern, original) and not re.search(pattern, text)
+    replayed = replay(copy)
+    counted = {replayed.ids[node] for node in replayed.fetched.counts.is_counted.nonzero()[0]}
+    pages, profiles = records(copy, "list/", Page), records(copy, "profile/", Profile)
+    with_counts = {a for page in pages for a in page.counts} | {p.id for p in profiles if p.counts}
+    assert len(with_counts - counted) <= 3 < len(with_counts)  # The audiences have three accounts.
+    sizes = {n for page in pages for n in page.sizes.values()} | {p.size for p in profiles}
+    assert sizes - {None} == {331}
+    assert not any(page.claimed for page in pages if page.next)
+
+
+def test_no_date_number_time_or_record_stays_that_no_figure_needs(tmp_path):
+    def profile(node):
+        made = f"{2022 + node % 4}-{1 + node % 11:02}-05T11:22:33.{node:03}Z"
+        return {"made": made, "posts": 70_001 + node, "age": 20.25 + node % 3, "zip": 80_000 + node}
+
+    ring, directory = lambda node: [(node + step) % 60 for step in (-2, -1, 1, 2)], tmp_path / "run"
+    groups = ["new:made=2024..", "spring:made=2024-03..2024-05", "busy:posts=70030.5.."]
+    asked = {"groups": [*groups, "far:zip=80040.5.."], "means": "age", "by": "zip"}
+    result = walkcount.crawl(ring, 0, attributes=profile, budget=200, directory=directory, **asked)
+    with Store(directory, writable=True) as store:
+        for at, key in enumerate(list(store.keys("list/")), start=1_700_000_000):
+            store.put(key, store.get(key, Page).model_copy(update={"at": at}))
+        store.put("list/99/neighbors/0", Page(ids=["98"]))
+    copy = copied(directory)
+    kept = [profile.attributes for profile in records(copy, "profile/", Profile)]
+    assert {one["age"] for one in kept} == {"20.25", "21.25", "22.25"}
+    assert {one["posts"] for one in kept} == {"70030.5", "(withheld)"}
+    assert {one["made"] for one in kept} == {"2024", "2024-03-01T00:00:00", "(withheld)"}
+    shown = set(re.findall("zip=([0-9]+)", " ".join(result.estimates)))
+    assert {one["zip"] for one in kept if one["zip"].isdecimal()} == shown and len(shown) == 25
+    pages = records(copy, "list/", Page)
+    assert len(pages) == 60 and len({page.at for page in pages}) <= 2
+
+
+def test_any_overlap_of_groups_has_one_stand_in():
+    source = random.Random(1)
+    specs = [
+        *("=2024..", "=..2023", "=2023..2024", "=2024", "=2024-02", "=2024-02-10..2024-02-31"),
+        *("=..2024-02-10T11:30", "=2023-12..", "=0..1", "=0.25..0.5", "=0,1", "=true", "=..0"),
+        *("=a,b", "~A", "~ab"),
+    ]
+    values = [
+        *(f"{y}-{m:02}-{d}T11:{t}:07Z" for y in (2022, 2023, 2024, 2025) for m in (1, 2, 3, 12)
+          for d in (10, 28) for t in (30, 31)),
+        *("-7", "0", "0.1", "0.3", "0.7", "1", "2023.5", "2024", "9000", "yes", "True"),
+        *("a", "b", "cab", "z", '["b", 0.3]', '["2022-01-01", "2025-01-01"]'),
+    ]  # fmt: skip
+    for _ in range(60):
+        groups = Groups.parse([f"g{at}:x{spec}" for at, spec in enumerate(source.sample(specs, 4))])
+        attributes, stand_ins = AttributeFilter([groups], [], []), {}
+        for value in values:
+            label, new = groups.attribute_label({"x": value}), attributes.value("x", value)
+            assert groups.attribute_label({"x": new}) == label
+            assert stand_ins.setdefault(label, new) == new
 
 
 def test_ids_in_doubts_flaws_redirects_and_aliases_are_replaced(tmp_path):
@@ -92,7 +155,8 @@ def test_ids_in_doubts_flaws_redirects_and_aliases_are_replaced(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["run-v1-grouped", "run-v1-hubs", "run-walk3-counts", "run-walk4-counts"]
+    "name",
+    ["run-v1-grouped", "run-v1-hubs", "run-walk3-counts", "run-walk4-counts", "run-c293062-copy"],
 )
 def test_an_old_directory(name, tmp_path):
     assert status_of(copied(shutil.copytree(FIXTURES / name, tmp_path / "run"))).pseudonymous

@@ -1,8 +1,8 @@
 """A copy of a run directory that gives the same estimates, and holds no id, name or profile text.
 
-Each record of the copy is built from the fields that are known to be safe, so a field that a later
-release adds is left out until it is added here. The copy is kept only if every run replays over it
-to the same estimates.
+The copy has only the records that a run reads. Each is built from the fields that are known to be
+safe, so a field that a later release adds is left out until it is added here. The copy is kept only
+if every run replays over it to the same estimates.
 """
 
 import math
@@ -20,11 +20,12 @@ from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.groups import Groups
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._export.pseudonymous.records import RecordCopier
+from walkcount._export.pseudonymous.usage import Usage
 from walkcount._run.loop import parsed_groups
 from walkcount._saving import write_errors
 from walkcount._stored.audit.warnings import CARRIED
 from walkcount._stored.record import StoredRun, stored_runs
-from walkcount._stored.replaying import RunReplay, after_withdrawals, opened
+from walkcount._stored.replaying import after_withdrawals, opened
 
 _SHAPE = "the shape of a graph, and its counts and attributes, can still identify people"
 
@@ -34,13 +35,14 @@ def write_copy(directory: Path, target: Path) -> list[str]:
     with opened(directory) as store, write_errors(target):
         _check(store, target)
         runs = [after_withdrawals(store, run) for run in stored_runs(store)]
-        results = [_result(store, run) for run in runs]
+        usage = Usage(store, runs)
+        results = usage.results
         groups = [parsed_groups(run.options()) for run in runs]
         attributes = AttributeFilter(groups, [key for r in results for key in r.estimates], runs)
         target.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".walkcount-", dir=target.parent) as scratch:
             with Store(draft := Path(scratch, "copy"), writable=True) as copy, copy.transaction():
-                RecordCopier(store, runs, attributes).copy_to(copy)
+                RecordCopier(store, runs, usage, attributes).copy_to(copy)
                 _note(store, runs, results).save(copy)
             _verify(draft, results)
             draft.replace(target)
@@ -56,12 +58,6 @@ def _check(store: Store, target: Path) -> None:
         raise WalkcountError(f"{store.directory} holds no run yet")
 
 
-def _result(store: Store, run: StoredRun) -> Result:
-    replayed = RunReplay(store, run)
-    replayed.walk()
-    return replayed.result()
-
-
 def _note(store: Store, runs: list[StoredRun], results: list[Result]) -> CopyNote:
     earlier = CopyNote.of(store)
     warnings = {
@@ -73,8 +69,8 @@ def _note(store: Store, runs: list[StoredRun], results: list[Result]) -> CopyNot
 
 def _verify(draft: Path, results: list[Result]) -> None:
     with Store(draft) as copy:
-        for run, result in zip(stored_runs(copy), results, strict=True):
-            copied = _result(copy, run)
+        runs = stored_runs(copy)
+        for run, result, copied in zip(runs, results, Usage(copy, runs).results, strict=True):
             if copied.steps != result.steps or not _agree(copied.estimates, result.estimates):
                 raise WalkcountError(
                     f"a pseudonymous copy would not give the estimates of run {run.number}, so "

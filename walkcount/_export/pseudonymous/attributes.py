@@ -1,17 +1,24 @@
 """What a pseudonymous copy keeps of attributes: no more than its runs' estimates need."""
 
-import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
+from itertools import product
+
+import numpy as np
 
 from walkcount._base.errors import WalkcountError
-from walkcount._estimators import spellings
 from walkcount._estimators.group import Group
 from walkcount._estimators.groups import Groups, split_key
+from walkcount._estimators.measures import as_number
 from walkcount._stored.record import StoredRun
 
 _NO_MATCH = ("(withheld)", "-", "?")
+_TRUTHS = ("true", "false", "t", "f")
+_EARLIEST = "0000-01-01T00:00:00"
+# Where a date's year, month, day, minute and second end.
+_UNIT_ENDS = (4, 7, 10, 16, 19)
 # Attributes whose values name an account, without case or underscores.
 _NAMING = {
     *("id", "idstr", "did", "nodeid", "userid", "accountid", "handle", "login", "acct", "username"),
@@ -23,8 +30,8 @@ _NAMING = {
 class AttributeFilter:
     """Replaces each value by one that belongs to the same groups.
 
-    Numbers, dates and truths stay, and so do the values that a group or a result names. Other text
-    is withheld. Of an attribute that `~` searches, or that names accounts, only the matches stay.
+    Only the numbers of a mean and the values that a `--by` table shows stay. The rest are made from
+    the groups' definitions alone, so that they tell nothing but membership.
     """
 
     def __init__(
@@ -41,7 +48,7 @@ class AttributeFilter:
         is_ascii = all(name.partition("=")[2] < "~" for name in self._shown)
         self._rare_prefix = "~" if is_ascii else "\U0010ffff"
         self._rare = 0
-        self.value = cache(self._value)
+        self.value, self._stand_ins = cache(self._value), cache(self._members)
         for name in filter(_is_naming, self.names):
             if name in self._means | self._by or any(g.values for g in self._groups[name]):
                 raise WalkcountError(
@@ -55,45 +62,63 @@ class AttributeFilter:
     def _value(self, name: str, value: str | None) -> str | None:
         if not value or f"{name}={value}" in self._shown:
             return value
-        groups = self._groups[name]
-        is_secret = _is_naming(name) or any(group.text for group in groups)
-        if _is_figure(value) and (name in self._means or not is_secret):
+        if name in self._means and _is_number(value):
             return value
-        held = [group.holds(value) for group in groups]
-        matches = [_member(group) for group, holds in zip(groups, held, strict=True) if holds]
+        held = self._held(name, value)
+        members = self._stand_ins(name, held)
+        candidates = [*members, _array(members)] if held else [*_NO_MATCH]
         if name in self._by:
             # Each pooled value stays distinct, or together they would outrank one that is shown.
             self._rare += 1
-            rare = f"{self._rare_prefix}{self._rare}"
-            candidates = [" ".join([rare, *matches]), json.dumps([rare, *matches])]
-        else:
-            own = [value] if any(value in group.values for group in groups) else []
-            candidates = [*own, *matches, json.dumps(matches)] if matches else [*_NO_MATCH]
+            parts = [f"{self._rare_prefix}{self._rare}", *members]
+            candidates = [" ".join(parts), _array(parts)]
         for candidate in candidates:
-            is_alike = [group.holds(candidate) for group in groups] == held
-            if is_alike and not (name in self._means and _is_figure(candidate)):
+            is_counted = name in self._means and _is_number(candidate)
+            if self._held(name, candidate) == held and not is_counted:
                 return candidate
         raise WalkcountError(
             f"the groups on `{name}` overlap in a way that only their true values reproduce, "
             "so no pseudonymous copy was written"
         )
 
+    def _held(self, name: str, value: str) -> frozenset[Group]:
+        return frozenset(group for group in self._groups[name] if group.holds(value))
+
+    def _members(self, name: str, held: frozenset[Group]) -> list[str]:
+        """A value in just these groups, or else values that together are."""
+        found: dict[frozenset[Group], str] = {}
+        for value in (value for group in self._groups[name] for value in _landmarks(group)):
+            if (groups := self._held(name, value)) and groups <= held:
+                found.setdefault(groups, value)
+        return [found[held]] if held in found else list(found.values())
+
 
 def _is_naming(name: str) -> bool:
     return name.rpartition(".")[2].replace("_", "").lower() in _NAMING
 
 
-def _is_figure(value: str) -> bool:
-    """Whether the value is a number, a date or a truth, and so no text of a profile."""
-    found = spellings.number(value), spellings.truth(value, is_loose=True), spellings.moment(value)
-    return any(meaning is not None for meaning in found)
+def _is_number(value: str) -> bool:
+    return not math.isnan(as_number(value))
 
 
-def _member(group: Group) -> str:
-    """A value in the group, made from its definition alone."""
-    if group.bounds:
-        return repr(next(bound for bound in group.bounds if math.isfinite(bound)))
-    if group.dates:
-        period = group.dates[0] or group.dates[1]
-        return period + "0000-01-01"[len(period) :]
-    return group.text or min(group.values)
+def _array(values: Iterable[str]) -> str:
+    """In braces, which sort after letters and digits, as a pooled value must."""
+    return "{" + ", ".join(map(repr, values)) + "}"
+
+
+def _landmarks(group: Group) -> Iterator[str]:
+    """Values at and beside the group's edges, so that any overlap of groups holds one."""
+    ends = [end for end in group.bounds or () if math.isfinite(end)]
+    yield from [group.text, f"~{group.text}"] if group.text else ()
+    yield from [] if group.dates else sorted(group.values)
+    for end in ends:
+        beside = (end + 1, end - 1, math.nextafter(end, math.inf), math.nextafter(end, -math.inf))
+        yield from (repr(number).removesuffix(".0") for number in (end, *beside))
+    years = (str(int(end)) for end in ends if 1000 <= end <= 9999)
+    periods = filter(None, [*(group.dates or ()), *sorted(group.periods), *years])
+    for period, step, length in product(periods, (0, 1, -1), reversed(_UNIT_ENDS)):
+        # A range may end on a day that does not exist, and then its month serves.
+        with suppress(ValueError):
+            moment = str(np.datetime64(period[:length]) + step)
+            yield moment + _EARLIEST[len(moment) :]
+    yield from _TRUTHS

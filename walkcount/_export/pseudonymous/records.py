@@ -14,6 +14,7 @@ from walkcount._crawler.records import Identity, Page, Profile, TieChecks
 from walkcount._crawler.store import Store
 from walkcount._estimators.group import Group
 from walkcount._export.pseudonymous.attributes import AttributeFilter
+from walkcount._export.pseudonymous.usage import Usage
 from walkcount._graphs.graph import natural_order
 from walkcount._stored.record import StoredRun
 
@@ -21,11 +22,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 # With no digit or vowel, a pseudonym holds no number or word that could pass for an id or a name.
 _LETTERS = "bcdfghjklmnpqrstvwxz"
-_SAFE_IN_A_PAGE = {
-    *("state", "dropped", "at_least", "at", "unnamed", "claimed", "repeats", "never_began"),
-    "as_viewer",
-}
-_SAFE_IN_A_PROFILE = {"size", "counts", "hidden", "at"}
+_SAFE_IN_A_PAGE = {"state", "dropped", "unnamed", "repeats", "as_viewer"}
 _SAFE_IN_A_RUN = {
     *("number", "layout", "stopped", "answers", "paid_for", "profiles_until"),
     *("attributes_in_turn", "marks", "used", "withdrawals"),
@@ -38,9 +35,9 @@ class RecordCopier:
     """Pseudonyms sort as their ids do, because a walk draws from lists in that order."""
 
     def __init__(
-        self, store: Store, runs: Sequence[StoredRun], attributes: AttributeFilter
+        self, store: Store, runs: Sequence[StoredRun], usage: Usage, attributes: AttributeFilter
     ) -> None:
-        self._store, self._runs, self._attributes = store, runs, attributes
+        self._store, self._runs, self._usage, self._attributes = store, runs, usage, attributes
         accounts = sorted(set(self._ids()), key=natural_order)
         width = next(n for n in range(3, 99) if len(_LETTERS) ** n >= len(accounts))
         self._new = {account: f"anon-{_spelt(at, width)}" for at, account in enumerate(accounts)}
@@ -59,7 +56,7 @@ class RecordCopier:
             copy.put(start_key(new[name]), self._profile(profile), brief=True)
         for (account,), checks in self._records("ties/", TieChecks):
             directions = {new[other]: bits for other, bits in checks.directions.items()}
-            copy.put(ties_key(new[account]), TieChecks(directions=directions, at=checks.at))
+            copy.put(ties_key(new[account]), TieChecks(directions=directions))
         for run in self._runs:
             self._run(run).save(copy)
             copy.put(f"ledger/{run.number}", Ledger.of(store, run.number))
@@ -67,7 +64,8 @@ class RecordCopier:
 
     def _records(self, prefix: str, model: type[_Model]) -> Iterator[tuple[list[str], _Model]]:
         """In the ids' natural order, so that the order of the rows tells nothing further."""
-        keys = {key: list(map(unquote, key.split("/")[1:])) for key in self._store.keys(prefix)}
+        used = filter(self._usage.keys.__contains__, self._store.keys(prefix))
+        keys = {key: list(map(unquote, key.split("/")[1:])) for key in used}
         for key, parts in sorted(keys.items(), key=lambda item: natural_order(item[1][0])):
             if record := self._store.get(key, model):
                 yield parts, record
@@ -76,7 +74,6 @@ class RecordCopier:
         """Every id, and every name by which an account was given."""
         for (account, *_), page in self._records("list/", Page):
             yield from (account, *page.ids, *page.sizes, *page.counts, *page.hidden)
-            yield from filter(None, [page.moved_to])
         for prefix in ("profile/", "start/"):
             for (name,), profile in self._records(prefix, Profile):
                 yield from (name, profile.id)
@@ -89,14 +86,18 @@ class RecordCopier:
                 yield from pair
 
     def _page(self, page: Page, cursors: dict[str, str]) -> Page:
-        new, attributes = self._new, self._attributes
+        new, usage, attributes = self._new, self._usage, self._attributes
         cursor = None if page.next is None else cursors.setdefault(page.next, f"next{len(cursors)}")
         return Page(
             **page.model_dump(include=_SAFE_IN_A_PAGE),
             ids=[new[account] for account in page.ids],
             next=cursor,
-            sizes={new[account]: size for account, size in page.sizes.items()},
-            counts={new[account]: counts for account, counts in page.counts.items()},
+            at=usage.time(page.at),
+            at_least=usage.length(page.at_least),
+            # Only a whole list is checked against its count.
+            claimed=page.claimed if page.next is None else None,
+            sizes={new[a]: least for a, size in page.sizes.items() if (least := usage.size(size))},
+            counts={new[a]: counts for a, counts in page.counts.items() if a in usage.counted},
             hidden=[new[account] for account in page.hidden],
             attributes={
                 name: [attributes.value(name, value) for value in column]
@@ -104,13 +105,15 @@ class RecordCopier:
                 if name in attributes.names
             },
             flaw=page.flaw and _FLAW,
-            moved_to=page.moved_to and new[page.moved_to],
         )
 
     def _profile(self, profile: Profile) -> Profile:
         return Profile(
-            **profile.model_dump(include=_SAFE_IN_A_PROFILE),
             id=self._new[profile.id],
+            at=self._usage.time(profile.at),
+            size=self._usage.size(profile.size or 0) or None,
+            counts=profile.counts if profile.id in self._usage.counted else None,
+            hidden=profile.hidden,
             attributes=self._attributes.of(profile.attributes),
         )
 

@@ -1,0 +1,64 @@
+"""What the runs' replays read of a directory, which is all that its copy needs."""
+
+import sys
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from walkcount._crawler.store import Store
+from walkcount._display.result import Result
+from walkcount._stored.record import StoredRun
+from walkcount._stored.replaying import RunReplay
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class Usage:
+    """Replays the runs, and notes the `keys` read and the accounts that were `counted`."""
+
+    def __init__(self, store: Store, runs: Sequence[StoredRun]) -> None:
+        self.results: list[Result] = []
+        self.counted = {account for run in runs for account in run.audience_ids.values()}
+        self._caches = []
+        with _WatchedStore(store) as watched:
+            for run in runs:
+                (replayed := RunReplay(watched, run)).walk()
+                mapper, counts = replayed.mapper, replayed.runner.fetched.counts
+                self.results.append(replayed.result())
+                self.counted.update(mapper.ids[node] for node in np.flatnonzero(counts.is_counted))
+                self._caches.append(mapper.cache)
+        self.keys = watched.read
+        ends = (end for result in self.results for end in (result.first_fetch, result.last_fetch))
+        self._times = [0, *sorted(int(datetime.fromisoformat(e).timestamp()) for e in ends if e)]
+        self.size = cache(self._size)
+
+    def time(self, at: int) -> int:
+        """The time, rounded down to a run's first or last answer, which its result states."""
+        return self._times[bisect_right(self._times, at) - 1]
+
+    def length(self, at_least: int) -> int:
+        """The least length that is over the same runs' limits, and over 0 if this one is."""
+        return _least(at_least, lambda n: (n > 0) + sum(n > c.usual.limit for c in self._caches))
+
+    def _size(self, size: int) -> int:
+        """The least size for which the same runs skip an account."""
+        return _least(size, lambda n: sum(bool(c.known_unreadable(n, False)) for c in self._caches))
+
+
+def _least(number: int, rank: Callable[[int], int]) -> int:
+    return bisect_left(range(min(number, sys.maxsize)), rank(number), key=rank)
+
+
+class _WatchedStore(Store):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store.directory)
+        self.read: set[str] = set()
+
+    def get(self, key: str, model: type[_Model]) -> _Model | None:
+        self.read.add(key)
+        return super().get(key, model)

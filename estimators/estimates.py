@@ -14,10 +14,25 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ResultWarning:
-    """A reason to doubt a result: a stable `code`, and a `message` that says what to do."""
+    """A reason to doubt a result: a stable `code`, and a `message` that says what to do.
+
+    Where the message quotes an id or a profile's value, `general` says the same without it.
+    """
 
     code: str
     message: str
+    general: str = field(default="", repr=False, compare=False)
+
+    @classmethod
+    def quoting(cls, code: str, finding: str, example: str, advice: str = "") -> "ResultWarning":
+        return cls(code, f"{finding} {example} {advice}".strip(), f"{finding} {advice}".strip())
+
+    @property
+    def publishable(self) -> str:
+        return self.general or self.message
+
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
 
 
 @dataclass(frozen=True)

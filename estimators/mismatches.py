@@ -13,7 +13,11 @@ def type_warnings(groups: Groups, seen: Mapping[str, Collection[str]]) -> list[R
     asked = [g for g in groups.members if g.attribute != DEGREE and g.attribute in seen]
     causes = ((group, _mismatch(group, seen[group.attribute])) for group in asked)
     return [
-        ResultWarning("group_mismatch", f"The group {group.name!r} {cause}.")
+        ResultWarning(
+            "group_mismatch",
+            f"The group {group.name!r} {cause}.",
+            general=f"The group {group.name!r} does not fit the values of `{group.attribute}`.",
+        )
         for group, cause in causes
         if cause
     ]

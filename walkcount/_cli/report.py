@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,6 +39,9 @@ def report(
     charts: Annotated[
         Path | None, Option(metavar="FOLDER", help="Also save each chart here, as SVG and PDF.")
     ] = None,
+    largest: Annotated[
+        int, Option(metavar="N", min=0, max=200, help="Name the N largest accounts met.")
+    ] = 0,
 ) -> None:
     """Write DIR/report.html for a running or finished crawl. It makes no call."""
     from walkcount._display.text import print_line
@@ -51,9 +55,11 @@ def report(
     is_json_file = output is not None and output.suffix.lower() == ".json"
     wants_page = not is_json_file and (output is not None or not as_json)
     replay = _replayed(directory, run, with_attributes=False) if wants_page or charts else None
+    if replay:
+        replay = replace(replay, result=replace(replay.result, largest=replay.largest[:largest]))
     written = []
     if as_json:
-        result = replay.result if replay else load(directory, run)
+        result = replay.result if replay else load(directory, run, largest=largest)
         text = json.dumps(result.to_dict(), indent=2)
         if output and is_json_file:
             with replacing(output) as draft:

@@ -39,7 +39,7 @@ class Comparison:
         """The comparison as plain values, exactly as `compare --json` prints it."""
         return {
             "differences": {key: asdict(one) for key, one in self.differences.items()},
-            "warnings": [asdict(warning) for warning in self.warnings],
+            "warnings": [warning.to_dict() for warning in self.warnings],
             "first": self.first.to_dict(),
             "second": self.second.to_dict(),
         }

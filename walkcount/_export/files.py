@@ -89,8 +89,9 @@ def _write_trace_csv(run: Replay, path: Path) -> None:
 def _trace_lines(run: Replay) -> Iterator[str]:
     for calls, snapshot in run.trace:
         parts = asdict(snapshot)
-        kept = {name: parts[name] for name in ("estimates", "whole_network", "warnings")}
-        yield json.dumps({"calls": calls, **kept}) + "\n"
+        kept = {name: parts[name] for name in ("estimates", "whole_network")}
+        warnings = [warning.to_dict() for warning in snapshot.warnings]
+        yield json.dumps({"calls": calls, **kept, "warnings": warnings}) + "\n"
 
 
 def _write_csv(run: Replay, edges: Ints, path: Path) -> None:

@@ -19,7 +19,7 @@ from walkcount._display.outline import (
 )
 from walkcount._display.result import Result
 from walkcount._display.status import setting_text
-from walkcount._estimators.estimates import Estimate, ResultWarning
+from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.group import Group
 from walkcount._estimators.groups import split_key
 from walkcount._estimators.quantities import plain_name
@@ -30,14 +30,10 @@ from walkcount._options.models import GroupOptions, RunOptions
 from walkcount._report.references import citation
 from walkcount._run.loop import parsed_groups
 from walkcount._run.stopping import StopReason
-from walkcount._stored.audit.warnings import CARRIED
 from walkcount._stored.replaying import Replay
 
-# A report is made to be shared, so it shows no option that concerns the command alone.
-_SETTINGS = (
-    *("run", "start", "walk_version"),
-    *RunOptions.names(Role.IDENTITY, Role.STOP, Role.QUESTION),
-)
+# A report is made to be shared, so it shows no start and no option of the command alone.
+_SETTINGS = ("run", "walk_version", *RunOptions.names(Role.IDENTITY, Role.STOP, Role.QUESTION))
 _MOST_GROUP_FIGURES = 3
 
 
@@ -62,7 +58,9 @@ def service_name(service: Identity) -> str:
 
 
 def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """The settings that shape a result, each as text."""
+    """The settings that shape a result, each as text. An audience has only its name."""
+    audiences = [Group.parse_audience(spec).name for spec in settings.get("audiences") or ()]
+    settings = {**settings, "audiences": audiences}
     texts = ((name.replace("_", " "), setting_text(settings.get(name))) for name in _SETTINGS)
     return [(name, text) for name, text in texts if text]
 
@@ -176,12 +174,8 @@ def _doubts(result: Result) -> Iterator[str]:
         if warning.code == "never_seen":
             yield from _unseen(result)
         elif warning.code != "no_estimate":
-            yield f"The software warned: “{_gist(warning)}.”"
-
-
-def _gist(warning: ResultWarning) -> str:
-    """The first sentence, which says what is wrong; reworded if it may quote an id or value."""
-    return CARRIED.get(warning.code, warning.message).split(". ")[0].rstrip(".")
+            # The first sentence says what is wrong.
+            yield f"The software warned: “{warning.publishable.split('. ')[0].rstrip('.')}.”"
 
 
 def _unseen(result: Result) -> Iterator[str]:

@@ -69,7 +69,8 @@ class Findings:
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, exactly as `crawl --json` prints it."""
         values = asdict(self)
-        return values | {"estimates": dict(values["estimates"])}
+        warnings = [warning.to_dict() for warning in self.warnings]
+        return values | {"estimates": dict(values["estimates"]), "warnings": warnings}
 
     @classmethod
     def of(cls, runner: WalkRunner, stopped: StopReason, calls: Calls, network: str) -> Self:

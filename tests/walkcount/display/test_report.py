@@ -117,7 +117,7 @@ def test_the_paragraph_has_sizes_and_citations_and_no_key_or_account():
     unseen = {"nodes[old]": Estimate(0, 0, 40), "wedges[old,old,old]": Estimate(0, 0, 9)}
     warnings = [
         ResultWarning("never_seen", "Never seen: nodes[old], wedges[old,old,old]. Read on."),
-        ResultWarning("duplicate_ids", "No neighbour lists the start as 'ann', so it may count."),
+        ResultWarning.quoting("duplicate_ids", "Some may go by two ids.", "One is 'ann'."),
     ]
     result = result_of(estimates=CORE | group_estimates(["new"]) | unseen, warnings=warnings)
     groups = ["new:joined=2024-03..", "old:age=90.."]

@@ -57,17 +57,19 @@ class IdAudit:
         found = []
         if aliases := self.aliases(fetched):
             other, usual = next(iter(aliases.items()))
-            message = (
+            finding = (
                 f"{counted(len(aliases), 'account')} or more go by two ids and count twice, which "
-                f"biases every figure. {other!r} and {usual!r} {self._difference(other, usual)}."
+                "biases every figure."
             )
-            found.append(ResultWarning("duplicate_ids", message))
+            example = f"{other!r} and {usual!r} {self._difference(other, usual)}."
+            found.append(ResultWarning.quoting("duplicate_ids", finding, example))
         elif self._is_start_unlisted(fetched):
-            message = (
-                f"No neighbour lists the start as {self._ids[START]!r}, so it may count twice. "
+            text = (
+                "No neighbour lists the start as {}, so it may count twice. "
                 "Give --start the id that the lists use, or describe [lookup]."
             )
-            found.append(ResultWarning("duplicate_ids", message))
+            message, general = text.format(repr(self._ids[START])), text.format("it was given")
+            found.append(ResultWarning("duplicate_ids", message, general))
         if self._rounded_and_gone and self._rounded == self._long >= _FEWEST_ROUNDED:
             message = (
                 "The long ids in the lists seem to have lost their last digits to a float, and "

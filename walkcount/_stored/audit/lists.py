@@ -18,6 +18,10 @@ _FEWEST_AT_CAP = 2
 _SMALL_CAPS = (10, 15, 20, 25, 30, 40, 60, 80)
 _COMMON_UNNAMED_SHARE = 0.1
 _CORRECT_IT = "Correct [paging] in the description and run the same command again."
+_WHY_SHORT = "Such lists are cut short or partly hidden, or their counts include closed accounts."
+_FIX_THE_ORDER = (
+    "The order changes between pages: ask for a fixed order or larger pages, in a new --dir."
+)
 
 
 @dataclass
@@ -29,6 +33,9 @@ class _Cases:
 
     def add(self, example: str) -> None:
         self.count, self.first = self.count + 1, self.first or example
+
+    def warning(self, code: str, finding: str, advice: str = "") -> ResultWarning:
+        return ResultWarning.quoting(code, finding, f"The first was {self.first}.", advice)
 
 
 @dataclass
@@ -62,32 +69,37 @@ class ListAudit:
         is_whole = self._has_paged or (fetched.asked == fetched.size and not fetched.ties.one_sided)
         paging = self._unfollowed if self._unfollowed.count or is_whole else self._ignored
         if paging.count:
-            message = (
+            finding = (
                 f"{counted(paging.count, 'list')} may go on beyond the pages read, so the figures "
-                f"may be too low. For {paging.first}. {_CORRECT_IT}"
+                "may be too low."
             )
-            found.append(ResultWarning("missed_pages", message))
-        elif shortness := self._cap(fetched) or self._shortfall():
-            found.append(ResultWarning("short_lists", shortness))
+            example = f"For {paging.first}."
+            found.append(ResultWarning.quoting("missed_pages", finding, example, _CORRECT_IT))
+        elif cap := self._cap(fetched):
+            found.append(ResultWarning("short_lists", cap))
+        elif self._far_below.count:
+            finding = (
+                f"{counted(self._far_below.count, 'list')} came far shorter than the service's own "
+                "count, so the figures may be too low."
+            )
+            found.append(self._far_below.warning("short_lists", finding, _WHY_SHORT))
         if self._repeating.count:
-            message = (
+            finding = (
                 f"The pages of {counted(self._repeating.count, 'list')} repeat entries, and so "
-                f"probably skip others. The first was {self._repeating.first}. The order changes "
-                "between pages: ask for a fixed order or larger pages, in a new --dir."
+                "probably skip others."
             )
-            found.append(ResultWarning("repeated_entries", message))
+            found.append(self._repeating.warning("repeated_entries", finding, _FIX_THE_ORDER))
         return found
 
     def remarks(self) -> list[ResultWarning]:
         """Warnings that narrow which network was measured."""
         found = []
         if self._broken.count:
-            message = (
+            finding = (
                 f"The figures leave out {counted(self._broken.count, 'account')} with a list that "
-                f"could not be read while the service gave others. The first was "
-                f"{self._broken.first}."
+                "could not be read while the service gave others."
             )
-            found.append(ResultWarning("broken_lists", message))
+            found.append(self._broken.warning("broken_lists", finding))
         unnamed, entries = self._entries["unnamed"], self._entries["all"]
         if unnamed > _COMMON_UNNAMED_SHARE * entries:
             message = (
@@ -138,15 +150,6 @@ class ListAudit:
                     "come. If the service pages, describe [paging] and use a new --dir."
                 )
         return None
-
-    def _shortfall(self) -> str | None:
-        if not self._far_below.count:
-            return None
-        return (
-            f"{counted(self._far_below.count, 'list')} came far shorter than the service's own "
-            f"count, so the figures may be too low. The first was {self._far_below.first}. Such "
-            "lists are cut short or partly hidden, or their counts include closed accounts."
-        )
 
 
 def _repeats(pages: list[Page]) -> int:

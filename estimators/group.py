@@ -122,13 +122,14 @@ class Group:
 
     @cached_property
     def _meanings(self) -> tuple[Set[object], ...]:
-        """The values as numbers, and as truths. Only the words true and false match yes and no."""
-        words = [value for value in self.values if value.isalpha()]
-        return (
-            {spellings.number(value) for value in self.values} - {None},
-            {spellings.truth(value) for value in self.values} - {None},
-            {spellings.truth(word) for word in words} - {None},
-        )
+        """The values as numbers, and as truths. Only the words true and false match yes and no.
+
+        Another language's word stays text, since `surface=sand` does not ask for Danish truth.
+        """
+        words = [value for value in self.values if value.lower() in ("true", "false")]
+        numbers = {spellings.number(value) for value in self.values} - {None}
+        loose = {spellings.truth(word) for word in words}
+        return numbers, loose | (numbers & {0, 1}), loose
 
 
 def _folded(text: str) -> str:

@@ -1,11 +1,16 @@
 """Groups whose definition cannot fit the values that their attribute has."""
 
+import re
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 
-from . import spellings
+from . import damage, spellings
 from .estimates import ResultWarning
 from .group import DEGREE, Group
 from .groups import Groups
+
+# With a currency, a per cent sign, a decimal comma or marks between thousands.
+_FORMATTED = re.compile(r"(?=.*[^-+.0-9])[^\w]*[0-9][0-9.,' \xa0\u202f]*[^\w]*")
 
 
 def type_warnings(groups: Groups, seen: Mapping[str, Collection[str]]) -> list[ResultWarning]:
@@ -38,6 +43,8 @@ def _mismatch(group: Group, seen: Collection[str]) -> str | None:
         return f"holds nobody, as no account so far has a plain value or an array for `{name}`"
     if group.text is not None:
         return None
+    if cause := damage.by_spreadsheet(group, values):
+        return cause
     if group.bounds or group.dates:
         kind = "number" if group.bounds else "date in the order year, month, day"
         unranged = [value for value in values if not group.can_range(value)]
@@ -57,24 +64,42 @@ def _mismatch(group: Group, seen: Collection[str]) -> str | None:
 
 def _misspelt(group: Group, values: list[str]) -> str | None:
     name, wanted = group.attribute, sorted(group.values)
-    lowered = {value.casefold() for value in wanted}
-    near = [v for v in values if v.casefold() in lowered and v not in group.values]
+    folded = {_folded(value) for value in wanted}
+    near = [v for v in values if _folded(v) in folded and v not in group.values]
     if near:
-        return f"matches nobody, but `{name}` has the value {near[0]!r}; letter case counts"
+        return (
+            f"matches nobody, but `{name}` has the value {near[0]!r}; "
+            "letter case counts, as do accents and stops"
+        )
     lead = f"asks for the text {','.join(wanted)!r}, but `{name}` holds"
-    if all(value.lower() in ("true", "false") for value in values):
-        is_truth = any(spellings.truth(value) is not None for value in wanted)
-        return None if is_truth else f"{lead} true or false"
+    truths = [spellings.truth(value, is_loose=True) is not None for value in values]
+    if {"true", "false"} & folded:
+        cause = f"asks for true or false, but `{name}` holds values such as {values[0]!r}"
+        return None if any(truths) else f"{cause}; name the value that you mean"
+    is_number = all(spellings.number(value) is not None for value in wanted)
+    if all(value.lower() in spellings.TRUTHS for value in values):
+        # Where only FALSCH has been seen so far, WAHR is merely rare.
+        unseen = {True, False} - set(map(spellings.truth, values))
+        is_truth = any(spellings.truth(value) in unseen for value in wanted)
+        return None if is_truth else f"{lead} true or false, as {values[0]!r}; write {name}=true"
     if all(spellings.number(value) is not None for value in values):
-        is_number = all(spellings.number(value) is not None for value in wanted)
         form = f"write a range as {name}=1000..5000, {name}=1000.. or {name}=..5000"
-        return None if is_number else f"{lead} numbers; {form}"
+        return None if is_number or all(map(str.isdecimal, wanted)) else f"{lead} numbers; {form}"
     if all(map(spellings.moment, values)) and not group.periods:
         return f"{lead} dates; write {name}=2024-01-31, {name}=2024-01 or {name}=2024-01..2024-06"
+    if is_number and all(map(_FORMATTED.fullmatch, values)):
+        return f"asks for a number, but `{name}` holds {values[0]!r}; write numbers as 1234.5"
+    if folded <= {"0", "1"} and all(truths):
+        return f"asks for a number, but `{name}` holds {values[0]!r}; write {name}=true"
     parts = {part.strip() for value in values for part in _separated(value)}
     if parts & group.values - set(values):
         return f'{lead} several values in one text; write them as a JSON array, as in ["a", "b"]'
     return None
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(one for one in letters if not unicodedata.combining(one)).strip(" .")
 
 
 def _separated(value: str) -> list[str]:

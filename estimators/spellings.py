@@ -21,8 +21,18 @@ _ISO_MOMENT = re.compile(
 )
 _NAMED_MONTH = re.compile(r"(?i)(?=.*\b[0-9]{4}\b)(?=.*\b[a-z]{3})[a-z0-9 ,:+-]{8,40}")
 _WITH_DOTS = re.compile(r"\A([0-3]?[0-9])\.([01]?[0-9])\.([0-9]{4})")
-_TRUTHS = {"true": True, "false": False}
-_LOOSE_TRUTHS = _TRUTHS | {"t": True, "f": False, "yes": True, "no": False, "y": True, "n": False}
+# A spreadsheet writes true and false in its own language.
+_TRUTH_PAIRS = (
+    "true/false wahr/falsch vrai/faux verdadero/falso verdadeiro/falso vero/falso waar/onwaar "
+    "sant/falskt sand/falsk sann/usann tosi/epätosi prawda/fałsz pravda/nepravda igaz/hamis "
+    "adevărat/fals doğru/yanliş истина/ложь істина/хибність αληθες/ψευδες"
+)
+_ANSWER_PAIRS = "t/f y/n yes/no ja/nein ja/nee ja/nej oui/non sí/no sì/no si/no sim/não да/нет"
+TRUTHS, _ANSWERS = (
+    {word: not place for pair in pairs.split() for place, word in enumerate(pair.split("/"))}
+    for pairs in (_TRUTH_PAIRS, _ANSWER_PAIRS)
+)
+_LOOSE_TRUTHS = TRUTHS | _ANSWERS
 _LONGEST_LITERAL = 100_000
 
 
@@ -42,10 +52,10 @@ def number(text: str) -> Decimal | None:
 
 
 def truth(text: str, *, is_loose: bool = False) -> bool | None:
-    """True and false in any case, 1 and 0, and if `is_loose` also yes and no."""
+    """True and false in any case and language, 1 and 0, and if `is_loose` also yes and no."""
     if (value := number(text)) in (0, 1):
         return bool(value)
-    return (_LOOSE_TRUTHS if is_loose else _TRUTHS).get(text.lower())
+    return (_LOOSE_TRUTHS if is_loose else TRUTHS).get(text.lower())
 
 
 def moment(text: str) -> str | None:

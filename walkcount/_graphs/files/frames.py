@@ -8,8 +8,10 @@ from walkcount._base.errors import UsageError
 from walkcount._base.words import counted
 from walkcount._graphs.files.library import as_texts
 from walkcount._graphs.files.links import Links
+from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.source import listed, quoted
 from walkcount._graphs.files.tables.column_names import given_ends, named_ends, named_id
+from walkcount._graphs.files.tables.dialect import SAMPLE_ROWS
 from walkcount._graphs.files.tables.labels import find_nodes, spreadsheet_damage
 from walkcount._graphs.files.texts import Attributes, column_of
 from walkcount._graphs.graph import Graph
@@ -21,20 +23,18 @@ _WHOLE_IN_A_FLOAT = {2: 2**11, 4: 2**24, 8: 2**53}
 def frame_links(frame: Any, columns: tuple[str, str] | None) -> Links:
     """The ends are the columns given, those that their names point to, or else the only two."""
     names = [str(name) for name in frame.columns]
-    ends = given_ends(names, len(names), columns) if columns else named_ends(names)
+    rows = [list(map(str, row)) for row in frame.head(SAMPLE_ROWS).itertuples(index=False)]
+    ends = given_ends(names, len(names), columns) if columns else named_ends(names, rows)
     if ends is None and len(names) != 2:
-        rows = listed(",".join(map(str, row)) for row in frame.head(2).to_numpy())
         raise UsageError(
             f"cannot tell which of the DataFrame's columns {listed(names, 12)} are an edge's ends "
-            f"in {rows}; name them source and target, or give them as columns=(A, B)"
+            f"in {listed(map(','.join, rows), 2)}; name them source and target, or give columns="
         )
-    ends = ends or (0, 1)
-    sources, targets = (_ids(frame.iloc[:, end], f"column {quoted(names[end])}") for end in ends)
-    places = {account: place for place, account in enumerate(dict.fromkeys(sources + targets))}
-    pairs = [(places[one], places[other]) for one, other in zip(sources, targets, strict=True)]
-    if all(one == other for one, other in pairs):
+    sides = (_ids(frame.iloc[:, end], f"column {quoted(names[end])}") for end in ends or (0, 1))
+    ids, (sources, targets) = number_ids(*map(column_of, sides))
+    if (sources == targets).all():
         raise UsageError("the DataFrame holds no edge between two different nodes")
-    return replace(Links.among("DataFrame", list(places), pairs, False, {}), mutual=None)
+    return Links("DataFrame", ids, sources, targets)
 
 
 def with_labels(graph: Graph, frame: Any) -> tuple[Graph, list[str]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow.compute as pc
 
 from walkcount._base.words import counted
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
@@ -85,12 +86,13 @@ def check_declared_nodes(source: Source, count: int, line: int) -> None:
         raise source.error(f"{count:,} nodes pass the limit of {MAX_DECLARED_NODES:,}", line)
 
 
-def two_sides(source: Source) -> tuple[str, str]:
-    """Prefixes that keep apart the sides of a bipartite graph, which are numbered separately."""
+def two_sides(source: Source, left: Column, right: Column) -> tuple[Column, list[Ints]]:
+    """Number the sides of a bipartite graph, with prefixes that keep their ids apart."""
     source.remarks.append(
         "the graph is bipartite, so ids of the first side now begin with L, of the second with R"
     )
-    return "L", "R"
+    join = pc.binary_join_element_wise
+    return number_ids(join("L", left, ""), join("R", right, ""))
 
 
 def drop_edge_attributes(source: Source, names: list[str]) -> None:

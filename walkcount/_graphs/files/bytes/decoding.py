@@ -36,7 +36,10 @@ def decode(source: Source, data: bytes, encoding: str | None) -> bytes:
         if data.startswith(signature):
             raise source.error(message)
     found = json.detect_encoding(data)
-    if not encoding and len(_CONTROL.findall(data[:_GLANCE].decode(found, "replace"))) > 2:
+    top = data[:_GLANCE].decode(found, "replace")
+    # What is not UTF-8 may be in a code page, but what is not UTF-16 is no text.
+    faults = len(_CONTROL.findall(top)) + top.count("\ufffd") * (not found.startswith("utf-8"))
+    if not encoding and faults > 2:
         raise source.error("this is a binary file, not text; export the graph or table as CSV")
     if found != "utf-8":
         data = _to_utf8(source, data, found.removesuffix("-sig"))
@@ -67,18 +70,11 @@ def _unmarked_encoding(source: Source, data: bytes, named: str | None) -> str:
         # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
         return name if _is_known(name) and not name.startswith("utf") else "utf-8"
     # One option serves the graph and its labels, and often only one of them needs it.
-    if codecs.lookup(named).name != "utf-8" and not data.isascii() and _is_utf8(data):
+    is_utf8 = not data.isascii() and data.decode(errors="ignore").encode() == data
+    if is_utf8 and codecs.lookup(named).name != "utf-8":
         source.remarks.append(f"the file is valid UTF-8, so it was not read as {named}")
         return "utf-8"
     return named
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def _to_utf8(source: Source, data: bytes, encoding: str) -> bytes:

@@ -11,16 +11,15 @@ from scipy.io import mmread
 
 from walkcount._base.words import counted
 from walkcount._graphs.files.links import Links, check_declared_nodes, two_sides
-from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.source import Source
 from walkcount._graphs.files.texts import Column
 
 # Network Repository often writes the banner with a single %.
 _BANNER = re.compile(
     rb"(?i)\s*%+ *MatrixMarket[ \t]+matrix[ \t]+(\w+)[ \t]+(\w+)[ \t]+([\w-]+).*\n"
+    rb"(?:[ \t]*(?:%.*)?\n)*"
 )
 _SIZES = re.compile(rb"[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*\n")
-_COMMENTS = re.compile(rb"(?:[ \t]*(?:%.*)?\n)*")
 
 
 def read_matrix_market(source: Source) -> Links:
@@ -29,13 +28,14 @@ def read_matrix_market(source: Source) -> Links:
         example = "%%MatrixMarket matrix coordinate pattern symmetric"
         raise source.error(f"the banner is incomplete; write it as in {example}", 1)
     layout, field, symmetry = (word.lower() for word in banner.groups())
-    sizes = _sizes(source, banner.end(), layout)
+    sizes, line = _SIZES.match(source.data, banner.end()), source.line_at(banner.end())
+    if sizes is None or (sizes[3] is None) == (layout == b"coordinate"):
+        raise source.error("expected the size line: rows, columns and entries", line)
     _check_entries(source, sizes, symmetry)
     # Read as general, listed entries stay as they are, and can be counted.
     kind = b" ".join([layout, field, b"general" if layout == b"coordinate" else symmetry])
-    padding = b"%\n" * (source.line_at(sizes.start()) - 2)
-    text = b"%%MatrixMarket matrix " + kind + b"\n" + padding + source.data[sizes.start() :]
-    matrix = _parse(source, text)
+    top = b"%%MatrixMarket matrix " + kind + b"\n" + b"%\n" * (line - 2)
+    matrix = _parse(source, top + source.data[sizes.start() :])
     if layout == b"array" and symmetry != b"general":
         matrix = sparse.tril(matrix)
     listed = matrix.data != 0
@@ -46,20 +46,8 @@ def read_matrix_market(source: Source) -> Links:
     height, width = matrix.shape
     if height == width:
         return Links("Matrix Market", _counting(height), rows, columns, symmetry != b"general")
-    sides = zip(two_sides(source), (height, width), strict=True)
-    ids, (left, right) = number_ids(
-        *(pc.binary_join_element_wise(side, _counting(size), "") for side, size in sides)
-    )
+    ids, (left, right) = two_sides(source, _counting(height), _counting(width))
     return Links("Matrix Market", ids, left[rows], right[columns], True)
-
-
-def _sizes(source: Source, start: int, layout: bytes) -> re.Match[bytes]:
-    comments = _COMMENTS.match(source.data, start)
-    start = comments.end() if comments else start
-    sizes, line = _SIZES.match(source.data, start), source.line_at(start)
-    if sizes is None or (sizes[3] is None) == (layout == b"coordinate"):
-        raise source.error("expected the size line: rows, columns and entries", line)
-    return sizes
 
 
 def _check_entries(source: Source, sizes: re.Match[bytes], symmetry: bytes) -> None:

@@ -7,13 +7,15 @@ from decimal import Decimal
 
 import pyarrow.compute as pc
 
+from walkcount._estimators.spellings import TRUTHS
 from walkcount._graphs.files.texts import Column, column_of, matching
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 WHOLE = r"-?[0-9]+"
-FLOATED = r"-?[0-9]+\.0+|-?[0-9](?:\.[0-9]+[eE]\+?|[eE]\+)[0-9]{1,3}"
+FLOATED = r"-?[0-9]+\.0+|-?[0-9]+,00?|-?[0-9](?:\.[0-9]+[eE]\+?|[eE]\+)[0-9]{1,3}"
 MISSING = r"(?i:nan|n/a|null|<na>|\\N)"
-SPREADSHEET_ERROR = r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)"
+SPREADSHEET_ERROR = r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|NV|N/D|WERT!|BEZUG!)"
+ROUNDED = r"[0-9][.,][0-9]{1,14}E\+(?:1[1-9]|[2-9][0-9])"
 ZEROED = "[1-9][0-9]{14}0+"
 DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[ T].*)?"
 
@@ -21,7 +23,7 @@ _KINDS = {
     "whole": f"{WHOLE}|{FLOATED}",
     "fraction": f"{NUMBER}|-?[0-9]+,[0-9]+",
     "date": DATE,
-    "truth": "(?i:true|false|yes|no)",
+    "truth": f"(?i:yes|no|{'|'.join(TRUTHS)})",
     "text": "(?s:.*)",
 }
 # Spreadsheets round to an exponent from twelve digits up; a double holds whole numbers to 2**53.
@@ -42,7 +44,7 @@ def kind_of(cells: Iterable[str]) -> str | None:
 
 def _whole_number(text: str) -> str | None:
     """`12` for `12.0` or `1.2e+01`; None if it is not whole or may have lost digits."""
-    value = Decimal(text)
+    value = Decimal(text.replace(",", "."))
     spelt_out = int(value.as_tuple().exponent) <= 0
     limit = _EXACT_IN_FULL if spelt_out else _EXACT_WITH_EXPONENT
     return str(int(value)) if abs(value) < limit and value == int(value) else None

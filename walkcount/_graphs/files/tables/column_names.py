@@ -1,8 +1,8 @@
 """What the names in a header say about their columns."""
 
 import re
-from itertools import permutations, product
-from typing import Literal, NamedTuple
+from itertools import combinations, permutations, product
+from typing import Literal
 
 from walkcount._base.errors import UsageError
 from walkcount._graphs.files.source import listed, quoted
@@ -24,12 +24,10 @@ _END_WORDS = (
 _WEAK_END_WORDS = (("1", "2"), ("a", "b"), ("start", "end"))
 _NODE_WORDS = {"id", "node", "vertex", "user", "account", "name", "label", "handle", "username"}
 _DISPLAY_WORDS = {"name", "label"}
-# How surely a pair holds ids: `from_id`, then `source` alone, `from_user`, and `from_city`.
-_IDS, _STANDARD, _NODES, _DESCRIBED = range(4)
 _OTHER_WORDS = {
     *("weight", "value", "count", "score", "rating", "sign", "distance", "length"),
     *("time", "timestamp", "date", "datetime", "year", "type", "kind", "relation", "interaction"),
-    *("index", "unnamed", "row", "edge"),
+    *("index", "unnamed", "row", "edge", "remarks", "note", "notes", "comment", "comments"),
 }
 _PEOPLE = {
     *("user", "account", "person", "member", "customer", "author", "actor", "student", "reviewer"),
@@ -42,41 +40,45 @@ _THINGS = {
 _ID_NAMES = ("id", "nodeid", "node", "vertexid", "vertex", "accountid", "userid", "account", "user")
 
 
-class _Pair(NamedTuple):
-    """Two columns named as ends: by the pair of words that `word` begins, and by `shared` words."""
-
-    rank: int
-    ends: Ends
-    word: str
-    shared: set[str]
-
-
 def words(name: str) -> list[str]:
     """`FromNodeId`, `FROMNODEID`, `from_node_id` and `From node ID` have the same words."""
     name = re.sub(r"(?i)^(from|to|source|target|src|dst)(node)?(id)?$", r"\1 \2 \3", name)
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
-def names_a_pair(names: list[str]) -> bool:
-    return bool(_pairs(names))
+def pairs_of(names: list[str]) -> dict[Ends, set[str]]:
+    """Every two columns whose names differ only in a pair of words, and the words they share."""
+    split, pairs = [set(words(name)) for name in names], {}
+    for one, other in _END_WORDS + _WEAK_END_WORDS:
+        # A row of a matrix has thousands of names.
+        places = [place for place, name in enumerate(split) if one in name or other in name][:20]
+        for first, second in permutations(places, 2):
+            shared = split[first] - {one}
+            is_pair = one in split[first] and split[second] ^ shared == {other}
+            # V1 and V2 are ends, unless V3 follows.
+            is_series = one == "1" and shared | {"3"} in split
+            is_weak = (one, other) in _WEAK_END_WORDS and not any(map(str.isalpha, shared))
+            if is_pair and not (is_series or is_weak or shared & _OTHER_WORDS):
+                pairs[first, second] = shared
+    return pairs
 
 
-def named_ends(names: list[str]) -> Ends | None:
-    """The pair that plainly holds the ids, as `source` and `target` do beside their labels."""
-    if not (pairs := _pairs(names)):
-        return None
-    best, *rivals = pairs
-    if best.rank == _DESCRIBED:
-        # The ids may be in columns of unknown names.
-        others = [place for place, name in enumerate(names) if may_be_end(name)]
-        others = [p for p in others if p not in best.ends and names[p].lower() != "id"]
-        return None if len(others) > 1 or any(p < best.ends[0] for p in others) else best.ends
-    is_clear = all(
-        rival.rank > best.rank
-        and (best.rank == _STANDARD or rival.word == best.word or rival.shared & _DISPLAY_WORDS)
-        for rival in rivals
-    )
-    return best.ends if is_clear else None
+def named_ends(names: list[str], rows: list[list[str]]) -> Ends | None:
+    """The one pair that plainly holds ids: `from_id` before `from`, that before `from_city`."""
+    pairs, ranks = pairs_of(names), {}
+    for ends, shared in pairs.items():
+        is_standard = [words(names[end]) for end in ends] == [["source"], ["target"]]
+        is_sure = "id" in shared or (is_standard and ["source", "id"] not in map(words, names))
+        ranks[ends] = (bool(shared - (_NODE_WORDS - _DISPLAY_WORDS)), not is_sure)
+    best = [ends for ends in ranks if ranks[ends] == min(ranks.values())]
+    if len(best) != 1 or not ranks[best[0]][0]:
+        return best[0] if len(best) == 1 else None
+    # This pair may only describe the ends, whose ids are in columns of unknown names.
+    held = [{row[place] for row in rows if row[place:]} - {""} for place in range(len(names))]
+    count, is_display = len(held[best[0][0]] | held[best[0][1]]), pairs[best[0]] <= _NODE_WORDS
+    others = [held[p] for p, name in enumerate(names) if may_be_end(name) and p not in best[0]]
+    rivals = (is_display or (a & b and len(a | b) >= count) for a, b in combinations(others, 2))
+    return None if any(rivals) else best[0]
 
 
 def given_ends(names: list[str], width: int, columns: tuple[str, str]) -> Ends:
@@ -124,28 +126,3 @@ def named_id(names: list[str]) -> int | None:
     """The place of a node table's id column, if the names tell."""
     plain = ["".join(words(name)) for name in names]
     return next((plain.index(name) for name in _ID_NAMES if name in plain), None)
-
-
-def _pairs(names: list[str]) -> list[_Pair]:
-    """Every two columns whose names differ only in a pair of words, the likeliest first."""
-    split, pairs = [words(name) for name in names], []
-    for one, other in _END_WORDS + _WEAK_END_WORDS:
-        # A row of a matrix has thousands of names.
-        places = [place for place, name in enumerate(split) if one in name or other in name][:20]
-        for first, second in permutations(places, 2):
-            shared = set(split[first]) - {one}
-            if one not in split[first] or set(split[second]) ^ shared != {other}:
-                continue
-            # V1 and V2 are ends, unless V3 follows.
-            is_series = one == "1" and any(set(name) == shared | {"3"} for name in split)
-            is_weak = (one, other) in _WEAK_END_WORDS and not any(map(str.isalpha, shared))
-            if not (is_series or is_weak or shared & _OTHER_WORDS):
-                pairs.append(_Pair(_rank(one, other, shared), (first, second), one, shared))
-    return sorted(pairs)
-
-
-def _rank(one: str, other: str, shared: set[str]) -> int:
-    if not shared <= _NODE_WORDS - _DISPLAY_WORDS:
-        return _DESCRIBED
-    is_standard = (one, other) == ("source", "target") and not shared
-    return _IDS if "id" in shared else _STANDARD if is_standard else _NODES

@@ -5,7 +5,7 @@ import re
 from itertools import islice, takewhile
 
 from walkcount._graphs.files.tables.cells import NUMBER, SPREADSHEET_ERROR, is_number
-from walkcount._graphs.files.tables.column_names import names_a_pair
+from walkcount._graphs.files.tables.column_names import pairs_of
 
 SPACES = " "
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
@@ -48,7 +48,7 @@ def _is_spaced(lines: list[str], sign: str) -> bool:
         return True
     if sign != "\t":
         is_even = len({len(line.split()) for line in lines}) == 1
-        return is_even and sign not in lines[0] and names_a_pair(lines[0].split())
+        return is_even and sign not in lines[0] and bool(pairs_of(lines[0].split()))
     body = lines[next(place for place, line in enumerate(lines) if sign in line) :]
     has_phrases = any(sign in line and re.search(r"\S +\S", line) for line in body)
     is_padded = any(sign not in line or 2 * sign in sign + line for line in body)

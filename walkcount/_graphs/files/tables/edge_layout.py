@@ -11,9 +11,8 @@ from statistics import mode
 
 from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files.source import listed, quoted
-from walkcount._graphs.files.tables import column_names
 from walkcount._graphs.files.tables.cells import is_number, kind_of
-from walkcount._graphs.files.tables.column_names import Ends, is_about_nodes, may_be_end
+from walkcount._graphs.files.tables.column_names import Ends, is_about_nodes, may_be_end, pairs_of
 from walkcount._graphs.files.tables.dialect import SPACES
 from walkcount._graphs.files.tables.table import MAX_TITLE_ROWS, Row, Table
 
@@ -27,11 +26,14 @@ class Layout:
 
     @property
     def width(self) -> int:
-        return len(self.names) or max(2, _usual_width(self.rows))
+        return len(self.names) or _usual_width(self.rows)
 
     @property
     def names(self) -> list[str]:
         return self.header.cells if self.header else []
+
+    def column(self, place: int) -> list[str]:
+        return _column(self.rows, place)
 
     def describe(self, place: int) -> str:
         return quoted(self.names[place]) if self.names and self.names[place] else str(place + 1)
@@ -40,18 +42,18 @@ class Layout:
 def find_layout(table: Table, columns: tuple[str, str] | None) -> Layout:
     rows, width = table.rows, _usual_width(table.rows)
     top = list(takewhile(lambda row: not _is_edge(row, rows), rows[:MAX_TITLE_ROWS]))
+    # Numbered edges may also follow a list of their nodes.
+    words = takewhile(lambda row: not all(map(is_number, row.cells[:2])), rows[:MAX_TITLE_ROWS])
+    heads = [*top, *(row for row in words if _has_words_above_numbers(row, table.below(row.line)))]
     wanted = {name.strip().casefold() for name in columns or () if not name.strip().isdecimal()}
-    for row in [*(rows[:MAX_TITLE_ROWS] if wanted else top), *table.commented_header()]:
-        if wanted and wanted <= {cell.casefold() for cell in row.cells}:
+    for row in [*(rows[:MAX_TITLE_ROWS] if wanted else heads), *table.commented_header()]:
+        names = set(map(str.casefold, row.cells))
+        if wanted <= names if wanted else _names_ends(table, row, width):
             return _headed(table, row)
-        if not wanted and _names_ends(table, row, width):
-            return _headed(table, row)
-    if width < 2:
-        line, cells = next(row for row in rows if len(row.cells) < 2)
+    if all(len(row.cells) < 2 for row in rows):
+        advice = "an edge needs two ids, separated by a comma, semicolon, tab, bar or space"
         raise table.source.error(
-            f"{listed(cells)} is one field, but an edge needs two ids, separated by "
-            "a comma, semicolon, tab, bar or space",
-            line,
+            f"{listed(rows[0].cells)} is one field, but {advice}", rows[0].line
         )
     titles = [row.line for row in top if _is_title(table, row, width)]
     first, *rest = table.below(max(titles, default=0))
@@ -64,14 +66,16 @@ def unnamed_ends(table: Table, layout: Layout, has_banner: bool) -> Ends:
     places = [place for place in range(layout.width) if not names or may_be_end(names[place])]
     if len(places) < 2:
         raise _doubt(table, layout, f"{listed(names)} are not two columns of ids")
-    first, second, *others = (kind_of(_column(layout.rows, place)) for place in places)
+    first, second, *others = (kind_of(layout.column(place)) for place in places)
     if "truth" in (first, second) or (first != second and {first, second} & {"fraction", "date"}):
         raise _doubt(table, layout, "a column of dates, fractions or truth values holds no ids")
     is_plain = "text" not in others and (not names or first == "text")
     if (others and not is_plain and not has_banner) or (layout.width > 2 and first != second):
         raise _doubt(table, layout, "cannot tell which two columns are the ends of edges")
     if others and not names and _may_be_index(layout.rows):
-        raise _doubt(table, layout, "the first column counts the rows, so it may be an index")
+        raise _doubt(
+            table, layout, "the first column counts the rows, as an index or adjacency list"
+        )
     return places[0], places[1]
 
 
@@ -83,7 +87,7 @@ def _doubt(table: Table, layout: Layout, cause: str) -> WalkcountError:
 
 
 def _usual_width(rows: list[Row]) -> int:
-    return mode(len(row.cells) for row in rows[len(rows) // 2 :])
+    return max(2, mode(len(row.cells) for row in rows[len(rows) // 2 :]))
 
 
 def _column(rows: list[Row], place: int) -> list[str]:
@@ -129,7 +133,7 @@ def _is_edge(row: Row, rows: list[Row]) -> bool:
 def _names_ends(table: Table, row: Row, width: int) -> bool:
     """Where spaces separate cells, "Calls from staff to clients" is a title."""
     is_prose = len(row.cells) > width or re.search(r"(?i)\bfrom \S+ to\b", " ".join(row.cells))
-    is_pair = column_names.names_a_pair(row.cells) and not (is_prose and table.separator == SPACES)
+    is_pair = bool(pairs_of(row.cells)) and not (is_prose and table.separator == SPACES)
     return is_pair or _is_from_r(table, row)
 
 
@@ -160,7 +164,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
         return False
     if not row.cells[0]:
         return _counts_rows(below) or row.cells[1] == below[0].cells[0]
-    if row.cells == [str(place) for place in range(len(row.cells))]:  # As pandas names columns.
+    if row.cells[:2] == ["0", "1"]:  # As pandas names columns.
         return not any(map(is_number, _column(below, 0) + _column(below, 1)))
     has_known_name = any(
         (is_about_nodes(cell) or not may_be_end(cell)) and cell not in ("", *_column(below, place))

@@ -2,19 +2,19 @@
 
 import re
 
-import pyarrow.compute as pc
+import numpy as np
 
 from walkcount._base.words import counted
 from walkcount._estimators.arrays import Ints
 from walkcount._graphs.files.links import Links, two_sides
 from walkcount._graphs.files.source import Source
 from walkcount._graphs.files.tables import lookalikes
-from walkcount._graphs.files.tables.cells import MISSING, is_number, unfloated
+from walkcount._graphs.files.tables.cells import WHOLE
 from walkcount._graphs.files.tables.column_names import Ends, given_ends, kinds_of_node, named_ends
 from walkcount._graphs.files.tables.edge_layout import Layout, find_layout, unnamed_ends
 from walkcount._graphs.files.tables.edge_rows import EdgeRows, declared_sizes
 from walkcount._graphs.files.tables.table import Table
-from walkcount._graphs.files.texts import Column, flags, matching
+from walkcount._graphs.files.texts import Column, folded_spelling, matching
 
 _GLANCE = 1 << 16
 _KONECT = re.compile(rb"\s*[%#] *(sym|asym|bip)[ \t\n]")
@@ -23,6 +23,7 @@ _ANNOUNCED = re.compile(rb"(?im)^# *Nodes: *\d+\s+Edges: *(\d{1,18})|^% *(\d{1,1
 # networkx ends each line with a dict of the edge's data.
 _EDGE_DATA = re.compile(rb"""(?m)[ \t,;]\{(?:['"].*)?\} *$""")
 _END_COMMENT = re.compile(rb"(?m)^([^\s#%\",;|]+[ \t]+[^\s#\",;|][^\n#\",;|]*?)[ \t]+# .*")
+_DIRECTION = re.compile(r"(?im)^(un)?directed$")
 _MOST_KONECT_COLUMNS = 8
 
 
@@ -31,30 +32,29 @@ def read_edge_list(source: Source, columns: tuple[str, str] | None) -> Links:
     konect, snap = _KONECT.match(source.data), _SNAP.search(source.data, 0, _GLANCE)
     table = Table(source)
     layout = find_layout(table, columns)
-    named = named_ends(layout.names) or ((0, 1) if konect else None)
+    named = named_ends(layout.names, [row.cells for row in layout.rows])
     ends = given_ends(layout.names, layout.width, columns) if columns else named
-    if ends is None:
+    if is_unnamed := not (ends or konect):
         lookalikes.refuse_other_shapes(source, table.rows, layout)
         ends = unnamed_ends(table, layout, has_banner=bool(snap) and not layout.header)
+    ends = ends or (0, 1)
     lookalikes.refuse_lists_in_cells(source, layout.rows, ends)
     lines, (first, second, *types) = _read_body(table, layout, ends, bool(konect))
-    if konect and konect[1] == b"bip":
-        first, second = _as_two_sides(source, first, second)
-    elif layout.header and ends != named:
-        first, second = _kinds_apart(source, layout, ends, first, second)
-    rows = EdgeRows.of(source, lines, *_with_one_spelling(source, layout, ends, first, second))
+    rows, used = EdgeRows(source, lines, first, second), " and ".join(map(layout.describe, ends))
     if not (layout.header or konect):
-        rows.drop_size_line(layout)
-    rows.clean(layout, ends)
-    if not (columns or named):
-        rows.remark_on_separate_columns(layout, ends)
-        lookalikes.refuse_node_section(rows)
+        rows.drop_size_line(layout.rows[0].cells, layout.width)
+    rows.clean(names := [layout.names[end] for end in ends if layout.header])
+    if is_unnamed:
+        lookalikes.check_for_nodes(rows, used, bool(names))
+    ids, nodes = rows.ids, [rows.sources, rows.targets]
+    if (konect and konect[1] == b"bip") or (ends != named and _are_two_kinds(rows, names, used)):
+        ids, nodes = two_sides(source, *map(ids.take, nodes))
     _check_announced(source, len(lines))
     declared = konect[1] != b"asym" if konect else bool(snap[1]) if snap else None
-    mutual = matching(types[0], "(?i:undirected|mutual)")[rows.kept] if types else declared
-    used = " and ".join(map(layout.describe, ends))
+    kinds = [folded_spelling(column.filter(np.isin(lines, rows.lines))) for column in types]
+    mutual = matching(kinds[0], "undirected|mutual") if kinds else declared
     format = f"{'KONECT ' * bool(konect)}edge list, columns {used}, split at {table.separator_name}"
-    return Links(format, rows.ids, rows.sources[rows.kept], rows.targets[rows.kept], mutual)
+    return Links(format, ids, nodes[0], nodes[1], mutual)
 
 
 def _drop_line_ends(source: Source) -> None:
@@ -69,11 +69,8 @@ def _drop_line_ends(source: Source) -> None:
 def _read_body(table: Table, layout: Layout, ends: Ends, konect: bool) -> tuple[Ints, list[Column]]:
     """Each row's line and ends, and its direction if there is Gephi's Type column."""
     start, top = layout.rows[0]
-    places = [*ends] + [
-        place
-        for place, (name, cell) in enumerate(zip(layout.names, top, strict=False))
-        if name.lower() == "type" and cell.lower() in ("directed", "undirected")
-    ]
+    types = [place for place, name in enumerate(layout.names) if name.lower() == "type"]
+    places = [*ends, *(p for p in types if _DIRECTION.search("\n".join(layout.column(p))))]
     table.drop_above(start, layout.header)
     if others := [layout.describe(place) for place in range(layout.width) if place not in places]:
         more = f" and {len(others) - 6:,} more" * (len(others) > 6)
@@ -90,49 +87,18 @@ def _read_body(table: Table, layout: Layout, ends: Ends, konect: bool) -> tuple[
     return table.columns(start, places, widths, fix, start if declared_sizes(top) else 0)
 
 
-def _as_two_sides(source: Source, *columns: Column) -> list[Column]:
-    """A missing id gets no prefix, so that its row is still dropped."""
-    return [
-        pc.if_else(matching(ids, f"|{MISSING}|NA"), "", pc.binary_join_element_wise(side, ids, ""))
-        for side, ids in zip(two_sides(source), columns, strict=True)
-    ]
-
-
-def _kinds_apart(source: Source, layout: Layout, ends: Ends, *columns: Column) -> list[Column]:
+def _are_two_kinds(rows: EdgeRows, names: list[str], used: str) -> bool:
     """Columns such as `user_id` and `item_id` use one number for different nodes."""
-    kinds = kinds_of_node(*(layout.names[end] for end in ends))
-    if kinds == "one" or not all(is_number(column[0].as_py()) for column in columns):
-        return list(columns)
-    left, right = map(unfloated, columns)
-    if left.null_count or right.null_count or not flags(pc.is_in(right, left)).any():
-        return list(columns)
-    names = " and ".join(map(layout.describe, ends))
-    if kinds == "two":
-        source.remarks.append(
-            f"columns {names} name two kinds of node; call them source and target if they do not"
-        )
-        return _as_two_sides(source, left, right)
-    source.remarks.append(
-        f"a number in both columns {names} was taken for one node; if they are two kinds of "
+    kinds = kinds_of_node(*names) if names and matching(rows.ids, WHOLE).all() else "one"
+    if kinds == "one" or not rows.marked(rows.sources)[rows.targets].any():
+        return False
+    rows.source.remarks.append(
+        f"columns {used} name two kinds of node; call them source and target if they do not"
+        if kinds == "two"
+        else f"a number in both columns {used} was taken for one node; if they are two kinds of "
         "node, put the line % bip in place of the header"
     )
-    return list(columns)
-
-
-def _with_one_spelling(
-    source: Source, layout: Layout, ends: Ends, *columns: Column
-) -> list[Column]:
-    """Without the @ that begins every id of one column and none of the other."""
-    for end, marked, other in zip(ends, columns, columns[::-1], strict=True):
-        if matching(marked[: len(layout.rows)], "|@.*").all() and not matching(other, "@.*").any():
-            bare = [pc.utf8_ltrim(column, "@") for column in columns]
-            if flags(pc.starts_with(marked, "@")).any() and flags(pc.is_in(*bare)).any():
-                name = layout.describe(end)
-                source.remarks.append(
-                    f"only the ids in column {name} begin with @, so it was dropped"
-                )
-                return bare
-    return list(columns)
+    return kinds == "two"
 
 
 def _check_announced(source: Source, rows: int) -> None:

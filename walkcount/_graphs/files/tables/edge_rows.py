@@ -1,7 +1,6 @@
 """Weeding an edge table: rows that are not edges, and ids that were damaged on the way."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,232 +10,178 @@ from walkcount._crawler.ids import looks_rounded
 from walkcount._estimators.arrays import Bools, Ints
 from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.source import Source, listed, quoted
-from walkcount._graphs.files.tables.cells import (
-    FLOATED,
-    MISSING,
-    NUMBER,
-    SPREADSHEET_ERROR,
-    WHOLE,
-    ZEROED,
-    unfloated,
-)
-from walkcount._graphs.files.tables.column_names import Ends
-from walkcount._graphs.files.tables.edge_layout import Layout
+from walkcount._graphs.files.tables import cells
 from walkcount._graphs.files.texts import Column, blanked, flags, folded_spelling, matching
 
-_LONG_NUMBER = "[1-9][0-9]{15,}"
 # Zeros that end ids by chance run to so many, over a whole file, once in a million.
 _TELLING_ZEROS = 6
 _IDS_SAMPLED, _FEWEST_ROUNDED = 1000, 10
 _PREFIX = r"(?:@|https?://\S*/@?)"
-_FEWEST_NODE_ROWS = 10
 _COUNT = "[0-9]{1,18}"
-_TOTALS = ("total", "totals", "sum", "grand total")
+_AS_TEXT = "export the ids again as text"
 
 
-@dataclass
 class EdgeRows:
-    """Each row's two ends as numbers into `ids`. `kept` marks the rows that are edges."""
+    """Each row's line, and its two ends as numbers into `ids`."""
 
-    source: Source
-    lines: Ints
-    ids: Column
-    sources: Ints
-    targets: Ints
-    kept: Bools
-
-    @classmethod
-    def of(cls, source: Source, lines: Ints, first: Column, second: Column) -> "EdgeRows":
+    def __init__(self, source: Source, lines: Ints, first: Column, second: Column) -> None:
         source.progress("numbering", 0, None)
-        ids, (sources, targets) = number_ids(first, second)
-        return cls(source, lines, ids, sources, targets, np.ones(len(sources), bool))
+        self.source, self.lines = source, lines
+        self.ids, (self.sources, self.targets) = number_ids(first, second)
 
-    def drop_size_line(self, layout: Layout) -> None:
+    def drop_size_line(self, row: list[str], width: int) -> None:
         """A first row gives the numbers of nodes and edges only if they fit the rows below it."""
-        (line, cells), count = layout.rows[0], len(self.kept) - 1
-        if not (count and (sizes := declared_sizes(cells))):
+        line, count = int(self.lines[0]), len(self.lines) - 1
+        if not (count and (sizes := declared_sizes(row))):
             return
         largest = self.ids[int(max(self.sources[1:].max(), self.targets[1:].max()))].as_py()
         is_counted = count in (sizes[1], 2 * sizes[1]) and re.fullmatch(_COUNT, largest)
-        is_odd = len(cells) != layout.width
-        if is_counted and int(largest) <= sizes[0]:
-            if is_odd or len(cells) == 3 or max(sizes) > int(largest):
-                self._drop(self.lines == line, "size line")
-            else:
-                self.source.remarks.append(
-                    f"line {line} was read as an edge; if it gives the numbers of nodes and "
-                    "edges, remove it"
-                )
-        elif is_odd:
+        fits = is_counted and int(largest) <= sizes[0]
+        if fits and (len(row) != width or width == 3 or max(sizes) > int(largest)):
+            self._drop(self.lines == line, "size line")
+        elif fits:
+            advice = "if it gives the numbers of nodes and edges, remove it"
+            self.source.remarks.append(f"line {line} was read as an edge; {advice}")
+        elif len(row) != width:
             raise self.source.error(
                 "this row is not as wide as the others, nor a size line for the "
                 f"{counted(count, 'edge')} below; mend it, or check that the file is whole",
                 line,
             )
 
-    def clean(self, layout: Layout, ends: Ends) -> None:
+    def clean(self, names: list[str]) -> None:
+        """`names` are those of the two columns, if there is a header."""
         if not flags(pc.ascii_is_decimal(self.ids)).all():
-            self._refuse_line_breaks()
-            self._drop_repeated_headers(layout, ends)
-            self._drop_totals()
-            self._drop_units(layout)
+            self._refuse(self._are("(?s:.*\n.*)"), "the id {id} has a line break; check its quotes")
+            self._drop_legends(names)
             self._drop_missing_ends()
             self._restore_whole_numbers()
+            self._drop_at_signs()
             self._remark_on_odd_ids()
-            self._remark_on_first_row(layout)
+            if not names:
+                self._remark_on_first_row()
         self._check_long_numbers()
 
-    def _drop(self, rows: Bools, noun: str, detail: str = "") -> None:
-        rows = rows & self.kept
-        if count := int(rows.sum()):
-            where = f"({'first on ' * (count > 1)}line {self.lines[rows.argmax()]})"
-            self.source.drop(count, noun, f"{detail} {where}".strip())
-            self.kept &= ~rows
-            self._rename(blanked(self.ids, self._uses() == 0))
+    def marked(self, nodes: Ints) -> Bools:
+        return np.bincount(nodes, minlength=len(self.ids)) > 0
+
+    def _are(self, pattern: str) -> Bools:
+        return matching(self.ids, pattern)
+
+    def _uses(self) -> Ints:
+        return np.bincount(np.append(self.sources, self.targets), minlength=len(self.ids))
+
+    def _touching(self, ids: Bools) -> Bools:
+        return ids[self.sources] | ids[self.targets]
 
     def _rename(self, ids: Column) -> None:
         self.ids, (number,) = number_ids(ids)
-        number = np.append(number, np.int32(-1))
         self.sources, self.targets = number[self.sources], number[self.targets]
 
-    def _uses(self) -> Ints:
-        ends = np.append(self.sources[self.kept], self.targets[self.kept])
-        return np.bincount(ends, minlength=len(self.ids))
-
-    def _touching(self, ids: Bools) -> Bools:
-        ids = np.append(ids, False)
-        return ids[self.sources] | ids[self.targets]
+    def _drop(self, rows: Bools, noun: str, detail: str = "") -> None:
+        if count := int(rows.sum()):
+            where = f"({'first on ' * (count > 1)}line {self.lines[rows.argmax()]})"
+            self.source.drop(count, noun, f"{detail} {where}".strip())
+            self.lines = self.lines[~rows]
+            self.sources, self.targets = self.sources[~rows], self.targets[~rows]
+            self._rename(blanked(self.ids, self._uses() == 0))
 
     def _example(self, ids: Bools) -> tuple[str, int]:
         """The first of the marked ids in the file, quoted, and its line."""
-        row = int((self._touching(ids) & self.kept).argmax())
+        row = int(self._touching(ids).argmax())
         node = self.sources[row] if ids[self.sources[row]] else self.targets[row]
         return quoted(self.ids[node].as_py()), int(self.lines[row])
 
-    def _refuse_line_breaks(self) -> None:
-        if (broken := flags(pc.match_substring(self.ids, "\n"))).any():
-            text, line = self._example(broken)
-            raise self.source.error(f"the id {text} has a line break; check its quotes", line)
+    def _refuse(self, ids: Bools, message: str) -> None:
+        if ids.any():
+            text, line = self._example(ids)
+            raise self.source.error(message.format(id=text), line)
 
-    def _drop_repeated_headers(self, layout: Layout, ends: Ends) -> None:
-        if layout.header:
-            first, second = (pc.index(self.ids, layout.names[end]).as_py() for end in ends)
+    def _remark(self, ids: Bools, remark: str) -> None:
+        if ids.any():
+            example = "{} on line {}".format(*self._example(ids))
+            self.source.remarks.append(remark.format(n=counted(int(ids.sum()), "id"), id=example))
+
+    def _drop_legends(self, names: list[str]) -> None:
+        """The header again, a last row of totals, and a row of units above numbered edges."""
+        totals = self._are("(?i:(grand )?totals?|sum):?") & (self._uses() == 1)
+        self._drop(self._touching(totals) & (self.lines == self.lines[-1]), "row", "of totals")
+        if names:
+            first, second = (pc.index(self.ids, name).as_py() for name in names)
             self._drop((self.sources == first) & (self.targets == second), "repeated header")
-
-    def _drop_totals(self) -> None:
-        last = len(self.kept) - 1
-        if self.kept[last]:
-            ends = [self.sources[last], self.targets[last]]
-            texts = [text.lower().rstrip(":") for text in self.ids.take(ends).to_pylist()]
-            totals = [node for node, text in zip(ends, texts, strict=True) if text in _TOTALS]
-            if totals and self._uses()[totals[0]] == 1:
-                self._drop(self.lines == self.lines[last], "row", "of totals")
-
-    def _drop_units(self, layout: Layout) -> None:
-        """A row of words between the header and ids that are all numbers."""
-        if layout.header and self.kept[0] and len(self.kept) > 1:
-            words = self._touching(~matching(self.ids, f"|{NUMBER}")) & self.kept
-            ends = self.ids.take([self.sources[0], self.targets[0]])
-            if words.sum() == 1 and words[0] and not matching(ends, ".*[0-9].*").any():
+            words = self._touching(~self._are(f"|{cells.NUMBER}"))
+            is_alone = words.sum() == 1 < len(words) and words[0]
+            if is_alone and not self._touching(self._are(".*[0-9].*"))[0]:
                 self._drop(words, "row", "of words above numbered edges")
 
     def _drop_missing_ends(self) -> None:
-        missing = matching(self.ids, f"|{SPREADSHEET_ERROR}")
+        missing = self._are(f"|{cells.SPREADSHEET_ERROR}")
         # Among names, Nan and Null may be somebody's.
-        spelt = matching(self.ids, f"NA|None|{MISSING}")
-        if (missing | spelt | matching(self.ids, NUMBER)).all():
+        spelt = self._are(f"NA|None|{cells.MISSING}")
+        if (missing | spelt | self._are(cells.NUMBER)).all():
             missing |= spelt
-        elif spelt.any():
-            text, line = self._example(spelt)
-            self.source.remarks.append(
-                f"{text} on line {line} was read as an id; if it means no value, remove its rows"
-            )
+        else:
+            self._remark(spelt, "{id} was read as an id; if it means no value, remove its rows")
         self._drop(self._touching(missing), "row", "with a missing id")
 
     def _restore_whole_numbers(self) -> None:
-        floated = matching(self.ids, FLOATED)
-        if not floated.any() or not (floated | matching(self.ids, WHOLE)).all():
-            return
-        restored = unfloated(self.ids)
-        if restored.null_count:
-            text, line = self._example(flags(restored.is_null()))
-            raise self.source.error(
-                f"the id {text} was written as a float and may have lost digits; "
-                "export the ids again as text",
-                line,
-            )
-        text, line = self._example(floated)
-        self.source.remarks.append(
-            f"ids written as floats, such as {text} on line {line}, were read as whole numbers"
-        )
-        self._rename(restored)
+        lost = f"the id {{id}} was written as a float and may have lost digits; {_AS_TEXT}"
+        self._refuse(self._are(cells.ROUNDED), lost)
+        floated = self._are(cells.FLOATED)
+        if floated.any() and (floated | self._are(cells.WHOLE)).all():
+            restored = cells.unfloated(self.ids)
+            self._refuse(flags(restored.is_null()), lost)
+            self._remark(floated, "ids written as floats, such as {id}, were read as whole numbers")
+            self._rename(restored)
+
+    def _drop_at_signs(self) -> None:
+        """Where one begins every id of one column and none of the other."""
+        marked, bare = self._are("@.*"), pc.utf8_ltrim(self.ids, "@")
+        first, second = marked[self.sources], marked[self.targets]
+        if first.all() != second.all() and (first != second).all() and _twins(bare).any():
+            self._remark(marked, "only one column's ids begin with @, as {id}, so it was dropped")
+            self._rename(bare)
 
     def _check_long_numbers(self) -> None:
         """A spreadsheet keeps 15 digits and writes zeros for the rest. A float keeps about 17."""
         if not len(self.ids) or len(self.ids[-1].as_py()) <= 15:
             return
-        long = matching(self.ids, _LONG_NUMBER)
+        long = self._are("[1-9][0-9]{15,}")
         sample = self.ids.filter(long)[-_IDS_SAMPLED:].to_pylist()
         # Round numbers that somebody made up have zeros before the sixteenth digit too.
         zeros = sum(len(account) - 15 for account in sample if account[14] != "0")
-        if zeros >= _TELLING_ZEROS and (matching(self.ids, ZEROED) == long).all():
-            text, line = self._example(long)
-            raise self.source.error(
-                f"every long id, such as {text}, has only zeros after 15 digits, so a spreadsheet "
-                "has lost the rest; export the ids again as text",
-                line,
-            )
+        if zeros >= _TELLING_ZEROS and (self._are(cells.ZEROED) == long).all():
+            cause = "has only zeros after 15 digits, so a spreadsheet has lost the rest"
+            self._refuse(long, f"every long id, such as {{id}}, {cause}; {_AS_TEXT}")
         if len(sample) >= _FEWEST_ROUNDED and all(map(looks_rounded, sample)):
-            self._remark(long, "that a float may have rounded, and so merged")
+            self._remark(long, "kept {n} that a float may have rounded and merged, such as {id}")
 
     def _remark_on_odd_ids(self) -> None:
-        words = ~matching(self.ids, WHOLE)
-        if 0 < 2 * words.sum() < len(words):
-            self._remark(words, "unlike the other ids, which are whole numbers")
-        elif (tags := matching(self.ids, "[#%].*")).any():
-            self._remark(tags, "that could also begin a comment, which needs a space after # or %")
-        if (twins := _twins(folded_spelling(self.ids))).any():
-            self._remark(twins, "apart that differ only in letter case, width or a final stop")
-        elif matching(self.ids, f"{_PREFIX}.*").any():
+        words, tags = ~self._are(cells.WHOLE), self._are("[#%].*")
+        if 2 * words.sum() < len(words):
+            self._remark(words, "kept {n} unlike the others, which are whole numbers, such as {id}")
+        self._remark(tags, "kept {n} that could also begin a comment, such as {id}; '# ' is one")
+        twins, how = _twins(folded_spelling(self.ids)), "letter case, width or a final stop"
+        if not twins.any() and self._are(f"{_PREFIX}.*").any():
             bare = pc.replace_substring_regex(self.ids, f"^{_PREFIX}", "")
-            if (twins := _twins(folded_spelling(bare))).any():
-                self._remark(twins, "apart that differ only in a prefix such as @ or a URL")
+            twins, how = _twins(folded_spelling(bare)), "a prefix such as @ or a URL"
+        self._remark(twins, f"kept {{n}} apart that differ only in {how}, such as {{id}}")
 
-    def _remark(self, ids: Bools, how: str) -> None:
-        text, line = self._example(ids)
-        count = counted(int(ids.sum()), "id")
-        self.source.remarks.append(f"kept {count} {how}, such as {text} on line {line}")
-
-    def _remark_on_first_row(self, layout: Layout) -> None:
-        if layout.header or not self.kept[0] or len(self.kept) < 2:
-            return
-        ends = [self.sources[0], self.targets[0]]
-        if (self._uses()[ends] == 1).all() and not matching(self.ids.take(ends), NUMBER).any():
+    def _remark_on_first_row(self) -> None:
+        ends = np.append(self.sources[:1], self.targets[:1])
+        texts = self.ids.take(ends).to_pylist()
+        is_new = len(self.lines) > 1 and (self._uses()[ends] == 1).all()
+        if is_new and not any(map(cells.is_number, texts)):
             self.source.remarks.append(
-                f"line {self.lines[0]} ({listed(self.ids.take(ends).to_pylist())}) was read as "
-                "an edge, though neither id occurs again; if it is a header, write source,target"
-            )
-
-    def remark_on_separate_columns(self, layout: Layout, ends: Ends) -> None:
-        is_source = np.zeros(len(self.ids) + 1, dtype=np.bool_)
-        is_source[self.sources] = True
-        is_source[-1] = False
-        if self.kept.sum() > 2 and not is_source[self.targets].any():
-            self.source.remarks.append(
-                f"no id occurs in both columns {' and '.join(map(layout.describe, ends))}; "
-                "if they are not the ends of edges, name those with --columns"
-            )
-        elif layout.header and is_source.sum() == self.kept.sum() > _FEWEST_NODE_ROWS:
-            self.source.remarks.append(
-                f"each id in column {layout.describe(ends[0])} has one row, as in a table "
-                "of nodes; if the rows are edges, confirm their ends with --columns"
+                f"line {self.lines[0]} ({listed(texts)}) was read as an edge, though neither id "
+                "occurs again; if it is a header, write source,target"
             )
 
 
-def declared_sizes(cells: list[str]) -> tuple[int, int] | None:
+def declared_sizes(row: list[str]) -> tuple[int, int] | None:
     """Nodes and edges, if the row has the form `nodes edges` or `nodes nodes edges`."""
-    found = re.fullmatch(rf"({_COUNT})(?:,\1)?,({_COUNT})", ",".join(cells))
-    return (int(found[1]), int(found[2])) if found and len(cells) > 1 else None
+    found = re.fullmatch(rf"({_COUNT})(?:,\1)?,({_COUNT})", ",".join(row))
+    return (int(found[1]), int(found[2])) if found and len(row) > 1 else None
 
 
 def _twins(spellings: Column) -> Bools:

@@ -1,5 +1,7 @@
 """A table of attributes, one row a node."""
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,9 +16,11 @@ from walkcount._graphs.files.tables.table import MAX_TITLE_ROWS, Row, Table
 from walkcount._graphs.files.tables.values import clean_values
 from walkcount._graphs.files.texts import Column, Texts, column_of, flags, matching
 
+_SHORT_DATE = r"\d\d?[-/. ]+\pL{3,4}\.?(?:[-/. ]\d+)?|\pL{3,4}[-/. ]+\d\d"
 _REWRITTEN = {
     rf"[0-9][0-9.,]*[eE]\+?[0-9]+|{ZEROED}": "rounded long ids",
-    rf"{DATE}|\d\d?[-/. ]+\pL{{3,4}}\.?(?:[-/. ]\d+)?|\pL{{3,4}}[-/. ]+\d\d": "turned ids into dates",
+    f"{DATE}|{_SHORT_DATE}": "turned ids into dates",
+    r"[1-9]\d{0,2}(?:[.,' \x{a0}\x{202f}]\d{3})+": "put marks between thousands",
 }
 
 
@@ -35,9 +39,7 @@ def read_labels(source: Source, ids: Column) -> tuple[dict[str, Column], str]:
     row_of = _rows_of_nodes(source, lines, columns, key, nodes, len(ids))
     if cause := spreadsheet_damage(columns[key], ids):
         source.remarks.append(cause)
-    source.drop(
-        sum(not name for name in names[:key] + names[key + 1 :]), "column", "without a name"
-    )
+    source.drop(names.count("") - (not names[key]), "column", "without a name")
     attributes = {
         name: clean_values(source, name, pc.if_else(nodes >= 0, columns[place], ""), lines)
         for place, name in enumerate(names)
@@ -85,13 +87,9 @@ def _find_header(table: Table, ids: Column) -> tuple[Row | None, list[Row]]:
     is_node = flags(pc.is_in(column_of([row.cells[0] for row in top]), ids))
     above = top[: int(is_node.argmax())] if is_node.any() else top
     possible = [row for row in above if _could_name(row, table.below(row.line))]
-    if named := [row for row in possible if named_id(row.cells) is not None]:
-        header: Row | None = max(named, key=lambda row: _header_rank(table, row))
-    elif possible and possible[0] is rows[0]:
-        header = max(possible, key=lambda row: _header_rank(table, row))
-    else:
-        comments = table.commented_header()
-        header = next((row for row in comments if named_id(row.cells) is not None), None)
+    comments = [row for row in table.commented_header() if named_id(row.cells) is not None]
+    is_header = rows[0] in possible or any(named_id(row.cells) is not None for row in possible)
+    header = max(possible if is_header else comments, key=partial(_rank, table), default=None)
     return header, table.below(header.line if header else rows[0].line - 1)
 
 
@@ -103,10 +101,11 @@ def _could_name(row: Row, below: list[Row]) -> bool:
     return named_id(row.cells[:1]) == 0 or not any(name == cell != "" for name, cell in pairs)
 
 
-def _header_rank(table: Table, row: Row) -> tuple[bool, bool, int]:
-    """Prefer a row that is as wide as the table, directly above another, and fully filled."""
+def _rank(table: Table, row: Row) -> tuple[int, ...]:
+    """Prefer a row that names ids, is as wide as the table, directly above another, and filled."""
     fits = len(row.cells) == max(len(last.cells) for last in table.rows[len(table.rows) // 2 :])
-    return fits, not table.is_set_apart(row), sum(map(bool, row.cells))
+    names_ids = named_id(row.cells) is not None
+    return names_ids, fits, not table.is_set_apart(row), sum(map(bool, row.cells))
 
 
 def _names(source: Source, header: Row | None, rows: list[Row]) -> list[str]:
@@ -145,9 +144,7 @@ def _id_column(
         if (other >= 0).sum() == _distinct(other) > max(best, len(other) // 2):
             key, nodes = place, other
     if (nodes < 0).all():
-        advice = (
-            spreadsheet_damage(columns[key], ids) or "put the graph's ids in a column called id"
-        )
+        advice = spreadsheet_damage(columns[key], ids) or "put its ids in a column called id"
         raise source.error(
             f"no row matches a node: column {quoted(names[key])} has "
             f"{listed(Texts[str](columns[key]), 3)} where the graph has "

@@ -14,7 +14,7 @@ from walkcount._graphs.files.tables.table import Row
 
 ONE_EDGE_A_ROW = "write one edge a row, as source,target"
 _ID_LIST = re.compile(r"\[.*,.*\]|[0-9]+([ ,;|]+[0-9]+)+")
-_FEWEST_ROWS, _MOST_COLUMNS = 4, 12
+_FEWEST_ROWS, _FEWEST_NODES, _MOST_COLUMNS = 4, 10, 12
 _MOSTLY, _SPARSE = 0.8, 0.3
 _AS_NUMBERS = {"": "0", "na": "0", "-": "0", "false": "0", "true": "1", "x": "1"}
 _NODES_FIRST = (
@@ -31,6 +31,8 @@ def refuse_other_shapes(source: Source, rows: list[Row], layout: Layout) -> None
         raise source.error(f"this looks like {message}", layout.rows[0].line)
     if _is_adjacency_list(rows) or all(row.cells[0].endswith(":") for row in layout.rows):
         raise source.error(f"this looks like an adjacency list; {ONE_EDGE_A_ROW}", rows[0].line)
+    if layout.width == 2:
+        refuse_lists_in_cells(source, layout.rows, (0, 1))
 
 
 def refuse_lists_in_cells(source: Source, rows: list[Row], ends: Ends) -> None:
@@ -47,21 +49,21 @@ def refuse_lists_in_cells(source: Source, rows: list[Row], ends: Ends) -> None:
             )
 
 
-def refuse_node_section(rows: EdgeRows) -> None:
-    """Rows that name each node once and give it a label, and below them edges among those nodes."""
-    sources, targets = rows.sources[rows.kept], rows.targets[rows.kept]
-    is_source = np.zeros(len(rows.ids), dtype=np.bool_)
-    is_source[sources] = True
-    size = int(is_source.sum())
-    if not 3 <= size < len(sources) - 1 or is_source[targets[0]]:
-        return
+def check_for_nodes(rows: EdgeRows, used: str, has_header: bool) -> None:
+    """Refuse a list of labelled nodes above their edges, and point out what may be only nodes."""
+    sources, targets, remarks = rows.sources, rows.targets, rows.source.remarks
+    is_source = rows.marked(sources)
+    size, advice = int(is_source.sum()), "if the rows are edges, name their ends with --columns"
     # A row of column names, as in "from to", may stand between the two parts.
-    for end in (size, size - 1):
-        is_listed = np.zeros(len(rows.ids), dtype=np.bool_)
-        is_listed[sources[:end]] = True
+    for end in (size, size - 1) if 3 <= size < len(sources) - 1 else ():
+        is_listed = rows.marked(sources[:end])
         below = is_listed[sources[size:]].all() and is_listed[targets[size:]].all()
         if below and is_listed.sum() == end and not is_listed[targets[:end]].any():
-            raise rows.source.error(_NODES_FIRST, int(rows.lines[rows.kept][end]))
+            raise rows.source.error(_NODES_FIRST, int(rows.lines[end]))
+    if len(sources) > 2 and not is_source[targets].any():
+        remarks.append(f"no id occurs in both columns {used}, as in a table of nodes; {advice}")
+    elif has_header and size == len(sources) > _FEWEST_NODES:
+        remarks.append(f"each id has one row, as in a table of nodes; {advice}")
 
 
 def _refuse_divided_sections(source: Source) -> None:

@@ -129,7 +129,7 @@ class Table:
                 self._comments.add(line + 1)
                 parts[place] = b"\n"
             else:
-                # A stray quote swallows the rows below it, so a cell of several lines must end well.
+                # A stray quote swallows the rows below it, so a cell with breaks must end well.
                 ends_well = re.match(rf" *([{gaps}\n]|\Z)".encode(), parts[place + 1])
                 if breaks and (part.count(b'"') % 2 or not ends_well):
                     raise self.source.error("a quote is never closed; close or remove it", line)

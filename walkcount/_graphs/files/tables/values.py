@@ -19,6 +19,7 @@ _GAP = r"' \x{a0}\x{202f}"
 # The decimal mark, the marks between thousands, and the convention in words.
 _CONVENTIONS = ((r"\.", f",{_GAP}", "a decimal point"), (",", f".{_GAP}", "a decimal comma"))
 _FORMATTED_NUMBER = rf"[-+]?[0-9]+([.,{_GAP}][0-9]+)+"
+_POINTED = r"-?[0-9]*\.[0-9]+"
 _MAYBE_THOUSANDS = r"-?[1-9][0-9]{0,2}\.[0-9]{3}"
 # With more distinct values than this, a column is free text and not a set of categories.
 _MOST_CATEGORIES = 1000
@@ -46,13 +47,13 @@ def clean_values(source: Source, name: str, cells: Column, lines: Ints) -> Colum
     if (known & ~numbers).any() and (plain := _plain_numbers(values, known)):
         remark(known & ~numbers, f"read as numbers with {plain[1]}")
         return plain[0]
-    if (doubtful := matching(cells, _MAYBE_THOUSANDS)).any() and _no_other_points(cells, doubtful):
-        remark(
-            doubtful, "where the point counts as a decimal point; remove it if it marks thousands"
-        )
-    if (floated := matching(cells, FLOATED)).any() and _are_whole(values, known):
+    # Any other value with a point, such as 2.5, shows that points are decimal.
+    if ((dotted := matching(cells, _MAYBE_THOUSANDS)) == matching(cells, _POINTED)).all():
+        remark(dotted, "where the point counts as a decimal point; remove it if it marks thousands")
+    floated = matching(cells, FLOATED)
+    if floated.any() and (matching(whole := unfloated(values), WHOLE) == known).all():
         remark(floated, "read without the decimal point or exponent")
-        return unfloated(values)
+        return whole
     if 2 * (numbers | matching(cells, _FORMATTED_NUMBER)).sum() > known.sum():
         remark(known & ~numbers, "which no numeric range will match; write numbers as 1234.5")
     elif twin := _second_spelling(values):
@@ -70,15 +71,6 @@ def _plain_numbers(values: Column, known: Bools) -> tuple[Column, str] | None:
             readings.append((pc.replace_substring_regex(joined, point, "."), name))
     is_clear = readings and readings[0][0].equals(readings[-1][0])
     return readings[0] if is_clear and not readings[0][0].equals(values) else None
-
-
-def _no_other_points(cells: Column, doubtful: Bools) -> bool:
-    """Whether nothing else in the column, such as 2.5, shows that points are decimal."""
-    return not (matching(cells, r"-?[0-9]*\.[0-9]+") & ~doubtful).any()
-
-
-def _are_whole(values: Column, known: Bools) -> bool:
-    return bool((matching(unfloated(values), WHOLE) == known).all())
 
 
 def _second_spelling(values: Column) -> tuple[str, str] | None:

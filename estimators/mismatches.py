@@ -74,8 +74,11 @@ def _misspelt(group: Group, values: list[str]) -> str | None:
     lead = f"asks for the text {','.join(wanted)!r}, but `{name}` holds"
     truths = [spellings.truth(value, is_loose=True) is not None for value in values]
     if {"true", "false"} & folded:
+        # Access writes true as -1.
+        if any(truths) and "-1" not in values:
+            return None
         cause = f"asks for true or false, but `{name}` holds values such as {values[0]!r}"
-        return None if any(truths) else f"{cause}; name the value that you mean"
+        return f"{cause}; name the value that you mean"
     is_number = all(spellings.number(value) is not None for value in wanted)
     if all(value.lower() in spellings.TRUTHS for value in values):
         # Where only FALSCH has been seen so far, WAHR is merely rare.

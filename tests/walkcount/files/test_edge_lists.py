@@ -22,7 +22,7 @@ NAMES = {"ann-bob", "bob-cy"}
         "SOURCE , TARGET \n1,2\n2,3\n",
         "weight,Target,Source\n9,2,1\n9,3,2\n",
         "time,a,b\n100,1,2\n101,2,3\n",
-        "id,a,b\n100,1,2\n101,2,3\n",
+        "source;target\n1,0;2\n2,00;3\n",
         ",source,target\n0,1,2\n1,2,3\n",
         '"V1" "V2"\n"1" 1 2\n"2" 2 3\n',
         "# id,src,dst\n7,1,2\n8,2,3\n",
@@ -47,6 +47,7 @@ def test_spellings_of_one_numbered_graph(read, text):
         "von,nach,Gewicht\nann,bob,1\nbob,cy,2\n",
         "name,knows\nann,bob\nbob,cy\n",
         "0,1\nann,bob\nbob,cy\n",
+        "0,1,weight\nann,bob,1\nbob,cy,2\n",
         "#source,target\nann,bob\nbob,cy\n",
         "#my friends\nann bob\nbob cy\n",
         "My friends\n\nann bob\nbob cy\n",
@@ -132,9 +133,12 @@ def test_edges_that_resemble_something_else(read, text, edges):
         ("1\t2,3\n2\t3,4\n", "adjacency list"),
         ("a\tb,c\nb\tc\nc\td\n", "adjacency list"),
         ("0,5,6\n1,6,7\n2,7,5\n3,7,8\n", "the first column counts the rows"),
-        ("2020-01-01,a,b\n2020-01-02,b,c\n", "columns 2 and 3 look more like the ends"),
-        ("0.5 1 2\n0.25 2 3\n", "columns 2 and 3 look more like the ends"),
-        ("a -> b\nb -> c\n", "columns 1 and 3 look more like the ends"),
+        ("2020-01-01,a,b\n2020-01-02,b,c\n", "a column of dates, fractions or truth values"),
+        ("0.5 1 2\n0.25 2 3\n", "a column of dates, fractions or truth values"),
+        ("Account,Show boosts\nann,true\nbob,false\n", "truth values holds no ids"),
+        ("Konto;Boosts\nann;WAHR\nbob;FALSCH\n", "truth values holds no ids"),
+        ("1;2\n2;1,23457E+17\n", "line 2: the id '1,23457E+17' was written as a float"),
+        ("ann,bob\nbob,1.23457E+17\n", "line 2: the id '1.23457E+17' was written as a float"),
         ("target,weight\n1,5\n2,6\n", "line 1: 'target', 'weight' are not two columns of ids"),
         ("source,target\n1,2,5\n2,3,4\n", "line 2: '1,2,5' has 3 fields"),
         ("source,target\na,b\nLee, Ann,b\n", "line 3: 'Lee,Ann,b' has 3 fields"),
@@ -188,3 +192,8 @@ def test_gephi_gives_each_edge_its_direction(read):
     text = "Source,Target,Type\na,b,Directed\nb,c,Undirected\n"
     assert read(text, directed=True).arcs == {("a", "b"), ("b", "c"), ("c", "b")}
     assert "--directed keeps their directions" in read(text).notes
+
+
+def test_a_row_of_units_does_not_hide_gephis_directions(read):
+    text = "Source,Target,Type\n-,-,-\n1,2,Undirected\n"
+    assert read(text, directed=True).arcs == {("1", "2"), ("2", "1")}

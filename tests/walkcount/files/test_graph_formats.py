@@ -14,7 +14,7 @@ GRAPHML = f"""<?xml version="1.0" encoding="ISO-8859-1"?>
 <key id="c" for="node" attr.name="city"><default>Köln</default></key>
 <key id="w" for="edge" attr.name="weight"><default>1</default></key>
 <graph edgedefault="undirected">
-<edge source="7" target="007" directed="true"><data key="w">2</data></edge>
+<edge source="7" target="007"><data key="w">2</data></edge>
 <node id="007"><data key="a">{BIG}</data><data key="b">true</data></node>
 <node id="7"><data key="c">Rome</data></node><node id="x"/><node id="alone"/>
 <edge source="7" target="x"/>
@@ -40,13 +40,28 @@ PAJEK = """% friends
 def test_graphml_keeps_values_gaps_and_directions(read):
     read = read(GRAPHML, directed=True)
     assert read.ids == ["7", "x", "007", "alone"]
-    assert read.arcs == {("7", "007"), ("7", "x"), ("x", "7")}
+    assert read.arcs == {("7", "007"), ("007", "7"), ("7", "x"), ("x", "7")}
     assert read.attributes == {
         "uid": {"007": BIG},
         "bot": {"007": "true"},
         "city": {"7": "Rome", "x": "Köln", "007": "Köln", "alone": "Köln"},
     }
     assert "the edges' 'weight'" in read.notes
+
+
+def test_graphml_may_nest_graphs_and_leave_out_names_and_directions(read):
+    read = read(
+        '<graphml><!-- <node> --><key id="k"><default>v</default></key><key id="b" for="node" '
+        'attr.type="boolean"><default/></key><graph><node id="a"><data key="b"> 1 </data><graph>'
+        '<node id="in"/><edge source="in" target="a"/></graph></node></graph></graphml>',
+        directed=True,
+    )
+    assert read.arcs == {("in", "a")}
+    assert read.attributes == {"k": {"a": "v", "in": "v"}, "b": {"a": "true"}}
+
+
+def test_a_pajek_line_may_begin_with_its_relation(read):
+    assert read('*Vertices 3\n*Arcs :1 "likes"\n1 2\n2: 2 3\n').edges == {"1-2", "2-3"}
 
 
 def test_labels_join_and_replace_a_files_attributes(read):
@@ -105,6 +120,7 @@ def test_matrix_market(read, text, size, arcs):
         ("<graphml><graph/>\n<graph/></graphml>", "line 2: a second graph"),
         ("<graphml><graph><hyperedge/></graph></graphml>", "hyperedges"),
         ('<graphml><graph><edge source="a"/></graph></graphml>', "has no 'target'"),
+        (GRAPHML.replace(b'"x"/>\n', b'"x" directed="true"/>'), "directed=true edge found in"),
         ("graph [ node [ id 1 ] edge [ source 1", "not valid GML"),
         (f"graph [\nnode [ id {BIG} ] ]", "line 2: a GML id may have 15 digits"),
         ("*Vertices 2\n*Edges\n1 7\n", "Invalid vertex ID (7)"),

@@ -91,3 +91,20 @@ def test_names_answer_to_any_letter_case_and_survive_pickling(read):
 )
 def test_bad_tables_are_refused(refusal, text, message):
     assert message in refusal(GRAPH, text)
+
+
+@pytest.mark.parametrize(
+    ("node", "saved", "cause"),
+    [
+        ("007", "7", "dropped leading zeros"),
+        ("123456789012345678", "1.23457E+17", "rounded long ids"),
+        ("123456789012345678", "1,23457E+17", "rounded long ids"),
+        ("123456789012345678", "123456789012345000", "rounded long ids"),
+        ("MARCH1", "1-Mar", "turned ids into dates"),
+        ("12345", "12,345", "put marks between thousands"),
+    ],
+)
+def test_ids_that_a_spreadsheet_rewrote_are_named_as_the_cause(read, refusal, node, saved, cause):
+    graph, labels = f"source,target\n{node},x\n", f"id;age\n{saved};30\n"
+    assert f"{cause}, as in {saved!r}" in refusal(graph, labels)
+    assert f"{cause}, as in {saved!r}" in read(graph, f"{labels}x;31\n").notes

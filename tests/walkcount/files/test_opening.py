@@ -130,7 +130,7 @@ def test_progress_goes_through_each_stage(read):
     read(gzip.compress(TEXT.encode()), on_progress=lambda *call: calls.append(call))
     stages = [stage for stage, _, _ in calls]
     assert stages == ["reading", "unpacking", "parsing", "numbering", "building"]
-    assert calls[2] == ("parsing", 2, 2)
+    assert calls[2] == ("parsing", 0, None)
 
 
 def test_commands_get_harmless_notes_on_standard_error(tmp_path, capsys, monkeypatch):

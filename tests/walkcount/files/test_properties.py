@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.tables.rows import Dialect
-from walkcount._graphs.files.tables.table import Head, Table
+from walkcount._graphs.files.tables.table import Table
 from walkcount._graphs.files.texts import column_of
 from walkcount._graphs.graph import natural_order
 
@@ -85,15 +84,16 @@ def test_numbering_agrees_with_sorting(cells):
 @settings(quick, max_examples=300)
 @given(
     rows=st.lists(st.tuples(*[st.text('aaa11 \t\xa0"#,\n', max_size=3)] * 2), max_size=3),
-    separator=separators,
+    separator=st.sampled_from(",;\t|"),
 )
-def test_arrow_gives_the_cells_of_the_row_reader(rows, separator):
-    text = "".join(separator.join(row) + "\n" for row in [("a", "b"), *rows])
-    head = Head(Source(Path("table"), data=b"a b\n"))
-    head.source.data, head.dialect = text.encode(), Dialect(separator)
-    table = Table(head, 1, 2, 2, "mend it")
-    if quick_columns := table.read_regular([0, 1]):
-        assert quick_columns == table.read_by_row([0, 1])
+def test_quoted_cells_come_back_trimmed_with_their_lines(rows, separator):
+    texts = [as_table([row], separator, quoting=csv.QUOTE_ALL) for row in rows]
+    data = f"sep={separator}\na{separator}b\n{''.join(texts)}".encode()
+    lines, columns = Table(Source(Path("t"), data=data)).columns(2, [0, 1], range(2, 3), "")
+    starts = [3 + "".join(texts[:place]).count("\n") for place in range(len(rows))]
+    trimmed = [(line, a.strip(), b.strip()) for line, (a, b) in zip(starts, rows, strict=True)]
+    found = zip(lines, *(column.to_pylist() for column in columns), strict=True)
+    assert list(found) == [(2, "a", "b"), *(row for row in trimmed if any(row[1:]))]
 
 
 PIECES = [*'1230ab,,;  \t\n\n\n"#%', "source,target\n", "id,", "1.0", "NA", "% bip\n", "Total"]

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 GRAPH = nx.gnm_random_graph(12, 26, seed=2)
 EDGES = [f"{one + 1} {other + 1}" for one, other in GRAPH.edges]
 MATRIX = nx.to_numpy_array(GRAPH, dtype=int).tolist()
+FRIENDS = [["abcdef"[(row + step) % 6] for step in range(4)] for row in range(6)]
 SERIES = [f"V{node + 1}" for node in GRAPH]
 
 
@@ -43,8 +44,9 @@ def table(header, rows, names=()):
             lines(f"{15 * 10**17 + n * 10**4} {15 * 10**17 + (n + 1) * 10**4}" for n in range(5)),
             "15 digits",
         ),
+        (table(["name", "friend1", "friend2", "friend3"], FRIENDS), "adjacency list"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_another_shape_is_refused_by_name(refusal, text, kind):
     assert kind in refusal(text)

@@ -17,6 +17,7 @@ from walkcount._graphs.files.frames import frame_links
 from walkcount._graphs.files.library import library_links
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import OnProgress, Source, listed
+from walkcount._graphs.files.tables.column_names import Choice
 from walkcount._graphs.files.tables.labels import read_labels
 from walkcount._graphs.files.texts import Attributes, Texts
 from walkcount._graphs.graph import Graph
@@ -37,7 +38,7 @@ def read_graph(
     labels: str | Path | None = None,
     *,
     directed: bool = False,
-    columns: tuple[str, str] | None = None,
+    columns: Choice | None = None,
     encoding: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> tuple[Graph, list[str]]:
@@ -75,7 +76,7 @@ def from_library(obj: Any) -> Graph:
 
 
 def from_frame(
-    frame: Any, *, directed: bool = False, columns: tuple[str, str] | None = None
+    frame: Any, *, directed: bool = False, columns: Choice | None = None
 ) -> tuple[Graph, list[str]]:
     """Convert a DataFrame with a row for each edge. `columns` and the notes are as for a file."""
     links, source = frame_links(frame, columns), Source(Path("DataFrame"))

@@ -10,7 +10,7 @@ from walkcount._graphs.files.library import as_texts
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.source import listed, quoted
-from walkcount._graphs.files.tables.column_names import given_ends, named_ends, named_id
+from walkcount._graphs.files.tables.column_names import Choice, given_ends, named_ends, named_id
 from walkcount._graphs.files.tables.dialect import SAMPLE_ROWS
 from walkcount._graphs.files.tables.labels import find_nodes, spreadsheet_damage
 from walkcount._graphs.files.texts import Attributes, column_of
@@ -20,7 +20,7 @@ from walkcount._graphs.graph import Graph
 _WHOLE_IN_A_FLOAT = {2: 2**11, 4: 2**24, 8: 2**53}
 
 
-def frame_links(frame: Any, columns: tuple[str, str] | None) -> Links:
+def frame_links(frame: Any, columns: Choice | None) -> Links:
     """The ends are the columns given, those that their names point to, or else the only two."""
     names = [str(name) for name in frame.columns]
     rows = [list(map(str, row)) for row in frame.head(SAMPLE_ROWS).itertuples(index=False)]

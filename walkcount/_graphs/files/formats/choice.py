@@ -5,6 +5,7 @@ import re
 from walkcount._base.errors import UsageError
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import Source
+from walkcount._graphs.files.tables.column_names import Choice
 from walkcount._graphs.files.tables.edge_list import read_edge_list
 
 _GLANCE = 1 << 16
@@ -38,7 +39,7 @@ _FORMATS = {
 }
 
 
-def read_links(source: Source, columns: tuple[str, str] | None) -> Links:
+def read_links(source: Source, columns: Choice | None) -> Links:
     """networkx, igraph and scipy load slowly, so each is imported only for its own formats."""
     top = source.data[:_GLANCE]
     format = next((name for name, mark in _FORMATS.items() if re.search(mark, top)), None)

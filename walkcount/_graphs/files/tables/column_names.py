@@ -7,7 +7,8 @@ from typing import Literal
 from walkcount._base.errors import UsageError
 from walkcount._graphs.files.source import listed, quoted
 
-# The places of an edge's source and target.
+# An edge's source and target: as the user gives them, by name or number from 1, and as places.
+Choice = tuple[str | int, str | int]
 Ends = tuple[int, int]
 
 _END_WORDS = (
@@ -81,10 +82,10 @@ def named_ends(names: list[str], rows: list[list[str]]) -> Ends | None:
     return None if any(rivals) else best[0]
 
 
-def given_ends(names: list[str], width: int, columns: tuple[str, str]) -> Ends:
+def given_ends(names: list[str], width: int, columns: Choice) -> Ends:
     """The places of the columns that the user gave, by number from 1 or else by name."""
-    ends = []
-    for column in map(str.strip, columns):
+    ends, given = [], [str(column).strip() for column in columns]
+    for column in given:
         places = [p for p in range(width) if column == str(p + 1)]
         places = places or [p for p, name in enumerate(names) if name == column]
         places = places or [p for p, n in enumerate(names) if n.casefold() == column.casefold()]
@@ -96,7 +97,7 @@ def given_ends(names: list[str], width: int, columns: tuple[str, str]) -> Ends:
             )
         ends += places
     if len(ends) != 2 or ends[0] == ends[1]:
-        raise UsageError(f"--columns needs two different columns, not {listed(columns)}")
+        raise UsageError(f"--columns needs two different columns, not {listed(given)}")
     return ends[0], ends[1]
 
 

@@ -12,7 +12,13 @@ from statistics import mode
 from walkcount._base.errors import WalkcountError
 from walkcount._graphs.files.source import listed, quoted
 from walkcount._graphs.files.tables.cells import is_number, kind_of
-from walkcount._graphs.files.tables.column_names import Ends, is_about_nodes, may_be_end, pairs_of
+from walkcount._graphs.files.tables.column_names import (
+    Choice,
+    Ends,
+    is_about_nodes,
+    may_be_end,
+    pairs_of,
+)
 from walkcount._graphs.files.tables.dialect import SPACES
 from walkcount._graphs.files.tables.table import MAX_TITLE_ROWS, Row, Table
 
@@ -39,13 +45,13 @@ class Layout:
         return quoted(self.names[place]) if self.names and self.names[place] else str(place + 1)
 
 
-def find_layout(table: Table, columns: tuple[str, str] | None) -> Layout:
+def find_layout(table: Table, columns: Choice | None) -> Layout:
     rows, width = table.rows, _usual_width(table.rows)
     top = list(takewhile(lambda row: not _is_edge(row, rows), rows[:MAX_TITLE_ROWS]))
     # Numbered edges may also follow a list of their nodes.
     words = takewhile(lambda row: not all(map(is_number, row.cells[:2])), rows[:MAX_TITLE_ROWS])
     heads = [*top, *(row for row in words if _has_words_above_numbers(row, table.below(row.line)))]
-    wanted = {name.strip().casefold() for name in columns or () if not name.strip().isdecimal()}
+    wanted = {str(c).strip().casefold() for c in columns or () if not str(c).strip().isdecimal()}
     for row in [*(rows[:MAX_TITLE_ROWS] if wanted else heads), *table.commented_header()]:
         names = set(map(str.casefold, row.cells))
         if wanted <= names if wanted else _names_ends(table, row, width):

@@ -8,9 +8,9 @@ from walkcount._base.words import counted
 from walkcount._estimators.arrays import Ints
 from walkcount._graphs.files.links import Links, two_sides
 from walkcount._graphs.files.source import Source
-from walkcount._graphs.files.tables import lookalikes
+from walkcount._graphs.files.tables import column_names, lookalikes
 from walkcount._graphs.files.tables.cells import WHOLE
-from walkcount._graphs.files.tables.column_names import Ends, given_ends, kinds_of_node, named_ends
+from walkcount._graphs.files.tables.column_names import Choice, Ends, given_ends, named_ends
 from walkcount._graphs.files.tables.edge_layout import Layout, find_layout, unnamed_ends
 from walkcount._graphs.files.tables.edge_rows import EdgeRows, declared_sizes
 from walkcount._graphs.files.tables.table import Table
@@ -27,7 +27,7 @@ _DIRECTION = re.compile(r"(?im)^(un)?directed$")
 _MOST_KONECT_COLUMNS = 8
 
 
-def read_edge_list(source: Source, columns: tuple[str, str] | None) -> Links:
+def read_edge_list(source: Source, columns: Choice | None) -> Links:
     _drop_line_ends(source)
     konect, snap = _KONECT.match(source.data), _SNAP.search(source.data, 0, _GLANCE)
     table = Table(source)
@@ -89,7 +89,8 @@ def _read_body(table: Table, layout: Layout, ends: Ends, konect: bool) -> tuple[
 
 def _are_two_kinds(rows: EdgeRows, names: list[str], used: str) -> bool:
     """Columns such as `user_id` and `item_id` use one number for different nodes."""
-    kinds = kinds_of_node(*names) if names and matching(rows.ids, WHOLE).all() else "one"
+    is_numbered = names and matching(rows.ids, WHOLE).all()
+    kinds = column_names.kinds_of_node(*names) if is_numbered else "one"
     if kinds == "one" or not rows.marked(rows.sources)[rows.targets].any():
         return False
     rows.source.remarks.append(

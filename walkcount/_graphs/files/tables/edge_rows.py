@@ -63,7 +63,9 @@ class EdgeRows:
         self._check_long_numbers()
 
     def marked(self, nodes: Ints) -> Bools:
-        return np.bincount(nodes, minlength=len(self.ids)) > 0
+        is_marked = np.zeros(len(self.ids), dtype=np.bool_)
+        is_marked[nodes] = True
+        return is_marked
 
     def _are(self, pattern: str) -> Bools:
         return matching(self.ids, pattern)

@@ -93,7 +93,8 @@ class Table:
                 misfits.append(Row(int(lines[row]), [column[row].as_py() for column in cells]))
             cells += [pa.repeat("", len(lines)) for _ in range(len(cells), max(places) + 1)]
             wanted = {str(place): cells[place] for place in places}
-            parts.append(pa.table({"line": lines, **wanted}).filter(is_row))
+            part = pa.table({"line": lines, **wanted})
+            parts.append(part if is_row.all() else part.filter(is_row))
             if len(misfits) > 1:
                 break
         if misfits:
@@ -118,7 +119,7 @@ class Table:
     def _tidied(self, comment: str) -> bytes:
         """The text with blank lines for comments, and without the spaces that Arrow would keep."""
         gaps = " \t" if self.separator == SPACES else self.separator
-        pattern = rf"\n[ \t]*+(?:{comment}).*"
+        pattern = rf"\n(?![0-9])[ \t]*+(?:{comment}).*"  # The lookahead is only for speed.
         if b'"' in self.source.data:
             pattern += f"|{_QUOTED.format(gaps)}"
         parts, line = re.split(f"({pattern})".encode(), b"\n" + self.source.data), 0

@@ -29,6 +29,8 @@ def by_spreadsheet(group: Group, values: list[str]) -> str | None:
     if _asks_for_time(group) and all(map(_is_day_number, values)) and _is_at_odds(group, values):
         cause = f"`{name}` holds numbers such as {values[0]!r}, as a spreadsheet counts days"
         return f"asks for dates, but {cause}; export dates as 2024-01-31"
+    if group.bounds or group.dates:
+        return None
     missed = [value for value in values if not group.holds(value)]
     unread = (value for value in missed if _RESPELT_DATE.fullmatch(value))
     if group.periods and (odd := next((v for v in unread if not spellings.moment(v)), None)):

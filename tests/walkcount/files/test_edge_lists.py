@@ -197,3 +197,7 @@ def test_gephi_gives_each_edge_its_direction(read):
 def test_a_row_of_units_does_not_hide_gephis_directions(read):
     text = "Source,Target,Type\n-,-,-\n1,2,Undirected\n"
     assert read(text, directed=True).arcs == {("1", "2"), ("2", "1")}
+
+
+def test_an_empty_row_does_not_make_titles_of_the_edges_above_it(read):
+    assert len(read("a,b\nc,d\ne,f\n\ng,h\ni,j\nk,l\n").edges) == 6

@@ -153,7 +153,9 @@ def _is_title(table: Table, row: Row, width: int) -> bool:
         return table.is_set_apart(row) or kind_of(_column(below, 0)) == "whole"
     if _is_header(row, below):
         return _has_words_above_numbers(below[0], below[1:])
-    return table.is_set_apart(row) and not table.is_set_apart(below[0])
+    # Further down, a row above a blank line is more likely an edge.
+    is_top = row in table.rows[:2] and not table.is_set_apart(below[0])
+    return table.is_set_apart(row) and (is_top or _is_header(below[0], below[1:]))
 
 
 def _has_words_above_numbers(row: Row, below: list[Row]) -> bool:

@@ -10,11 +10,11 @@ from benchmarks.suite import load
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.groups import Groups
+from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Trial
 from walkcount._evaluation.workers import run_locally
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._run.differences import differences, excludes_zero
 
 CALLS, PAIRS, LOSS = 1500, 50, 0.1
@@ -54,7 +54,7 @@ def _row(graph: Graph) -> list[str]:
 def _runs(graph: Graph, seed: int) -> tuple[list[_Estimates], float]:
     """Each run's estimates, and the true number of ties."""
     simulation = Simulation(graph, Conditions(), Groups())
-    trials = [Trial(RunOptions(budget=CALLS, seed=seed), index) for index in range(PAIRS)]
+    trials = [Trial(spec_for(simulation, budget=CALLS, seed=seed), index) for index in range(PAIRS)]
     runs = [outcomes[-1].snapshot.estimates for outcomes in run_locally(simulation, trials, 1)]
     return runs, len(simulation.measured.targets) / 2
 

@@ -17,11 +17,10 @@ from walkcount._estimators.crossfit import diagnostics, returns
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
-from walkcount._evaluation.memory import MemoryRun
+from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows, triangle_closing
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 
 # Runs by calls. The first of them are read at every budget.
 RUNS = {500: 200, 2000: 200, 10_000: 20}
@@ -92,7 +91,9 @@ def _runs(graph: Graph) -> dict[int, Floats]:
     for index in range(max(RUNS.values())):
         rng = Rng(0, f"run {index}")
         start = int(starts[rng.index(len(starts))])
-        run = MemoryRun(simulation, RunOptions(seed=rng.index(2**48), budget=max(RUNS)), start)
+        run = MemoryRun(
+            simulation, spec_for(simulation, seed=rng.index(2**48), budget=max(RUNS)), start
+        )
         for calls in (calls for calls in found if index < RUNS[calls]):
             run.run(calls)
             points = GRID if calls == MAIN else GRID[:1]

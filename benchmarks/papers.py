@@ -36,11 +36,11 @@ from walkcount._estimators.registry import find_method
 from walkcount._estimators.rng import Rng
 from walkcount._estimators.runner import WalkRunner
 from walkcount._evaluation.api import evaluate
-from walkcount._evaluation.memory import MemoryRun
+from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._evaluation.scores import score
 from walkcount._graphs.generate import triangle_closing
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
+from walkcount._run.spec import RunSpec
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "papers.md"
 RUNS = 200
@@ -67,7 +67,7 @@ COOPER_NODES, COOPER_RUNS = 10_000, 10
 
 
 def altered_run(
-    simulation: Simulation, question: RunOptions, start: int, **changes: Any
+    simulation: Simulation, question: RunSpec, start: int, **changes: Any
 ) -> dict[str, Estimate]:
     """One run with the method's entry changed, and with no switch to exact values."""
     run = MemoryRun(simulation, question, start)
@@ -107,7 +107,8 @@ def wu2018(data: Path) -> str:
 
 def _wu2018_settings(simulation: Simulation, name: str) -> Iterator[tuple[str, list[Estimate]]]:
     graph = simulation.measured
-    question = RunOptions(
+    question = spec_for(
+        simulation,
         method=name,
         steps=round(0.05 * graph.size),
         # A start drawn by degree is already stationary for a simple walk.
@@ -120,7 +121,7 @@ def _wu2018_settings(simulation: Simulation, name: str) -> Iterator[tuple[str, l
     starts = [int(graph.targets[rng.index(len(graph.targets))]) for _ in range(RUNS)]
 
     def runs(options: dict[str, float], **changes: Any) -> list[Estimate]:
-        asked = replace(question, options=options)
+        asked = replace(question, options={**question.options, **options})
         return [
             altered_run(simulation, replace(asked, seed=seed), start, **changes)[TIES]
             for seed, start in enumerate(starts)
@@ -211,7 +212,7 @@ def cooper(data: Path) -> str:
     for returns in (100, 1000):
         steps = round(returns * len(graph.targets) / graph.degrees[hub])
         for name in ("return-time", "cycle"):
-            asked = RunOptions(method=name, steps=steps, options={"anchor": "start"})
+            asked = spec_for(simulation, method=name, steps=steps, options={"anchor": "start"})
             runs = [
                 altered_run(simulation, replace(asked, seed=s), hub) for s in range(COOPER_RUNS)
             ]

@@ -13,14 +13,14 @@ from benchmarks.pages import table
 from benchmarks.service import BLUESKY, LARGE
 from walkcount import evaluate
 from walkcount._estimators.groups import Groups
+from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.scores import Score, score_all
 from walkcount._evaluation.trials import Trial
 from walkcount._evaluation.workers import run_locally
 from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 
 PAIR_RUNS, MANY, MANY_RUNS, REAL_RUNS, REAL_CALLS, PAGE = 60, 20, 5, 30, 5000, 100
 KEYS = ("follows", "reciprocity", "assortativity", "nodes[A]", "nodes[A&B]", "edges[A,B]")
@@ -98,7 +98,9 @@ def _scores(
     members = {n: simulation.audience_labels & groups.bit(n) != 0 for n in groups.names}
     members |= {f"{a}&{b}": members[a] & members[b] for a, b in combinations(groups.names, 2)}
     truth = {f"nodes[{name}]": int(inside.sum()) for name, inside in members.items()}
-    trials = [Trial(RunOptions(budget=calls, audiences=specs), index) for index in range(runs)]
+    trials = [
+        Trial(spec_for(simulation, budget=calls, audiences=specs), index) for index in range(runs)
+    ]
     found = [outcome.snapshot.estimates for [outcome] in run_locally(simulation, trials, None)]
     return score_all(found, truth), truth
 

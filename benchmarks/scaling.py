@@ -8,10 +8,10 @@ from pathlib import Path
 from benchmarks.pages import table
 from benchmarks.service import BLUESKY, LARGE
 from walkcount._estimators.groups import Groups
+from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Trial, run_trial
 from walkcount._graphs.generate import follows
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 
 # Runs by calls.
 RUNS = {10_000: 5, 100_000: 1, 1_000_000: 1}
@@ -20,13 +20,13 @@ RUNS = {10_000: 5, 100_000: 1, 1_000_000: 1}
 def measure(data: Path | None) -> str:
     simulation = Simulation(follows(LARGE, 0), Conditions(**BLUESKY), Groups())
     truth = simulation.truth()
-    run_trial(simulation, Trial(RunOptions(budget=2000), 0))
+    run_trial(simulation, Trial(spec_for(simulation, budget=2000), 0))
     rows, before, idle = [], None, _resident_bytes()
     for calls, runs in RUNS.items():
         with _PeakMemory() as peak:
             began = time.process_time()
             for index in range(runs):
-                [outcome] = run_trial(simulation, Trial(RunOptions(budget=calls), index))
+                [outcome] = run_trial(simulation, Trial(spec_for(simulation, budget=calls), index))
             seconds = (time.process_time() - began) / runs
         estimates = outcome.snapshot.estimates
         errors = ((estimates[k].value or 0) / truth[k] - 1 for k in ("nodes", "edges", "triangles"))

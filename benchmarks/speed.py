@@ -12,10 +12,10 @@ import igraph
 from benchmarks.pages import table
 from benchmarks.suite import BOTH, load
 from walkcount._estimators.groups import Groups
+from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Trial, run_trial
 from walkcount._graphs.generate import triangle_closing
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 
 REPEATS, LARGE_NODES = 9, 1_000_000
 SMALL, MEDIUM, LARGE = 2000, 10_000, 100_000
@@ -51,7 +51,9 @@ def measure(data: Path) -> str:
 
 
 def _run(simulation: Simulation, method: str, calls: int, index: int = 0) -> Callable[[], object]:
-    return partial(run_trial, simulation, Trial(RunOptions(method=method, budget=calls), index))
+    return partial(
+        run_trial, simulation, Trial(spec_for(simulation, method=method, budget=calls), index)
+    )
 
 
 def _seconds(work: Callable[[], object]) -> float:

@@ -6,10 +6,10 @@ from statistics import median
 from benchmarks.pages import table
 from benchmarks.suite import SUITE, load
 from walkcount._estimators.groups import Groups
+from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Outcome, Trial
 from walkcount._evaluation.workers import run_locally
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._run.stopping import DEFAULT_QUANTITIES
 
 TARGET, BUDGET = 0.1, 60_000
@@ -34,7 +34,7 @@ def measure(data: Path) -> str:
 
 def _row(data: Path, name: str) -> list[object]:
     simulation = Simulation(load(data, name), Conditions(), Groups())
-    truth, question = simulation.truth(), RunOptions(precision=TARGET, budget=BUDGET)
+    truth, question = simulation.truth(), spec_for(simulation, precision=TARGET, budget=BUDGET)
     trials = [Trial(question, index) for index in range(RUNS[name])]
     outcomes = [outcome for [outcome] in run_locally(simulation, trials, None)]
     reasons = [outcome.stopped for outcome in outcomes]

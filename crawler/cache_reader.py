@@ -8,6 +8,7 @@ constants belong to the directory's format: changing them would change stored ru
 import math
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from .addresses import escaped
@@ -157,16 +158,18 @@ class CacheReader:
         if lists[-1].status != "open":
             return NeighbourList(lists[-1].status, pages=pages)
         named = dict(zip(extent.names, lists, strict=True))
-        by_name = {name: self._merged(one.ids) for name, one in named.items()}
+        pages_by_name = {name: one.pages for name, one in named.items()}
+        listed = self.joined(account, {name: one.ids for name, one in named.items()}, pages_by_name)
+        return NeighbourList("oversized", pages=pages) if len(listed.ids) > extent.limit else listed
+
+    def joined(
+        self, account: str, by_name: dict[str, set[str]], pages: dict[str, list[Page]]
+    ) -> NeighbourList:
+        if aliases := self.aliases:
+            by_name = {name: {aliases.get(a, a) for a in ids} for name, ids in by_name.items()}
         first, last = (by_name.get(self.layout.lists[place], set()) for place in (0, -1))
         ids = (first & last if self._ties == "mutual" else first | last) - {account}
-        if len(ids) > extent.limit:
-            return NeighbourList("oversized", pages=pages)
-        pages_by_name = {name: one.pages for name, one in named.items()}
-        return NeighbourList("open", ids, pages, by_name, pages_by_name)
-
-    def _merged(self, ids: set[str]) -> set[str]:
-        return {self.aliases.get(account, account) for account in ids} if self.aliases else ids
+        return NeighbourList("open", ids, list(chain(*pages.values())), by_name, pages)
 
     def known_unreadable(self, size: int | None, is_hidden: bool) -> ListStatus | None:
         """The status that a profile or a list entry gives without a call for the lists."""

@@ -12,7 +12,7 @@ from tenacity import AsyncRetrying, retry_if_exception_type
 
 from . import clock
 from .addresses import same_origin
-from .budget import CallBudget, Kind
+from .budget import Kind
 from .errors import (
     Forbidden,
     Malformed,
@@ -27,6 +27,7 @@ from .messages import Refusal, Reply, Request
 from .pacing import Wait
 from .retries import RetryState, limit_wait
 from .services.base import Service
+from .source import Context
 from .transport import Failure, HttpTransport, Received
 from .values import pick
 
@@ -35,6 +36,8 @@ _Value = TypeVar("_Value")
 _REDIRECTS = (301, 302, 303, 307, 308)
 _PASSING = (408, 425)
 _FEWEST_TRIES = 3
+# Mocks of different graphs take turns at one address, and say here which they serve.
+_NETWORK_HEADER = "x-network-fingerprint"
 NO_SUCH_ROUTE = (405, 501)
 _MESSAGE_PLACES = ("message", "error", "error.message", "errors.0.message", "detail")
 
@@ -42,20 +45,15 @@ _MESSAGE_PLACES = ("message", "error", "error.message", "errors.0.message", "det
 class Client:
     """Sends one request until it is answered or given up.
 
-    `has_answered` is whether the service ever has; until then a wrong URL is the best guess.
+    Until the service has answered once, a wrong URL is the best guess at a failure's cause.
     """
 
     def __init__(
-        self,
-        service: Service,
-        transport: HttpTransport,
-        budget: CallBudget,
-        patience: float,
-        has_answered: bool,
+        self, service: Service, transport: HttpTransport, context: Context, patience: float
     ) -> None:
-        self._service, self._transport, self._budget = service, transport, budget
-        self._patience = patience
-        self._has_answered, self._credentials = has_answered, transport.credentials
+        self._service, self._transport, self._budget = service, transport, context.budget
+        self._patience, self._saw_network = patience, context.saw_network
+        self._has_answered, self._credentials = context.has_answered, transport.credentials
 
     async def ask(
         self,
@@ -96,6 +94,8 @@ class Client:
             # It worked before, so this may be a network's sign-in page, which passes.
             raise Failure(str(error)) from error
         reply, root = received.reply, self._service.root
+        if network := reply.headers.get(_NETWORK_HEADER):
+            self._saw_network(network)
         meaning, status = self._service.meaning(reply), reply.status
         if meaning == "unauthorized" or (meaning is None and status in (401, 403)):
             stop = Unauthorized if meaning else Forbidden

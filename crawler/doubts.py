@@ -14,7 +14,7 @@ A control is a request that has had a positive answer, and so should have one ag
 import math
 from typing import NamedTuple
 
-from pydantic import BaseModel, field_validator
+from pydantic import BaseModel
 
 from .queries import Judgement, Query
 from .store import Store
@@ -61,12 +61,7 @@ class Doubts(BaseModel):
     withdrawals: int = 0
     failed_tie_checks: int = 0
     paging: str = ""
-
-    @field_validator("tallies", mode="before")
-    @classmethod
-    def _by_way(cls, tallies: dict[str, object]) -> dict[str, object]:
-        """One release kept a pair of numbers for each kind, and those tallies begin again."""
-        return {kind: tally for kind, tally in tallies.items() if isinstance(tally, dict)}
+    lacked_token: bool | None = None
 
     @classmethod
     def of(cls, store: Store) -> "Doubts":

@@ -5,6 +5,7 @@ is stored, except the start's, which may be a typing mistake.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache as cache_calls
 from functools import partial
 
 from walkcount._base.errors import WalkcountError
@@ -22,6 +23,7 @@ from .cache_reader import (
     ties_key,
 )
 from .errors import NoBatches, Unavailable, Unreadable
+from .identity import adopt
 from .in_flight import InFlightRequests, spawn
 from .messages import Refusal
 from .queries import TIES, Answer, Queries, Query
@@ -31,6 +33,7 @@ from .starts import refused_start
 from .verifier import Restart, Verifier
 
 _SEEN_ATTRIBUTES = "attributes"
+_SERVED = "the network that the server holds"
 _MOST_NAMES = 500
 # Ranks a list that kept failing among the first to be asked for again before a result is exact.
 _SURPRISE_OF_A_FAILURE = 10.0
@@ -50,11 +53,11 @@ class Fetcher:
         self.seen_attributes = cache.store.get(_SEEN_ATTRIBUTES, SeenAttributes) or SeenAttributes()
         self.in_flight = InFlightRequests(budget)
         self._cache, self._store = cache, cache.store
-        self._source = open_source(Context(budget, wanted, self._saw, cache.store.has_answers))
+        identified = cache_calls(lambda name: adopt(cache.store, {_SERVED: name}))
+        context = Context(budget, wanted, self._saw, cache.store.has_answers, identified)
+        self._source = open_source(context)
         self._queries = Queries(cache, self._source, wanted)
         self.verifier = Verifier(cache.store, self._queries, self._source, budget)
-        described = [self._source.paging(name).described for name in cache.layout.lists]
-        self.verifier.adopt_paging(" ".join(described).strip())
         self._start = ""
         self._batch = cache.layout.profile_batch
         self._restarted: set[Query] = set()

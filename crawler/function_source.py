@@ -4,22 +4,31 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
+from urllib.parse import unquote
 
 from walkcount._base.errors import UsageError
 
-from .budget import Kind
+from .budget import CallBudget, Kind, Pace
+from .cache_reader import list_prefix, profile_key
+from .identity import adopt, differing, refusal
 from .quota import Quota
-from .records import Page, Profile
+from .records import ONE_LIST, Page, Profile
 from .source import Context, ListPaging
+from .store import Store
 from .values import as_text, id_of, plain_names
 
 Function = Callable[[Any], Any]
+
+_CODE = "the function's code"
+_CHECKS_OF_NEW_CODE = 30
+# A live account gains and loses some ties between two commands.
+_USUAL_CHANGE = 0.05
 
 
 class FunctionSource:
     """`lists` has a function for each list's name. Ids are handed to them as `id_type`."""
 
-    lists_together = False
+    lists_together = has_token = False
     patience = 0.0
 
     def __init__(
@@ -73,6 +82,30 @@ class FunctionSource:
     async def close(self) -> None:
         pass
 
+    @property
+    def code(self) -> str:
+        """Text that changes with the functions' code and plain captured values."""
+        functions = [f for f in (*self._lists.values(), self._attributes) if inspect.isfunction(f)]
+        captured = (v for f in functions for v in inspect.getclosurevars(f).nonlocals.values())
+        constants = (c for f in functions for c in f.__code__.co_consts)
+        plain = [one for one in (*captured, *constants) if isinstance(one, str | int | float)]
+        return repr([plain, [(f.__code__.co_code, f.__code__.co_names) for f in functions]])
+
+    async def still_gives(self, store: Store, account: str, page: Page | None) -> bool:
+        """Whether its stored list, but for a few entries, and attributes are what it gives now."""
+        if page is None:
+            return True
+        if self._id_type is int and not account.lstrip("-").isdecimal():
+            return False
+        old, new = set(page.ids), set((await self.page(account, ONE_LIST[0], None, 0)).ids)
+        if len(old ^ new) > _USUAL_CHANGE * len(old):
+            return False
+        stored = store.get(profile_key(account), Profile)
+        if not (stored and self._attributes and self._context.wanted):
+            return True
+        now = [one.attributes for one in await self.profiles([account], 0)] or [{}]
+        return all(stored.attributes.get(name, value) == value for name, value in now[0].items())
+
     async def _call(self, function: Function, account: str, kind: Kind) -> Any:
         budget = self._context.budget
         async with budget.call() as outcome:
@@ -94,3 +127,27 @@ class FunctionSource:
             return neighbour
         kind = "whole numbers" if self._id_type is int else "strings"
         raise UsageError(f"ids must be {kind}, as the start is, not {neighbour!r}")
+
+
+async def check_function(
+    open_source: Callable[[Context], FunctionSource],
+    start: str,
+    wanted: Sequence[str],
+    pace: Pace,
+    store: Store,
+) -> None:
+    """Refuse a directory if the function now answers otherwise, since a name proves nothing.
+
+    It is asked about the start, and about the first and last of the other accounts: more of them if
+    its code has changed. These calls belong to no run, and have the ledger numbered 0.
+    """
+    budget = CallBudget(store, 0, None, pace)
+    source = open_source(Context(budget, wanted, lambda _: None, has_answered=True))
+    code = {_CODE: source.code}
+    keys = sorted(store.keys("list/"), key=lambda key: (len(key), key))
+    stride = len(keys) // (_CHECKS_OF_NEW_CODE if differing(store, code) else 1) or 1
+    chosen = [list_prefix(start, ONE_LIST[0]) + "0", *keys[::stride], *keys[-1:]]
+    for key in dict.fromkeys(chosen):
+        if not await source.still_gives(store, unquote(key.split("/")[1]), store.get(key, Page)):
+            raise refusal(store, "what the function answers")
+    adopt(store, code, replace=True)

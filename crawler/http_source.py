@@ -23,12 +23,9 @@ class HttpSource:
     ) -> None:
         self._service, self._context, self.patience = service, context, patience
         self._transport = HttpTransport(service, token, timeout, context.budget.concurrency)
-        self._client = Client(
-            service, self._transport, context.budget, patience, context.has_answered
-        )
-        self._has_token = service.headers(token) != service.headers(None)
+        self._client = Client(service, self._transport, context, patience)
+        self.has_token = service.headers(token) != service.headers(None)
         self._has_batched = False
-        self._pagings = {name: self._paging_of(name) for name in service.pagers}
 
     @property
     def lists_together(self) -> bool:
@@ -36,7 +33,8 @@ class HttpSource:
         return not self._service.description.replies.hidden
 
     def paging(self, name: str) -> ListPaging:
-        return self._pagings[name]
+        pager = self._service.pagers[name]
+        return ListPaging(pager.is_numbered, self._service.trusts_counts, pager.ignored)
 
     async def page(self, account: str, name: str, cursor: str | None, patience: float) -> Page:
         request = self._service.page_request(account, name, cursor)
@@ -83,17 +81,11 @@ class HttpSource:
         found = await self._client.ask(request, "profiles", read, self.patience)
         if isinstance(found, Profile):
             return found
-        hint = self._service.failure_hint(found.status, self._has_token)
+        hint = self._service.failure_hint(found.status, self.has_token)
         return found._replace(summary=found.summary + hint)
 
     async def close(self) -> None:
         await self._transport.close()
-
-    def _paging_of(self, name: str) -> ListPaging:
-        service, pager = self._service, self._service.pagers[name]
-        tables = () if service.is_known else (pager.paging, service.description.replies)
-        described = "".join(table.model_dump_json(exclude_defaults=True) for table in tables)
-        return ListPaging(pager.is_numbered, service.trusts_counts, pager.ignored, described)
 
     def _page_in(self, reply: Reply, name: str, cursor: str | None) -> Page:
         service, pager = self._service, self._service.pagers[name]
@@ -103,7 +95,7 @@ class HttpSource:
         if page.state != "open":
             return page
         page.next = pager.next(reply, cursor, page.length)
-        page.as_viewer = service.hides_blocks and self._has_token
+        page.as_viewer = service.hides_blocks and self.has_token
         if not service.is_known:
             page.claimed = pager.total(reply)
             page.form = "no array" if service.readers[name].is_absent(reply.body) else ""

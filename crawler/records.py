@@ -116,7 +116,7 @@ class Layout(BaseModel):
 
 
 class Identity(BaseModel):
-    """Which network a directory's records are about. `detail` tells apart two of one name."""
+    """Which network a directory's records are about. Only releases wrote a `detail`."""
 
     api: str
     url: str = ""

@@ -14,13 +14,14 @@ class Context:
     """What a source works with.
 
     Only the `wanted` attributes may be kept. `saw_names` is told the attribute names of each
-    whole profile that comes by.
+    whole profile that comes by, and `saw_network` what a server says that it serves.
     """
 
     budget: CallBudget
     wanted: Sequence[str]
     saw_names: Callable[[Iterable[str]], None]
     has_answered: bool
+    saw_network: Callable[[str], None] = lambda _: None
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,12 @@ class ListPaging:
     """How one list's pages end.
 
     Its pages may be `numbered`, not led to by cursors. `ignored` words the likely cause of a second
-    page that repeats the first. `described` changes whenever the description of the paging does.
+    page that repeats the first.
     """
 
     numbered: bool = False
     trusts_counts: bool = False
     ignored: str = ""
-    described: str = ""
 
 
 class Source(Protocol):
@@ -46,6 +46,9 @@ class Source(Protocol):
     @property
     def is_fallible(self) -> bool:
         """Whether asking again could give another answer."""
+
+    @property
+    def has_token(self) -> bool: ...
 
     def paging(self, name: str) -> ListPaging: ...
 

@@ -27,7 +27,7 @@ from .records import Identity
 FORMAT = 1
 _MARKER = "walkcount.json"
 _DATABASE = "cache.db"
-_SERVICE = "service"
+SERVICE = "service"
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -74,6 +74,14 @@ class _ReadOnlyCache:
         rows = self._connection.execute(query, (key,)).fetchall()
         return rows[0][0] if rows else None
 
+    def newest_answer(self) -> Any:
+        query = (
+            "SELECT max(json_extract(record, '$.at')) FROM (SELECT CAST(value AS TEXT) AS record "
+            "FROM Cache WHERE key != 'pace') WHERE json_valid(record) "
+            "AND json_type(record, '$.at') = 'integer'"
+        )
+        return self._connection.execute(query).fetchone()[0]
+
     def close(self) -> None:
         self._connection.close()
         if self._frozen_as and self._frozen_as != _stamp(self._database):
@@ -85,6 +93,10 @@ class _ReadOnlyCache:
 def _stamp(database: Path) -> tuple[int, int] | None:
     found = database.stat() if database.exists() else None
     return (found.st_mtime_ns, found.st_size) if found else None
+
+
+def is_run_directory(directory: Path) -> bool:
+    return (directory / _MARKER).is_file() and (directory / _DATABASE).is_file()
 
 
 class Store:
@@ -143,32 +155,25 @@ class Store:
 
     @property
     def identity(self) -> Identity | None:
-        return self.get(_SERVICE, Identity)
+        return self.get(SERVICE, Identity)
 
     @property
     def origin(self) -> float | None:
         """When a directory that is open for reading was begun. Its copies have the same."""
         with self._own_errors():
-            began: float | None = self._cache.written_at(_SERVICE)
+            began: float | None = self._cache.written_at(SERVICE)
             return began
 
     @property
     def has_answers(self) -> bool:
         return any(self.keys("list/", "profile/"))
 
-    def bind(self, identity: Identity) -> None:
-        """Tie the directory to one service. A mistyped URL that never answered binds nothing."""
-        bound = self.identity
-        if bound == identity:
-            return
-        if bound is None or not self.has_answers:
-            self.delete(*self.keys("run/", "ledger/", "pace", "doubts"))
-            self.put(_SERVICE, identity)
-            return
-        other = f"not {identity}"
-        if str(bound) == str(identity):
-            other = f"when that meant {bound.detail} and not {identity.detail}"
-        raise UsageError(f"{self.directory} was made for {bound}, {other}; give another --dir")
+    @property
+    def newest_answer(self) -> int | None:
+        """The time of the last answer, in a directory that is open for reading."""
+        with self._own_errors():
+            at: int | None = self._cache.newest_answer()
+            return at
 
     def _prepare(self, stack: ExitStack) -> None:
         path = str(self.directory.resolve())

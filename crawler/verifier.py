@@ -76,6 +76,8 @@ class Verifier:
 
     async def keep(self, query: Query, answer: Answer) -> None:
         judgement = self._queries.judge(query, answer) if self._source.is_fallible else None
+        if judgement and judgement.negatives and not self._source.has_token:
+            self.doubts.lacked_token = True
         if judgement and self.doubts.note(query, judgement):
             self.save()
         self._queries.keep(query, answer)
@@ -110,13 +112,6 @@ class Verifier:
         if settle and doubts.withdrawals == withdrawals:
             doubts.open, doubts.unchecked, doubts.is_erratic = {}, [], False
             self.save()
-
-    def adopt_paging(self, described: str) -> None:
-        """Once a description's paging or replies are corrected, its flawed lists are read anew."""
-        before, self.doubts.paging = self.doubts.paging, described
-        if before and before != described:
-            flawed = (query for query, page in self._queries.stored_pages() if page.flaw)
-            self.withdraw([query._replace(page=0) for query in flawed])
 
     def withdraw(self, queries: Sequence[Query]) -> None:
         with self._store.transaction():

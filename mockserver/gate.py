@@ -47,6 +47,7 @@ class Gate:
             await asyncio.sleep(self._settings.latency)
         # Uvicorn's own Date can be a second old, and clients measure resets against it.
         response.headers["Date"] = formatdate(usegmt=True)
+        response.headers["X-Network-Fingerprint"] = self._dialect.network.fingerprint
         return response
 
     def _open(self, rate: Rate | None) -> Window | None:

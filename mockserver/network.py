@@ -22,6 +22,7 @@ class Network:
 
     `truth` is called only when somebody asks, and raises ValueError if there is none. `excess`
     is by how much each account's counts exceed its lists, with a column for each side.
+    Every reply carries the `fingerprint`, since one address serves many graphs in turn.
     """
 
     ids: Sequence[str]
@@ -31,6 +32,7 @@ class Network:
     attributes: Mapping[str, Sequence[str | None]]
     truth: Callable[[], Mapping[str, float]]
     excess: Nodes | None = None
+    fingerprint: str = ""
 
     @property
     def size(self) -> int:

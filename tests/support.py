@@ -13,11 +13,9 @@ from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit.batches import Filled
 from walkcount._estimators.crossfit.pooling import Pool
-from walkcount._evaluation.memory import MemoryRun
+from walkcount._evaluation.memory import MemoryRun, simulated_spec
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
-from walkcount._run.loop import parsed_groups
+from walkcount._graphs.simulation import Conditions, Simulation
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
@@ -95,8 +93,9 @@ def counted_by_hand(graph, groups=None):
 
 def memory_run(graph, conditions=None, **question):
     """A run that has not begun, from the first node of the component, and its simulation."""
-    asked = RunOptions(**question)
-    simulation = Simulation(graph, conditions or Conditions(), parsed_groups(asked))
+    conditions = conditions or Conditions()
+    asked = simulated_spec(conditions, graph.directed, question)
+    simulation = Simulation(graph, conditions, asked.groups)
     start = int(np.flatnonzero(simulation.component)[0])
     return MemoryRun(simulation, asked, start), simulation
 

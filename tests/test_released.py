@@ -100,7 +100,9 @@ def python_names():
     names.discard("Result.of")  # No document names it.
     for function in (getattr(walkcount, name) for name in walkcount.__all__ if name.islower()):
         for place, (name, given) in enumerate(inspect.signature(function).parameters.items()):
-            names.add(f"{function.__name__}({name}=)")
+            is_options = given.kind is given.VAR_KEYWORD
+            keywords = get_args(given.annotation)[0].__annotations__ if is_options else [name]
+            names.update(f"{function.__name__}({keyword}=)" for keyword in keywords)
             if given.kind is given.POSITIONAL_OR_KEYWORD:
                 names.add(f"{function.__name__}({name} at {place})")
     return {name for name in names if "._" not in name} | set(walkcount.__all__)

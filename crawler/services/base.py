@@ -14,6 +14,7 @@ from ..addresses import base_url, escaped
 from ..budget import Pace
 from ..description import Description, ResponseMatcher
 from ..errors import Malformed
+from ..identity import ROUTES
 from ..messages import Reply, Request
 from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
 from ..routes import ListRoute
@@ -66,16 +67,42 @@ class Service:
 
     @property
     def identity(self) -> Identity:
-        routes = " and ".join(
-            f"{route.path}{f' {route.body}' if route.body else ''} ({route.entries or 'top level'})"
-            for route in self._lists.values()
-        )
-        entry, places = self.description.entry, map(self._id_place, self._lists.values())
-        detail = f"{routes} with ids at `{'` and `'.join(dict.fromkeys(places))}`"
-        detail += (
-            f" less {entry.prefix!r}" * bool(entry.prefix) + " in any case" * entry.ignore_case
-        )
-        return Identity(api=self.description.name, url=self.root, detail=detail)
+        return Identity(api=self.description.name, url=self.root)
+
+    def identity_parts(self, wanted: Sequence[str]) -> dict[str, str]:
+        """What the meaning of a stored answer depends on, with these attributes in it.
+
+        A built-in service's routes are no part: a later release may change them.
+        """
+        described = self.description
+        headers = ({} if self.is_known else described.headers) | self.extra_headers
+        sent = {name.lower(): value for name, value in headers.items()}
+        # A token is renewed, and who asks does not change what is answered.
+        for name in ("authorization", described.auth.header.lower(), "user-agent"):
+            sent.pop(name, None)
+        parts = {"the headers": repr(sorted(sent.items()))}
+        if self.is_known:
+            return parts
+        entry, profile = described.entry, described.profile
+        parts[ROUTES] = self._lists_in_words()
+        for name in wanted:
+            places = entry.attributes.get(name), profile and profile.attributes.get(name)
+            parts[f"the place of the attribute {name!r}"] = repr(places)
+        others = {
+            "the places of the counts": self._entry_counts or self._profile_counts,
+            "the description's [profile]": profile and (profile.path, profile.body, profile.root),
+            "the description's [ties]": described.ties
+            and described.ties.model_dump(exclude={"size"}),
+            "the description's [lookup]": described.lookup and described.lookup.model_dump(),
+        }
+        return parts | {name: repr(value) for name, value in others.items() if value}
+
+    @property
+    def paging_and_replies(self) -> str:
+        """Text that changes whenever a description's own way of reading pages does."""
+        tables = [(pager.paging, self.description.replies) for pager in self.pagers.values()]
+        dumps = ("".join(t.model_dump_json(exclude_defaults=True) for t in two) for two in tables)
+        return "" if self.is_known else " ".join(dumps)
 
     @property
     def layout(self) -> Layout:
@@ -265,6 +292,17 @@ class Service:
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         assert self.description.lookup
         return Profile(id=self.usual_id(id_at(reply.body, self.description.lookup.id)))
+
+    def _lists_in_words(self) -> str:
+        """Released directories hold this very text, so it must not change."""
+        routes = " and ".join(
+            f"{route.path}{f' {route.body}' if route.body else ''} ({route.entries or 'top level'})"
+            for route in self._lists.values()
+        )
+        entry, places = self.description.entry, map(self._id_place, self._lists.values())
+        words = f"{routes} with ids at `{'` and `'.join(dict.fromkeys(places))}`"
+        words += f" less {entry.prefix!r}" * bool(entry.prefix)
+        return words + " in any case" * entry.ignore_case
 
     def _name(self, account: str, found: Any) -> str:
         is_shown = self.name_field and not self.hidden_among([account], [found])

@@ -10,7 +10,7 @@ from walkcount._base.units import Rate
 from ..budget import Pace
 from ..description import Description
 from ..messages import Reply
-from ..records import Identity, Profile
+from ..records import Profile
 from ..values import as_text, id_at, pick, plain_names
 from .base import Service
 
@@ -37,11 +37,6 @@ class BuiltIn(Service):
     def url_in(start: str) -> str | None:
         """The service's URL, where the name of the start holds it."""
         return None
-
-    @property
-    def identity(self) -> Identity:
-        # No routes here: a later release may change them and must still open the directory.
-        return Identity(api=self.description.name, url=self.root)
 
     @property
     def attribute_names(self) -> None:

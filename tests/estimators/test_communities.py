@@ -16,7 +16,7 @@ from walkcount._estimators.crossfit.variance import Variances
 from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions
 
 SIZES = np.random.default_rng(0).integers(1000, 5000, 400)
 

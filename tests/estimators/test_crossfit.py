@@ -20,10 +20,9 @@ from walkcount._estimators.groups import Groups
 from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
-from walkcount._evaluation.memory import MemoryRun
+from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
 
 
 def codes(runner):
@@ -132,7 +131,7 @@ def test_steps_scored_in_bulk_give_the_same_result_whenever_it_is_read(
     simulation = Simulation(graph, conditions, Groups())
 
     def snapshot(read_at):
-        run = MemoryRun(simulation, RunOptions(budget=1500, seed=1), 0)
+        run = MemoryRun(simulation, spec_for(simulation, budget=1500, seed=1), 0)
         for calls in (*read_at, 1500):
             run.run(calls)
             found = run.runner.snapshot()

@@ -21,7 +21,7 @@ from walkcount._estimators.needs import MUTUAL
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions
 
 
 @cache

@@ -11,9 +11,9 @@ from walkcount._estimators.counts import FetchedCounts
 from walkcount._estimators.crossfit.met_hubs import MetHubs, likeness
 from walkcount._estimators.needs import Prices
 from walkcount._estimators.quantities import CORE_QUANTITIES
-from walkcount._evaluation.memory import MemoryRun
+from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows
-from walkcount._options.models import Conditions, RunOptions
+from walkcount._graphs.simulation import Conditions
 
 BLUESKY = Conditions(api="bluesky")
 
@@ -93,7 +93,7 @@ def test_nodes_are_never_fewer_than_a_hub_has_followers():
 @pytest.mark.parametrize("start", [0, 300, 340], ids=["ordinary", "hub", "loner"])
 def test_a_small_network_ends_exact_from_any_start(start):
     _, simulation = memory_run(with_loners(300, 60), BLUESKY)
-    run = MemoryRun(simulation, RunOptions(budget=5000, hub_degree=100), start)
+    run = MemoryRun(simulation, spec_for(simulation, budget=5000, hub_degree=100), start)
     assert run.run() == "exhausted"
     for key, value in (simulation.truth() | {"nodes_behind_hubs": 60}).items():
         estimate = run.runner.snapshot().estimates[key]
@@ -103,7 +103,7 @@ def test_a_small_network_ends_exact_from_any_start(start):
 @pytest.mark.parametrize("start", [4000, 4001], ids=["hub", "loner"])
 def test_a_walk_that_starts_at_a_hub_or_behind_one_gets_out(start):
     _, simulation = memory_run(with_loners(4000, 100), BLUESKY)
-    run = MemoryRun(simulation, RunOptions(budget=2500, hub_degree=1000), start)
+    run = MemoryRun(simulation, spec_for(simulation, budget=2500, hub_degree=1000), start)
     assert run.run() == "budget"
     edges = run.runner.snapshot().estimates["edges"]
     assert edges.value == pytest.approx(simulation.truth()["edges"], rel=0.2)

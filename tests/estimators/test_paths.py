@@ -19,7 +19,7 @@ from walkcount._estimators.needs import Listing, NeedList
 from walkcount._estimators.walks import NOBODY
 from walkcount._estimators.warnings import FEW_COLLISIONS
 from walkcount._graphs.generate import follows
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions
 
 GRAPH = irregular_graph(40, ties=3).arcs
 LARGE = irregular_graph(40_000, ties=6)

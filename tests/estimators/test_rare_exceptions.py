@@ -11,7 +11,7 @@ from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.registry import all_methods
 from walkcount._graphs.graph import Graph
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions
 
 SIZE, BUDGET = 10_000, 900
 EVERYBODY = ["A:kind=usual", "B:kind=usual"]

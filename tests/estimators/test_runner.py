@@ -1,5 +1,7 @@
 """Small components and starts that lead nowhere."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,11 +9,17 @@ from tests.support import counted_by_hand, graph_of, irregular_graph, memory_run
 from walkcount import UsageError
 from walkcount._base.errors import WalkError
 from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.needs import Listing
-from walkcount._options.models import Conditions, RunOptions
-from walkcount._run.loop import new_runner
+from walkcount._estimators.needs import Listing, Prices
+from walkcount._graphs.simulation import Conditions
+from walkcount._options.fields import RunOptions
+from walkcount._options.parsing import Options
+from walkcount._run.spec import resolve
 
 BOTH = pytest.mark.parametrize("method", ["crossfit", "srw1"])
+
+
+def new_spec(**options):
+    return resolve(Options(RunOptions, options), Prices())
 
 
 def answer_from(lists, runner, most=10_000):
@@ -80,14 +88,14 @@ def test_a_tiny_budget_says_so(method):
 )
 def test_a_start_that_leads_nowhere_is_named(lists, cause):
     with pytest.raises(WalkError, match=cause):
-        answer_from(lists, new_runner(RunOptions()))
+        answer_from(lists, new_spec().runner())
 
 
 @BOTH
 def test_ties_listed_by_one_end_are_counted_and_warned_of(method):
     size = 400
     lists = {node: sorted({(node + step) % size for step in (1, 2, 3)}) for node in range(size)}
-    runner = new_runner(RunOptions(method=method))
+    runner = new_spec(method=method).runner()
     answer_from(lists, runner, most=100)
     assert runner.fetched.ties.one_sided == runner.fetched.ties.checked > 50
     assert "one_sided_ties" in [warning.code for warning in runner.snapshot().warnings]
@@ -111,4 +119,4 @@ def test_bad_settings_are_refused_before_any_call(question, cause):
 
 def test_a_walk_from_a_newer_release_is_refused():
     with pytest.raises(UsageError, match="newer walkcount"):
-        new_runner(RunOptions(), version=99)
+        replace(new_spec(), version=99).runner()

@@ -19,8 +19,7 @@ from tests.mockserver.bare import (
 from tests.support import graph_of
 from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph, natural_order
-from walkcount._graphs.simulation import hidden_accounts
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions, hidden_accounts
 
 SERVICES = ("bluesky", "mastodon", "github")
 COUNTS = {

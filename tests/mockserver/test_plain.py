@@ -9,8 +9,7 @@ from tests.mockserver.bare import listed, pages, served, star, stats
 from tests.support import as_igraph, graph_of, irregular_graph
 from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph, natural_order
-from walkcount._graphs.simulation import Simulation, hidden_accounts
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions, Simulation, hidden_accounts
 
 TRIANGLE_WITH_TAIL = graph_of([(0, 1), (1, 2), (0, 2), (2, 3)], {"gender": ["1", None, "2", "1"]})
 

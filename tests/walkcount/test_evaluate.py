@@ -16,8 +16,7 @@ from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.groups import Groups
 from walkcount._evaluation.scores import score
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation, hidden_accounts
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions, Simulation, hidden_accounts
 
 
 @pytest.fixture(scope="module")

@@ -43,6 +43,6 @@ def test_it_ends_on_a_graph_with_no_triangle(precision_of):
 
 
 def test_it_ends_on_a_network_without_end(monkeypatch):
-    monkeypatch.setattr("walkcount._options.models.PRECISION_BUDGET", 500)
+    monkeypatch.setattr("walkcount._run.spec.PRECISION_BUDGET", 500)
     result = walkcount.crawl(lambda n: [n // 2, 2 * n, 2 * n + 1], 1, precision=0.1)
     assert (result.stopped, result.calls.total) == ("budget", 500)

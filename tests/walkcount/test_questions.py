@@ -15,8 +15,8 @@ from tests.support import irregular_graph, memory_run
 from tests.walkcount.crawling.support import requests_to
 from walkcount._cli import run
 from walkcount._graphs.generate import follows
+from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
-from walkcount._options.models import Conditions
 from walkcount._stored.replaying import replay
 
 

@@ -10,7 +10,8 @@ import walkcount
 from tests.support import irregular_graph
 from walkcount._cli import run
 from walkcount._mock.serving import background_server
-from walkcount._options.models import CrawlOptions
+from walkcount._options.fields import CrawlOptions
+from walkcount._options.parsing import Options
 
 GRAPH = irregular_graph(400)
 
@@ -32,7 +33,7 @@ def url():
     ],
 )
 def test_a_value_is_taken_as_people_write_it(name, text, value):
-    assert getattr(CrawlOptions(None, **{name: text}), name) == value
+    assert Options(CrawlOptions, {name: text})[name] == value
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from typer import Argument, Exit, Option
 
 from walkcount._base.errors import WalkcountError
 from walkcount._cli.declared import INTERRUPTED, Json, with_flags
-from walkcount._options.models import CrawlOptions
+from walkcount._options.fields import CrawlOptions
+from walkcount._options.parsing import Options
 from walkcount._terminal import log
 
 _CARRY_ON = "interrupted. The answers so far are stored: run the same command to carry on"
@@ -33,7 +34,8 @@ def crawl(url: Url = None, *, start: Start, as_json: Json = False, **flags: Any)
 
     try:
         with live_display() as on_progress:
-            outcome = crawl_in_directory(CrawlOptions(url, start, on_progress=on_progress, **flags))
+            options = Options(CrawlOptions, flags | {"on_progress": on_progress})
+            outcome = crawl_in_directory(url, start, options)
     except KeyboardInterrupt:
         log(_CARRY_ON)
         raise
@@ -42,7 +44,7 @@ def crawl(url: Url = None, *, start: Start, as_json: Json = False, **flags: Any)
     else:
         print_result(outcome.result)
     if outcome.problem:
-        raise WalkcountError(outcome.problem)
+        raise WalkcountError(outcome.problem.worded("Run the same command again"))
     if outcome.result.stopped == StopReason.INTERRUPTED:
         log(_CARRY_ON)
         raise Exit(INTERRUPTED)

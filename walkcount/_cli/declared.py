@@ -1,4 +1,4 @@
-"""Flags from an options class, and the few arguments that commands share."""
+"""Flags from the declared options, and the few arguments that commands share."""
 
 import inspect
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from walkcount._options.declaring import Declaration, Options
+from walkcount._options import parsing
 
 INTERRUPTED = 130
 
@@ -21,10 +21,10 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 _Command = Callable[..., None]
 
 
-def with_flags(model: type[Options]) -> Callable[[_Command], _Command]:
-    """Add a flag for each of the model's options, which the command takes as `**flags`.
+def with_flags(fields: type) -> Callable[[_Command], _Command]:
+    """Add a flag for each of these options, which the command takes as `**flags`.
 
-    Flags arrive as text, so that the model parses them as it does Python's arguments.
+    Flags arrive as text, and are parsed as Python's arguments are.
     """
 
     def decorate(command: _Command) -> _Command:
@@ -34,9 +34,9 @@ def with_flags(model: type[Options]) -> Callable[[_Command], _Command]:
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
                 default=None,
-                annotation=_annotation(model.flag(name), declared),
+                annotation=_annotation(declared),
             )
-            for name, declared in model.declarations().items()
+            for name, declared in parsing.declared(fields).items()
             if declared.help
         ]
         command.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
@@ -46,10 +46,11 @@ def with_flags(model: type[Options]) -> Callable[[_Command], _Command]:
     return decorate
 
 
-def _annotation(flag: str, declared: Declaration) -> Any:
+def _annotation(declared: parsing.Option) -> Any:
+    flag = declared.flag
     if declared.metavar is None:
         return Annotated[bool | None, Option(flag, help=declared.help)]
-    if declared.is_repeatable:
+    if isinstance(declared.default, tuple | dict):
         repeatable = Option(flag, metavar=declared.metavar, help=f"{declared.help} Repeatable.")
         return Annotated[list[str] | None, repeatable]
     default = "" if declared.default is None else f" Default: {declared.default}."

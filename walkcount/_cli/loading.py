@@ -3,70 +3,35 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from os.path import getsize, isfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from walkcount._options.models import FileOptions, GraphOptions, GroupOptions
-from walkcount._terminal import printable
+from walkcount._options.parsing import Options
 
 if TYPE_CHECKING:
     from walkcount._graphs.graph import Graph
+    from walkcount._graphs.loading import OnStage
 
 # Smaller files load before anybody could read a bar.
 _LARGE_BYTES = 5_000_000
 LARGE_NODES = 100_000
 
-_OnStage = Callable[[str, int, int | None], None]
 
+def graph_of(path: Path | None, options: Options) -> "Graph":
+    from walkcount._graphs.loading import load_graph
 
-def graph_of(path: Path | None, options: GraphOptions) -> "Graph":
-    from walkcount._graphs.generate import generate
-
-    options.check_source(path is not None)
-    if path is not None:
-        return load_graph(path, options)
-    nodes = options.generate or 0
-    with stage_bars("", nodes >= LARGE_NODES) as show:
-        return generate(nodes, options.shape, options.seed, partial(show, "Generating"))
-
-
-def load_graph(path: Path, options: FileOptions) -> "Graph":
-    from walkcount._graphs.files import read_graph
-
-    labels = Path(options.labels) if options.labels else None
-    with stage_bars("Loading: ", _is_large(path) or _is_large(labels)) as on_progress:
-        graph, notes = read_graph(
-            path,
-            labels,
-            directed=options.directed,
-            encoding=options.encoding,
-            on_progress=on_progress,
-        )
-    for note in [*notes, *_group_notes(graph, options)]:
+    files = [one for one in (path, options["labels"]) if one and isfile(one)]  # noqa: PTH113
+    is_large = sum(map(getsize, files)) >= _LARGE_BYTES or options.get("generate", 0) >= LARGE_NODES
+    with stage_bars("Loading: " if path else "", is_large) as on_stage:
+        graph, notes = load_graph(path, options, on_stage)
+    for note in notes:
         print(note, file=sys.stderr)
     return graph
 
 
-def _group_notes(graph: "Graph", options: FileOptions) -> list[str]:
-    from walkcount._estimators.mismatches import column_warnings
-    from walkcount._run.loop import parsed_groups
-
-    if not isinstance(options, GroupOptions):
-        return []
-    warnings = column_warnings(parsed_groups(options), graph.attributes)
-    return [printable(warning.message) for warning in warnings]
-
-
-def _is_large(path: Path | None) -> bool:
-    try:
-        return path is not None and Path(path).stat().st_size >= _LARGE_BYTES
-    except OSError:
-        return False  # read_graph explains.
-
-
 @contextmanager
-def stage_bars(prefix: str, is_wanted: bool) -> Iterator[_OnStage]:
+def stage_bars(prefix: str, is_wanted: bool) -> Iterator["OnStage"]:
     """A bar for each stage in turn, if one `is_wanted`."""
     current: dict[str, Callable[[int, int | None], None]] = {}
 

@@ -2,44 +2,27 @@
 
 import json
 from collections.abc import Callable, Iterator
-from typing import Annotated, Any
-
-from typer import Option
+from typing import Any
 
 from walkcount._cli.declared import GraphFile, Json, with_flags
-from walkcount._cli.loading import load_graph
-from walkcount._options.models import PlanOptions
+from walkcount._cli.loading import graph_of
+from walkcount._options.fields import PlanOptions
+from walkcount._options.parsing import Options
 from walkcount._terminal import printable
 
-Epsilon = Annotated[
-    float,
-    Option("--epsilon", metavar="SHARE", help="The error to stay within, as in 0.1 for ±10%."),
-]
-Delta = Annotated[float, Option("--delta", metavar="SHARE", help="The chance of a larger error.")]
-Seconds = Annotated[
-    float,
-    Option("--seconds", metavar="N", help="Roughly how long trial runs may take; 0 for none."),
-]
 Rows = Iterator[tuple[str, str]]
 
 
 @with_flags(PlanOptions)
-def plan(
-    graph: GraphFile,
-    epsilon: Epsilon = 0.1,
-    delta: Delta = 0.1,
-    seconds: Seconds = 60,
-    as_json: Json = False,
-    **flags: Any,
-) -> None:
+def plan(graph: GraphFile, as_json: Json = False, **flags: Any) -> None:
     """Say how many calls a network like this graph takes, in practice and by the papers."""
     from walkcount._display.progress import progress_bar
-    from walkcount._evaluation.plan import Planner, checked_accuracy
+    from walkcount._evaluation.plan import Planner
 
-    options, accuracy = PlanOptions(**flags), checked_accuracy(epsilon, delta, seconds)
-    planner = Planner(load_graph(graph, options), accuracy, options)
+    options = Options(PlanOptions, flags)
+    planner = Planner(graph_of(graph, options), options)
     with progress_bar("Planning") as update:
-        found = planner.plan(seconds, update)
+        found = planner.plan(options["seconds"], update)
     print(json.dumps(found, indent=2) if as_json else "\n".join(map(printable, _lines(found))))
 
 

@@ -13,7 +13,8 @@ from typer import Option
 
 from walkcount._cli.declared import OptionalGraphFile, with_flags
 from walkcount._cli.loading import graph_of
-from walkcount._options.models import ServeOptions
+from walkcount._options.fields import ServeOptions
+from walkcount._options.parsing import Options
 from walkcount._terminal import printable
 
 if TYPE_CHECKING:
@@ -36,13 +37,15 @@ def serve(
     if list_faults:
         _print_faults()
         return
+    from walkcount._graphs.loading import check_source
     from walkcount._mock.serving import mock_settings, serving
     from walkcount._mockserver.server import bind
 
-    asked = ServeOptions(tokens=os.environ.get("WALKCOUNT_MOCK_TOKEN", "").split(), **flags)
+    tokens = os.environ.get("WALKCOUNT_MOCK_TOKEN", "").split()
+    asked = Options(ServeOptions, flags | {"tokens": tokens})
     mock_settings(asked)  # A mistake is reported before a large file is read.
-    asked.check_source(graph_file is not None)
-    with _stopped_by_signals(), bind(asked.host, asked.port) as listener:
+    check_source(graph_file, asked)
+    with _stopped_by_signals(), bind(asked["host"], asked["port"]) as listener:
         graph = graph_of(graph_file, asked)
         with serving(graph, asked, listener) as served:
             _announce(graph, asked, served)
@@ -62,14 +65,14 @@ def _stopped_by_signals() -> Iterator[None]:
         signal.signal(signal.SIGINT, on_interrupt)
 
 
-def _announce(graph: "Graph", asked: ServeOptions, served: "Served") -> None:
+def _announce(graph: "Graph", asked: Options, served: "Served") -> None:
     command = ["walkcount", "crawl", served.url, "--start", served.example_start]
-    if asked.api != "plain":
-        command += ["--api", asked.api]
-        if asked.ties != "any":
-            command += ["--ties", asked.ties]
+    if asked["api"] != "plain":
+        command += ["--api", asked["api"]]
+        if asked["ties"] != "any":
+            command += ["--ties", asked["ties"]]
     print(
-        f"Serving {len(graph.ids):,} accounts through the {asked.api} API until Ctrl-C. Try:\n"
+        f"Serving {len(graph.ids):,} accounts through the {asked['api']} API until Ctrl-C. Try:\n"
         f"  {printable(shlex.join(command))}",
         file=sys.stderr,
     )

@@ -8,7 +8,7 @@ import asyncio
 import threading
 import time
 from collections.abc import Callable, Coroutine
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from walkcount._crawler.cache_reader import NeighbourList
 from walkcount._crawler.errors import Interrupted, OutOfBudget, ServiceWide, Stop, Unauthorized
@@ -30,6 +30,16 @@ _GRACE_SECONDS = 2.0
 _QUEUED_FOR_A_CONNECTION = 8
 
 
+class Problem(NamedTuple):
+    """Why the service ended a run, and a `hint` beyond running it again."""
+
+    cause: str
+    hint: str = ""
+
+    def worded(self, again: str) -> str:
+        return f"{self.cause}. {again} to carry on{self.hint}"
+
+
 class LiveSource:
     """Answers a crawl. `on_tick` is called often, also during waits.
 
@@ -46,7 +56,7 @@ class LiveSource:
         offline: bool,
     ) -> None:
         self.cache_hits = 0
-        self.problem: str | None = None
+        self.problem: Problem | None = None
         self._mapper, self._fetcher, self._offline = mapper, fetcher, offline
         self._lookups = mapper.lookups
         self._interrupt, self._on_tick = interrupt, on_tick
@@ -81,11 +91,10 @@ class LiveSource:
         if isinstance(stop, Interrupted):
             return StopReason.INTERRUPTED
         if isinstance(stop, Unauthorized):
-            advice = "Put a valid token in WALKCOUNT_TOKEN and run the same command to carry on"
-            self.problem = f"{stop}. {advice}"
+            self.problem = Problem(str(stop), ", with a valid token in WALKCOUNT_TOKEN")
             return StopReason.UNAUTHORIZED
         advice = "" if isinstance(stop, ServiceWide) else "; --patience 6h waits out a long outage"
-        self.problem = f"{stop}. Run the same command again to carry on{advice}"
+        self.problem = Problem(str(stop), advice)
         return StopReason.UNAVAILABLE
 
     async def drain(self, *, hurry: bool) -> None:

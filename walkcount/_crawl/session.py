@@ -1,26 +1,31 @@
 """One command's work on one run, from opening the directory to the result."""
 
+import math
 import threading
-from contextlib import ExitStack, suppress
+import time
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from walkcount._base.errors import UsageError, WalkcountError, WalkError
-from walkcount._crawl.attribute_names import check_declared, check_seen, unseen_keeps
-from walkcount._crawl.live_source import LiveSource
+from walkcount._base.words import duration
+from walkcount._crawl.attribute_names import check_seen, unseen_keeps
+from walkcount._crawl.directories import check_age
+from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
-from walkcount._crawl.targets import Target, target_of
+from walkcount._crawl.targets import Target
 from walkcount._crawl.verifying import PathChanged, PathGuard
-from walkcount._crawler.budget import CallBudget
+from walkcount._crawler.budget import CallBudget, Ledger
 from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.identity import bind
+from walkcount._crawler.outdated import withdraw_outdated
 from walkcount._crawler.pseudonymous import CopyNote
-from walkcount._crawler.store import Store
+from walkcount._crawler.store import Store, is_run_directory
 from walkcount._display.result import Result
-from walkcount._estimators.runner import Position
-from walkcount._options.models import CrawlOptions
-from walkcount._run.loop import drive, parsed_groups
+from walkcount._options.parsing import Options
+from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
 from walkcount._stored.answers.audiences import look_up_audiences
 from walkcount._stored.answers.mapper import AnswerMapper, calls_of
@@ -37,76 +42,82 @@ class CrawlOutcome:
     """A result, and what went wrong and how to resume if the service ended the run."""
 
     result: Result
-    problem: str | None = None
+    problem: Problem | None = None
 
 
 async def run_crawl(
-    options: CrawlOptions, interrupt: threading.Event, notes: list[str]
+    target: Target, options: Options, directory: Path, notes: list[str], interrupt: threading.Event
 ) -> CrawlOutcome:
     """Crawl. `notes` are logged at the first answer, so that a mistake gets its one line alone."""
-    with ExitStack() as stack:
-        target = target_of(options)
-        _check(options, target)
-        if options.directory is None:
-            directory = Path(stack.enter_context(TemporaryDirectory(prefix="walkcount-")))
-        else:
-            directory = Path(options.directory).expanduser()
-        store = stack.enter_context(Store(directory, writable=True))
+    spec, is_offline = target.spec, options["offline"]
+    if not is_run_directory(directory):
+        if is_offline:
+            raise UsageError("--offline needs the --dir of an earlier crawl")
+        spec.runner()  # What the method refuses is refused before a directory is made.
+    check_age(directory, target, options)
+    with Store(directory, writable=True) as store:
         if CopyNote.of(store):
             raise UsageError(
                 f"{directory} is a pseudonymous copy, whose ids no service knows; read it with "
                 "`walkcount report` or `walkcount.load`"
             )
-        store.bind(target.identity)
-        unlogged = list(notes)
-        if not options.has_stop_rule and not options.offline:
-            limit = options.call_limit
-            unlogged.append(
-                f"no --budget, --steps or --precision given, so stopping at {limit:,} calls"
-            )
+        bind(store, target.identity, target.identity_parts)
+        if not is_offline:
+            await target.check_answers(store)
+            notes += _withdraw_outdated(store, target, options)
+            if not spec.has_stop_rule:
+                stops = f"stopping at {spec.call_limit:,} calls"
+                notes.append(f"no --budget, --steps or --precision given, so {stops}")
+        spent = _spent(store)
         while True:
             with suppress(PathChanged):
-                return await _walk(options, target, store, interrupt, unlogged)
+                outcome = await _walk(options, target, store, interrupt, notes)
+                break
+        if _spent(store) == spent and target.is_live and (last := outcome.result.last_fetch):
+            age = duration(max(0, time.time() - datetime.fromisoformat(last).timestamp()))
+            log(f"nothing was sent: these figures come from stored answers, the newest {age} old")
+        return outcome
+
+
+def _spent(store: Store) -> int:
+    return sum(Ledger.of(store, run.number).total for run in stored_runs(store))
+
+
+def _named_run(store: Store, target: Target, options: Options) -> StoredRun:
+    return find_run(stored_runs(store), options, target.spec, target.start, target.layout)
+
+
+def _withdraw_outdated(store: Store, target: Target, options: Options) -> list[str]:
+    spent = Ledger.of(store, _named_run(store, target, options).number).total
+    left = (target.spec.call_limit or math.inf) - spent
+    # A run that can pay again for all that it has bought needs no more, however much is erased.
+    spare = math.inf if left >= spent else left
+    return withdraw_outdated(store, target.paging_and_replies, target.has_token, spare)
 
 
 async def _walk(
-    options: CrawlOptions,
-    target: Target,
-    store: Store,
-    interrupt: threading.Event,
-    notes: list[str],
+    options: Options, target: Target, store: Store, interrupt: threading.Event, notes: list[str]
 ) -> CrawlOutcome:
-    runs = stored_runs(store)
-    run, used = find_run(runs, options, target), max((r.used for r in runs), default=0) + 1
-    run = after_withdrawals(store, run, options.options)
-    if run.stopped == StopReason.BUDGET and run.asks(options) and not options.offline:
+    functions, used = options["options"], max((r.used for r in stored_runs(store)), default=0) + 1
+    run = after_withdrawals(store, _named_run(store, target, options), functions)
+    is_asked_again = run.asks(target.spec)
+    if run.stopped == StopReason.BUDGET and is_asked_again and not options["offline"]:
         return _repeat(store, run.model_copy(update={"used": used}), options, notes)
-    if run.paid_for is None or (run.answers is None and run.marks and not run.asks(options)):
-        # A killed run has not recorded how far it got, and nor has one of an early release.
-        run.paid_for = RunReplay(store, run, options.options).walk()
+    is_killed = run.answers is None and run.marks and not is_asked_again
+    if is_killed or (run.answers and not any(run.paid_for)):
+        # A killed run has not recorded how far it got, and nor has one of the first release.
+        run.paid_for = RunReplay(store, run, functions).walk()
     return await _Session(options, target, store, run, used, interrupt, notes).run()
 
 
-def _check(options: CrawlOptions, target: Target) -> None:
-    """Refuse what is wrong with the options alone, before a directory is made."""
-    names = parsed_groups(options).attributes
-    if target.attribute_names is not None:
-        check_declared([*names, *options.keep], target.attribute_names)
-    if options.directory is None or not Path(options.directory).expanduser().exists():
-        if options.offline:
-            raise UsageError("--offline needs the --dir of an earlier crawl")
-        run = find_run([], options, target).reopened(options)
-        stop_rules(options, run.runner(run.options(options.options)))
-
-
-def _repeat(store: Store, run: StoredRun, options: CrawlOptions, notes: list[str]) -> CrawlOutcome:
+def _repeat(store: Store, run: StoredRun, options: Options, notes: list[str]) -> CrawlOutcome:
     """A command whose budget is spent gives what it gave before."""
-    replayed = RunReplay(store, run, options.options)
-    run.paid_for = replayed.walk(on_step=options.on_step)
+    replayed = RunReplay(store, run, options["options"])
+    run.paid_for = replayed.walk(on_step=options["on_step"])
     run.save(store)
     for note in notes:
         log(note)
-    return CrawlOutcome(with_largest(replayed.result(), replayed.mapper, options.largest))
+    return CrawlOutcome(with_largest(replayed.result(), replayed.mapper, options["largest"]))
 
 
 class _Session:
@@ -117,7 +128,7 @@ class _Session:
 
     def __init__(
         self,
-        options: CrawlOptions,
+        options: Options,
         target: Target,
         store: Store,
         before: StoredRun,
@@ -126,27 +137,25 @@ class _Session:
         notes: list[str],
     ) -> None:
         self._options, self._store, self._before, self._notes = options, store, before, notes
-        self._paid_for, self._is_saved = before.paid_for or Position(), False
-        self._run = run = before.reopened(options)
+        self._paid_for, self._is_saved = before.paid_for, False
+        self._run = run = before.reopened(target.spec)
         run.used = used
         run.layout.profile_batch = run.layout.profile_batch or target.layout.profile_batch
-        self._runner = run.runner(run.options(options.options))
-        self._rules = stop_rules(options, self._runner)
-        self._mapper = mapper = AnswerMapper(store, run, self._runner)
-        limit = 0 if options.offline else options.call_limit
+        self._mapper = mapper = AnswerMapper(store, run, spec := run.spec(options["options"]))
+        self._runner, self._rules = mapper.runner, stop_rules(spec, mapper.audit.warnings)
+        limit = 0 if options["offline"] else spec.call_limit
         self._budget = CallBudget(store, run.number, limit, target.pace)
-        wanted = tuple(dict.fromkeys([*mapper.names, *options.keep]))
-        self._fetcher = Fetcher(mapper.cache, self._budget, wanted, target.open_source)
-        self._guard = PathGuard(store, run, before, mapper, self._fetcher)
+        self._fetcher = Fetcher(mapper.cache, self._budget, target.wanted, target.open_source)
+        self._guard = PathGuard(store, run, before, mapper, self._fetcher, options["options"])
         self._interrupt, self._usual_name = interrupt, target.usual_name
-        unkept = [name for name in mapper.names if name not in options.keep]
+        unkept = [name for name in mapper.names if name not in options["keep"]]
         self._is_declared = target.attribute_names is not None
         self._doubted = [] if self._is_declared else unkept
         self._source = LiveSource(
-            mapper, self._fetcher, interrupt, self._tick, offline=options.offline
+            mapper, self._fetcher, interrupt, self._tick, offline=options["offline"]
         )
-        self._reporter = options.on_progress and ProgressReporter(
-            options.on_progress, mapper, self._rules, self._budget, limit or None
+        self._reporter = options["on_progress"] and ProgressReporter(
+            options["on_progress"], mapper, self._rules, self._budget, limit or None
         )
 
     async def run(self) -> CrawlOutcome:
@@ -161,9 +170,9 @@ class _Session:
             self._before.marks = self._run.marks
             self._before.save(self._store)
             raise
-        self._conclude(stopped)
         result = self._mapper.result(stopped, calls_of(self._budget.ledger))
-        result = with_largest(result, self._mapper, self._options.largest)
+        self._conclude(StopReason(result.stopped))
+        result = with_largest(result, self._mapper, self._options["largest"])
         return CrawlOutcome(result, self._source.problem)
 
     async def _drive(self) -> StopReason:
@@ -172,7 +181,7 @@ class _Session:
             if cut_short := await self._look_up_audiences():
                 stopped = cut_short
                 return stopped
-            hooks = self._note_progress, self._options.on_step and self._report_step
+            hooks = self._note_progress, self._options["on_step"] and self._report_step
             stopped = await drive(self._runner, self._source, self._rules, self._paid_for, *hooks)
             self._check_path()
             stopped = await self._guard.verified(stopped, self._source)
@@ -201,9 +210,8 @@ class _Session:
             self._reporter.report(self._source.cache_hits)
 
     def _report_step(self) -> None:
-        assert self._options.on_step
         calls = calls_of(self._budget.ledger, len(self._budget.sending))
-        self._options.on_step(self._mapper.result(StopReason.RUNNING, calls))
+        self._options["on_step"](self._mapper.result(StopReason.RUNNING, calls))
 
     def _note_progress(self) -> None:
         if not self._runner.answers:
@@ -213,6 +221,7 @@ class _Session:
         if self._runner.has_reached(self._paid_for) and (
             self._add_mark(_MARK_GROWTH) or not self._is_saved
         ):
+            self._guard.fold_ids()
             self._run.save(self._store)
             self._is_saved = True
 
@@ -229,7 +238,7 @@ class _Session:
     def _conclude(self, stopped: StopReason) -> None:
         run, runner = self._run, self._runner
         self._notes += unseen_keeps(
-            self._options.keep, self._fetcher.seen_attributes, is_declared=self._is_declared
+            self._options["keep"], self._fetcher.seen_attributes, is_declared=self._is_declared
         )
         named = {name for group in runner.settings.groups.audiences for name in group.accounts}
         is_caught_up = runner.has_reached(self._paid_for) or runner.is_exhausted

@@ -1,71 +1,95 @@
 """What is crawled: a service, a user's function or a graph, each behind one interface."""
 
-import hashlib
 import inspect
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from walkcount._base.errors import UsageError
-from walkcount._base.units import Rate
+from walkcount._crawl.attribute_names import check_declared
 from walkcount._crawler.budget import Pace
 from walkcount._crawler.description import checked_headers
-from walkcount._crawler.function_source import Function, FunctionSource
+from walkcount._crawler.function_source import Function, FunctionSource, check_function
 from walkcount._crawler.http_source import HttpSource
+from walkcount._crawler.identity import GRAPH
 from walkcount._crawler.records import ONE_LIST, TWO_LISTS, Identity, Layout
 from walkcount._crawler.services import find_service
 from walkcount._crawler.source import Context, Source
+from walkcount._crawler.store import Store
 from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
-from walkcount._options.models import CrawlOptions
 from walkcount._options.parsers import is_frame
-from walkcount._run.loop import parsed_groups
+from walkcount._options.parsing import Options
+from walkcount._run.spec import RunSpec, groups_of, prices_of, resolve
 
 _ASYNC_CONCURRENCY = 8
 
 
+class _LibraryGraph(Protocol):
+    def is_directed(self) -> bool: ...
+
+
+class _Frame(Protocol):
+    @property
+    def iloc(self) -> Any: ...
+
+
+Network = str | Function | _LibraryGraph | _Frame | Graph | None
+
+
+async def _no_check(store: Store) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Target:
-    """What a crawl must know of its source.
+    """What a crawl must know of its source, and the run that is asked of it.
 
-    `attribute_names` is None where only the answers can tell which attributes exist.
+    `attribute_names` is None where only the answers can tell which attributes exist, and only the
+    `wanted` ones are kept. Answers that are not `is_live` cost nothing and never grow old.
+    `check_answers` refuses a directory whose answers the source no longer gives.
     """
 
     identity: Identity
     layout: Layout
+    spec: RunSpec
     start: str
+    wanted: tuple[str, ...]
     pace: Pace
     open_source: Callable[[Context], Source]
     attribute_names: list[str] | None = None
-    default_hub_degree: int | None = None
+    identity_parts: Mapping[str, str] = field(default_factory=dict)
     usual_name: Callable[[str], str] = str
+    paging_and_replies: str = ""
+    has_token: bool = False
+    is_live: bool = True
+    check_answers: Callable[[Store], Awaitable[None]] = _no_check
 
 
-def target_of(options: CrawlOptions) -> Target:
-    source = options.source
-    limit = options.rate_limit
+def target_of(source: Any, start: object, options: Options) -> Target:
     is_service = source is None or isinstance(source, str)
     is_graph = isinstance(source, Graph) or hasattr(source, "is_directed") or is_frame(source)
-    if options.api is not None and not is_service:
+    if "api" in options and not is_service:
         raise UsageError("api= describes a service at a URL, not a function or a graph")
-    if options.attributes is not None and (is_service or is_graph):
+    if "attributes" in options and (is_service or is_graph):
         raise UsageError("attributes= goes with a neighbour function")
-    if is_service:
-        return _service(options, limit)
-    if is_graph:
-        return _graph(options, limit)
-    if callable(source):
-        return _function(options, limit)
-    raise UsageError(
-        "the source is a URL, a neighbour function, a networkx or igraph graph or a DataFrame, "
-        f"not {type(source).__name__}"
-    )
+    if not (is_service or is_graph or callable(source)):
+        raise UsageError(
+            "the source is a URL, a neighbour function, a networkx or igraph graph or a "
+            f"DataFrame, not {type(source).__name__}"
+        )
+    wanted = tuple(dict.fromkeys([*groups_of(options).attributes, *options["keep"]]))
+    build = _service if is_service else _graph if is_graph else _function
+    target = build(source, start, wanted, options)
+    if target.attribute_names is not None:
+        check_declared(wanted, target.attribute_names)
+    return target
 
 
 def _start_text(start: Any) -> str:
@@ -76,63 +100,79 @@ def _start_text(start: Any) -> str:
     return str(start)
 
 
-def _service(options: CrawlOptions, limit: Rate | None) -> Target:
-    start = _start_text(options.start)
-    service = find_service(os.fspath(options.api or "plain"), options.source, start.strip())
-    service.extra_headers = checked_headers(options.headers)
-    token = os.environ.get("WALKCOUNT_TOKEN", "") if options.token is None else options.token
-    token = token.strip()
+def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
+    start = _start_text(given)
+    service = find_service(options["api"] or "plain", url, start.strip())
+    service.extra_headers = checked_headers(options["headers"])
+    token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", "")).strip()
+    layout = service.layout
     return Target(
         service.identity,
-        service.layout,
-        service.start_name(start.strip()) if service.layout.looks_up else start,
-        service.pace(limit, bool(token)),
-        partial(HttpSource, service, token, options.timeout, options.patience),
+        layout,
+        resolve(options, prices_of(layout), service.default_hub_degree),
+        service.start_name(start.strip()) if layout.looks_up else start,
+        wanted,
+        service.pace(options["rate_limit"], bool(token)),
+        partial(HttpSource, service, token, options["timeout"], options["patience"]),
         service.attribute_names,
-        service.default_hub_degree,
-        service.start_name if service.layout.looks_up else str,
+        service.identity_parts(wanted),
+        service.start_name if layout.looks_up else str,
+        service.paging_and_replies,
+        has_token=service.headers(token) != service.headers(None),
     )
 
 
-def _function(options: CrawlOptions, limit: Rate | None) -> Target:
-    function, attributes = options.source, options.attributes
-    name = getattr(function, "__name__", type(function).__name__)
-    id_type = int if isinstance(options.start, Integral) else str
+def _function(function: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
+    name, attributes = getattr(function, "__name__", type(function).__name__), options["attributes"]
     is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
+    layout = Layout(profile_batch=int(bool(attributes)), accounts=f"the accounts of {name}()")
+    start, id_type = _start_text(given), int if isinstance(given, Integral) else str
+    pace = Pace(options["rate_limit"], concurrency=_ASYNC_CONCURRENCY if is_async else 1)
+    open_source = partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type)
     return Target(
         Identity(api=f"the function {name}"),
-        Layout(profile_batch=int(attributes is not None), accounts=f"the accounts of {name}()"),
-        _start_text(options.start),
-        Pace(limit, concurrency=_ASYNC_CONCURRENCY if is_async else 1),
-        partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type),
+        layout,
+        resolve(options, prices_of(layout)),
+        start,
+        wanted,
+        pace,
+        open_source,
         None if attributes else [],
+        check_answers=partial(check_function, open_source, start, wanted, pace),
     )
 
 
-def _graph(options: CrawlOptions, limit: Rate | None) -> Target:
-    from walkcount._graphs.files import from_frame, from_library
+def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
+    from walkcount._graphs.loading import load_with_warnings
 
-    source = from_frame(options.source)[0] if is_frame(options.source) else options.source
-    graph = source if isinstance(source, Graph) else from_library(source)
+    # The run's own audit says which groups cannot match.
+    graph = load_with_warnings(source, {"columns": options["columns"]}, depth=5)
     numbers = {account: number for number, account in enumerate(graph.ids)}
-    start = _default_start(graph, options.ties) if options.start is None else str(options.start)
+    start = _default_start(graph, options["ties"]) if given is None else str(given)
     if start not in numbers:
         raise UsageError(f"the graph has no node {start!r}")
-    for name in (name for group in parsed_groups(options).audiences for name in group.accounts):
+    lists = _list_functions(graph, numbers)
+    layout = Layout(lists=tuple(lists), accounts="the nodes of the graph")
+    spec = resolve(options, prices_of(layout))
+    for name in (name for group in spec.groups.audiences for name in group.accounts):
         if name not in numbers:
             raise UsageError(f"--audience: the graph has no node {name!r}")
-    lists = _list_functions(graph, numbers)
 
     def attributes(account: str) -> dict[str, str | None]:
         return {name: values[numbers[account]] for name, values in graph.attributes.items()}
 
+    columns = {f"the graph's attribute {n!r}": repr(graph.attributes.get(n)) for n in wanted}
     return Target(
-        Identity(api="a graph in memory", detail=f"the graph {_fingerprint(graph)}"),
-        Layout(lists=tuple(lists), accounts="the nodes of the graph"),
+        Identity(api="a graph in memory"),
+        layout,
+        spec,
         start,
-        Pace(limit),
+        wanted,
+        Pace(options["rate_limit"]),
         partial(FunctionSource, lists, attributes, str, is_fallible=False),
         list(graph.attributes),
+        {GRAPH: f"the graph {graph.fingerprint()}"} | columns,
+        is_live=False,
     )
 
 
@@ -153,10 +193,3 @@ def _default_start(graph: Graph, ties: str) -> str:
         raise UsageError("the graph has no edges, so there is nothing to walk")
     everyone = np.ones(graph.arcs.size, dtype=np.bool_)
     return graph.ids[int(largest_component(tie_graph(graph, ties), everyone).argmax())]
-
-
-def _fingerprint(graph: Graph) -> str:
-    digest = hashlib.sha256("\n".join(graph.ids).encode(errors="replace"))
-    for array in (graph.arcs.offsets, graph.arcs.targets):
-        digest.update(array.astype("<i8").tobytes())
-    return digest.hexdigest()[:12]

@@ -4,15 +4,21 @@ A walk's path depends on its answers. So once one is withdrawn, or two ids prove
 the walk is replayed from its first step over the corrected records, which costs no calls.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 from walkcount._base.errors import WalkError
 from walkcount._crawl.live_source import LiveSource
 from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.ids import folded
 from walkcount._crawler.store import Store
 from walkcount._run.stopping import StopReason
 from walkcount._stored.answers.mapper import AnswerMapper
 from walkcount._stored.record import StoredRun
+from walkcount._stored.replaying import RunReplay
 
 _AT_A_RULE = (StopReason.STEPS, StopReason.PRECISION, StopReason.UNCONFIRMED)
+_MOST_OF_A_PATH = 0.9
 
 
 class PathChanged(Exception):
@@ -29,9 +35,11 @@ class PathGuard:
         before: StoredRun,
         mapper: AnswerMapper,
         fetcher: Fetcher,
+        functions: Mapping[str, Any],
     ) -> None:
         self._store, self._run, self._before = store, run, before
         self._mapper, self._verifier, self._budget = mapper, fetcher.verifier, fetcher.budget
+        self._functions = functions
         self._spent_before = fetcher.budget.ledger.total
         self._is_verifying = self._had_no_suspects = False
 
@@ -48,12 +56,21 @@ class PathGuard:
         if alias := self._mapper.audit.ids.start_alias:
             self._merge({alias: self._mapper.ids[0]})
 
+    def fold_ids(self) -> None:
+        """Where two spellings prove to be one account, so are all others that differ as little.
+
+        The walk begins again once, while little of it would be lost.
+        """
+        if not self._run.folds_ids and any(folded(a) == folded(b) for a, b in self._proven.items()):
+            self._run.model_copy(update={"folds_ids": True}).rewound().save(self._store)
+            raise PathChanged
+
     async def verified(self, stopped: StopReason, source: LiveSource) -> StopReason:
         """The reason that stands once the doubted answers have been asked for again."""
         doubts = self._verifier.doubts
         is_repeat = self._before.stopped == stopped and self._spent_before == self._spent
+        self._merge(self._proven, is_optional=stopped is not StopReason.EXHAUSTED)
         if stopped is StopReason.EXHAUSTED:
-            self._merge(self._mapper.audit.ids.aliases(self._mapper.runner.fetched))
             if not doubts.is_settled and not is_repeat:
                 return await self._verify(source, settle=True) or stopped
         elif stopped in _AT_A_RULE:
@@ -89,9 +106,20 @@ class PathGuard:
         finally:
             self._is_verifying = False
 
-    def _merge(self, found: dict[str, str]) -> None:
-        known = self._run.aliases
-        if known is not None and not found.keys() <= known.keys():
-            aliases = {other: found.get(usual, usual) for other, usual in known.items()} | found
-            self._run.model_copy(update={"aliases": aliases}).rewound().save(self._store)
+    @property
+    def _proven(self) -> dict[str, str]:
+        return self._mapper.audit.ids.aliases(self._mapper.runner.fetched)
+
+    def _merge(self, found: dict[str, str], *, is_optional: bool = False) -> None:
+        """An optional merge is made only if the stored answers take the new path about as far."""
+        if found.keys() <= (known := self._run.aliases).keys():
+            return
+        aliases = {other: found.get(usual, usual) for other, usual in known.items()} | found
+        run = self._run.model_copy(update={"aliases": aliases}).rewound()
+        enough = _MOST_OF_A_PATH * self._mapper.runner.fetched.asked
+        if (
+            not is_optional
+            or RunReplay(self._store, run, self._functions).walk().accounts >= enough
+        ):
+            run.save(self._store)
             raise PathChanged

@@ -1,9 +1,10 @@
 """A run on a graph in memory, which pays what a crawl would."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,12 +34,13 @@ from walkcount._estimators.needs import (
 )
 from walkcount._estimators.runner import WalkRunner
 from walkcount._evaluation.audiences import SimulatedAudiences
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import RunOptions
+from walkcount._graphs.simulation import Conditions, Simulation
+from walkcount._options.fields import RunOptions
+from walkcount._options.parsing import Options, declared
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
-from walkcount._run.loop import drive, new_runner, without_waiting
-from walkcount._run.prices import prices_of
+from walkcount._run.loop import drive, without_waiting
+from walkcount._run.spec import RunSpec, prices_of, resolve
 from walkcount._run.stopping import StopReason, stop_rules
 
 # What a crawl takes the plain API's page to be, since no reply states it.
@@ -57,10 +59,9 @@ class Offer(NamedTuple):
     marks_hidden: bool = False
 
 
-def offer_of(simulation: Simulation) -> Offer:
-    conditions = simulation.conditions
+def offer_of(conditions: Conditions, is_directed: bool) -> Offer:
     if conditions.api == "plain":
-        prices = Prices(2 if simulation.directed else 1, _PLAIN_PAGE, has_counts=True)
+        prices = Prices(2 if is_directed else 1, _PLAIN_PAGE, has_counts=True)
         return Offer(prices, conditions.page_size)
     offer = _built_in(conditions.api)
     return offer._replace(page_size=min(filter(None, (offer.page_size, conditions.page_size))))
@@ -77,13 +78,18 @@ def _built_in(api: str) -> Offer:
     return Offer(prices, prices.page_size, service.default_hub_degree, service.marks_hidden)
 
 
-def simulated_runner(simulation: Simulation, options: RunOptions) -> WalkRunner:
-    offer, conditions = offer_of(simulation), simulation.conditions
-    options = options.changed(max_degree=conditions.max_degree, ties=conditions.ties)
-    hub_degree = options.hub_limit(offer.hub_degree)
-    return new_runner(
-        options, graph=simulation.measured, prices=offer.prices, hub_degree=hub_degree
-    )
+def simulated_spec(
+    conditions: Conditions, is_directed: bool, given: Mapping[str, Any] = {}, /, **more: Any
+) -> RunSpec:
+    """The run that these `RunOptions` ask of a simulated service."""
+    network = {"ties": conditions.ties, "max_degree": conditions.max_degree}
+    shared = {name: given[name] for name in given if name in declared(RunOptions)}
+    offer = offer_of(conditions, is_directed)
+    return resolve(Options(RunOptions, shared | more | network), offer.prices, offer.hub_degree)
+
+
+def spec_for(simulation: Simulation, **options: Any) -> RunSpec:
+    return simulated_spec(simulation.conditions, simulation.directed, options)
 
 
 class MemorySource:
@@ -94,7 +100,7 @@ class MemorySource:
     ) -> None:
         self.limit: int | None = None
         self.nodes = np.empty(simulation.ties.size, dtype=np.int32)
-        offer = offer_of(simulation)
+        offer = offer_of(simulation.conditions, simulation.directed)
         self._simulation, self._marks_hidden = simulation, offer.marks_hidden
         self._prices = replace(offer.prices, page_size=offer.page_size)
         self._longest = runner.settings.longest_list or simulation.ties.size
@@ -250,11 +256,10 @@ def _number(nodes: Ints, found: Ints, numbers: Ints, by_number: Ints, seen: int)
 class MemoryRun:
     """One run on a simulation, from the node numbered `start`."""
 
-    def __init__(self, simulation: Simulation, options: RunOptions, start: int) -> None:
-        self.runner = simulated_runner(simulation, options)
-        self._source = MemorySource(simulation, self.runner, start, options.call_limit)
-        self._rules = stop_rules(options, self.runner)
-        self._budget = options.call_limit
+    def __init__(self, simulation: Simulation, spec: RunSpec, start: int) -> None:
+        self.runner = replace(spec, graph=simulation.measured).runner()
+        self._source = MemorySource(simulation, self.runner, start, spec.budget)
+        self._rules, self._budget = stop_rules(spec), spec.call_limit
         self._stopped = StopReason.BUDGET
 
     @property

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from functools import cached_property, partial
 from typing import Any
 
-from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Floats
 from walkcount._estimators.census import edge_triangles, tie_matrix, triangle_work
 from walkcount._estimators.groups import group_key
@@ -22,14 +21,13 @@ from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._estimators.registry import DEFAULT_METHOD
 from walkcount._evaluation.api import evaluate
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions, GroupOptions
-from walkcount._run.loop import parsed_groups
+from walkcount._graphs.simulation import Conditions, Simulation
+from walkcount._options.parsing import Options
+from walkcount._run.spec import groups_of
 
 _MOST_WEDGES = 100_000_000
 _MOST_EDGES = 20_000_000
 _MOST_EDGES_IN_PRACTICE = 5_000_000
-_SMALLEST_SHARE = 1e-6
 _RUNS = 20
 _FIRST_BUDGET = 250
 # Part of a round's work is fixed, so twice the budget takes less than twice as long.
@@ -40,23 +38,13 @@ class NothingToCount(Exception):
     """The true count is 0, so no sample gives it to within a share."""
 
 
-def checked_accuracy(epsilon: float, delta: float, seconds: float) -> Accuracy:
-    # Wu 2017 proves its bound only up to ε = 1/2.
-    for flag, value in (("epsilon", epsilon), ("delta", delta)):
-        if not _SMALLEST_SHARE <= value <= 0.5:
-            raise UsageError(f"--{flag} is a share from 0.000001 to 0.5, as in 0.1, not {value}")
-    if not seconds >= 0:
-        raise UsageError(f"--seconds must be at least 0, not {seconds}")
-    return Accuracy(epsilon, delta)
-
-
 class Planner:
     """Works out each part of a plan. A part that cannot be had is None, with a reason."""
 
-    def __init__(self, graph: Graph, accuracy: Accuracy, options: GroupOptions) -> None:
-        self._graph, self._accuracy = graph, accuracy
+    def __init__(self, graph: Graph, options: Options) -> None:
+        self._graph, self._accuracy = graph, Accuracy(options["epsilon"], options["delta"])
         self._options = options
-        self._simulation = Simulation(graph, Conditions(), parsed_groups(options))
+        self._simulation = Simulation(graph, Conditions(), groups_of(options))
         self._measured = self._simulation.measured
         self._refused: dict[str, str] = {}
 
@@ -127,7 +115,7 @@ class Planner:
 
     def _trial(self, budget: int) -> dict[str, bool]:
         """Whether each quantity that is not 0 is accurate enough at this budget."""
-        groups, between = self._options.groups, self._options.between
+        groups, between = self._options["groups"], self._options["between"]
         found = evaluate(
             self._graph, runs=_RUNS, budget=budget, groups=groups, between=between, jobs=1
         )

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from walkcount._estimators.estimates import Snapshot
-from walkcount._estimators.registry import DEFAULT_METHOD, find_method
+from walkcount._estimators.registry import find_method
 from walkcount._estimators.rng import Rng
 from walkcount._evaluation.memory import MemoryRun
 from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import RunOptions
+from walkcount._run.spec import RunSpec
 
 _SEED_RANGE = 2**48
 
@@ -18,7 +18,7 @@ _SEED_RANGE = 2**48
 class Trial:
     """Run number `index`, which is also read on the way at each of `checkpoints` calls."""
 
-    options: RunOptions
+    spec: RunSpec
     index: int
     checkpoints: tuple[int, ...] = ()
 
@@ -33,17 +33,19 @@ class Outcome:
 
 def run_trial(simulation: Simulation, trial: Trial) -> list[Outcome]:
     """The outcome at each checkpoint, then the final one. Every method gets the same start."""
-    rng = Rng(trial.options.seed, f"run {trial.index}")
+    rng = Rng(trial.spec.seed, f"run {trial.index}")
     candidates = np.flatnonzero(simulation.component)
     start = int(candidates[rng.index(len(candidates))])
-    options = trial.options.changed(seed=rng.index(_SEED_RANGE))
-    budgets = (*trial.checkpoints, options.call_limit)
-    if find_method(options.method or DEFAULT_METHOD).needs_graph:
+    spec = replace(trial.spec, seed=rng.index(_SEED_RANGE))
+    budgets = (*trial.checkpoints, spec.call_limit)
+    if find_method(spec.method).needs_graph:
         # These draw edges from the file and make no calls, so a budget buys as many edges.
-        sizes = (*trial.checkpoints, options.steps or options.call_limit)
-        runs = (MemoryRun(simulation, options.changed(steps=size), start) for size in sizes)
-        return [replace(_outcome(run, None), calls=0) for run in runs]
-    run = MemoryRun(simulation, options, start)
+        sizes = (*trial.checkpoints, spec.steps or spec.call_limit)
+        specs = (replace(spec, steps=size, planned_steps=size) for size in sizes)
+        return [
+            replace(_outcome(MemoryRun(simulation, one, start), None), calls=0) for one in specs
+        ]
+    run = MemoryRun(simulation, spec, start)
     return [_outcome(run, budget) for budget in budgets]
 
 

@@ -1,7 +1,12 @@
 """A graph in memory."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from walkcount._estimators.arrays import Adjacency
 
@@ -25,3 +30,11 @@ class Graph:
     directed: bool = False
     attributes: Mapping[str, Sequence[str | None]] = field(default_factory=dict)
     kept_as: str | None = None
+
+    def fingerprint(self, *columns: NDArray[Any] | Sequence[str | None]) -> str:
+        """A hash of the ids, the arcs and these columns. Released directories hold it."""
+        digest = hashlib.sha256("\n".join(self.ids).encode(errors="replace"))
+        for column in (self.arcs.offsets, self.arcs.targets, *columns):
+            is_array = isinstance(column, np.ndarray) and column.dtype != object
+            digest.update(np.asarray(column, "<i8") if is_array else ascii(list(column)).encode())
+        return digest.hexdigest()[:12]

@@ -1,7 +1,9 @@
 """A graph in memory as a service would show it, and the exact values of what can be read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -16,7 +18,25 @@ from walkcount._estimators.needs import FOLLOWED, FOLLOWS, MUTUAL, Values
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values
-from walkcount._options.models import Conditions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """How a simulated service behaves. `seed` picks the hidden accounts."""
+
+    api: str = "plain"
+    seed: int = 0
+    ties: str = "any"
+    hidden: float = 0.0
+    hide_by: str = "random"
+    max_degree: int | None = None
+    stale_counts: float = 0.0
+    page_size: int | None = None
+    embed_attributes: bool = False
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        return cls(**{one.name: options[one.name] for one in fields(cls) if one.name in options})
 
 
 def tie_graph(graph: Graph, ties: str = "any") -> Adjacency:

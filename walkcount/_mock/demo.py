@@ -12,10 +12,11 @@ from walkcount._display.text import print_result
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.quantities import CORE_QUANTITIES
 from walkcount._graphs.generate import follows
-from walkcount._graphs.simulation import Simulation
+from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._mock.serving import serving
 from walkcount._mockserver.server import bind
-from walkcount._options.models import Conditions, ServeOptions
+from walkcount._options.fields import ServeOptions
+from walkcount._options.parsing import Options
 from walkcount._run.stopping import StopReason
 
 _GROUPS, _BETWEEN = ("US:country=US", "BR:country=BR"), ("US,BR",)
@@ -27,8 +28,8 @@ def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
     print(f"Generating a follow network of about {nodes:,} accounts ...", file=sys.stderr)
     graph = follows(nodes, seed=0)
     truth = Simulation(graph, Conditions(), Groups.parse(_GROUPS, _BETWEEN)).truth()
-    options = ServeOptions(api="bluesky", stale_counts=0.03)
-    with bind(options.host, 0) as listener, serving(graph, options, listener) as served:
+    options = Options(ServeOptions, {"api": "bluesky", "stale_counts": 0.03})
+    with bind(options["host"], 0) as listener, serving(graph, options, listener) as served:
         print(f"Crawling it through a mock of Bluesky at {served.url} ...", file=sys.stderr)
         with live_display() as on_progress:
             result = crawl(

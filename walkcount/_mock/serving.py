@@ -13,30 +13,33 @@ from walkcount._base.errors import WalkcountError
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.groups import Groups
 from walkcount._graphs.graph import Graph
-from walkcount._graphs.simulation import Simulation, hidden_accounts, stale_entries, tie_graph
+from walkcount._graphs.simulation import (
+    Conditions,
+    Simulation,
+    hidden_accounts,
+    stale_entries,
+    tie_graph,
+)
 from walkcount._mockserver import server
 from walkcount._mockserver.dialects import find_dialect
 from walkcount._mockserver.faults import parse_faults
 from walkcount._mockserver.network import Network
 from walkcount._mockserver.server import bind
 from walkcount._mockserver.settings import Settings
-from walkcount._options.models import Conditions, ServeOptions
+from walkcount._options.fields import ServeOptions
+from walkcount._options.parsing import Options
 
 # Well tied, so probably in the largest component, but far from being a hub.
 _LONGEST_EXAMPLE_LIST = 200
 
 
-def mock_settings(options: ServeOptions) -> Settings:
-    find_dialect(options.api)
+def mock_settings(options: Options) -> Settings:
+    find_dialect(options["api"])
+    as_given = ("api", "page_size", "rate_limit", "latency", "embed_attributes", "seed")
     return Settings(
-        api=options.api,
-        page_size=options.page_size,
-        rate_limit=options.rate_limit,
-        latency=options.latency or 0.0,
-        embed_attributes=options.embed_attributes,
-        faults=parse_faults(options.faults, options.api),
-        seed=options.seed,
-        tokens=frozenset(options.tokens),
+        **{name: options[name] for name in as_given},
+        faults=parse_faults(options["faults"], options["api"]),
+        tokens=frozenset(options["tokens"]),
     )
 
 
@@ -51,32 +54,35 @@ class Served:
 @contextmanager
 def background_server(graph: Graph, **serve_options: Any) -> Iterator[str]:
     """Serve on a free loopback port and yield the base URL. The options are `ServeOptions`'."""
-    options = ServeOptions(**serve_options)
+    options = Options(ServeOptions, serve_options)
     with bind(server.LOOPBACK, 0) as listener, serving(graph, options, listener) as served:
         yield served.url
 
 
 @contextmanager
-def serving(graph: Graph, options: ServeOptions, listener: socket.socket) -> Iterator[Served]:
-    following, followers = _lists(graph, options)
-    conditions = options.narrowed(Conditions)
+def serving(graph: Graph, options: Options, listener: socket.socket) -> Iterator[Served]:
+    conditions = Conditions.of(options)
+    following, followers = _lists(graph, conditions)
     hidden = hidden_accounts(graph, conditions)
     lengths = np.column_stack([following.degrees, followers.degrees])
     excess = stale_entries(lengths, conditions) if conditions.stale_counts else None
     truth = partial(_truth, graph, conditions)
-    network = Network(graph.ids, following, followers, hidden, graph.attributes, truth, excess)
+    served = graph.fingerprint(following.targets, hidden, *graph.attributes.values())
+    network = Network(
+        graph.ids, following, followers, hidden, graph.attributes, truth, excess, served
+    )
     degrees = lengths.max(axis=1)
     example = int(np.argmax(~hidden * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
     with server.running(network, mock_settings(options), listener) as running:
         yield Served(running.url, running.dialect.handle(example))
 
 
-def _lists(graph: Graph, options: ServeOptions) -> tuple[Adjacency, Adjacency]:
+def _lists(graph: Graph, conditions: Conditions) -> tuple[Adjacency, Adjacency]:
     """Whom each account follows, and who follows it."""
     arcs = graph.arcs
-    if graph.directed and options.api != "plain":
+    if graph.directed and conditions.api != "plain":
         return arcs, Adjacency.from_arcs(arcs.size, arcs.targets, arcs.sources)
-    ties = tie_graph(graph, options.ties)
+    ties = tie_graph(graph, conditions.ties)
     return ties, ties
 
 

@@ -29,6 +29,12 @@ def share(example: str, *, may_be_zero: bool = False) -> Parser:
     return parse
 
 
+def up_to_half(given: Any) -> float:
+    if not 1e-6 <= (number := units.fraction(given)) <= 0.5:
+        raise ValueError("is a share from 0.000001 to 0.5, as in 0.1")
+    return number
+
+
 def one_of(*choices: str) -> Parser:
     def parse(given: Any) -> str:
         if not isinstance(given, str) or given not in choices:
@@ -92,6 +98,13 @@ def names(given: Any) -> tuple[str, ...]:
     """Repeated names, or names with commas between them."""
     parts = (name.strip() for listed in texts(given) for name in listed.split(","))
     return tuple(dict.fromkeys(filter(None, parts)))
+
+
+def two_columns(given: Any) -> tuple[str, ...]:
+    ends = several(lambda end: str(end).strip())(given.split(",") if type(given) is str else given)
+    if len(ends) != 2 or not all(ends):
+        raise ValueError("takes two columns, as in source,target or 1,2")
+    return ends
 
 
 def named_values(given: Any) -> dict[str, Any]:

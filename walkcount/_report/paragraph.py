@@ -25,15 +25,15 @@ from walkcount._estimators.groups import split_key
 from walkcount._estimators.quantities import plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._estimators.warnings import is_unseen
-from walkcount._options.declaring import Role
-from walkcount._options.models import GroupOptions, RunOptions
+from walkcount._options.fields import RunOptions
+from walkcount._options.parsing import declared
 from walkcount._report.references import citation
-from walkcount._run.loop import parsed_groups
+from walkcount._run.spec import groups_of
 from walkcount._run.stopping import StopReason
 from walkcount._stored.replaying import Replay
 
 # A report is made to be shared, so it shows no start and no option of the command alone.
-_SETTINGS = ("run", "walk_version", *RunOptions.names(Role.IDENTITY, Role.STOP, Role.QUESTION))
+_SETTINGS = ("run", "walk_version", *declared(RunOptions))
 _MOST_GROUP_FIGURES = 3
 
 
@@ -108,8 +108,7 @@ def _definitions(settings: Mapping[str, Any], *, has_follows: bool) -> Iterator[
     for key in ("nodes", "edges"):
         if known := settings.get(f"known_{key}"):
             yield f"The number of {plain_name(key)} was taken as known, at {known:,}."
-    asked: dict[str, Any] = {name: settings.get(name) for name in GroupOptions.declarations()}
-    if groups := parsed_groups(GroupOptions(**asked)).members:
+    if groups := groups_of(settings).members:
         verb = "group was" if len(groups) == 1 else "groups were"
         rules = [f"{group.name} ({_rule(group, has_follows)})" for group in groups]
         yield f"The {verb} {joined(rules)}."

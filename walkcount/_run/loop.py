@@ -3,12 +3,8 @@
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, Protocol
 
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.method import Settings
 from walkcount._estimators.needs import Answer
-from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
 from walkcount._estimators.runner import Position, WalkRunner
-from walkcount._options.models import GroupOptions, RunOptions
 from walkcount._run.stopping import StopReason, StopRule
 
 _BEGINNING = Position()
@@ -73,25 +69,3 @@ def without_waiting(driving: Coroutine[Any, Any, StopReason]) -> StopReason:
     finally:
         driving.close()
     raise RuntimeError("the source waited")
-
-
-def parsed_groups(options: GroupOptions) -> Groups:
-    return Groups.parse(
-        options.groups, options.between, options.audiences, options.means, options.by
-    )
-
-
-def new_runner(options: RunOptions, **settings: Any) -> WalkRunner:
-    """A run that has not begun. `settings` are those of `Settings` that no option decides."""
-    method = find_method(options.method or DEFAULT_METHOD)
-    resolved: dict[str, Any] = {
-        "walkers": options.walkers or method.walkers,
-        "version": method.version,
-        "options": resolve_options(method, options.options),
-        "groups": parsed_groups(options),
-        "planned_steps": options.steps,
-    }
-    # An option reaches the methods by having a field of the same name in `Settings`.
-    shared = Settings.__dataclass_fields__.keys() & options.declarations().keys()
-    given = {name: getattr(options, name) for name in shared}
-    return WalkRunner(method, Settings(**given | resolved | settings))

@@ -4,15 +4,15 @@ The budget is no rule here. It limits single requests, so each source of answers
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol, Self
 
-from walkcount._base.errors import UsageError
-from walkcount._estimators.estimates import Estimate, Snapshot
+from walkcount._estimators.estimates import Estimate, ResultWarning, Snapshot
 from walkcount._estimators.runner import WalkRunner
 from walkcount._estimators.warnings import doubts_intervals, is_unseen
-from walkcount._options.models import RunOptions
+from walkcount._run.spec import RunSpec
 
 DEFAULT_QUANTITIES = ("nodes", "edges", "triangles")
 
@@ -90,17 +90,11 @@ class StopRule(Protocol):
         """The calls at which the rule is expected to hold, given those spent; None if unknown."""
 
 
-def stop_rules(options: RunOptions, runner: WalkRunner) -> list[StopRule]:
-    rules: list[StopRule] = [StepLimit(options.steps)] if options.steps else []
-    if options.precision:
-        offered = runner.snapshot().estimates
-        for name in options.precision_of:
-            if name not in offered:
-                raise UsageError(
-                    f"{runner.method.name} gives no quantity {name!r} "
-                    f"(it gives: {', '.join(offered)})"
-                )
-        rules.append(PrecisionTarget(options.precision, tuple(options.precision_of)))
+def stop_rules(spec: RunSpec, audit: Callable[[], list[ResultWarning]] = list) -> list[StopRule]:
+    """`audit` gives the warnings about the answers themselves, which no estimator can see."""
+    rules: list[StopRule] = [StepLimit(spec.steps)] if spec.steps else []
+    if spec.precision:
+        rules.append(PrecisionTarget(spec.precision, spec.precision_of, audit))
     return rules
 
 
@@ -126,6 +120,7 @@ class PrecisionTarget:
 
     target: float
     quantities: tuple[str, ...] = ()
+    audit: Callable[[], list[ResultWarning]] = list
     _next_look: int = _FIRST_LOOK
 
     def check(self, runner: WalkRunner) -> StopReason | None:
@@ -161,7 +156,8 @@ class PrecisionTarget:
         # With none of them met, the network's size shows how far the walk has got.
         measured = seen or [name for name in sizes if not is_unseen(name, estimates[name])]
         margin = max((_relative_margin(estimates[name]) for name in measured), default=0.0)
-        return margin * _LUCK, len(seen) == len(chosen) and not doubts_intervals(snapshot.warnings)
+        is_doubted = doubts_intervals([*snapshot.warnings, *self.audit()])
+        return margin * _LUCK, len(seen) == len(chosen) and not is_doubted
 
 
 def _relative_margin(estimate: Estimate) -> float:

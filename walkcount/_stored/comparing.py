@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 
+from walkcount._crawler.identity import Parts
 from walkcount._crawler.pseudonymous import CopyNote
 from walkcount._display.comparison import Comparison
 from walkcount._display.result import Result
@@ -19,6 +20,7 @@ _SHAPING = (
     *("method", "options", "burn_in", "ties", "max_degree", "hub_degree"),
     *("known_nodes", "known_edges"),
 )
+_WAYS_OF_ASKING = ("the headers", "the description", "the place")
 _SHARED = ResultWarning(
     "shared_answers",
     "The two runs share their stored answers, so they show one moment and their errors are not "
@@ -33,6 +35,7 @@ class _Side:
     groups: dict[str, Group]
     service: str
     origin: float | None
+    parts: dict[str, str]
 
 
 def compare(
@@ -61,7 +64,8 @@ def _side(directory: str | PathLike[str], number: int | None) -> _Side:
             group.name: _by_ids(group, run) for group in replayed.runner.settings.groups.members
         }
         origin = note.origin if note else store.origin
-        return _Side(replayed.result(), run, groups, str(store.identity), origin)
+        service, parts = str(store.identity), {} if note else Parts.of(store).hashes
+        return _Side(replayed.result(), run, groups, service, origin, parts)
 
 
 def _by_ids(group: Group, run: StoredRun) -> Group:
@@ -96,6 +100,10 @@ def _unlike_settings(first: _Side, second: _Side) -> Iterator[str]:
         )
         if one != other:
             yield f"{name.replace('_', ' ')} is {one} and then {other}"
+    for name, hashed in first.parts.items():
+        # A network that has changed is what a comparison is for.
+        if name.startswith(_WAYS_OF_ASKING) and second.parts.get(name, hashed) != hashed:
+            yield f"there is a change in {name}"
     for name, group in first.groups.items():
         if second.groups.get(name, group) != group:
             yield f"the group {name} is defined in another way"

@@ -7,7 +7,7 @@ from walkcount._crawler.pseudonymous import CopyNote
 from walkcount._display.result import Result
 from walkcount._display.status import RunStatus, Status, setting_text
 from walkcount._options import parsers
-from walkcount._options.declaring import parsed
+from walkcount._options.parsing import parsed
 from walkcount._stored.answers.mapper import calls_of
 from walkcount._stored.largest import with_largest
 from walkcount._stored.record import stored_runs

@@ -1,29 +1,28 @@
 """The runs of a directory. `StoredRun` is part of its format: add to it, never change it."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, model_validator
 
 from walkcount._crawler.records import Layout
 from walkcount._crawler.store import Store
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
-from walkcount._estimators.runner import Position, WalkRunner
-from walkcount._options.declaring import Role
-from walkcount._options.models import CrawlOptions, RunOptions
-from walkcount._run.loop import new_runner
-from walkcount._run.prices import prices_of
+from walkcount._estimators.runner import Position
+from walkcount._options.fields import IdentityOptions, RunOptions
+from walkcount._options.parsing import Options, declared
+from walkcount._run.spec import RunSpec, prices_of, resolve
 from walkcount._run.stopping import StopReason
+from walkcount._stored.upgrade import upgrade
 
-_ASKED = (Role.STOP, Role.QUESTION)
+_UNENDED = {"answers": None, "profiles_until": None, "memberships_until": None}
 
 
 class StoredRun(BaseModel):
     """One run; docs/run-directory.md describes each field.
 
     `settings` holds the identity options, resolved, with `start` and `walk_version`. `asked` holds
-    the latest stop and question options. An option that is absent from either is newer than the
+    the latest stop rules and questions. An option that is absent from either is newer than the
     record, and had no effect on the run.
     """
 
@@ -34,65 +33,52 @@ class StoredRun(BaseModel):
     asked: dict[str, Any] = {}
     stopped: str = StopReason.RUNNING.value
     answers: int | None = None
-    paid_for: Position | None = None
+    paid_for: Position = Position()
     profiles_until: int | None = None
-    attributes_in_turn: tuple[str, ...] | None = None
+    attributes_in_turn: tuple[str, ...] = ()
     marks: list[tuple[int, int]] = []
     used: int = 0
     withdrawals: int = 0
-    aliases: dict[str, str] | None = None
+    aliases: dict[str, str] = {}
+    folds_ids: bool = False
     audience_ids: dict[str, str] = {}
     audiences_from: int = 0
     memberships_until: int | None = None
 
-    def model_post_init(self, context: Any) -> None:
-        # Under walk version 1 the groups shaped the path. Note them before a command changes them.
-        if self.attributes_in_turn is None and self.settings.get("walk_version") == 1:
-            self.attributes_in_turn = Groups.parse(self.asked.get("groups") or ()).attributes
+    @model_validator(mode="before")
+    @classmethod
+    def _upgraded(cls, record: Any) -> Any:
+        return upgrade(record) if isinstance(record, dict) else record
 
-    def options(self, functions: Mapping[str, Any] | None = None) -> RunOptions:
+    def spec(self, functions: Mapping[str, Any] | None = None) -> RunSpec:
         """`functions` take the place of the method's stored options, which cannot hold one."""
         stored = self.settings | self.asked
-        values: dict[str, Any] = {name: stored.get(name) for name in RunOptions.declarations()}
-        return RunOptions(**values | {"options": stored["options"] | dict(functions or {})})
-
-    def runner(self, options: RunOptions, *, keeps_sample: bool = False) -> WalkRunner:
-        return new_runner(
-            options,
-            version=self.settings["walk_version"],
-            prices=prices_of(self.layout),
-            attributes_in_turn=self.attributes_in_turn or (),
+        stored["options"] = stored["options"] | dict(functions or {})
+        options = Options(RunOptions, {name: stored.get(name) for name in declared(RunOptions)})
+        return replace(
+            spec := resolve(options, prices_of(self.layout)),
+            version=stored["walk_version"],
+            attributes_in_turn=self.attributes_in_turn,
             audiences_from=self.audiences_from,
-            keeps_sample=keeps_sample,
-            planned_steps=options.steps and max(options.steps, (self.paid_for or Position()).steps),
+            planned_steps=spec.steps and max(spec.steps, self.paid_for.steps),
         )
 
-    def asks(self, options: RunOptions) -> bool:
-        """Whether these options are the ones that the run was last given."""
-        return self.options().values(*_ASKED) == options.values(*_ASKED)
+    def asks(self, spec: RunSpec) -> bool:
+        """Whether these stop rules and questions are the ones that the run was last given."""
+        return _given(self.asked) == _given(spec.asked)
 
-    def reopened(self, options: RunOptions) -> "StoredRun":
+    def reopened(self, spec: RunSpec) -> Self:
         """A copy for a new command to work on."""
-        running = {
-            "stopped": StopReason.RUNNING.value,
-            "answers": None,
-            "profiles_until": None,
-            "memberships_until": None,
-        }
-        run = self.model_copy(deep=True, update=running | {"asked": options.values(*_ASKED)})
-        if list(options.audiences) != list(self.asked.get("audiences") or ()):
-            run.audiences_from = (self.paid_for or Position()).steps
+        changes = {"stopped": StopReason.RUNNING.value, "asked": dict(spec.asked)}
+        run = self.model_copy(deep=True, update=_UNENDED | changes)
+        if _given(spec.asked).get("audiences") != _given(self.asked).get("audiences"):
+            run.audiences_from = self.paid_for.steps
         return run
 
-    def rewound(self) -> "StoredRun":
+    def rewound(self) -> Self:
         """A copy whose path has changed, so that how far it once got means nothing."""
-        unended = {
-            "stopped": StopReason.INTERRUPTED.value,
-            "answers": None,
-            "profiles_until": None,
-            "memberships_until": None,
-        }
-        return self.model_copy(update=unended | {"paid_for": Position()})
+        changes = {"stopped": StopReason.INTERRUPTED.value, "paid_for": Position()}
+        return self.model_copy(update=_UNENDED | changes)
 
     @property
     def network(self) -> str:
@@ -109,50 +95,28 @@ def stored_runs(store: Store) -> list[StoredRun]:
     return [run for key in store.numbered("run/", 1) if (run := store.get(key, StoredRun))]
 
 
-def find_run(runs: list[StoredRun], options: CrawlOptions, target: Any) -> StoredRun:
+def find_run(
+    runs: list[StoredRun], options: Options, spec: RunSpec, start: str, layout: Layout
+) -> StoredRun:
     """The run that this command names: one of `runs`, or a new one."""
-    identity = options.values(Role.IDENTITY)
-    command = {name: value for name, value in identity.items() if name in options.given}
-    given = {name: _storable(value) for name, value in options.options.items()}
-    command |= {"start": target.start, "options": given}
+    names = declared(IdentityOptions)
+    given = {name: _storable(value) for name, value in options["options"].items()}
+    command = {name: options[name] for name in names if name in options}
+    command |= {"start": start, "options": given}
     if run := next((run for run in runs if command in run.commands), None):
         return run
-    settings = identity | _resolved(options, target)
-    earlier = settings
-    if not options.hub_degree and not options.max_degree:
-        # A record with no `hub_degree` is from when the service's limit left accounts out.
-        earlier = settings | {"max_degree": settings["hub_degree"], "hub_degree": None}
-    alike = (
-        run
-        for run in runs
-        if _comparable(run.settings)
-        == _comparable(settings if "hub_degree" in run.settings else earlier)
-    )
-    run = next(alike, None)
-    if run is None:
-        number = len(runs) + 1
-        run = StoredRun(number=number, settings=settings, layout=target.layout, paid_for=Position())
-        run.aliases = {}
+    plain = {name: value for name, value in spec.options.items() if _is_plain(value)}
+    settings = {name: getattr(spec, name) for name in names}
+    settings |= {"options": given | plain, "start": start, "walk_version": spec.version}
+    alike = (run for run in runs if _comparable(run.settings) == _comparable(settings))
+    run = next(alike, None) or StoredRun(number=len(runs) + 1, settings=settings, layout=layout)
     run.commands.append(command)
     return run
 
 
-def _resolved(options: CrawlOptions, target: Any) -> dict[str, Any]:
-    """The settings whose defaults depend on the method or the service."""
-    method = find_method(options.method or DEFAULT_METHOD)
-    return {
-        "start": target.start,
-        "method": method.name,
-        "walkers": options.walkers or method.walkers,
-        "walk_version": method.version,
-        "options": {
-            name: value if _is_plain(value) else _storable(options.options[name])
-            for name, value in resolve_options(method, options.options).items()
-            if _is_plain(value) or name in options.options
-        },
-        "ties": options.ties if len(target.layout.lists) > 1 else "any",
-        "hub_degree": options.hub_limit(target.default_hub_degree),
-    }
+def _given(asked: Mapping[str, Any]) -> dict[str, Any]:
+    """In one form, whether or not they have been through JSON."""
+    return {k: list(v) if isinstance(v, tuple) else v for k, v in asked.items() if v}
 
 
 def _comparable(settings: Mapping[str, Any]) -> dict[str, Any]:

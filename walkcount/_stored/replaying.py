@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,9 +23,8 @@ from walkcount._estimators.estimates import Snapshot
 from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.needs import Answer, NeedAudiences, NeedMemberships, NeedProfiles
 from walkcount._estimators.runner import Position, WalkRunner
-from walkcount._estimators.warnings import doubts_intervals
 from walkcount._options import parsers
-from walkcount._options.declaring import parsed
+from walkcount._options.parsing import parsed
 from walkcount._run.findings import LargeAccount
 from walkcount._run.loop import drive, without_waiting
 from walkcount._run.stopping import StepLimit, StopReason
@@ -58,7 +57,7 @@ class CacheSource:
             ran_out = isinstance(need, NeedProfiles) and runner.answers == run.profiles_until
         # Another release may take more answers for the same questions, but walks the same path.
         is_over = run.answers is not None and runner.answers >= run.answers
-        is_over &= runner.has_reached(run.paid_for or Position())
+        is_over &= runner.has_reached(run.paid_for)
         if ran_out or is_over or (records := mapper.lookups.stored(need)) is None:
             return StopReason.OFFLINE
         return mapper.answer(need, records)
@@ -76,9 +75,9 @@ class RunReplay:
         keeps_sample: bool = False,
     ) -> None:
         self._store, self._run = store, run
-        self._options = run.options(functions)
-        self.runner = run.runner(self._options, keeps_sample=keeps_sample)
-        self.mapper = AnswerMapper(store, run, self.runner)
+        spec = replace(run.spec(functions), keeps_sample=keeps_sample)
+        self.mapper = AnswerMapper(store, run, spec)
+        self.runner = self.mapper.runner
         if note := CopyNote.of(store):
             self.mapper.audit.carried = note.warnings.get(run.number, [])
 
@@ -87,17 +86,14 @@ class RunReplay:
         on_wait: Callable[[], None] | None = None,
         on_step: Callable[[Result], None] | None = None,
     ) -> Position:
-        run, steps = self._run, self._options.steps
+        run, steps = self._run, self.mapper.spec.steps
         source, rules = CacheSource(self.mapper, run), [StepLimit(steps)] if steps else []
         hooks = on_wait, (lambda: on_step(self._result(StopReason.RUNNING))) if on_step else None
-        without_waiting(drive(self.runner, source, rules, run.paid_for or Position(), *hooks))
+        without_waiting(drive(self.runner, source, rules, run.paid_for, *hooks))
         return self.runner.position
 
     def result(self) -> Result:
-        stopped = stop_reason(self._store, self._run)
-        if stopped is StopReason.PRECISION and doubts_intervals(self.runner.snapshot().warnings):
-            stopped = StopReason.UNCONFIRMED
-        return self._result(stopped)
+        return self._result(stop_reason(self._store, self._run))
 
     def _result(self, stopped: StopReason) -> Result:
         return self.mapper.result(stopped, calls_of(Ledger.of(self._store, self._run.number)))

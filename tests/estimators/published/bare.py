@@ -9,8 +9,7 @@ from walkcount._estimators.method import Settings
 from walkcount._estimators.needs import Listing, Need, NeedProfiles, Profiles
 from walkcount._estimators.registry import find_method, resolve_options
 from walkcount._estimators.runner import WalkRunner
-from walkcount._graphs.simulation import Simulation
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions, Simulation
 
 COLOURS = ("A:colour=red", "B:colour=blue")
 

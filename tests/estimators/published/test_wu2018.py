@@ -7,7 +7,7 @@ from tests.estimators.published.bare import COLOURS, BareRun
 from tests.support import irregular_graph, memory_run
 from walkcount._base.errors import UsageError
 from walkcount._evaluation.api import evaluate
-from walkcount._options.models import Conditions
+from walkcount._graphs.simulation import Conditions
 
 GRAPH = irregular_graph(300, seed=6)
 NETWORK = twins.as_networkx(GRAPH)

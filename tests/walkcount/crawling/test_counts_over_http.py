@@ -13,8 +13,8 @@ from tests.support import celebrity_graph, irregular_graph, memory_run
 from tests.walkcount.crawling.support import requests_to
 from walkcount import crawl
 from walkcount._graphs.generate import follows
+from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
-from walkcount._options.models import Conditions
 from walkcount._stored.replaying import replay
 
 ASKED = {"steps": 160, "seed": 2, "hub_degree": 150}

@@ -6,8 +6,8 @@ from tests.support import celebrity_graph, counted_by_hand, irregular_graph, mem
 from tests.walkcount.crawling.support import GRAPH, STARTS, requests_to, stats
 from walkcount._cli import run
 from walkcount._crawl.api import crawl
+from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
-from walkcount._options.models import Conditions
 from walkcount._stored.replaying import replay
 
 SMALL = irregular_graph(80)

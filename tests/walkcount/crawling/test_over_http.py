@@ -12,8 +12,8 @@ from walkcount._crawl.api import crawl
 from walkcount._crawler.names import LargestNames
 from walkcount._crawler.store import Store
 from walkcount._estimators.registry import all_methods
+from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
-from walkcount._options.models import Conditions
 from walkcount._stored.replaying import replay
 
 RED_SHARE = GRAPH.attributes["colour"].count("red") / GRAPH.arcs.size

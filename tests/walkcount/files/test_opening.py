@@ -8,9 +8,10 @@ import zipfile
 import pytest
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._cli.loading import load_graph
+from walkcount._cli.loading import graph_of
 from walkcount._graphs.files import read_graph, unpacking
-from walkcount._options.models import FileOptions
+from walkcount._options.fields import FileOptions
+from walkcount._options.parsing import Options
 
 TEXT = "source,target\nann,bob\nbob,zoë\n"
 EDGES = {"ann-bob", "bob-zoë"}
@@ -136,7 +137,7 @@ def test_commands_get_harmless_notes_on_standard_error(tmp_path, capsys, monkeyp
     monkeypatch.setattr("walkcount._cli.loading._LARGE_BYTES", 0)
     path = tmp_path / "a\x1b[31m.csv"
     path.write_text(TEXT, encoding="utf-8")
-    assert len(load_graph(path, FileOptions()).ids) == 3
+    assert len(graph_of(path, Options(FileOptions, {})).ids) == 3
     printed = capsys.readouterr()
     assert "a\\x1b[31m.csv: read 3 nodes and 2 edges" in printed.err
     assert not printed.out

@@ -21,7 +21,7 @@ from walkcount._estimators.groups import Groups
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._export.pseudonymous.records import RecordCopier
 from walkcount._export.pseudonymous.usage import Usage
-from walkcount._run.loop import parsed_groups
+from walkcount._run.spec import groups_of
 from walkcount._saving import write_errors
 from walkcount._stored.audit.warnings import CARRIED
 from walkcount._stored.record import StoredRun, stored_runs
@@ -37,7 +37,7 @@ def write_copy(directory: Path, target: Path) -> list[str]:
         runs = [after_withdrawals(store, run) for run in stored_runs(store)]
         usage = Usage(store, runs)
         results = usage.results
-        groups = [parsed_groups(run.options()) for run in runs]
+        groups = [groups_of(run.asked) for run in runs]
         attributes = AttributeFilter(groups, [key for r in results for key in r.estimates], runs)
         target.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".walkcount-", dir=target.parent) as scratch:

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from walkcount._crawler.budget import Ledger
 from walkcount._crawler.cache_reader import list_prefix, profile_key, start_key, ties_key
 from walkcount._crawler.doubts import Doubts
+from walkcount._crawler.identity import bind
 from walkcount._crawler.queries import Query
 from walkcount._crawler.records import Identity, Page, Profile, TieChecks
 from walkcount._crawler.store import Store
@@ -45,7 +46,7 @@ class RecordCopier:
     def copy_to(self, copy: Store) -> None:
         store, new = self._store, self._new
         identity = store.identity or Identity(api="an unknown service")
-        copy.bind(Identity(api=identity.api, url=identity.url, detail="a pseudonymous copy"))
+        bind(copy, Identity(api=identity.api, url=identity.url), {})
         cursors: dict[tuple[str, str], dict[str, str]] = {}
         for (account, name, number), page in self._records("list/", Page):
             copied = self._page(page, cursors.setdefault((account, name), {}))
@@ -82,7 +83,7 @@ class RecordCopier:
         for run in self._runs:
             yield run.settings["start"]
             yield from (name for audience in _audiences(run) for name in audience.accounts)
-            for pair in [*(run.aliases or {}).items(), *run.audience_ids.items()]:
+            for pair in [*run.aliases.items(), *run.audience_ids.items()]:
                 yield from pair
 
     def _page(self, page: Page, cursors: dict[str, str]) -> Page:
@@ -129,8 +130,7 @@ class RecordCopier:
             settings=run.settings | {"start": new[run.settings["start"]]},
             asked=asked,
             audience_ids={new[name]: new[account] for name, account in run.audience_ids.items()},
-            aliases=run.aliases
-            and {new[other]: new[usual] for other, usual in run.aliases.items()},
+            aliases={new[other]: new[usual] for other, usual in run.aliases.items()},
         )
 
 

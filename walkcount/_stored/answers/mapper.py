@@ -13,6 +13,7 @@ import numpy as np
 
 from walkcount._crawler.budget import Ledger
 from walkcount._crawler.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.ids import folded
 from walkcount._crawler.records import Page, Profile, TieChecks
 from walkcount._crawler.store import Store
 from walkcount._display.result import Result
@@ -20,10 +21,10 @@ from walkcount._estimators import needs
 from walkcount._estimators.arrays import Ints
 from walkcount._estimators.measures import check_numeric
 from walkcount._estimators.needs import FOLLOWED, FOLLOWS, NO_COUNT, NO_LABEL, Answer, Listing, Need
-from walkcount._estimators.runner import WalkRunner
 from walkcount._graphs.graph import natural_order
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
+from walkcount._run.spec import RunSpec
 from walkcount._run.stopping import StopReason
 from walkcount._stored.answers.audiences import StoredAudiences
 from walkcount._stored.answers.lookups import Lookups, Records
@@ -42,21 +43,21 @@ class AnswerMapper:
     attributes of the accounts met.
     """
 
-    def __init__(self, store: Store, run: StoredRun, runner: WalkRunner) -> None:
-        settings = runner.settings
-        self.cache = CacheReader(store, run.layout, settings.ties, settings.longest_list)
-        self.runner = runner
+    def __init__(self, store: Store, run: StoredRun, spec: RunSpec) -> None:
+        self.spec, self.runner = spec, (runner := spec.runner())
+        self.cache = CacheReader(store, run.layout, spec.ties, spec.longest_list)
         self.start: str = run.settings["start"]
-        self.names = settings.groups.attributes
+        self.names = spec.groups.attributes
         self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
         self.ids, self._numbers = self.met.ids, self.met.numbers
         self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey)
         self.collected: dict[str, dict[str, str]] | None = None
         self._run, self._network = run, run.network
-        self._texts: dict[str, list[str]] = {name: [] for name in settings.groups.means}
+        self._texts: dict[str, list[str]] = {name: [] for name in spec.groups.means}
         self._times: tuple[int, int] | None = None
         self._label = lru_cache(100_000)(self._label_of)
-        self.cache.aliases = run.aliases or {}
+        self.cache.aliases = run.aliases
+        self._spellings: dict[str, str] = {}
         self.audit = Audit(self.cache, runner, self.ids, self._numbers)
 
     def answer(self, need: Need, records: Records) -> Answer:
@@ -65,6 +66,8 @@ class AnswerMapper:
         if isinstance(records, NeighbourList):
             for page in records.pages:
                 self._note_time(page.at)
+            assert isinstance(need, needs.NeedList | needs.NeedPages)
+            records = self._respelt(self.ids[need.node], records)
             if isinstance(need, needs.NeedList):
                 return self._listing(need, records)
             return self._pages(records)
@@ -89,10 +92,18 @@ class AnswerMapper:
     @cached_property
     def _survey(self) -> AudienceSurvey[str]:
         """Made at first use, by when the audiences' names have been looked up."""
-        settings, ids = self.runner.settings, self._run.audience_ids
-        accounts = {g.name: [ids[name] for name in g.accounts] for g in settings.groups.audiences}
-        budget = self._run.asked.get("budget")
-        return AudienceSurvey(settings, budget, accounts, StoredAudiences(self.cache, ids))
+        spec, ids = self.spec, self._run.audience_ids
+        accounts = {g.name: [ids[name] for name in g.accounts] for g in spec.groups.audiences}
+        return AudienceSurvey(spec, spec.budget, accounts, StoredAudiences(self.cache, ids))
+
+    def _respelt(self, account: str, listed: NeighbourList) -> NeighbourList:
+        """Once spellings have proved to be one account, each id goes by the first that was met."""
+        if not self._run.folds_ids or listed.status != "open":
+            return listed
+        for one in (account, *sorted(set[str]().union(*listed.by_name.values()))):
+            if (usual := self._spellings.setdefault(folded(one), one)) != one:
+                self._run.aliases[one] = usual
+        return self.cache.joined(account, listed.by_name, listed.pages_by_name)
 
     def _listing(self, need: needs.NeedList, listed: NeighbourList) -> Listing:
         self.audit.note_list(need.node, listed)
@@ -103,7 +114,7 @@ class AnswerMapper:
         labels, values = self._embedded_labels(listed.pages, accounts)
         lists = self.cache.layout.lists
         following, followers = (listed.by_name.get(lists[side], set()) for side in (0, -1))
-        own = self._survey.label_of(following) if self.runner.settings.groups.audiences else 0
+        own = self._survey.label_of(following) if self.spec.groups.audiences else 0
         in_turn = self._profiled_in_turn(listed)
         listing = Listing(numbers, False, labels, in_turn, audiences=own, values=values)
         if not need.counts and len(lists) == 1:
@@ -132,7 +143,7 @@ class AnswerMapper:
         return numbers
 
     def _profiled_in_turn(self, listed: NeighbourList) -> list[int]:
-        names = set(self.runner.settings.attributes_in_turn)
+        names = set(self.spec.attributes_in_turn)
         pages = [page for page in listed.pages if names and names <= page.attributes.keys()]
         return [self._numbers[a] for page in pages for a in page.ids if a in listed.ids]
 
@@ -154,7 +165,7 @@ class AnswerMapper:
     def _labelled(self, rows: Sequence[tuple[str | None, ...] | None]) -> needs.Profiles:
         """A row has an account's value of each of `names`, or is None if they did not come."""
         labels = np.array([NO_LABEL if row is None else self._label(row) for row in rows], np.int64)
-        measured = self.runner.settings.groups.measured
+        measured = self.spec.groups.measured
         values = np.empty((len(rows), len(measured)), dtype=object)
         for at, name in enumerate(measured):
             place = self.names.index(name)
@@ -172,7 +183,7 @@ class AnswerMapper:
                     self.collected.setdefault(account, {}).setdefault(name, value)
 
     def _label_of(self, row: tuple[str | None, ...]) -> int:
-        groups = self.runner.settings.groups
+        groups = self.spec.groups
         values = dict(zip(self.names, row, strict=True))
         self.audit.note_attributes(values)
         return groups.attribute_label(values)

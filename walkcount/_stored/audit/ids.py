@@ -61,7 +61,7 @@ class IdAudit:
                 f"{counted(len(aliases), 'account')} or more go by two ids and count twice, which "
                 "biases every figure."
             )
-            example = f"{other!r} and {usual!r} {self._difference(other, usual)}."
+            example = f"{other!r} and {usual!r} are one account, as a redirect or the lists show."
             found.append(ResultWarning.quoting("duplicate_ids", finding, example))
         elif self._is_start_unlisted(fetched):
             text = (
@@ -78,13 +78,6 @@ class IdAudit:
             )
             found.append(ResultWarning("rounded_ids", message))
         return found
-
-    def _difference(self, other: str, usual: str) -> str:
-        if folded(other) != folded(usual):
-            return "are one account, as a redirect or their equal lists show"
-        if other.casefold() == usual.casefold():
-            return "differ only in letter case: set `entry.ignore_case`, in a new --dir"
-        return "differ only in a prefix or padding: see `entry.prefix`, and use a new --dir"
 
     def _same_accounts(self, fetched: FetchedGraph) -> Iterator[tuple[int, int]]:
         self._index()

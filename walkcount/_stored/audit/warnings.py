@@ -15,7 +15,7 @@ from walkcount._estimators.estimates import Estimate, ResultWarning
 from walkcount._estimators.mismatches import type_warnings
 from walkcount._estimators.quantities import is_about_groups
 from walkcount._estimators.runner import WalkRunner
-from walkcount._estimators.warnings import NO_ESTIMATE
+from walkcount._estimators.warnings import NO_ESTIMATE, doubts_intervals
 from walkcount._run.stopping import StopReason
 from walkcount._stored.audit.ids import IdAudit
 from walkcount._stored.audit.lists import ListAudit
@@ -67,6 +67,15 @@ class Audit:
             of_ids = self._carried("duplicate_ids", "rounded_ids")
         return [*self.lists.causes(fetched), *of_ids]
 
+    def warnings(self) -> list[ResultWarning]:
+        return [*self.causes(), *self._remarks()]
+
+    def _remarks(self) -> list[ResultWarning]:
+        mismatches = type_warnings(self._runner.settings.groups, self._values)
+        if self.carried is not None:
+            mismatches = self._carried("group_mismatch")
+        return [*self.lists.remarks(), *mismatches]
+
     def applied(self, result: Result) -> Result:
         """The result with these warnings, and with nothing called exact that they doubt."""
         runner, causes = self._runner, self.causes()
@@ -75,10 +84,9 @@ class Audit:
             # That one blames the budget.
             own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
         causes += self._doubted(result)
-        mismatches = type_warnings(runner.settings.groups, self._values)
-        if self.carried is not None:
-            mismatches = self._carried("group_mismatch")
-        result = replace(result, warnings=[*causes, *self.lists.remarks(), *mismatches, *own])
+        result = replace(result, warnings=[*causes, *self._remarks(), *own])
+        if result.stopped == StopReason.PRECISION and doubts_intervals(result.warnings):
+            result = replace(result, stopped=StopReason.UNCONFIRMED.value)
         if aliases := self._cache.aliases:
             merged = f" {counted(len(aliases), 'id')} named an account that has another."
             result = replace(result, measured=f"{result.measured}{merged} Each counts once.")

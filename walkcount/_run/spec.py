@@ -1,0 +1,103 @@
+"""What a run is, with every default resolved. It is stored, replayed and evaluated as it stands."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from walkcount._base.errors import UsageError
+from walkcount._crawler.records import Layout
+from walkcount._estimators.groups import Groups
+from walkcount._estimators.method import Settings
+from walkcount._estimators.needs import Prices
+from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
+from walkcount._estimators.runner import WalkRunner
+from walkcount._options.fields import DEFAULT_BUDGET, AskedOptions, GroupOptions
+from walkcount._options.parsing import Options, declared
+
+# No interval narrows on a network without end, so even --precision alone has a ceiling.
+PRECISION_BUDGET = 1_000_000
+
+
+@dataclass(frozen=True)
+class RunSpec(Settings):
+    """What a method is built from, and what it must not see: when the run stops.
+
+    `asked` has the stop rules and questions as they were written, which is how they are stored.
+    """
+
+    method: str = DEFAULT_METHOD
+    budget: int | None = None
+    steps: int | None = None
+    precision: float | None = None
+    precision_of: tuple[str, ...] = ()
+    asked: Mapping[str, Any] = field(default_factory=dict)
+
+    def runner(self) -> WalkRunner:
+        """The run, not yet begun. Whatever its method cannot do is refused here."""
+        runner = WalkRunner(find_method(self.method), self)
+        offered = runner.snapshot().estimates if self.precision_of else {}
+        if unknown := [name for name in self.precision_of if name not in offered]:
+            gives = ", ".join(offered)
+            raise UsageError(f"{self.method} gives no quantity {unknown[0]!r} (it gives: {gives})")
+        return runner
+
+    @property
+    def has_stop_rule(self) -> bool:
+        return bool(self.budget or self.steps or self.precision)
+
+    @property
+    def call_limit(self) -> int | None:
+        if not self.has_stop_rule:
+            return DEFAULT_BUDGET
+        return self.budget or (None if self.steps else PRECISION_BUDGET)
+
+
+def resolve(options: Options, prices: Prices, usual_hub_degree: int | None = None) -> RunSpec:
+    """The run that the `RunOptions` among these ask of a service with these prices."""
+    method = find_method(options["method"] or DEFAULT_METHOD)
+    if options["precision_of"] and options["precision"] is None:
+        raise UsageError("--precision-of needs --precision")
+    nodes, edges = options["known_nodes"], options["known_edges"]
+    if nodes and edges and not nodes - 1 <= edges <= nodes * (nodes - 1) // 2:
+        raise UsageError(
+            f"no connected network has --known-nodes {nodes} and --known-edges {edges}"
+        )
+    most, hubs = options["max_degree"], options["hub_degree"]
+    return RunSpec(
+        method=method.name,
+        version=method.version,
+        options=resolve_options(method, options["options"]),
+        seed=options["seed"],
+        burn_in=options["burn_in"],
+        walkers=options["walkers"] or method.walkers,
+        ties=options["ties"] if prices.lists > 1 else "any",
+        max_degree=most,
+        # A lower --max-degree leaves no hubs.
+        hub_degree=None if most and not (hubs and hubs < most) else hubs or usual_hub_degree,
+        prices=prices,
+        groups=groups_of(options),
+        known_nodes=nodes,
+        known_edges=edges,
+        budget=options["budget"],
+        steps=options["steps"],
+        planned_steps=options["steps"],
+        precision=options["precision"],
+        precision_of=options["precision_of"],
+        asked={name: options[name] for name in declared(AskedOptions)},
+    )
+
+
+def groups_of(options: Mapping[str, Any]) -> Groups:
+    return Groups.parse(**{name: options.get(name) or () for name in declared(GroupOptions)})
+
+
+def prices_of(layout: Layout) -> Prices:
+    return Prices(
+        lists=len(layout.lists),
+        page_size=layout.page_size,
+        profile_batch=max(1, layout.profile_batch),
+        has_counts=layout.counts != "nowhere",
+        counts_embedded=layout.counts == "entries",
+        counts_local=layout.counts_local,
+        tie_batch=layout.tie_batch,
+    )

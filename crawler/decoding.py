@@ -2,16 +2,15 @@
 
 import json
 import re
-import zlib
 from contextlib import suppress
 from typing import Any
 
+import httpx
 from pydantic_core import from_json
 
 from .limits import MAX_NESTING, MAX_RESPONSE_BYTES
 
 _GZIP_MARK = b"\x1f\x8b"
-_ARROW_CODECS = {"br": "brotli", "zstd": "zstd"}
 _MOST_LAYERS = 3
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]+)", re.IGNORECASE)
 # Put before JSON by some services, so that a browser cannot run it as a script.
@@ -36,7 +35,7 @@ TOO_LARGE = f"a reply over {MAX_RESPONSE_BYTES >> 20} MiB"
 
 
 def decompressed(data: bytes, content_encoding: str) -> bytes:
-    """Undo each layer of compression, never holding more than the largest reply allowed."""
+    """Undo each layer of compression, stopping at the largest reply allowed."""
     names = [name for name in re.split(r"[\s,]+", content_encoding.lower()) if name]
     if len(names) > _MOST_LAYERS:
         raise Undecodable(f"a reply compressed {len(names)} times over")
@@ -71,26 +70,24 @@ def json_of(data: bytes, content_type: str) -> Any:
 
 
 def _undone(data: bytes, name: str) -> bytes:
-    try:
-        if name in ("gzip", "x-gzip"):
-            # Proxies both drop this header and keep it after unpacking, so the bytes decide.
-            data = _inflated(data, zlib.MAX_WBITS | 16) if data.startswith(_GZIP_MARK) else data
-        elif name == "deflate" and data:
-            has_header = data[0] & 0xF == 8 and int.from_bytes(data[:2]) % 31 == 0
-            data = _inflated(data, zlib.MAX_WBITS if has_header else -zlib.MAX_WBITS)
-        elif name in _ARROW_CODECS and data:
-            import pyarrow  # Slow to load, and few services need it.
-
-            stream = pyarrow.CompressedInputStream(pyarrow.BufferReader(data), _ARROW_CODECS[name])
-            data = stream.read(MAX_RESPONSE_BYTES + 1)
-        elif data and data.lstrip()[:1] not in b'{["<':
+    if name not in ("deflate", "br", "zstd"):
+        # Proxies both drop gzip's header and keep it after unpacking, so the bytes decide.
+        if data.startswith(_GZIP_MARK):
+            name = "gzip"
+        elif name.endswith("gzip") or data.lstrip()[:1] in b'{["<':
+            return data
+        else:
             raise Undecodable(f"a reply in the unknown Content-Encoding {name[:20]!r}")
-    except (zlib.error, OSError) as error:
+    # httpx expands a whole chunk at once, and 13 bytes of Brotli can hold 16 MiB.
+    step = 32 if name == "br" else 1024
+    chunks = (data[at : at + step] for at in range(0, len(data), step))
+    layer = httpx.Response(200, headers={"Content-Encoding": name}, content=chunks)
+    whole = bytearray()
+    try:
+        for chunk in layer.iter_bytes():
+            whole += chunk
+            if len(whole) > MAX_RESPONSE_BYTES:
+                raise Undecodable(TOO_LARGE)
+    except httpx.DecodingError as error:
         raise Damaged(f"its {name} compression is damaged") from error
-    if len(data) > MAX_RESPONSE_BYTES:
-        raise Undecodable(TOO_LARGE)
-    return data
-
-
-def _inflated(data: bytes, window_bits: int) -> bytes:
-    return zlib.decompressobj(window_bits).decompress(data, MAX_RESPONSE_BYTES + 1)
+    return bytes(whole)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from tests.crawler.support import EPOCH, Network, described, neighbours
 from walkcount._base.errors import WalkcountError
-from walkcount._crawler.decoding import decompressed, json_of
+from walkcount._crawler.decoding import Damaged, decompressed, json_of
 from walkcount._crawler.errors import Stop
 from walkcount._crawler.links import read_links
 from walkcount._crawler.quota import read_quota
@@ -65,7 +65,6 @@ def test_any_charset_stray_character_or_compression_is_read(web, tmp_path, data,
     [
         (lambda: b"\x1f\x9d...", "compress", "unknown Content-Encoding 'compress'"),
         (lambda: packed("zstd", b" " * (2**26 + 1)), "zstd", "over 64 MiB"),
-        (lambda: b"no brotli", "br", "br compression is damaged"),
         (lambda: BODY.encode("latin-1"), "", "a character set that the Content-Type does not name"),
     ],
 )
@@ -73,6 +72,12 @@ def test_what_cannot_be_read_is_named(web, tmp_path, data, encoding, complaint):
     web.get().mock(side_effect=lambda _: sent(data(), content_encoding=encoding))
     with pytest.raises((Stop, WalkcountError), match=complaint):
         neighbours(tmp_path, "a")
+
+
+@pytest.mark.parametrize("name", ["br", "deflate", "zstd"])
+def test_damaged_compression_is_named(name):
+    with pytest.raises(Damaged, match=f"{name} compression is damaged"):
+        decompressed(b"\xff" * 20, name)
 
 
 def test_a_body_that_a_proxy_has_already_unpacked_is_read():

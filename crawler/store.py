@@ -10,7 +10,7 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import count, takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -85,6 +85,15 @@ class _ReadOnlyCache:
 def _stamp(database: Path) -> tuple[int, int] | None:
     found = database.stat() if database.exists() else None
     return (found.st_mtime_ns, found.st_size) if found else None
+
+
+def _make_private(database: Path) -> None:
+    """SQLite gives new side files the mode of their database."""
+    if not database.exists():
+        database.touch(mode=0o600)
+    for suffix in ("", "-wal", "-shm", "-journal"):
+        with suppress(FileNotFoundError):
+            Path(f"{database}{suffix}").chmod(0o600)
 
 
 class Store:
@@ -175,6 +184,10 @@ class Store:
         if os.path.expandvars(path) != path:
             raise UsageError(f"--dir cannot hold the name of an environment variable: {path}")
         self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not any(self.directory.iterdir()):
+            # The files' own mode is enough in somebody else's directory, such as a mounted one.
+            with suppress(PermissionError):
+                self.directory.chmod(0o700)
         foreign.refuse_links(self.directory, writable=True)
         stack.enter_context(closing(lock.acquire(self.directory)))
         marker = self.directory / _MARKER
@@ -183,6 +196,7 @@ class Store:
             draft.write_text(json.dumps({"format": FORMAT}) + "\n")
             draft.replace(marker)
         self._check_format()
+        _make_private(self.directory / _DATABASE)
         foreign.reset_settings(self.directory / _DATABASE)
         self._cache = stack.enter_context(
             diskcache.Cache(

@@ -1,11 +1,14 @@
 """URLs: the service's own, and those built from ids that strangers chose."""
 
 import ipaddress
+import re
 from urllib.parse import quote
 
 import httpx
 
 from walkcount._base.errors import UsageError
+
+from .redaction import masked
 
 
 def base_url(text: str) -> httpx.URL:
@@ -19,7 +22,8 @@ def base_url(text: str) -> httpx.URL:
     if is_web and (url.userinfo or url.query):
         raise UsageError("the URL must have no password and no query; set WALKCOUNT_TOKEN instead")
     if not is_web or not 0 <= (url.port or 0) < 2**16:
-        raise UsageError(f"{text!r} is not an http or https URL")
+        shown = masked(re.sub(r"[^/]*@", "", text))
+        raise UsageError(f"{shown!r} is not an http or https URL")
     if "://" not in text and is_loopback(url):
         url = url.copy_with(scheme="http")
     return url.copy_with(fragment=None)

@@ -55,7 +55,7 @@ class Client:
     ) -> None:
         self._service, self._transport, self._budget = service, transport, budget
         self._patience = patience
-        self._has_answered, self._credentials = has_answered, transport.credentials
+        self._has_answered, self._credentials = has_answered, service.credentials
 
     async def ask(
         self,
@@ -111,9 +111,10 @@ class Client:
         try:
             return read(reply)
         except Malformed as error:
-            message = f"the reply from {root} is not the JSON expected of this --api: {error}"
-            message = self._credentials.redacted(message) + self._message(reply, "; it says: ")
-            raise Failure(message, is_permanent=True, status=status) from error
+            fault = self._credentials.redacted(str(error))[:240]
+            message = f"the reply from {root} is not the JSON expected of this --api: {fault}"
+            message += self._message(reply, "; it says: ")
+            raise Failure(message, is_permanent=True, status=status) from None
 
     def _error(self, received: Received, is_later: bool) -> Exception:
         status = received.reply.status
@@ -123,8 +124,7 @@ class Client:
         if status in NO_SUCH_ROUTE and self._has_answered:
             return Unavailable(self._summary(received.reply), lasting=True, status=status)
         is_permanent |= status in NO_SUCH_ROUTE
-        has_token = bool(self._credentials.token)
-        hint = "" if self._has_answered else self._service.failure_hint(status, has_token)
+        hint = "" if self._has_answered else self._service.failure_hint(status)
         what = self._summary(received.reply)
         if not is_permanent:
             what = f"{self._service.root} answered {self._said(received.reply)}"
@@ -142,7 +142,7 @@ class Client:
             if status not in _REDIRECTS or not location:
                 return received
             try:
-                url = request.url.join(self._credentials.unsigned(location))
+                url = self._credentials.unsigned(request.url.join(location))
             except httpx.InvalidURL:
                 raise Unavailable(f"{root} redirects to something that is no URL") from None
             if url.userinfo or not same_origin(url, self._service.base):
@@ -156,6 +156,9 @@ class Client:
 
     async def _send(self, request: Request) -> Received:
         for refusals in range(MAX_REFUSALS):
+            # A command that may make no call, as offline, refuses and binds nothing.
+            self._budget.check()
+            self._credentials.admit(takes_github_token=self._service.takes_github_token)
             async with self._budget.call() as outcome:
                 received = await self._transport.send(request)
                 outcome.quota = received.quota

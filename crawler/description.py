@@ -128,6 +128,13 @@ class Description(Table):
         routes = {name: getattr(self, name) for name in ONE_LIST + TWO_LISTS}
         return {name: route for name, route in routes.items() if route}
 
+    @property
+    def templates(self) -> list[str]:
+        """Every route's path and body."""
+        batch = self.profile and self.profile.batch
+        routes = (*self.lists.values(), self.profile, batch, self.ties, self.lookup)
+        return [getattr(route, part, None) or "" for route in routes for part in ("path", "body")]
+
     def count_places(self, places: list[str]) -> list[str]:
         """The place of each list's length among `places`, in order; none if that is unclear."""
         if all(route.count for route in self.lists.values()):

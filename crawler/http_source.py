@@ -18,15 +18,13 @@ class HttpSource:
 
     is_fallible = True
 
-    def __init__(
-        self, service: Service, token: str | None, timeout: float, patience: float, context: Context
-    ) -> None:
+    def __init__(self, service: Service, timeout: float, patience: float, context: Context) -> None:
         self._service, self._context, self.patience = service, context, patience
-        self._transport = HttpTransport(service, token, timeout, context.budget.concurrency)
+        self._transport = HttpTransport(service, timeout, context.budget.concurrency)
         self._client = Client(
             service, self._transport, context.budget, patience, context.has_answered
         )
-        self._has_token = service.headers(token) != service.headers(None)
+        self._keys = service.credentials
         self._has_batched = False
         self._pagings = {name: self._paging_of(name) for name in service.pagers}
 
@@ -39,11 +37,13 @@ class HttpSource:
         return self._pagings[name]
 
     async def page(self, account: str, name: str, cursor: str | None, patience: float) -> Page:
-        request = self._service.page_request(account, name, cursor)
+        sent = cursor and self._keys.restored(cursor)
+        request = self._service.page_request(account, name, sent)
 
         def read(reply: Reply) -> Page:
             page = self._page_in(reply, name, cursor)
-            page.moved_to = "" if cursor else id_after_redirect(request.url, reply.url, account)
+            moved_to = "" if cursor else id_after_redirect(request.url, reply.url, account)
+            page.moved_to = self._keys.redacted(moved_to)
             return page
 
         page = await self._client.ask(request, "lists", read, patience, is_later=cursor is not None)
@@ -61,7 +61,7 @@ class HttpSource:
             found = await self._batch(accounts, patience, has_single=single is not None)
         self._note_names(list(found.values()))
         wanted = self._context.wanted
-        return [self._service.profile(account, found[account], wanted) for account in found]
+        return [self._redacted(self._service.profile(a, found[a], wanted)) for a in found]
 
     async def tie_checks(
         self, account: str, others: Sequence[str], patience: float
@@ -77,13 +77,13 @@ class HttpSource:
         def read(reply: Reply) -> Profile:
             profile = self._service.looked_up(reply, self._context.wanted)
             self._note_names([reply.body])
-            return profile
+            return self._redacted(profile)
 
         request = Request(self._service.lookup_url(name))
         found = await self._client.ask(request, "profiles", read, self.patience)
         if isinstance(found, Profile):
             return found
-        hint = self._service.failure_hint(found.status, self._has_token)
+        hint = self._service.failure_hint(found.status)
         return found._replace(summary=found.summary + hint)
 
     async def close(self) -> None:
@@ -96,19 +96,24 @@ class HttpSource:
         return ListPaging(pager.is_numbered, service.trusts_counts, pager.ignored, described)
 
     def _page_in(self, reply: Reply, name: str, cursor: str | None) -> Page:
-        service, pager = self._service, self._service.pagers[name]
+        service, pager, keys = self._service, self._service.pagers[name], self._keys
         page = service.page(reply, name, self._context.wanted)
         if self._context.wanted:
             self._note_names(service.whole_profiles(reply, name))
         if page.state != "open":
             return page
         page.next = pager.next(reply, cursor, page.length)
-        page.as_viewer = service.hides_blocks and self._has_token
+        if page.next and not pager.is_numbered:
+            page.next = keys.stored(page.next, is_url=pager.follows_links)
+        page.names = {account: keys.redacted(text) for account, text in page.names.items()}
+        for column in page.attributes.values():
+            column[:] = [value and keys.redacted(value) for value in column]
+        page.as_viewer = service.hides_blocks and service.has_token
         if not service.is_known:
             page.claimed = pager.total(reply)
             page.form = "no array" if service.readers[name].is_absent(reply.body) else ""
             if page.next is None and page.length:
-                page.flaw = self._transport.credentials.redacted(pager.sign_of_more(reply, cursor))
+                page.flaw = keys.redacted(pager.sign_of_more(reply, cursor))[:300]
         return page
 
     async def _batch(
@@ -130,6 +135,12 @@ class HttpSource:
             raise NoBatches
         return {}
 
+    def _redacted(self, profile: Profile) -> Profile:
+        profile.name = self._keys.redacted(profile.name)
+        for name, value in profile.attributes.items():
+            profile.attributes[name] = value and self._keys.redacted(value)
+        return profile
+
     def _note_names(self, profiles: list[Any]) -> None:
         for profile in profiles:
-            self._context.saw_names(self._service.names_in(profile))
+            self._context.saw_names(map(self._keys.redacted, self._service.names_in(profile)))

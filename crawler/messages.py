@@ -1,6 +1,6 @@
 """A request to a service, and its reply."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -8,7 +8,7 @@ import httpx
 
 
 class Request(NamedTuple):
-    """A GET, or with a JSON `body` a POST. It never holds the token."""
+    """A GET, or with a JSON `body` a POST."""
 
     url: httpx.URL
     body: bytes | None = None
@@ -18,7 +18,7 @@ class Request(NamedTuple):
 class Reply:
     """A response. `body` is its JSON, or None, and `text` the beginning of it as it was sent.
 
-    `links` are its `Link` URLs by relation. `unsigned` takes the token out of a link in the body.
+    `links` are its `Link` URLs by relation.
     """
 
     url: httpx.URL
@@ -27,7 +27,6 @@ class Reply:
     text: str = ""
     links: Mapping[str, str] = field(default_factory=dict)
     headers: Mapping[str, str] = field(default_factory=dict)
-    unsigned: Callable[[str], str] = str
 
 
 class Refusal(NamedTuple):

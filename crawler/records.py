@@ -4,9 +4,12 @@ These models are the run directory's format: a later release may add fields with
 must read the ones here as they are. `at` is the time of the answer, in seconds since 1970.
 """
 
-from typing import Literal
+from functools import partial
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import AfterValidator, BaseModel, Field
+
+from .redaction import masked
 
 State = Literal["open", "hidden", "gone", "broken"]
 
@@ -48,7 +51,7 @@ class Page(BaseModel):
     at: int = 0
     unnamed: int = 0
     claimed: int | None = None
-    flaw: str = ""
+    flaw: Annotated[str, AfterValidator(partial(masked, guess=False))] = ""
     repeats: bool = False
     never_began: bool = False
     moved_to: str = ""
@@ -116,11 +119,14 @@ class Layout(BaseModel):
 
 
 class Identity(BaseModel):
-    """Which network a directory's records are about. `detail` tells apart two of one name."""
+    """Which network a directory's records are about. `detail` tells apart two of one name.
+
+    Keys are masked on reading too, so a directory that was stored with them still matches.
+    """
 
     api: str
-    url: str = ""
-    detail: str = ""
+    url: Annotated[str, AfterValidator(masked)] = ""
+    detail: Annotated[str, AfterValidator(masked)] = ""
 
     def __str__(self) -> str:
         return f"{self.api} at {self.url}" if self.url else self.api

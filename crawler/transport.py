@@ -9,7 +9,6 @@ from importlib.metadata import PackageNotFoundError, version
 import httpx
 
 from . import decoding
-from .credentials import Credentials
 from .deadline import deadline
 from .environment import PROXY_LOGIN, local_cause, open_client, through_proxy
 from .errors import Obstructed, Unavailable
@@ -53,13 +52,14 @@ class Received:
 class HttpTransport:
     """The connections to one service."""
 
-    def __init__(self, service: Service, token: str | None, timeout: float, sockets: int) -> None:
+    def __init__(self, service: Service, timeout: float, sockets: int) -> None:
         self._service, self._timeout = service, timeout
         self._clock = ServerClock()
-        self.credentials = Credentials(token, service.description.auth)
+        self._credentials = service.credentials
         headers = httpx.Headers({"User-Agent": _user_agent(), "Accept": "application/json"})
-        headers.update(service.headers(self.credentials.token) | {"Accept-Encoding": "gzip"})
+        headers.update(service.headers | {"Accept-Encoding": "gzip"})
         self._client = open_client(service.base, headers, sockets)
+        self._credentials.open()
         is_typed = "content-type" in headers
         self._body_headers = {} if is_typed else {"Content-Type": "application/json"}
 
@@ -67,6 +67,7 @@ class HttpTransport:
         began, root = time.monotonic(), self._service.root
         try:
             async with deadline(self._timeout), self._stream(request) as response:
+                self._credentials.settle(was_sent=True)
                 headers = dict(response.headers.items())
                 now = self._clock.read(headers.get("date"), time.time())
                 data = await self._read(response)
@@ -86,16 +87,15 @@ class HttpTransport:
             decoding.text_of(data[:_TEXT_BYTES], content_type),
             read_links(headers.get("link", "")),
             headers,
-            self.credentials.unsigned,
         )
         return Received(reply, read_quota(headers, now, self._service.reset_slack))
 
     async def close(self) -> None:
         await self._client.aclose()
-        self.credentials.close()
+        self._credentials.close()
 
     def _stream(self, request: Request) -> AbstractAsyncContextManager[httpx.Response]:
-        url = self.credentials.signed(request.url)
+        url = self._credentials.signed(request.url)
         if request.body is None:
             return self._client.stream("GET", url)
         return self._client.stream("POST", url, content=request.body, headers=self._body_headers)
@@ -113,6 +113,8 @@ class HttpTransport:
 
     def _failure(self, error: Exception, seconds: float) -> Exception:
         root = self._service.root
+        is_unsent = isinstance(error, httpx.ConnectError | httpx.ProxyError)
+        self._credentials.settle(was_sent=not is_unsent)
         if cause := local_cause(error):
             return Obstructed(f"cannot reach {root}: {cause}")
         if isinstance(error, TimeoutError):
@@ -123,7 +125,7 @@ class HttpTransport:
             message = f"cannot reach {root}{through_proxy(self._service.base)} ({error})"
         else:
             message = f"{root} broke off its reply ({str(error) or type(error).__name__})"
-        message = self.credentials.redacted(message)
+        message = self._credentials.redacted(message)
         return Failure(message, looks_like_wrong_url=True, seconds=seconds)
 
 

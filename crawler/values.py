@@ -31,7 +31,7 @@ def array_at(body: Any, place: str) -> list[Any]:
     if isinstance(found, list):
         return found
     wanted = f"no array at `{place}`" if place else "no array"
-    keys = f" (its keys: {', '.join(list(body)[:8])[:120]})" if isinstance(body, dict) else ""
+    keys = f" (its keys: {', '.join(list(body)[:8])})" if isinstance(body, dict) else ""
     raise Malformed(wanted + keys)
 
 

@@ -1,7 +1,7 @@
 """A described service: which URL asks for what, and what a reply means. It sends nothing."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Literal
 
 import httpx
@@ -12,10 +12,12 @@ from walkcount._base.units import Rate, rate
 from .. import bodies
 from ..addresses import base_url, escaped
 from ..budget import Pace
+from ..credentials import Credentials
 from ..description import Description, ResponseMatcher
 from ..errors import Malformed
 from ..messages import Reply, Request
 from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
+from ..redaction import masked
 from ..routes import ListRoute
 from ..values import array_at, as_text, by_id, counts_at, id_at, largest_count, pick
 from .entries import EntryReader
@@ -24,6 +26,8 @@ from .paging import Pager
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
 _HUB_DEGREE = 5000
 _USUAL_PAGE = 100
+# No id holds a token this long by chance.
+_LONG_TOKEN = 12
 
 
 class Service:
@@ -32,13 +36,14 @@ class Service:
     One whose replies are `is_known` is held to their shape, and not searched for other paging.
     With `hides_blocks`, a token's lists leave out whom its owner blocks. With `trusts_counts`, a
     short page that completes the count is the last, whatever it links to. `name_field` is
-    where a profile has the name that people know the account by.
+    where a profile has the name that people know the account by. `root` is the URL as it may be
+    shown, and `has_token` whether a token will be sent.
     """
 
     is_known = hides_blocks = trusts_counts = False
     default_hub_degree: int | None = _HUB_DEGREE
     page_size = _USUAL_PAGE
-    counts_local = True
+    counts_local = takes_github_token = True
     marks_hidden = False
     name_field = ""
     reset_slack = 0.0
@@ -49,12 +54,12 @@ class Service:
         if not (url := url or description.url):
             raise UsageError(f"give the URL of the {description.name} service to crawl")
         self.base = base_url(url)
-        self.root = str(self.base).rstrip("/")
+        self.root = masked(str(self.base).rstrip("/"))
         self._lists = description.lists
         entry, profile = description.entry, description.profile
         self._entry_counts = description.count_places(entry.counts) if entry.counts else []
         self._profile_counts = description.count_places(profile.counts) if profile else []
-        self.extra_headers: dict[str, str] = {}
+        self.authorize("", {})
         self.pagers = {
             name: Pager(route, route.paging or description.paging)
             for name, route in self._lists.items()
@@ -63,6 +68,14 @@ class Service:
             name: EntryReader(route.entries, self._id_place(route), is_lenient=not self.is_known)
             for name, route in self._lists.items()
         }
+
+    def authorize(self, token: str, extra_headers: Mapping[str, str]) -> None:
+        """Set the user's token and headers. Nothing is refused or bound until a request is due."""
+        self.extra_headers = extra_headers
+        given = (self.description.headers, extra_headers)
+        self._headers = {name.lower(): value for part in given for name, value in part.items()}
+        self.credentials = Credentials(token, self._headers, self.base, self.description)
+        self.has_token = bool(self.credentials.token)
 
     @property
     def identity(self) -> Identity:
@@ -102,19 +115,20 @@ class Service:
         """The attributes that exist, or None if only the replies can tell."""
         return list(self._profile_places())
 
-    def pace(self, limit: Rate | None, has_token: bool) -> Pace:
+    def pace(self, limit: Rate | None) -> Pace:
         stated = self.description.rate_limit
         limit = limit or (rate(stated) if stated else None)
         return Pace(limit, concurrency=self.description.concurrency)
 
-    def headers(self, token: str | None) -> dict[str, str]:
+    @property
+    def headers(self) -> dict[str, str]:
         auth = self.description.auth
-        proof = {auth.header: auth.value.replace("{token}", token or "")}
-        given = (self.description.headers, self.extra_headers, proof if token else {})
-        sent = given[:2] if auth.parameter else given
-        return {name.lower(): value for part in sent for name, value in part.items()}
+        proof = {auth.header.lower(): auth.value.replace("{token}", self.credentials.token)}
+        return self._headers | (proof if self.has_token and not auth.parameter else {})
 
     def usual_id(self, account: str) -> str:
+        if len(token := self.credentials.token) >= _LONG_TOKEN and token in account:
+            raise Malformed("an id holds the token, which is never stored")
         entry = self.description.entry
         account = account.removeprefix(entry.prefix) or account
         return account.lower() if entry.ignore_case else account
@@ -134,7 +148,7 @@ class Service:
                     return meaning
         return None
 
-    def failure_hint(self, status: int, has_token: bool) -> str:
+    def failure_hint(self, status: int) -> str:
         """Words to add when the very first request fails with this status."""
         return ""
 
@@ -272,7 +286,7 @@ class Service:
 
     def _url(self, path: str, **values: str) -> httpx.URL:
         filled = re.sub(r"\{(\w+)\}", lambda found: escaped(values[found[1]]), path)
-        return httpx.URL(self.root + filled)
+        return httpx.URL(str(self.base).rstrip("/") + filled)
 
     def _profile_places(self) -> dict[str, str]:
         profile = self.description.profile

@@ -1,6 +1,6 @@
 """Bluesky's AppView. Accounts are keyed by DID, since handles change and are not unique."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from walkcount._base.errors import UsageError
@@ -74,14 +74,13 @@ class Bluesky(BuiltIn):
     def published_limit(self, has_token: bool) -> Rate:
         return Rate(3000, 300)
 
-    def headers(self, token: str | None) -> dict[str, str]:
+    def authorize(self, token: str, extra_headers: Mapping[str, str]) -> None:
         # The public host takes no token, so one found in the environment is for somewhere else.
-        return super().headers(None if self.base.host == _PUBLIC_HOST else token)
+        super().authorize("" if self.base.host == _PUBLIC_HOST else token, extra_headers)
 
-    def failure_hint(self, status: int, has_token: bool) -> str:
-        is_sent = has_token and self.base.host != _PUBLIC_HOST
+    def failure_hint(self, status: int) -> str:
         hint = " (an AppView also says that to a malformed token: try without WALKCOUNT_TOKEN)"
-        return hint if is_sent and status == 500 else ""
+        return hint if self.has_token and status == 500 else ""
 
     def start_name(self, text: str) -> str:
         if parts := url_parts(text, "bsky.app"):

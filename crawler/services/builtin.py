@@ -21,7 +21,7 @@ class BuiltIn(Service):
     """A service that needs no TOML file. A subclass sets `title` and `described`.
 
     The hooks for a service's quirks are `url_in`, `published_limit`, `start_name`, `lookup_url`,
-    `headers`, `failure_hint`, `page`, `within_network`, `hidden_among`, `embedded`, `directions`
+    `authorize`, `failure_hint`, `page`, `within_network`, `hidden_among`, `embedded`, `directions`
     and `profile_attribute`.
     """
 
@@ -29,6 +29,7 @@ class BuiltIn(Service):
     described: ClassVar[dict[str, Any]]
     created_field = "created_at"
     is_known = True
+    takes_github_token = False
 
     def __init__(self, url: str | None) -> None:
         super().__init__(Description.model_validate(self.described), url)
@@ -47,8 +48,8 @@ class BuiltIn(Service):
     def attribute_names(self) -> None:
         return None
 
-    def pace(self, limit: Rate | None, has_token: bool) -> Pace:
-        return Pace(limit, self.published_limit(has_token), self.description.concurrency)
+    def pace(self, limit: Rate | None) -> Pace:
+        return Pace(limit, self.published_limit(self.has_token), self.description.concurrency)
 
     def published_limit(self, has_token: bool) -> Rate | None:
         return None
@@ -73,7 +74,7 @@ class BuiltIn(Service):
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         found = self.profile_in(reply)
-        return self.profile(id_at(found, self.description.entry.id), found, wanted)
+        return self.profile(self.usual_id(id_at(found, self.description.entry.id)), found, wanted)
 
 
 def url_parts(text: str, host: str | None = None) -> list[str] | None:

@@ -53,7 +53,7 @@ class EntryReader:
                 raise Malformed(self._complaint(value))
         self._has_found_id = self._has_found_id or any(ids)
         if not self._has_found_id and (named := [e for e in entries if not self._has_null_id(e)]):
-            keys = f" (its keys: {', '.join(named[0])[:120]})" if isinstance(named[0], dict) else ""
+            keys = f" (its keys: {', '.join(named[0])})" if isinstance(named[0], dict) else ""
             raise Malformed(self._complaint(None) + keys)
         return ids
 

@@ -24,6 +24,7 @@ _VERSION = "X-GitHub-Api-Version"
 class GitHub(BuiltIn):
     title = "GitHub"
     name_field = "login"
+    takes_github_token = True
     # GitHub asks for a minute's pause when a secondary limit names no time, and serial requests.
     first_backoff = 60.0
     described: ClassVar[dict[str, Any]] = {
@@ -49,7 +50,7 @@ class GitHub(BuiltIn):
         is_enterprise = self.base.path.rstrip("/").endswith(_ENTERPRISE_PATH)
         return None if is_enterprise else Rate(5000 if has_token else 60, 3600)
 
-    def failure_hint(self, status: int, has_token: bool) -> str:
+    def failure_hint(self, status: int) -> str:
         if status in (400, 410):
             return f"; if that API version is retired, give --header {_VERSION}=DATE"
         if status in (404, 406) and self.base.host != _PUBLIC_HOST and self.base.path == "/":

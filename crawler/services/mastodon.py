@@ -73,7 +73,7 @@ class Mastodon(BuiltIn):
         is_here = domain in ("", self.base.host, self.base.netloc.decode())
         return f"@{name}" if is_here else f"@{name}@{domain}"
 
-    def failure_hint(self, status: int, has_token: bool) -> str:
+    def failure_hint(self, status: int) -> str:
         hint = "; a server's API may be on another host than its handles name: give that URL too"
         return hint if status == 404 else ""
 
@@ -85,8 +85,9 @@ class Mastodon(BuiltIn):
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         if _is_remote(reply.body):
             raise WalkcountError(
-                f"{reply.body['acct']} lives on another server, and {self.root} knows only part "
-                "of its lists; crawl its home server, or start at a local account"
+                f"{self.credentials.redacted(str(reply.body['acct']))} lives on another server, "
+                f"and {self.root} knows only part of its lists; crawl its home server, or start "
+                "at a local account"
             )
         return super().looked_up(reply, wanted)
 

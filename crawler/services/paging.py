@@ -26,6 +26,7 @@ class Pager:
     def __init__(self, route: ListRoute, paging: Paging) -> None:
         self.paging, self._route = paging, route
         self.is_numbered = paging.style in ("page", "offset")
+        self.follows_links = paging.style in ("link", "url")
         self._first = int(paging.style == "page") if paging.first is None else paging.first
         body, parameter = route.body, paging.parameter
         has_placeholder = body is not None and bodies.uses(body, "cursor")
@@ -46,7 +47,7 @@ class Pager:
     def request(self, url: httpx.URL, account: str, cursor: str | None) -> Request:
         paging = self.paging
         position: str | int | None = int(cursor or self._first) if self.is_numbered else cursor
-        if cursor is not None and paging.style in ("link", "url"):
+        if cursor is not None and self.follows_links:
             url, position = url.copy_with(raw_path=cursor.encode()), None
         elif position is not None and not self._is_in_body:
             url = url.copy_set_param(paging.parameter, position)
@@ -73,7 +74,7 @@ class Pager:
             raise Malformed(f"the value at `{paging.next}` is not a cursor")
         if paging.style == "cursor":
             return str(given)
-        return _own_path(reply.url, reply.unsigned(str(given)))
+        return _own_path(reply.url, str(given))
 
     def total(self, reply: Reply) -> int | None:
         """The whole list's length, where the reply states one beside the entries."""
@@ -111,7 +112,7 @@ class Pager:
             return ""
         lacks = f"has no `{self.paging.next}`, but " if self.paging.next else ""
         keys = ", ".join(place for place, _, _ in beside[:8])
-        return f"the last reply {lacks}has a value at `{signs[0]}` (its keys: {keys})"[:300]
+        return f"the last reply {lacks}has a value at `{signs[0]}` (its keys: {keys})"
 
     def _beside_entries(self, part: Any, prefix: str = "") -> Iterator[tuple[str, str, Any]]:
         """The place, bare name and value of each plain field outside the entries."""

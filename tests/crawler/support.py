@@ -25,13 +25,14 @@ def fetch(directory, work, api="plain", url=URL, **settings):
     """Run `work(fetcher)` as one command would, and give its value and the ledger."""
     get = settings.get
     service = find_service(str(api), url, "")
+    service.authorize(get("token", "s3cret"), {})
     limit = get("limit") and rate(get("limit"))
 
     async def run():
         with Store(directory, writable=True) as store:
-            budget = CallBudget(store, 1, get("budget"), service.pace(limit, has_token=True))
+            budget = CallBudget(store, 1, get("budget"), service.pace(limit))
             cache = CacheReader(store, service.layout, get("ties", "any"), get("max_degree"))
-            source = partial(HttpSource, service, get("token", "s3cret"), 30, 120)
+            source = partial(HttpSource, service, 30, 120)
             fetcher = Fetcher(cache, budget, get("wanted", ()), source)
             try:
                 return await work(fetcher), budget.ledger

@@ -133,7 +133,9 @@ def test_a_short_shuffled_batch_is_matched_by_id(web, tmp_path):
 
 
 def test_blueskys_public_host_gets_no_token():
-    assert find_service("bluesky", None, "").headers("s3cret") == {}
+    service = find_service("bluesky", None, "")
+    service.authorize("s3cret", {})
+    assert (service.headers, service.has_token) == ({}, False)
 
 
 def mastodon_followers(web, total, origin=URL):
@@ -287,4 +289,4 @@ def test_a_500_at_the_first_call_to_bluesky_points_at_the_token(web, tmp_path):
 
 
 def test_github_enterprise_has_no_limit_until_it_states_one():
-    assert find_service("github", f"{URL}/api/v3", "").pace(None, False).published is None
+    assert find_service("github", f"{URL}/api/v3", "").pace(None).published is None

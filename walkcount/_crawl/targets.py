@@ -79,15 +79,14 @@ def _start_text(start: Any) -> str:
 def _service(options: CrawlOptions, limit: Rate | None) -> Target:
     start = _start_text(options.start)
     service = find_service(os.fspath(options.api or "plain"), options.source, start.strip())
-    service.extra_headers = checked_headers(options.headers)
     token = os.environ.get("WALKCOUNT_TOKEN", "") if options.token is None else options.token
-    token = token.strip()
+    service.authorize(token, checked_headers(options.headers))
     return Target(
         service.identity,
         service.layout,
         service.start_name(start.strip()) if service.layout.looks_up else start,
-        service.pace(limit, bool(token)),
-        partial(HttpSource, service, token, options.timeout, options.patience),
+        service.pace(limit),
+        partial(HttpSource, service, options.timeout, options.patience),
         service.attribute_names,
         service.default_hub_degree,
         service.start_name if service.layout.looks_up else str,

@@ -1,6 +1,5 @@
 """Which network a directory's answers are about, and whatever else decides what they mean."""
 
-import hashlib
 from collections.abc import Mapping
 
 from pydantic import BaseModel
@@ -8,6 +7,7 @@ from pydantic import BaseModel
 from walkcount._base.errors import UsageError
 
 from .records import Identity
+from .redaction import digest
 from .store import SERVICE, Store
 
 _KEY = "identity"
@@ -26,10 +26,6 @@ class Parts(BaseModel):
         if (bound := store.identity) and bound.detail:
             parts.hashes.setdefault(ROUTES if bound.url else GRAPH, digest(bound.detail))
         return parts
-
-
-def digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
 def bind(store: Store, identity: Identity, parts: Mapping[str, str]) -> None:

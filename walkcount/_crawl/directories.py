@@ -73,7 +73,7 @@ def scratch_directory(target: Target) -> Iterator[Scratch]:
             with suppress(OSError):
                 _RUNS.mkdir(exist_ok=True)
                 name = f"{_usual_name(target)}-unfinished"
-                scratch.kept = shutil.move(scratch.path, _unused(name))
+                scratch.kept = Path(shutil.move(scratch.path, _unused(name)))
 
 
 def _usual_name(target: Target) -> Path:

@@ -103,8 +103,8 @@ def _start_text(start: Any) -> str:
 def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
     start = _start_text(given)
     service = find_service(options["api"] or "plain", url, start.strip())
-    service.extra_headers = checked_headers(options["headers"])
-    token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", "")).strip()
+    token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
+    service.authorize(token, checked_headers(options["headers"]))
     layout = service.layout
     return Target(
         service.identity,
@@ -112,13 +112,13 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         resolve(options, prices_of(layout), service.default_hub_degree),
         service.start_name(start.strip()) if layout.looks_up else start,
         wanted,
-        service.pace(options["rate_limit"], bool(token)),
-        partial(HttpSource, service, token, options["timeout"], options["patience"]),
+        service.pace(options["rate_limit"]),
+        partial(HttpSource, service, options["timeout"], options["patience"]),
         service.attribute_names,
         service.identity_parts(wanted),
         service.start_name if layout.looks_up else str,
         service.paging_and_replies,
-        has_token=service.headers(token) != service.headers(None),
+        has_token=service.has_token,
     )
 
 
@@ -161,7 +161,10 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
     def attributes(account: str) -> dict[str, str | None]:
         return {name: values[numbers[account]] for name, values in graph.attributes.items()}
 
-    columns = {f"the graph's attribute {n!r}": repr(graph.attributes.get(n)) for n in wanted}
+    columns = {
+        f"the graph's attribute {name!r}": graph.fingerprint(graph.attributes.get(name, ()))
+        for name in wanted
+    }
     return Target(
         Identity(api="a graph in memory"),
         layout,

@@ -36,5 +36,5 @@ class Graph:
         digest = hashlib.sha256("\n".join(self.ids).encode(errors="replace"))
         for column in (self.arcs.offsets, self.arcs.targets, *columns):
             is_array = isinstance(column, np.ndarray) and column.dtype != object
-            digest.update(np.asarray(column, "<i8") if is_array else ascii(list(column)).encode())
+            digest.update(np.asarray(column, "<i8").data if is_array else ascii([*column]).encode())
         return digest.hexdigest()[:12]

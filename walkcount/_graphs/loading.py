@@ -42,7 +42,7 @@ def load_graph(
     labels, directed, columns, encoding = map(options.get, _OF_A_FILE)
     path = None if is_frame(labels) else labels
     if isinstance(given, str | os.PathLike):
-        how = {"columns": columns, "encoding": encoding, "on_progress": on_stage}
+        how: dict[str, Any] = {"columns": columns, "encoding": encoding, "on_progress": on_stage}
         graph, notes = read_graph(Path(given), path, directed=bool(directed), **how)
     elif path:
         raise UsageError(

@@ -104,7 +104,7 @@ def two_columns(given: Any) -> tuple[str, ...]:
     ends = several(lambda end: str(end).strip())(given.split(",") if type(given) is str else given)
     if len(ends) != 2 or not all(ends):
         raise ValueError("takes two columns, as in source,target or 1,2")
-    return ends
+    return tuple(ends)
 
 
 def named_values(given: Any) -> dict[str, Any]:

@@ -9,7 +9,8 @@ import pytest
 
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._cli.loading import graph_of
-from walkcount._graphs.files import read_graph, unpacking
+from walkcount._graphs.files import read_graph
+from walkcount._graphs.files.bytes import unpacking
 from walkcount._options.fields import FileOptions
 from walkcount._options.parsing import Options
 

@@ -10,15 +10,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from walkcount._graphs.files.decoding import check_encoding, decode
-from walkcount._graphs.files.formats import read_links, refuse_other_formats
+from walkcount._graphs.files.bytes.decoding import check_encoding, decode
+from walkcount._graphs.files.bytes.unpacking import unpack
+from walkcount._graphs.files.formats.choice import read_links, refuse_other_formats
 from walkcount._graphs.files.frames import frame_links
-from walkcount._graphs.files.labels import read_labels
 from walkcount._graphs.files.library import library_links
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import OnProgress, Source, listed
+from walkcount._graphs.files.tables.labels import read_labels
 from walkcount._graphs.files.texts import Attributes, Texts
-from walkcount._graphs.files.unpacking import unpack
 from walkcount._graphs.graph import Graph
 
 __all__ = ["from_frame", "from_library", "is_routine", "read_graph"]
@@ -37,16 +37,20 @@ def read_graph(
     labels: str | Path | None = None,
     *,
     directed: bool = False,
+    columns: tuple[str, str] | None = None,
     encoding: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> tuple[Graph, list[str]]:
-    """Read a graph file and its labels. The notes say what was read, dropped and assumed."""
+    """Read a graph file and its labels. The notes say what was read, dropped and assumed.
+
+    `columns` are a table's source and target, each by its name or its number from 1.
+    """
     check_encoding(encoding)
     source = Source(Path(path), on_progress)
     try:
         # Opened first, so that a mistyped name does not wait for a large graph.
         table = labels and _open(Source(Path(labels), on_progress), _LABELS_NAME, encoding)
-        links = read_links(_open(source, _GRAPH_NAME, encoding))
+        links = read_links(_open(source, _GRAPH_NAME, encoding), columns)
         _release(source)
         source.progress("building", 0, None)
         arcs = links.adjacency(directed)
@@ -70,9 +74,11 @@ def from_library(obj: Any) -> Graph:
     )
 
 
-def from_frame(frame: Any, *, directed: bool = False) -> tuple[Graph, list[str]]:
-    """Convert a DataFrame with a row for each edge. The notes are as for a file."""
-    links, source = frame_links(frame), Source(Path("DataFrame"))
+def from_frame(
+    frame: Any, *, directed: bool = False, columns: tuple[str, str] | None = None
+) -> tuple[Graph, list[str]]:
+    """Convert a DataFrame with a row for each edge. `columns` and the notes are as for a file."""
+    links, source = frame_links(frame, columns), Source(Path("DataFrame"))
     arcs = links.adjacency(directed)
     notes = source.notes(links.account_for(source, arcs, directed))
     return Graph(Texts[str](links.ids), arcs, directed), notes

@@ -12,7 +12,7 @@ from tenacity import AsyncRetrying, retry_if_exception_type
 
 from . import clock
 from .addresses import same_origin
-from .budget import CallBudget, Kind
+from .budget import Kind
 from .errors import (
     Forbidden,
     Malformed,
@@ -27,6 +27,7 @@ from .messages import Refusal, Reply, Request
 from .pacing import Wait
 from .retries import RetryState, limit_wait
 from .services.base import Service
+from .source import Context
 from .transport import Failure, HttpTransport, Received
 from .values import pick
 
@@ -35,6 +36,8 @@ _Value = TypeVar("_Value")
 _REDIRECTS = (301, 302, 303, 307, 308)
 _PASSING = (408, 425)
 _FEWEST_TRIES = 3
+# Mocks of different graphs take turns at one address, and say here which they serve.
+_NETWORK_HEADER = "x-network-fingerprint"
 NO_SUCH_ROUTE = (405, 501)
 _MESSAGE_PLACES = ("message", "error", "error.message", "errors.0.message", "detail")
 
@@ -42,20 +45,15 @@ _MESSAGE_PLACES = ("message", "error", "error.message", "errors.0.message", "det
 class Client:
     """Sends one request until it is answered or given up.
 
-    `has_answered` is whether the service ever has; until then a wrong URL is the best guess.
+    Until the service has answered once, a wrong URL is the best guess at a failure's cause.
     """
 
     def __init__(
-        self,
-        service: Service,
-        transport: HttpTransport,
-        budget: CallBudget,
-        patience: float,
-        has_answered: bool,
+        self, service: Service, transport: HttpTransport, context: Context, patience: float
     ) -> None:
-        self._service, self._transport, self._budget = service, transport, budget
-        self._patience = patience
-        self._has_answered, self._credentials = has_answered, transport.credentials
+        self._service, self._transport, self._budget = service, transport, context.budget
+        self._patience, self._saw_network = patience, context.saw_network
+        self._has_answered, self._credentials = context.has_answered, service.credentials
 
     async def ask(
         self,
@@ -96,6 +94,8 @@ class Client:
             # It worked before, so this may be a network's sign-in page, which passes.
             raise Failure(str(error)) from error
         reply, root = received.reply, self._service.root
+        if network := reply.headers.get(_NETWORK_HEADER):
+            self._saw_network(network)
         meaning, status = self._service.meaning(reply), reply.status
         if meaning == "unauthorized" or (meaning is None and status in (401, 403)):
             stop = Unauthorized if meaning else Forbidden
@@ -111,9 +111,10 @@ class Client:
         try:
             return read(reply)
         except Malformed as error:
-            message = f"the reply from {root} is not the JSON expected of this --api: {error}"
-            message = self._credentials.redacted(message) + self._message(reply, "; it says: ")
-            raise Failure(message, is_permanent=True, status=status) from error
+            fault = self._credentials.redacted(str(error))[:240]
+            message = f"the reply from {root} is not the JSON expected of this --api: {fault}"
+            message += self._message(reply, "; it says: ")
+            raise Failure(message, is_permanent=True, status=status) from None
 
     def _error(self, received: Received, is_later: bool) -> Exception:
         status = received.reply.status
@@ -123,8 +124,7 @@ class Client:
         if status in NO_SUCH_ROUTE and self._has_answered:
             return Unavailable(self._summary(received.reply), lasting=True, status=status)
         is_permanent |= status in NO_SUCH_ROUTE
-        has_token = bool(self._credentials.token)
-        hint = "" if self._has_answered else self._service.failure_hint(status, has_token)
+        hint = "" if self._has_answered else self._service.failure_hint(status)
         what = self._summary(received.reply)
         if not is_permanent:
             what = f"{self._service.root} answered {self._said(received.reply)}"
@@ -142,7 +142,7 @@ class Client:
             if status not in _REDIRECTS or not location:
                 return received
             try:
-                url = request.url.join(self._credentials.unsigned(location))
+                url = self._credentials.unsigned(request.url.join(location))
             except httpx.InvalidURL:
                 raise Unavailable(f"{root} redirects to something that is no URL") from None
             if url.userinfo or not same_origin(url, self._service.base):
@@ -156,6 +156,9 @@ class Client:
 
     async def _send(self, request: Request) -> Received:
         for refusals in range(MAX_REFUSALS):
+            # A command that may make no call, as offline, refuses and binds nothing.
+            self._budget.check()
+            self._credentials.admit(takes_github_token=self._service.takes_github_token)
             async with self._budget.call() as outcome:
                 received = await self._transport.send(request)
                 outcome.quota = received.quota

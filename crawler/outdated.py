@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from walkcount._base.errors import UsageError
 from walkcount._base.words import counted
@@ -13,11 +14,20 @@ from .store import Store
 _PAGING = re.compile(r'\{"style"[^}]*\}')
 
 
-def withdraw_outdated(store: Store, described: str, has_token: bool, spare: float) -> list[str]:
-    """Erase them and say so, unless the run has too few `spare` calls to ask for them again.
+class Asking(NamedTuple):
+    """How a command asks and reads. `described` is a description's paging and replies.
 
-    `described` is a description's paging and replies.
+    The attributes `in_entries` can be had only with a list, since the service has no profiles.
     """
+
+    described: str = ""
+    has_token: bool = False
+    in_entries: frozenset[str] = frozenset()
+
+
+def withdraw_outdated(store: Store, asking: Asking, spare: float) -> list[str]:
+    """Erase them and say so, unless the run has too few `spare` calls to ask for them again."""
+    described, has_token, in_entries = asking
     doubts = Doubts.of(store)
     before, keys, cause = doubts.paging or described, [], ""
     if _PAGING.findall(before) != _PAGING.findall(described):
@@ -27,6 +37,10 @@ def withdraw_outdated(store: Store, described: str, has_token: bool, spare: floa
     elif has_token and doubts.lacked_token:
         keys = [*_lists(store, lambda page: not page.length), *_absent_profiles(store)]
         cause = "there is a token now"
+    if in_entries and (
+        bare := _lists(store, lambda page: bool(page.ids and in_entries - page.attributes.keys()))
+    ):
+        keys, cause = [*{*keys, *bare}], cause or "some lists were stored without an attribute"
     answers = counted(len(keys), "stored answer")
     if len(keys) > spare:
         raise UsageError(

@@ -18,3 +18,9 @@ def state_directory(tmp_path_factory, monkeypatch):
 def interruptible():
     """A shell starts a background job with Ctrl-C ignored, and tests that send it would hang."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def own_runs_folder(tmp_path_factory, monkeypatch):
+    """An unfinished crawl keeps its answers under the working directory."""
+    monkeypatch.chdir(tmp_path_factory.mktemp("cwd"))

@@ -5,6 +5,7 @@ from httpx import Response
 
 from tests.crawler.support import Network, exact_counts, said
 from walkcount._base.errors import WalkcountError
+from walkcount._crawler.ids import folded
 from walkcount._stored.replaying import replay
 
 SPELLINGS = {
@@ -24,11 +25,13 @@ def named(network, spell, is_odd=lambda owner, other: other % 3 == 1 and owner %
 
 
 @pytest.mark.parametrize("kind", SPELLINGS)
-def test_a_second_spelling_is_warned_of_in_a_sample_and_merged_at_the_end(network, kind):
+def test_a_second_spelling_counts_once_in_a_sample_and_at_the_end(network, kind):
     answer = named(network, SPELLINGS[kind])
-    sample = said(network.crawl(answer, start="n0", budget=45))
-    assert ("letter case" if kind == "case" else "a prefix") in sample["duplicate_ids"]
-    assert "one_sided_ties" not in sample
+    sample = network.crawl(answer, start="n0", budget=45)
+    assert not {"duplicate_ids", "one_sided_ties"} & said(sample).keys()
+    met = replay(network.directory)
+    assert len({folded(account) for account in met.ids}) == len(met.ids) > 45
+    assert met.result == sample
     whole = network.crawl(answer, start="n0")
     assert (exact_counts(whole), said(whole)) == (network.truth(), {})
     assert replay(network.directory).result == whole == network.crawl(answer, start="n0")

@@ -92,7 +92,7 @@ def _withdraw_outdated(store: Store, target: Target, options: Options) -> list[s
     left = (target.spec.call_limit or math.inf) - spent
     # A run that can pay again for all that it has bought needs no more, however much is erased.
     spare = math.inf if left >= spent else left
-    return withdraw_outdated(store, target.paging_and_replies, target.has_token, spare)
+    return withdraw_outdated(store, target.asking, spare)
 
 
 async def _walk(

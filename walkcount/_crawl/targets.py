@@ -17,6 +17,7 @@ from walkcount._crawler.description import checked_headers
 from walkcount._crawler.function_source import Function, FunctionSource, check_function
 from walkcount._crawler.http_source import HttpSource
 from walkcount._crawler.identity import GRAPH
+from walkcount._crawler.outdated import Asking
 from walkcount._crawler.records import ONE_LIST, TWO_LISTS, Identity, Layout
 from walkcount._crawler.services import find_service
 from walkcount._crawler.source import Context, Source
@@ -66,8 +67,7 @@ class Target:
     attribute_names: list[str] | None = None
     identity_parts: Mapping[str, str] = field(default_factory=dict)
     usual_name: Callable[[str], str] = str
-    paging_and_replies: str = ""
-    has_token: bool = False
+    asking: Asking = field(default_factory=Asking)
     is_live: bool = True
     check_answers: Callable[[Store], Awaitable[None]] = _no_check
 
@@ -106,6 +106,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
     layout = service.layout
+    in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
         service.identity,
         layout,
@@ -117,8 +118,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         service.attribute_names,
         service.identity_parts(wanted),
         service.start_name if layout.looks_up else str,
-        service.paging_and_replies,
-        has_token=service.has_token,
+        Asking(service.paging_and_replies, service.has_token, in_entries),
     )
 
 

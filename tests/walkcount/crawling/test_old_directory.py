@@ -4,11 +4,14 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing, contextmanager
+from dataclasses import astuple
 
+import igraph
 import pytest
 
-from tests.fixtures.directories import HERE, RECIPES, carry_on
+from tests.fixtures.directories import ANY_AGE, HERE, RECIPES, carry_on
 from tests.walkcount.crawling.support import pinned, requests_to
+from walkcount import UsageError, load
 from walkcount._crawl.api import crawl
 from walkcount._mock.serving import background_server
 from walkcount._stored.replaying import replay
@@ -41,7 +44,7 @@ def test_a_stored_run_opens_whole_sends_nothing_and_carries_on(tmp_path, name, n
     with reopened(name, tmp_path) as (url, directory):
         replayed = replay(directory, number)
         assert pinned(replayed).items() <= pin.items()
-        assert crawl(url, directory=directory, **command) == replayed.result
+        assert crawl(url, directory=directory, max_age=ANY_AGE, **command) == replayed.result
         assert requests_to(url) == 0
         later = carry_on(url, directory, command, pin["steps"])
         assert later["calls"]["total"] == pin["calls"]["total"] + requests_to(url)
@@ -91,3 +94,31 @@ def test_a_run_of_the_last_release_gives_the_figures_that_it_gave(tmp_path, name
     for key, estimate in then["estimates"].items():
         assert now["estimates"][key] == pytest.approx(estimate), key
     assert now["warnings"] == then["warnings"]
+
+
+def test_released_directories_of_a_function_and_a_graph_carry_on_and_know_their_source(tmp_path):
+    def ring(n):
+        return [(n - 1) % size, (n + 1) % size]
+
+    directory = shutil.copytree(HERE / "run-c293062-function", tmp_path / "function")
+    size = 12
+    with pytest.raises(UsageError, match="function answers"):
+        crawl(ring, 0, budget=99, directory=directory, max_age=ANY_AGE)
+    size = 30
+    result = crawl(ring, 0, budget=99, directory=directory, max_age=ANY_AGE)
+    assert (result.estimates["nodes"].value, result.calls.total) == (30, 30)
+
+    graph = igraph.Graph.Ring(30)
+    graph.vs["team"] = ["a" if n < 10 else "b" for n in range(30)]
+    asked = {"budget": 200, "groups": "A:team=a"}
+    directory = shutil.copytree(HERE / "run-c293062-graph", tmp_path / "graph")
+    assert crawl(graph, directory=directory, **asked) == load(HERE / "run-c293062-graph")
+    graph.add_edge(0, 15)
+    with pytest.raises(UsageError, match="change in the graph"):
+        crawl(graph, directory=directory, **asked)
+
+
+def test_a_released_pseudonymous_copy_gives_the_figures_of_its_original():
+    copy, original = (load(HERE / f"run-c293062-{name}", 1) for name in ("copy", "bluesky"))
+    assert (copy.steps, copy.calls) == (original.steps, original.calls)
+    assert astuple(copy.estimates["edges"]) == pytest.approx(astuple(original.estimates["edges"]))

@@ -20,6 +20,8 @@ PROXY_LOGIN = (
 def open_client(base: httpx.URL, headers: httpx.Headers, sockets: int) -> httpx.AsyncClient:
     """A client for one service. One on this machine is never reached through a proxy."""
     is_local = is_loopback(base)
+    # Loading certificates is slow, and plain HTTP on this machine never meets one.
+    verify = False if is_local and base.scheme == "http" else _certificates()
     try:
         return httpx.AsyncClient(
             headers=headers,
@@ -27,8 +29,7 @@ def open_client(base: httpx.URL, headers: httpx.Headers, sockets: int) -> httpx.
             timeout=None,
             limits=httpx.Limits(max_connections=sockets, max_keepalive_connections=sockets),
             trust_env=not is_local,
-            # Loading certificates is slow, and plain HTTP on this machine never meets one.
-            verify=False if is_local and base.scheme == "http" else _certificates(),
+            verify=verify,
         )
     except ImportError:
         raise UsageError(

@@ -42,7 +42,7 @@ def withdraw_outdated(store: Store, asking: Asking, spare: float) -> list[str]:
     ):
         keys, cause = [*{*keys, *bare}], cause or "some lists were stored without an attribute"
     answers = counted(len(keys), "stored answer")
-    if len(keys) > spare:
+    if keys and len(keys) > spare:
         raise UsageError(
             f"{cause}, so {answers} must be asked for again; add that many calls to --budget, or "
             "read the run as it stands with --offline"

@@ -36,11 +36,6 @@ def spans(starts: Ints, lengths: Ints) -> Ints:
     return np.asarray(shifts + np.arange(len(shifts)))
 
 
-def columns_where(array: Ints, chosen: Bools) -> Ints:
-    """`array[:, chosen]`, several times quicker."""
-    return array.take(np.flatnonzero(chosen), axis=1, mode="clip")
-
-
 @dataclass(frozen=True)
 class Adjacency:
     """Neighbour lists in two arrays: node v's is `targets[offsets[v]:offsets[v + 1]]`, sorted."""

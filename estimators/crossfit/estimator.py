@@ -100,8 +100,8 @@ class CrossFit:
         estimates |= self._by_group(floors, estimates)
         estimates |= self._from_sample(totals, mixing, estimates["nodes"])
         estimates = {key: _within_sizes(key, estimates) for key in estimates}
-        # From walk version 3 on, the draws inside the core are no longer made.
-        if self._settings.version > 2:
+        # Only walk version 1 makes the draws inside the core.
+        if self._settings.version > 1:
             oversized_draws = intervals.oversized_share()
         return Snapshot(
             estimates,

@@ -63,9 +63,8 @@ def _among(few: Ints, many: Ints) -> Ints:
 class ListSampler:
     """Shared by a run's walkers. `calls` is what their lists have cost, going by the counts."""
 
-    def __init__(self, fetched: FetchedGraph, core: Core, samples_frontier: bool) -> None:
+    def __init__(self, fetched: FetchedGraph, core: Core) -> None:
         self._fetched, self._counts, self._core = fetched, fetched.counts, core
-        self._samples_frontier = samples_frontier
         self.calls = 0.0
         self.hub_repeats = HubRepeats(fetched.counts, core)
         self._small_mass = 0.0
@@ -138,7 +137,7 @@ class ListSampler:
         branches += [read_small(*chosen) for chosen in self._choose_small(node, sample, rate, rng)]
         yield Fork(branches)
         hubs = self._core.hub_samples[node]
-        return Visit(sample.places, sample.weights, hubs, small, rate, self._samples_frontier)
+        return Visit(sample.places, sample.weights, hubs, small, rate)
 
     def hub_sample(
         self, node: int, places: Ints, weights: Floats, calls: float, rng: Rng
@@ -223,8 +222,7 @@ class ListSampler:
         is_small = (sizes > 0) & (sizes <= largest_small_size(self._fetched))
         is_small &= ~self._counts.is_hub[entries]
         self._follow_core()
-        is_left_out = self._is_in_core if self._samples_frontier else self._is_named_by_core
-        is_small &= ~is_left_out[entries]
+        is_small &= ~self._is_in_core[entries]
         entries, weights = entries[is_small].tolist(), sample.weights[is_small]
         masses = weights / (len(listed) * sizes[is_small])
         self._small_mass += math.fsum(masses.tolist())

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from walkcount._base.errors import UsageError
+
 from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
 from ..rng import Rng
@@ -12,21 +14,21 @@ from .frontier_samples import FrontierSampler
 from .hub_surveys import HubSurveys
 from .list_samples import ListSampler, has_large_samples
 from .walk import Walker
-from .walk_v2 import LaggedCore, jumping_walk
+from .walk_v1 import LaggedCore, jumping_walk
 
 
 def _build(fetched: FetchedGraph, settings: Settings) -> tuple[Sequence[Walk[TourStep]], CrossFit]:
     uses_counts = CROSSFIT.uses_counts(settings)
     rngs = [Rng(settings.seed, f"walker {walker}") for walker in range(settings.walkers)]
     core, drawn = Core(fetched), set[int]()
-    if settings.version < 3:
+    if settings.version in (2, 3):
+        raise UsageError(f"no release has written walk version {settings.version} of crossfit")
+    if settings.version == 1:
         lagged = LaggedCore(fetched, settings.walkers)
         walks = [jumping_walk(fetched, lagged, rng, at) for at, rng in enumerate(rngs)]
     elif uses_counts:
-        sampler = ListSampler(fetched, core, samples_frontier=settings.version > 3)
-        has_frontier = (
-            settings.version > 3 and fetched.counts.give_degrees and has_large_samples(fetched)
-        )
+        sampler = ListSampler(fetched, core)
+        has_frontier = fetched.counts.give_degrees and has_large_samples(fetched)
         first = (
             HubSurveys(fetched, sampler),
             FrontierSampler(fetched, core) if has_frontier else None,

@@ -47,7 +47,6 @@ class Visit(NamedTuple):
 
     The entries at `places` on its list have counts, and with their `weights` stand for the whole
     list. Its `small` neighbours were sampled at about `small_rate` over their size per entry.
-    Those that the core names were left out, unless it `samples_frontier`.
     """
 
     places: Ints
@@ -55,7 +54,6 @@ class Visit(NamedTuple):
     hubs: HubSample
     small: list[SmallAccount]
     small_rate: float
-    samples_frontier: bool
 
 
 class FrontierSample(NamedTuple):

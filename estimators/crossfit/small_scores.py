@@ -40,7 +40,7 @@ class SmallScores:
     def note(self, step: TourStep) -> None:
         """Take in a step once it has been scored, or passed over."""
         visit = step.survey.visit if step.survey else None
-        if visit and visit.samples_frontier and self._tally.status[step.node] == OUTSIDE:
+        if visit and self._tally.status[step.node] == OUTSIDE:
             self._first_visits.setdefault(step.node, visit)
         if step.moved and visit:
             self._exit_rates.pop(step.walker, None)
@@ -64,26 +64,22 @@ class SmallScores:
 
     def visit_share(self, step: TourStep, visit: Visit) -> float:
         """The share of the visited account's clustering and degree that the visit stands for."""
-        if not visit.samples_frontier:
-            return 1 - self.share(step.node, visit)
         return 1 - self._share(step.node, self._exit_rates.get(step.walker, visit.small_rate))
 
     def share(self, node: int, visit: Visit) -> float:
         """The samples' share of an account's entries on lists outside the core."""
-        is_left_out = self._tally.namer_counts[node] and not visit.samples_frontier
-        return 0.0 if is_left_out else self._share(node, visit.small_rate)
+        return self._share(node, visit.small_rate)
 
     def score(self, scores: Floats, visit: Visit, visit_weight: float) -> None:
         tally = self._tally
         for small in visit.small:
             weight = self._share(small.node, visit.small_rate) * small.weight / small.walkable
             weight *= visit_weight
-            if not (is_named := tally.namer_counts[small.node]):
+            if not tally.namer_counts[small.node]:
                 codes = tally.observed_codes[small.node]
                 found = tally.patterns.sums(NODE, np.array([weight]), codes)
                 scores[c.PATTERNS : c.PATTERNS + len(found)] += found
-            if visit.samples_frontier or not is_named:
-                self._add_means(scores, small, weight)
+            self._add_means(scores, small, weight)
 
     def _share(self, node: int, rate: float) -> float:
         size = self._counts.sizes.item(node)

@@ -60,7 +60,7 @@ def test_paging_styles(web, tmp_path, paging, queries):
         ("entries =", "entrys =", "unknown key `neighbors.entrys`; did you mean `entries`"),
         ("{ status", "{ staus", r"`replies.hidden\[1\].staus`; did you mean `status`"),
         ("{id}/friends", "{user}/friends", "`neighbors.path`: must hold {id}"),
-        ('"300/5m"', '"lots"', "`rate_limit`: a rate limit is"),
+        ('"300/5m"', '"lots"', "`rate_limit`: is CALLS/TIME"),
         ('next = "meta.next"', "", "`paging`: .* needs the key `next`"),
         ("size = 100", "size = true", "`profile.batch.size`: should be a valid integer"),
         ("[neighbors]", "[followers]", r"both \[following\] and \[followers\]"),

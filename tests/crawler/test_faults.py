@@ -58,7 +58,7 @@ def test_only_the_page_that_failed_is_repeated(web, tmp_path, fault):
 
 def test_a_service_that_stays_down_is_given_up_after_the_patience(web, tmp_path):
     route = web.get().respond(503)
-    with pytest.raises(Unavailable, match="kept failing for 120 s"):
+    with pytest.raises(Unavailable, match="kept failing for 2 min"):
         neighbours(tmp_path, "a")
     assert route.call_count < 20
     route.mock(return_value=plain_page([1]))

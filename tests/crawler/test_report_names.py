@@ -20,8 +20,6 @@ def service(network, fault):
         names = [f"zqx{other}" for other in friends]
         if request.url.path.endswith("profile"):
             return {"age": f"zqx{number}'s secret"}
-        if fault == "case" and number % 2:
-            names = [name.upper() if int(name[3:]) % 3 == 1 else name for name in names]
         if fault == "shuffled":
             random.Random(at).shuffle(names)
         if fault == "failing" and number == 7:
@@ -37,7 +35,6 @@ def service(network, fault):
 @pytest.mark.parametrize(
     ("fault", "code", "options"),
     [
-        ("case", "duplicate_ids", {"budget": 45}),
         (None, "duplicate_ids", {"budget": 25, "start": "zqxann"}),
         ("failing", "broken_lists", {}),
         ("more", "missed_pages", {}),

@@ -19,7 +19,8 @@ from walkcount._crawler.records import Page
 from walkcount._crawler.redaction import Keys, masked
 from walkcount._crawler.services import find_service
 from walkcount._crawler.store import Store
-from walkcount._options.models import CrawlOptions
+from walkcount._options.fields import CrawlOptions
+from walkcount._options.parsing import Options
 
 TOKEN, RANDOM = "old/s3cret+e=", "9f8c2a7e41d3b6s3cret"
 SPELLINGS = {
@@ -193,13 +194,17 @@ def test_an_id_that_holds_the_token_is_not_stored(network):
 def test_a_key_in_the_url_tells_directories_apart_unseen(anywhere, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for key in (RANDOM, f"2{RANDOM}"):
-        first = crawl_in_directory(CrawlOptions.of(f"{URL}/{key}", "0", token="", budget=1))
+        first = crawl_in_directory(
+            f"{URL}/{key}", "0", Options(CrawlOptions, {"token": "", "budget": 1})
+        )
         assert key in str(anywhere.calls.last.request.url) and key not in repr(first.result)
     directories = list((tmp_path / "walkcount-runs").iterdir())
     assert len(directories) == 2
     for directory in directories:
         assert "s3cret" not in directory.name + stored(directory)
-        crawl_in_directory(CrawlOptions.of(None, "0", directory=directory, offline=True))
+        crawl_in_directory(
+            None, "0", Options(CrawlOptions, {"directory": directory, "offline": True})
+        )
 
 
 def test_a_directory_that_was_stored_with_its_key_still_opens(network, web):
@@ -253,3 +258,9 @@ def test_answers_are_their_owners_alone_whatever_the_umask(tmp_path, request, is
             assert len(list(directory.glob("cache.db*"))) == 3 and modes(directory) == {0o600}
         (directory / "cache.db").chmod(0o666)
     assert directory.stat().st_mode & 0o777 == (0o700 if is_empty else 0o777)
+
+
+def test_a_mistyped_header_is_not_echoed():
+    with pytest.raises(UsageError, match="NAME=VALUE") as refusal:
+        crawl_in_directory(URL, "0", Options(CrawlOptions, {"headers": "X-Api-Key: s3cret"}))
+    assert "s3cret" not in str(refusal.value)

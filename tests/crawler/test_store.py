@@ -5,6 +5,7 @@ import pytest
 
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawler import lock
+from walkcount._crawler.identity import bind
 from walkcount._crawler.records import Identity, Page
 from walkcount._crawler.store import Store
 
@@ -22,11 +23,11 @@ def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
 
 def test_a_directory_is_bound_to_a_service_by_its_first_answer(tmp_path):
     with Store(tmp_path, writable=True) as store:
-        store.bind(Identity(api="plain", url="http://typo"))
-        store.bind(Identity(api="plain", url="http://a"))
+        bind(store, Identity(api="plain", url="http://typo"), {})
+        bind(store, Identity(api="plain", url="http://a"), {})
         store.put("list/a/0", Page())
         with pytest.raises(UsageError, match="made for plain at http://a, not plain at http://b"):
-            store.bind(Identity(api="plain", url="http://b"))
+            bind(store, Identity(api="plain", url="http://b"), {})
 
 
 def test_a_newer_format_is_refused(tmp_path):

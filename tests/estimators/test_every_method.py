@@ -154,7 +154,7 @@ def test_draws_as_it_always_has(name):
 
 
 def test_an_earlier_walk_version_draws_as_it_did():
-    assert first_draws("crossfit", version=2) == ([1983, 2, 36], 2419394547)
+    assert first_draws("crossfit", version=1) == ([1983, 2, 36], 2419394547)
 
 
 @every_method

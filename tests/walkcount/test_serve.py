@@ -51,7 +51,7 @@ def test_sigterm_ends_it_cleanly_with_a_request_in_flight():
         ("absent.csv", 1, "absent.csv"),
         ("empty.csv", 1, "empty.csv"),
         ("--generate 0", 2, "at least 4 nodes"),
-        ("--generate 9 --directed", 2, "need a GRAPH file"),
+        ("--generate 9 --directed", 2, "needs a GRAPH file"),
         ("--generate 9 --port 70000", 2, "--port"),
         ("--generate 9 --api steam", 2, "plain, bluesky, mastodon, github"),
         ("--generate 9 --page-size 0", 2, "--page-size"),

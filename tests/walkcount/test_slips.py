@@ -96,12 +96,12 @@ def test_ctrl_c_says_how_to_carry_on(url, times, tmp_path, monkeypatch, capsys):
 
 def test_an_interrupt_in_python_is_visible_and_can_be_raised(url, tmp_path, capsys):
     assert walkcount.crawl(url, "0", on_progress=interrupting(1)).stopped == "interrupted"
-    assert "answers are not kept" in capsys.readouterr().err
+    assert "interrupted. Call it again" in capsys.readouterr().err
     with pytest.raises(KeyboardInterrupt):
         walkcount.crawl(
             url, "0", on_progress=interrupting(1), raise_interrupt=True, directory=tmp_path
         )
-    assert "the same call carries on" in capsys.readouterr().err
+    assert "make the same call to carry on" in capsys.readouterr().err
     assert walkcount.load(tmp_path).stopped == "interrupted"
 
 

@@ -290,7 +290,7 @@ class ServeOptions(_Simulated, total=False):
     ]
     latency: Annotated[
         _Amount,
-        Option(partial(units.seconds, may_be_zero=True), "TIME", "Delay replies, as in 50ms.", 0),
+        Option(p.delay, "TIME", "Delay replies, as in 50ms.", 0),
     ]
     faults: Annotated[
         _Pairs, Option(p.named_values, "NAME=RATE", "Misbehave, as in mixed=0.1.", {}, "--fault")

@@ -35,6 +35,13 @@ def up_to_half(given: Any) -> float:
     return number
 
 
+def delay(given: Any) -> float:
+    # A bare 50 is more likely to mean milliseconds than the seconds that it means elsewhere.
+    if isinstance(given, str) and units.number(given) > 0:
+        raise ValueError("needs a unit, as in 50ms")
+    return units.seconds(given, may_be_zero=True)
+
+
 def one_of(*choices: str) -> Parser:
     def parse(given: Any) -> str:
         if not isinstance(given, str) or given not in choices:

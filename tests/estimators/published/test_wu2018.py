@@ -150,5 +150,5 @@ def test_intervals_widen_for_an_estimated_size_and_still_cover():
     + [("ex-rcmh", "alpha", 2), ("ex-gmd", "max_degree", -1)],
 )
 def test_bad_options_are_refused(name, option, value):
-    with pytest.raises(UsageError, match=f"option {option}=.*: give a"):
+    with pytest.raises(UsageError, match=f"option {option}=.*: (give a|must be a)"):
         memory_run(GRAPH, method=name, groups=COLOURS, options={option: value})

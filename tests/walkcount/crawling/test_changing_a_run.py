@@ -18,17 +18,22 @@ class Service:
         self.directory, self.lists, self.profiles = directory, [], []
 
     def neighbours(self, node):
-        self.lists.append(node)
+        # Reopening the directory asks again about three stored accounts, to know the function.
+        self.repeats += node in self.lists
+        self.lists += [node] * (node not in self.lists)
         return GRAPH.arcs.neighbours(node)
 
     def attributes(self, node):
-        self.profiles.append(node)
+        self.profiles += [node] * (node not in self.profiles)
         return {"colour": GRAPH.attributes["colour"][node]}
 
     def crawl(self, **options):
-        return walkcount.crawl(
+        self.repeats = 0
+        result = walkcount.crawl(
             self.neighbours, 0, attributes=self.attributes, directory=self.directory, **options
         )
+        assert self.repeats <= 3
+        return result
 
     def reported(self):
         """The estimates that a report of the directory would show."""
@@ -88,7 +93,9 @@ def test_a_looser_stop_rule_discards_no_paid_answer(service, looser):
 
 def test_a_looser_stop_rule_discards_nothing_of_a_run_that_crashed(service):
     def neighbours(node):
-        return service.neighbours(node) if len(service.lists) < 500 else 1 / 0
+        return (
+            service.neighbours(node) if len(service.lists) < 500 or node in service.lists else 1 / 0
+        )
 
     with pytest.raises(ZeroDivisionError):
         walkcount.crawl(neighbours, 0, directory=service.directory, budget=800)

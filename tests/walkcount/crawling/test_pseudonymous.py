@@ -156,7 +156,7 @@ def test_ids_in_doubts_flaws_redirects_and_aliases_are_replaced(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["run-v1-grouped", "run-v1-hubs", "run-walk3-counts", "run-walk4-counts", "run-c293062-copy"],
+    ["run-v1-grouped", "run-v1-hubs", "run-walk4-counts", "run-c293062-copy"],
 )
 def test_an_old_directory(name, tmp_path):
     assert status_of(copied(shutil.copytree(FIXTURES / name, tmp_path / "run"))).pseudonymous

@@ -1,4 +1,4 @@
-"""Walk versions 1 and 2, which stored runs replay. Nothing here may change how it draws.
+"""Walk version 1, which stored runs replay. Nothing here may change how it draws.
 
 The walk is non-backtracking, and it walks inside the core too. Three times in four, a draw that
 would leave the core is swapped for a uniform one among all such draws.

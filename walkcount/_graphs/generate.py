@@ -14,6 +14,8 @@ from walkcount._estimators.rng import Rng
 from walkcount._graphs.follows import Recipe, follow_graph
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_arrays
+from walkcount._graphs.profiles import profiles
+from walkcount._graphs.service import Accounts, ServiceRecipe, service_graph
 
 _COUNTRIES = {"US": 0.3, "BR": 0.2, "DE": 0.15, "JP": 0.15, "ES": 0.12, "NG": 0.06, "HK": 0.02}
 _SAME_COUNTRY = 0.6
@@ -25,6 +27,8 @@ _FEWEST_TO_KEEP = 200_000
 def generate(nodes: int, shape: str, seed: int, on_progress: OnProgress | None = None) -> Graph:
     if shape == "triangles":
         return triangle_closing(nodes, seed)
+    if shape == "service":
+        return service(nodes, seed, on_progress=on_progress)
     return follows(nodes, seed, on_progress=on_progress)
 
 
@@ -38,9 +42,7 @@ def follows(
         return [arcs.offsets, arcs.targets, communities]
 
     chosen = recipe or Recipe()
-    # numpy does not promise the same draws in another release.
-    recipe_mark = zlib.crc32(f"{chosen} {np.__version__}".encode())
-    name = f"follows-{nodes}-{seed}-{recipe_mark:08x}" if nodes >= _FEWEST_TO_KEEP else None
+    name = _kept_name("follows", nodes, seed, chosen)
     offsets, targets, communities = kept_arrays(name, make)
     size, rng = len(communities), np.random.default_rng(Rng(seed, "attributes").index(2**32))
     own, usual = (
@@ -59,6 +61,33 @@ def follows(
         "age": column(range(_YOUNGEST, _OLDEST + 1), ages),
     }
     return Graph(list(map(str, range(size))), Adjacency(offsets, targets), True, attributes, name)
+
+
+def service(
+    nodes: int,
+    seed: int,
+    recipe: ServiceRecipe | None = None,
+    on_progress: OnProgress | None = None,
+) -> Graph:
+    """Every account of a service that is divided by language. Ids are places in sign-up order."""
+
+    def make() -> list[Ints]:
+        arcs, accounts = service_graph(nodes, seed, chosen, on_progress or (lambda *_: None))
+        return [arcs.offsets, arcs.targets, *accounts]
+
+    chosen = recipe or ServiceRecipe()
+    name = _kept_name("service", nodes, seed, chosen)
+    offsets, targets, *columns = kept_arrays(name, make)
+    arcs, accounts = Adjacency(offsets, targets), Accounts(*columns)
+    rng = np.random.default_rng(Rng(seed, "attributes").index(2**32))
+    attributes = profiles(accounts, arcs.degrees, [one.code for one in chosen.languages], rng)
+    return Graph(list(map(str, accounts.places.tolist())), arcs, True, attributes, name)
+
+
+def _kept_name(shape: str, nodes: int, seed: int, recipe: object) -> str | None:
+    # numpy does not promise the same draws in another release.
+    recipe_mark = zlib.crc32(f"{recipe} {np.__version__}".encode())
+    return f"{shape}-{nodes}-{seed}-{recipe_mark:08x}" if nodes >= _FEWEST_TO_KEEP else None
 
 
 def triangle_closing(nodes: int, seed: int, *, ties: int = 3, preferential: float = 0.6) -> Graph:

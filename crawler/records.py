@@ -69,13 +69,15 @@ class Profile(BaseModel):
     """One account. An attribute that was asked for and is absent has the value None.
 
     `counts` are its lists' claimed lengths, in the layout's order. They are empty where the service
-    gave none, and None in a profile that an early release stored. `name` is not stored here.
+    gave none, and None in a profile that an early release stored. One that is `absent` was asked
+    for, and the service has no such account. `name` is not stored here.
     """
 
     id: str
     size: int | None = None
     counts: list[int] | None = None
     hidden: bool = False
+    absent: bool = False
     attributes: dict[str, str | None] = {}
     at: int = 0
     name: str = Field(default="", exclude=True)
@@ -85,6 +87,14 @@ class TieChecks(BaseModel):
     """What tie checks have said of one account and others, as `FOLLOWS` and `FOLLOWED` bits."""
 
     directions: dict[str, int] = {}
+    at: int = 0
+
+
+class IndexPage(BaseModel):
+    """The accounts at one page of an index's places, in its order, and whether it goes further."""
+
+    ids: list[str] = []
+    has_more: bool = False
     at: int = 0
 
 
@@ -104,7 +114,11 @@ class Layout(BaseModel):
     The rest says what else the service offers, and at what price. `page_size` is the entries of a
     full page, or None if one reply holds a whole list. `counts` is where lists' lengths can be had.
     They are `counts_local` if they count only the accounts of the network measured. `tie_batch` is
-    how many accounts one call checks against another, and 0 where that takes lists.
+    how many accounts one call checks against another, and 0 where that takes lists. Where it
+    `marks_hidden`, entries and profiles show who hides.
+
+    `index` names the index that a run draws from, if any, and `index_is_free` if its pages take no
+    call.
     """
 
     lists: tuple[str, ...] = ONE_LIST
@@ -116,6 +130,9 @@ class Layout(BaseModel):
     counts: Literal["nowhere", "profiles", "entries"] = "nowhere"
     counts_local: bool = True
     tie_batch: int = 0
+    marks_hidden: bool = False
+    index: str = ""
+    index_is_free: bool = False
 
 
 class Identity(BaseModel):

@@ -43,6 +43,9 @@ class Prices:
     counts_embedded: bool = False
     counts_local: bool = True
     tie_batch: int = 0
+    marks_hidden: bool = False
+    index: str = ""
+    index_is_free: bool = False
 
     def pages(self, length: int) -> int:
         return -(-length // self.page_size) if self.page_size and length > 0 else 1

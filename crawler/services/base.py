@@ -134,6 +134,7 @@ class Service:
             if self._profile_counts
             else "nowhere",
             counts_local=self.counts_local,
+            marks_hidden=self.marks_hidden,
             tie_batch=described.ties.size if described.ties else 0,
         )
 

@@ -3,7 +3,7 @@
 Its type is what Python may give, where None stands for the default.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import Annotated, Any, TypedDict
@@ -37,7 +37,19 @@ class _MaxDegree(TypedDict, total=False):
     max_degree: Annotated[_Whole, Option(p.whole(1), "N", "Leave out accounts with a longer list.")]
 
 
-class IdentityOptions(_SeedAndTies, _MaxDegree, total=False):
+class _Index(TypedDict, total=False):
+    index: Annotated[
+        FilePath | Iterable[str | int] | None,
+        Option(
+            p.index,
+            "service|URL|FIRST..LAST|FILE|none",
+            "Measure the whole service, by drawing accounts from this index of them. Default: the "
+            "service's own where it has one, and else none.",
+        ),
+    ]
+
+
+class IdentityOptions(_SeedAndTies, _MaxDegree, _Index, total=False):
     """Another value of one of these is another run."""
 
     method: Annotated[
@@ -204,10 +216,10 @@ class GraphOptions(FileOptions, _SeedAndTies, total=False):
     shape: Annotated[
         _Text,
         Option(
-            p.one_of("triangles", "follows"),
+            p.one_of("triangles", "follows", "service"),
             "NAME",
-            "What to generate: triangles, an undirected graph, or follows, a follow graph with "
-            "celebrities.",
+            "What to generate: triangles, an undirected graph; follows, a follow graph with "
+            "celebrities; or service, one that is divided into languages.",
             "triangles",
         ),
     ]
@@ -248,7 +260,7 @@ class _Simulated(GraphOptions, total=False):
     ]
 
 
-class ExactOptions(GraphOptions, _MaxDegree, GroupOptions, total=False):
+class ExactOptions(GraphOptions, _MaxDegree, _Index, GroupOptions, total=False):
     pass
 
 

@@ -5,14 +5,18 @@ A complaint completes the sentence "--flag ..., not VALUE".
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from walkcount._base import units
 
 Parser = Callable[[Any], Any]
+
+_RANGE = re.compile(r"\s*([0-9][0-9,_ ]*?)\s*\.\.\s*([0-9][0-9,_ ]*?)\s*")
 
 
 def whole(least: float = -math.inf, most: float = math.inf) -> Parser:
@@ -64,6 +68,24 @@ def path(given: Any) -> str:
         return os.fsdecode(given) if os.fsdecode(given)[:1] != "~" else _from_home(given)
     except RuntimeError:
         raise ValueError("must name a user after ~, or be written ~/name or ./~name") from None
+
+
+def index(given: Any) -> str | range | tuple[str | int, ...]:
+    """`service`, `none`, a URL or a path as text; a range of ids; or the ids themselves."""
+    if isinstance(given, str) and given.strip().lower() in ("service", "none"):
+        return given.strip().lower()
+    if isinstance(given, str) and (ends := _RANGE.fullmatch(given)):
+        given = range(units.whole(ends[1], 0), units.whole(ends[2], 0) + 1)
+    if isinstance(given, str | os.PathLike):
+        return path(given)
+    if isinstance(given, range) and given.step == 1:
+        if not given:
+            raise ValueError("takes FIRST..LAST with the lower id first")
+        return given
+    ids = tuple(given) if isinstance(given, Iterable) else (None,)
+    if not all(isinstance(one, str | Integral) for one in ids):
+        raise ValueError("is service, none, a URL, FIRST..LAST, a file of ids or the ids")
+    return tuple(one if isinstance(one, str) else int(one) for one in ids)
 
 
 def table(given: Any) -> Any:

@@ -42,6 +42,10 @@ class RunSpec(Settings):
         return runner
 
     @property
+    def index(self) -> str | None:
+        return self.prices.index or None
+
+    @property
     def has_stop_rule(self) -> bool:
         return bool(self.budget or self.steps or self.precision)
 
@@ -100,4 +104,7 @@ def prices_of(layout: Layout) -> Prices:
         counts_embedded=layout.counts == "entries",
         counts_local=layout.counts_local,
         tie_batch=layout.tie_batch,
+        marks_hidden=layout.marks_hidden,
+        index=layout.index,
+        index_is_free=layout.index_is_free,
     )

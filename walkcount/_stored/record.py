@@ -103,6 +103,9 @@ def find_run(
     given = {name: _storable(value) for name, value in options["options"].items()}
     command = {name: options[name] for name in names if name in options}
     command |= {"start": start, "options": given}
+    if "index" in command:
+        # A file is known by its contents.
+        command["index"] = spec.index
     if run := next((run for run in runs if command in run.commands), None):
         return run
     plain = {name: value for name, value in spec.options.items() if _is_plain(value)}

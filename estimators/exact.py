@@ -12,7 +12,7 @@ from .graph import FetchedGraph
 from .groups import Groups
 from .measures import exact_measures
 from .method import Method, Settings
-from .needs import FOLLOWS, NO_LABEL
+from .needs import FOLLOWS, GONE, HIDDEN, NO_LABEL, OPEN
 from .patterns import GroupView, group_views
 from .quantities import BEHIND_HUBS, TOTALS, result_keys, value_of
 
@@ -40,9 +40,17 @@ def degree_bands(degrees: Ints) -> Ints:
     return np.asarray(np.frexp(degrees)[1] - 1)
 
 
-def readable_component(fetched: FetchedGraph) -> Bools:
-    """With mutual ties, a hub's pages also lead to accounts that are not tied to the start's."""
-    readable = fetched.degrees > 0
+def tied_accounts(graph: Adjacency, readable: Bools) -> Bools:
+    """The readable accounts that have a tie to another."""
+    return np.asarray(readable & (graph.matrix() @ readable.astype(np.int32) > 0))
+
+
+def measured_accounts(fetched: FetchedGraph) -> Bools:
+    """Every account with a tie if there is an index, and else the start's component."""
+    readable = (fetched.degrees > 0) & ~fetched.is_unreadable[: fetched.size]
+    if fetched.counts.prices.index:
+        return tied_accounts(fetched.adjacency(), readable)
+    # With mutual ties, a hub's pages also lead to accounts that are not tied to the start's.
     _, part = connected_components(fetched.adjacency().among(readable).matrix(), directed=False)
     readable[readable] = part == part[0]
     return readable
@@ -52,7 +60,7 @@ def exact_snapshot(
     fetched: FetchedGraph, estimated: Snapshot, method: Method, settings: Settings
 ) -> Snapshot:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
-    readable = readable_component(fetched)
+    readable = measured_accounts(fetched)
     graph = fetched.adjacency().among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
     follows = _follows(fetched, readable) if settings.has_follows else None
@@ -66,6 +74,14 @@ def exact_snapshot(
         values |= measures
     is_hub = fetched.counts.is_hub[: fetched.size][readable]
     values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
+    # An account that others list, and whose own lists are empty, hides them.
+    states = fetched.states[: fetched.size]
+    is_silent = fetched.is_unreadable[: fetched.size] & (fetched.times_named > 0) & (states == OPEN)
+    hiding = (
+        np.count_nonzero((states == HIDDEN) | is_silent) - is_silent[[*fetched.oversized]].sum()
+    )
+    values["registered"] = int(np.count_nonzero(states != GONE))
+    values["hidden_share"] = hiding / values["registered"]
     if method.extra_truth:
         values |= method.extra_truth(graph, labels, settings)
     shares = np.bincount(degree_bands(fetched.degrees[readable])) / graph.size
@@ -102,7 +118,7 @@ def _behind_hubs(graph: Adjacency, is_hub: Bools) -> int:
 
 
 def _whole_network(fetched: FetchedGraph, readable: dict[str, float]) -> dict[str, Estimate]:
-    if not fetched.unreadable:
+    if not (readable["hidden_share"] if fetched.counts.prices.index else fetched.unreadable):
         return {}
     listed = np.bincount(np.concatenate(list(fetched.lists.values())), minlength=fetched.size)
     to_hidden = listed[list(fetched.unreadable - fetched.oversized)].sum()

@@ -9,25 +9,19 @@ from .compiling import kernel
 from .counts import FetchedCounts
 from .groups import Groups
 from .needs import (
+    HIDDEN,
     NO_COUNT,
     NO_LABEL,
     Answer,
     Asking,
     Audiences,
     Counts,
+    Draws,
     Listing,
     Need,
-    NeedAudiences,
-    NeedCounts,
     NeedList,
-    NeedMemberships,
-    NeedPages,
     NeedProfiles,
-    NeedTies,
-    Pages,
     Prices,
-    Profiles,
-    Ties,
     Values,
 )
 
@@ -47,7 +41,8 @@ class FetchedGraph:
 
     `directions` and `lengths` are kept by list, and `values` by account. An account whose counts
     are over `max_degree` is unreadable. Once it `lacks_memberships`, no more will be bought, and
-    an account whose list is unread is taken to be in no audience.
+    an account whose list is unread is taken to be in no audience. `spent` is the price of what the
+    sampling has asked for, which no fault or group changes.
     """
 
     def __init__(
@@ -62,6 +57,9 @@ class FetchedGraph:
         self.unreadable: set[int] = set()
         self.oversized: set[int] = set()
         self.is_unreadable = np.zeros(0, dtype=np.bool_)
+        self.states = np.zeros(0, dtype=np.int8)
+        self.draws: dict[int, Draws] = {}
+        self.spent = 0
         self._degrees = np.zeros(0, dtype=np.int64)
         self._attribute_labels = np.zeros(0, dtype=np.int64)
         self._audience_labels = np.zeros(0, dtype=np.int64)
@@ -82,6 +80,11 @@ class FetchedGraph:
     def degrees(self) -> Ints:
         """The length of each account's list; 0 where it is not in hand."""
         return self._degrees[: self.size]
+
+    @property
+    def times_named(self) -> Ints:
+        """On how many of the lists in hand each account stands."""
+        return self._namings[: self.size, _TIMES]
 
     @property
     def embedded(self) -> Bools:
@@ -137,10 +140,7 @@ class FetchedGraph:
 
     def labels(self, nodes: Ints) -> Ints:
         """The accounts' labels, NO_LABEL where something that decides one is not in hand."""
-        if self.groups.attributes:
-            labels = self._attribute_labels[nodes]
-        else:
-            labels = np.zeros(len(nodes), dtype=np.int64)
+        labels = self.attribute_labels(nodes).astype(np.int64)
         if self.groups.audiences:
             own = self._audience_labels[nodes]
             labels = labels | (np.maximum(own, 0) if self.lacks_memberships else own)
@@ -154,50 +154,15 @@ class FetchedGraph:
             )
         return np.where(degrees > 0, labels | self.groups.degree_labels(degrees), NO_LABEL)
 
-    def holds(self, need: Need) -> bool:
-        """Whether what is in hand already meets the need."""
-        if isinstance(need, NeedList):
-            return need.node in self.lists or need.node in self.unreadable
-        if isinstance(need, NeedProfiles):
-            return not self.lacking_profiles(np.array(need.nodes))
-        if isinstance(need, NeedCounts):
-            return not self.counts.lacking(need.nodes)
-        if isinstance(need, NeedTies):
-            return not self.counts.unchecked(need.node, need.others)
-        if isinstance(need, NeedPages):
-            return self.counts.has_pages(need)
-        if isinstance(need, NeedMemberships) and not self.lacking_memberships(np.array(need.nodes)):
-            return True
-        return self.lacks_memberships or (isinstance(need, NeedAudiences) and bool(self.audiences))
+    def attribute_labels(self, nodes: Ints) -> Ints:
+        return self._attribute_labels[nodes] if self.groups.attributes else np.zeros_like(nodes)
 
-    def calls_in_a_row(self, need: Need) -> int:
-        """How many calls the need is expected to take, of which each must wait for the last."""
-        if isinstance(need, NeedList):
-            return self.counts.prices.pages(max(need.counts)) if need.counts else 1
-        if isinstance(need, NeedPages):
-            count = int(self.counts.counts[need.node, need.side])
-            return self.counts.prices.pages(min(count, need.first or count))
-        return 1
+    def audience_labels(self, nodes: Ints) -> Ints:
+        """No audience where that is not known."""
+        return np.maximum(self._audience_labels[nodes], 0)
 
     def record(self, need: Need, answer: Answer) -> None:
-        if isinstance(need, NeedList) and isinstance(answer, Listing):
-            self._record_list(need.node, answer)
-        elif isinstance(need, NeedProfiles) and isinstance(answer, Profiles):
-            self._record_labels(np.array(need.nodes), answer.labels, answer.values)
-        elif isinstance(need, NeedMemberships) and isinstance(answer, Profiles):
-            lacking = self._audience_labels[list(need.nodes)] == NO_LABEL
-            self._audience_labels[np.array(need.nodes)[lacking]] = answer.labels[lacking]
-        elif isinstance(need, NeedAudiences) and isinstance(answer, Audiences):
-            self.audiences = answer
-        elif isinstance(need, NeedCounts) and isinstance(answer, Counts):
-            self._record_counts(np.array(need.nodes), answer)
-        elif isinstance(need, NeedTies) and isinstance(answer, Ties):
-            self.counts.record_ties(need, answer.directions)
-        elif isinstance(need, NeedPages) and isinstance(answer, Pages):
-            self._number(answer.entries)
-            self.counts.record_pages(need, answer)
-        else:
-            raise TypeError(f"{type(answer).__name__} does not answer {need}")
+        need.record(self, answer)
 
     def adjacency(self) -> Adjacency:
         """Every edge that some list in hand shows, among all the accounts seen."""
@@ -205,10 +170,11 @@ class FetchedGraph:
         entries = np.concatenate([np.empty(0, dtype=np.int64), *self.lists.values()])
         return Adjacency.from_edges(self.size, np.repeat(owners, self._degrees[owners]), entries)
 
-    def _record_list(self, node: int, listing: Listing) -> None:
-        # Every account but the start was named by a neighbour, so an empty list is a hidden one.
+    def record_list(self, node: int, listing: Listing) -> None:
+        self.states[node] = listing.state or self.states[node]
+        # An account with an empty list is no node, whether it hides or has no tie.
         if listing.neighbours is None or len(listing.neighbours) == 0:
-            self._record_unreadable(node, listing.oversized)
+            self.record_unreadable(node, listing.oversized)
             return
         neighbours = self.lists[node] = listing.neighbours.astype(np.int32, copy=False)
         noted = _note_list(node, neighbours, self._degrees, self._namings)
@@ -222,46 +188,59 @@ class FetchedGraph:
         self._entries_in_all += len(neighbours)
         self._entries_within += inward + outward
         self._mutual += outward if agree else self._mutual_ties(node, neighbours)
+        if listing.hidden is not None:
+            self.meet(neighbours, listing.hidden)
         if listing.directions is not None:
             self.directions[node], self.lengths[node] = listing.directions, listing.length
         if self.groups.audiences and self._audience_labels[node] == NO_LABEL:
             self._audience_labels[node] = listing.audiences
         if listing.labels is not None:
-            self._record_labels(neighbours, listing.labels, listing.values)
+            self.record_labels(neighbours, listing.labels, listing.values)
             self._embedded[neighbours[listing.labels != NO_LABEL]] = True
 
     def _mutual_ties(self, node: int, neighbours: Ints) -> int:
         others = neighbours[self._degrees[neighbours] > 0].tolist()
         return sum(node in self.lists[other] for other in others)
 
-    def _record_unreadable(self, node: int, is_oversized: bool) -> None:
+    def record_unreadable(self, node: int, is_oversized: bool) -> None:
         self.unreadable.add(node)
         self.is_unreadable[node] = True
         if is_oversized:
             self.oversized.add(node)
 
-    def _record_counts(self, nodes: Ints, answer: Counts) -> None:
+    def record_counts(self, nodes: Ints, answer: Counts) -> None:
         new = ~self.counts.is_counted[nodes]
         nodes, counts = nodes[new], answer.counts[new]
         longer = counts.max(axis=1)
         is_left_out = (longer != NO_COUNT) & ((longer == 0) | (longer > self._max_degree))
+        if answer.states is not None:
+            self.states[nodes] = np.maximum(self.states[nodes], answer.states[new])
         self.counts.record_counts(nodes, counts, is_left_out)
         for node, length in zip(nodes[is_left_out].tolist(), longer[is_left_out], strict=True):
             if node not in self.lists:
-                self._record_unreadable(node, is_oversized=length > 0)
+                self.record_unreadable(node, is_oversized=length > 0)
 
-    def _record_labels(self, nodes: Ints, labels: Ints, values: Values | None = None) -> None:
+    def record_labels(self, nodes: Ints, labels: Ints, values: Values | None = None) -> None:
         # The first answer stands: a profile edited mid-crawl must not rewrite counted steps.
         new = self._attribute_labels[nodes] == NO_LABEL
         self._attribute_labels[nodes[new]] = labels[new]
         if values is not None:
             self.values[nodes[new]] = values[new]
 
-    def _number(self, nodes: Ints) -> None:
+    def record_memberships(self, nodes: Ints, labels: Ints) -> None:
+        lacking = self._audience_labels[nodes] == NO_LABEL
+        self._audience_labels[nodes[lacking]] = labels[lacking]
+
+    def meet(self, nodes: Ints, hidden: Bools | None = None) -> None:
+        """Make room for accounts that an answer names, and note those that it marks as hidden."""
         if len(nodes) and (size := int(nodes[nodes.argmax()]) + 1) > self.size:
             self.size = size
             if size > len(self._degrees):
                 self._make_room(size)
+        for node in nodes[hidden].tolist() if hidden is not None else ():
+            if not self.has_answer(node):
+                self.states[node] = HIDDEN
+                self.record_unreadable(node, is_oversized=False)
 
     def _make_room(self, size: int) -> None:
         self._degrees = grown(self._degrees, size)
@@ -271,7 +250,7 @@ class FetchedGraph:
             self._audience_labels = grown(self._audience_labels, size, NO_LABEL)
         self.values = grown(self.values, size)
         self._embedded, self._namings = grown(self._embedded, size), grown(self._namings, size)
-        self.is_unreadable = grown(self.is_unreadable, size)
+        self.is_unreadable, self.states = grown(self.is_unreadable, size), grown(self.states, size)
         self.counts.make_room(size)
 
 

@@ -49,6 +49,7 @@ class Settings:
     seed: int = 0
     burn_in: int = 0
     walkers: int = 1
+    starts: int = 1
     version: int = 1
     options: Mapping[str, Any] = field(default_factory=dict)
     groups: Groups = field(default_factory=Groups)
@@ -103,6 +104,7 @@ class Method:
     A method that `counts_hubs` keeps them in its figures where a service offers counts.
     One that `samples_accounts` gives means and breakdowns, and has a `SamplingEstimator`.
     With `trusts_known_totals`, a given total is used even when the walk's own estimate is far off.
+    `with_index` is the entry that takes its place where a run draws from an index.
     `description` and `intervals` complete sentences of a report's method paragraph.
     """
 
@@ -125,6 +127,7 @@ class Method:
     free_steps: int | None = 20
     bounds_free_steps_from: float = math.inf
     extra_truth: Callable[[Adjacency, Ints, Settings], dict[str, float]] | None = None
+    with_index: "Method | None" = None
     description: str = ""
     intervals: str = ""
 

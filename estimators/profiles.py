@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import Ints
 from .method import Walk
 from .needs import START, Answer, Fork, Listing, Need, NeedProfiles
 
@@ -42,6 +43,11 @@ class ProfileBatches:
         self._waiting = waiting
         self._steps_waited *= bool(waiting) and not batches
         return batches
+
+    def all_of(self, nodes: Ints) -> list[Need]:
+        """Batches for these accounts, of which the last need not be full."""
+        lacking, size = self._lacking(nodes), self._size
+        return [self._need(lacking[at : at + size]) for at in range(0, len(lacking), size)]
 
 
 class ProfilesInTurn:

@@ -17,6 +17,7 @@ from .patterns import UNKNOWN_NODES, patterns
 
 LOCAL_CLUSTERING = "sum of local clustering"
 BEHIND_HUBS = "nodes_behind_hubs"
+HIDING = "accounts that hide"
 # Over ties, with a and b the degrees at their ends: the sums of 1, a + b, a² + b² and a·b.
 DEGREE_SUMS = ("ties paired", "sum of end degrees", "sum of their squares", "sum of their products")
 
@@ -75,6 +76,7 @@ class Quantity:
     is_about_groups: bool = False
     is_about_hubs: bool = False
     is_about_follows: bool = False
+    is_about_index: bool = False
     is_scale_free: bool = False
     group_labels: Mapping[int, str] = field(default_factory=dict)
 
@@ -84,6 +86,9 @@ class Quantity:
 
 
 QUANTITIES: dict[str, Quantity] = {
+    "registered": Quantity(
+        "registered accounts", "all that exist, with a tie or without", is_about_index=True
+    ),
     "nodes": Quantity("accounts", "nodes of the network", group_labels={1: "accounts in {}"}),
     "edges": Quantity(
         "ties", "edges, each counted once", "edges", group_labels={2: "ties between {} and {}"}
@@ -140,6 +145,15 @@ QUANTITIES: dict[str, Quantity] = {
         is_about_follows=True,
         is_scale_free=True,
     ),
+    "hidden_share": Quantity(
+        "share that hide",
+        "registered accounts whose lists are hidden",
+        formula=lambda total: total(HIDING) / total("registered"),
+        rare_total=HIDING,
+        high=1.0,
+        is_percentage=True,
+        is_about_index=True,
+    ),
     BEHIND_HUBS: Quantity(
         "accounts behind hubs", "those that only hubs lead to, of the above", is_about_hubs=True
     ),
@@ -182,13 +196,15 @@ def quantity_of(key: str) -> Quantity:
     return QUANTITIES.get(name) or Quantity(name.replace("_", " "))
 
 
-def result_keys(groups: Groups, has_hubs: bool = False, has_follows: bool = False) -> list[str]:
+def result_keys(
+    groups: Groups, has_hubs: bool = False, has_follows: bool = False, has_index: bool = False
+) -> list[str]:
     """Every key for these questions, in the order shown, but for the values that `--by` finds."""
     keys = [
         key
         for key, row in QUANTITIES.items()
         if not row.is_about_groups and has_hubs >= row.is_about_hubs
-        if has_follows >= row.is_about_follows
+        if has_follows >= row.is_about_follows and has_index >= row.is_about_index
     ]
     for shape, corners in patterns(groups):
         keys.append(group_key(shape, *corners))

@@ -25,11 +25,14 @@ def all_methods() -> dict[str, Method]:
     return {method.name: method for method in (CROSSFIT, *found)}
 
 
-def find_method(name: str) -> Method:
+def find_method(name: str, *, has_index: bool = False) -> Method:
     methods = all_methods()
     if name not in methods:
         raise UsageError(f"there is no method {name!r}; choose from {', '.join(methods)}")
-    return methods[name]
+    method = methods[name].with_index if has_index else methods[name]
+    if method is None:
+        raise UsageError(f"{name} always walks; leave out --index, or use {DEFAULT_METHOD}")
+    return method
 
 
 def resolve_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -36,8 +36,12 @@ class Rng:
         if len(weights) <= size:
             return np.arange(len(weights)), np.ones(len(weights))
         chances = np.minimum(1, size * weights / np.cumsum(weights)[-1])
-        places = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(self.uniform(), chances)))))
+        places = self.by_chance(chances)
         return places, chances[places]
+
+    def by_chance(self, chances: Floats) -> Ints:
+        """A systematic sample, which holds each place with its chance."""
+        return np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(self.uniform(), chances)))))
 
     def distinct(self, count: int, size: int) -> list[int]:
         """`size` different numbers below `count`, by Floyd's algorithm."""

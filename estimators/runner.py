@@ -21,7 +21,7 @@ from walkcount._base.errors import WalkError
 from .arrays import Floats, Ints
 from .counts import FetchedCounts
 from .estimates import Snapshot
-from .exact import readable_component
+from .exact import measured_accounts
 from .graph import FetchedGraph
 from .method import Method, SamplingEstimator, Settings
 from .needs import (
@@ -44,7 +44,8 @@ from .turns import Task, Turns
 _FREE_STEPS_AT_START = 1000
 # Hubs may be too few ever to fill a batch of tie checks, so none waits for more steps than this.
 _MEMBERSHIP_PATIENCE = 8
-_NEEDS = frozenset(Need.__args__)
+# Labels that a round of the survey waits for go before whatever else is waiting.
+_AT_ONCE = -(10**9)
 
 
 class Position(NamedTuple):
@@ -58,8 +59,8 @@ class WalkRunner:
     """Lets a method's walkers take turns, and passes their steps to its estimator.
 
     `answers` counts the answers given, and `profiles_until` and `memberships_until` how many had
-    been given when the calls for those ran out. Unless the walk `uses_counts`, the start's list is
-    fetched before it begins.
+    been given when the calls for those ran out. A walk begins once the start's list is in hand, or
+    its counts if it `uses_counts`. A run with an index needs no start.
     """
 
     def __init__(self, method: Method, settings: Settings) -> None:
@@ -68,6 +69,8 @@ class WalkRunner:
         self.uses_counts = method.uses_counts(settings)
         counts = FetchedCounts(settings.prices, settings.hub_degree, settings.ties == "mutual")
         self.fetched = fetched = FetchedGraph(settings.groups, counts, settings.max_degree)
+        fetched.size = settings.starts
+        self._has_index = bool(settings.prices.index)
         self.steps = self.answers = 0
         self.is_waiting, self.is_exhausted = True, False
         self.profiles_until: int | None = None
@@ -98,10 +101,12 @@ class WalkRunner:
             self._memberships = ProfileBatches(
                 size, fetched.lacking_memberships, NeedMemberships, _MEMBERSHIP_PATIENCE
             )
+        first = NeedCounts((START,)) if self.uses_counts else NeedList(START)
         for walk in walks:
-            self._turns.wait(
-                Task(walk), NeedCounts((START,)) if self.uses_counts else NeedList(START)
-            )
+            if self._has_index:
+                self._turns.ready.append(Task(walk))
+            else:
+                self._turns.wait(Task(walk), first)
 
     @property
     def position(self) -> Position:
@@ -131,8 +136,8 @@ class WalkRunner:
                 self._begin_turn()
                 continue
             event = self._next_event(turns.ready[-1])
-            if type(event) in _NEEDS:
-                turns.wait(turns.ready.pop(), event, self.fetched.calls_in_a_row(event))
+            if Need in type(event).__mro__:
+                turns.wait(turns.ready.pop(), event, event.calls_in_a_row(self.fetched))
             elif type(event) is Fork:
                 turns.fork(turns.ready.pop(), event)
             elif event is not None:
@@ -147,12 +152,13 @@ class WalkRunner:
     def answer(self, answer: Answer) -> None:
         """Answer `next_need`."""
         task, need = self._turns.head
-        self.fetched.record(need, answer)
+        self.fetched.spent += need.price(self.fetched) if task else 0
+        need.record(self.fetched, answer)
         self.answers += 1
         self.is_waiting = False
         if task is not None:
             self._end_wait(need, answer)
-        if self.fetched.unreadable:
+        if self.fetched.unreadable and not self._has_index:
             self._check_readable(answer)
 
     @property
@@ -188,7 +194,7 @@ class WalkRunner:
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
         """A sample of accounts whose weights sum to the nodes, or None if there is none yet."""
         if self.is_exhausted:
-            nodes = np.flatnonzero(readable_component(self.fetched))
+            nodes = np.flatnonzero(measured_accounts(self.fetched))
             return nodes, np.ones(len(nodes))
         return self.sampling.weighted_accounts() if self.sampling else None
 
@@ -197,7 +203,7 @@ class WalkRunner:
         if self._in_turn and task and isinstance(need, NeedProfiles) and self._lacks_in_turn(need):
             self._end_wait(need, None)
         has_every_list = self.fetched.asked == self.fetched.size and not self.method.needs_graph
-        if has_every_list or self._has_ended:
+        if (has_every_list and not self._has_index) or self._has_ended:
             self._end()
         elif task:
             self._turns.ready.append(task)
@@ -229,12 +235,19 @@ class WalkRunner:
             self.steps += 1
             for estimator in self._snapshots.estimators:
                 estimator.update(step)
-        if (self._batches or self._memberships) and self.method.profiles_visits:
+        if self._has_index:
+            self._ask_for_labels(step)
+        elif (self._batches or self._memberships) and self.method.profiles_visits:
             nodes = [*step.labelled, *(self.sampling.newly_sampled() if self.sampling else ())]
             nodes = [node for node in nodes if node not in self.fetched.unreadable]
             for batches in filter(None, (self._batches, self._memberships)):
                 for need in batches.visit(nodes):
                     self._turns.wait(None, need)
+
+    def _ask_for_labels(self, step: Any) -> None:
+        for batches, nodes in ((self._batches, step.profiled), (self._memberships, step.members)):
+            for need in batches.all_of(nodes()) if batches else ():
+                self._turns.wait(None, need, _AT_ONCE)
 
     def _end_wait(self, need: Need, answer: Answer | None) -> None:
         self._turn_answers += 1
@@ -243,10 +256,12 @@ class WalkRunner:
 
     def _is_met(self, task: Task | None, need: Need) -> bool:
         if type(need) is not NeedProfiles:
-            return self.fetched.holds(need)
+            return need.is_held(self.fetched)
         if self._is_passed_over(task, need):
             return True
-        return not self._lacks_in_turn(need) if task and self._in_turn else self.fetched.holds(need)
+        return (
+            not self._lacks_in_turn(need) if task and self._in_turn else need.is_held(self.fetched)
+        )
 
     def _is_passed_over(self, task: Task | None, need: Need) -> bool:
         """Whether this is a need for profiles that will not be asked for."""

@@ -100,7 +100,7 @@ def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarnin
         warnings.insert(0, NO_ESTIMATE)
     unseen = [key for key, estimate in estimates.items() if is_unseen(key, estimate)]
     # These are often 0 in truth, with nothing amiss.
-    usual = ("unknown_share", "reciprocity", BEHIND_HUBS)
+    usual = ("unknown_share", "reciprocity", "hidden_share", BEHIND_HUBS)
     if unseen := [k for k in unseen if k not in usual and not is_overlap(k, fetched.groups)]:
         listed = ", ".join(unseen[:5]) + (" and more" if len(unseen) > 5 else "")
         message = (

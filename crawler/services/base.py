@@ -27,6 +27,8 @@ from .paging import Pager
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
 _HUB_DEGREE = 5000
 _USUAL_PAGE = 100
+# Tokens are renewed, so these headers are no part of what a directory was made for.
+_WHO_ASKS = re.compile(r"(authorization|api[-_]?key|token|user-agent)$")
 # No id holds a token this long by chance.
 _LONG_TOKEN = 12
 
@@ -89,11 +91,9 @@ class Service:
         """
         described = self.description
         headers = ({} if self.is_known else described.headers) | dict(self.extra_headers)
-        sent = {name.lower(): value for name, value in headers.items()}
-        # A token is renewed, and who asks does not change what is answered.
-        for name in ("authorization", described.auth.header.lower(), "user-agent"):
-            sent.pop(name, None)
-        parts = {"the headers": repr(sorted(sent.items()))}
+        sent = sorted({name.lower(): value for name, value in headers.items()}.items())
+        kept = [pair for pair in sent if not _WHO_ASKS.search(pair[0])]
+        parts = {"the headers": repr([p for p in kept if p[0] != described.auth.header.lower()])}
         if self.is_known:
             return parts
         entry, profile = described.entry, described.profile

@@ -7,6 +7,7 @@ from walkcount._base.errors import UsageError
 from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
 from ..rng import Rng
+from ..survey import SURVEY
 from .core import Core, TourStep
 from .counting_walk import CountingWalker
 from .estimator import CrossFit
@@ -59,6 +60,7 @@ CROSSFIT = Method(
     samples_accounts=True,
     bounds_free_steps_from=3,
     trusts_known_totals=False,
+    with_index=SURVEY,
     description=(
         "in which a random walk fetches neighbour lists, whatever those lists determine is counted "
         "exactly, and the remainder is estimated by scoring each step against the lists fetched "

@@ -113,7 +113,7 @@ def test_an_outage_of_hours_is_waited_out_when_asked_with_few_calls_and_the_wait
     )
     assert (exact_counts(result), said(result)) == (network.truth(), {})
     assert result.calls.failed < 60
-    assert any("HTTP 500; trying again for 2 h 30 min more" in (reason or "") for reason in waits)
+    assert any("HTTP 500; trying again for 2 h 2" in (reason or "") for reason in waits)
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_sigterm_ends_it_cleanly_with_a_request_in_flight():
         ("--generate 9 --rate-limit 300", 2, "--rate-limit"),
         ("--generate 9 --fault flaky=0.1", 2, ", ".join(FAULTS)),
         ("--generate 9 --fault mixed", 2, "NAME=VALUE"),
-        ("--generate 9 --fault mixed=10%", 2, "share from 0 to 1"),
+        ("--generate 9 --fault mixed=10", 2, "share from 0 to 1"),
         ("--generate 9 --fault outage=0.5", 2, "whole number"),
         ("--generate 9 --fault remote-accounts=0.1", 2, "--api mastodon"),
     ],

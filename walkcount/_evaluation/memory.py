@@ -1,7 +1,7 @@
 """A run on a graph in memory, which pays what a crawl would."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -9,19 +9,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from walkcount._base.errors import UsageError
-from walkcount._estimators.arrays import Ints
+from walkcount._estimators.arrays import Bools, Ints
 from walkcount._estimators.compiling import kernel
-from walkcount._estimators.graph import FetchedGraph
 from walkcount._estimators.needs import (
     FOLLOWED,
     FOLLOWING,
     FOLLOWS,
+    GONE,
+    HIDDEN,
     MUTUAL,
     Answer,
     Counts,
+    Draws,
     Listing,
+    Need,
     NeedAudiences,
     NeedCounts,
+    NeedDraws,
     NeedList,
     NeedMemberships,
     NeedPages,
@@ -48,23 +52,23 @@ _PLAIN_PAGE = 100
 
 
 class Offer(NamedTuple):
-    """A simulated service. A walk goes by its `prices`, and pays for pages of `page_size`.
-
-    If it `marks_hidden`, an entry says so and hidden lists cost nothing.
-    """
+    """A simulated service. A run goes by its `prices`, and pays for pages of `page_size`."""
 
     prices: Prices
     page_size: int | None
     hub_degree: int | None = None
-    marks_hidden: bool = False
 
 
 def offer_of(conditions: Conditions, is_directed: bool) -> Offer:
     if conditions.api == "plain":
-        prices = Prices(2 if is_directed else 1, _PLAIN_PAGE, has_counts=True)
-        return Offer(prices, conditions.page_size)
-    offer = _built_in(conditions.api)
-    return offer._replace(page_size=min(filter(None, (offer.page_size, conditions.page_size))))
+        offer = Offer(Prices(1 + is_directed, _PLAIN_PAGE, has_counts=True), conditions.page_size)
+    else:
+        offer = _built_in(conditions.api)
+        offer = offer._replace(page_size=min(filter(None, (offer.page_size, conditions.page_size))))
+    if conditions.index == "none":
+        return offer
+    is_free = conditions.index != "service"
+    return offer._replace(prices=replace(offer.prices, index="simulated", index_is_free=is_free))
 
 
 @cache
@@ -75,7 +79,7 @@ def _built_in(api: str) -> Offer:
         raise UsageError(f"--api is one of {', '.join(BUILT_IN)}, not {api!r}")
     service = BUILT_IN[api]("https://service.invalid")
     prices = prices_of(service.layout)
-    return Offer(prices, prices.page_size, service.default_hub_degree, service.marks_hidden)
+    return Offer(prices, prices.page_size, service.default_hub_degree)
 
 
 def simulated_spec(
@@ -85,7 +89,8 @@ def simulated_spec(
     network = {"ties": conditions.ties, "max_degree": conditions.max_degree}
     shared = {name: given[name] for name in given if name in declared(RunOptions)}
     offer = offer_of(conditions, is_directed)
-    return resolve(Options(RunOptions, shared | more | network), offer.prices, offer.hub_degree)
+    spec = resolve(Options(RunOptions, shared | more | network), offer.prices, offer.hub_degree)
+    return replace(spec, starts=int(not spec.index))
 
 
 def spec_for(simulation: Simulation, **options: Any) -> RunSpec:
@@ -99,9 +104,13 @@ class MemorySource:
         self, simulation: Simulation, runner: WalkRunner, start: int, budget: int | None
     ) -> None:
         self.limit: int | None = None
-        self.nodes = np.empty(simulation.ties.size, dtype=np.int32)
+        # Beyond the graph's own nodes come the index's places that hold no account.
+        self._size = simulation.ties.size
+        self.nodes = np.empty(
+            self._size + len(simulation.index.entries if simulation.index else ()), np.int32
+        )
         offer = offer_of(simulation.conditions, simulation.directed)
-        self._simulation, self._marks_hidden = simulation, offer.marks_hidden
+        self._simulation, self._marks_hidden = simulation, offer.prices.marks_hidden
         self._prices = replace(offer.prices, page_size=offer.page_size)
         self._longest = runner.settings.longest_list or simulation.ties.size
         self._embeds = bool(simulation.groups.attributes) and (
@@ -112,8 +121,20 @@ class MemorySource:
         self._by_kind: Counter[str] = Counter()
         self._spent, self._unaffordable = 0, ""
         self._pages_paid: dict[tuple[int, int], int] = {}
-        self._numbers = np.full(simulation.ties.size, -1, dtype=np.int32)
-        self._numbers[start], self.nodes[0], self._seen = 0, start, 1
+        self._index_paid: set[int] = set()
+        self._numbers, self._seen = np.full(len(self.nodes), -1, dtype=np.int32), 0
+        self._numbered(np.full(runner.settings.starts, start, dtype=np.int32))
+        self._runner, self._has_index = runner, simulation.index is not None
+        self._answerers: dict[type[Need], Callable[[Any], Answer | StopReason]] = {
+            NeedList: self._listing,
+            NeedProfiles: self._profiles,
+            NeedCounts: self._counts,
+            NeedTies: self._ties,
+            NeedPages: self._pages,
+            NeedDraws: self._draws,
+            NeedAudiences: self._audiences,
+            NeedMemberships: self._audiences,
+        }
 
     @property
     def calls(self) -> Calls:
@@ -124,23 +145,23 @@ class MemorySource:
         return Calls(by_kind.total(), **by_kind)
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
-        need = runner.next_need
-        if isinstance(need, NeedList):
-            return self._listing(need)
-        if isinstance(need, NeedProfiles):
-            return self._profiles(need, runner.fetched)
-        if isinstance(need, NeedCounts):
-            return self._counts(need, runner.fetched)
-        if isinstance(need, NeedAudiences | NeedMemberships):
-            return self._audiences(need, runner)
-        return self._ties(need) if isinstance(need, NeedTies) else self._pages(need)
+        return self._answerers[type(runner.next_need)](runner.next_need)
 
-    def _audiences(
-        self, need: NeedAudiences | NeedMemberships, runner: WalkRunner
-    ) -> Answer | StopReason:
+    def _draws(self, need: NeedDraws) -> Draws | StopReason:
+        index = self._simulation.index
+        assert index
+        if not self._pay("index", not index.is_free and need.page not in self._index_paid):
+            return StopReason.BUDGET
+        self._index_paid.add(need.page)
+        places, has_more = index.page(need.page)
+        chosen = places[list(need.chosen(len(places)))]
+        nodes = np.where(index.entries[chosen] < 0, self._size + chosen, index.entries[chosen])
+        return Draws(self._numbered(nodes.astype(np.int32)), len(places), has_more)
+
+    def _audiences(self, need: NeedAudiences | NeedMemberships) -> Answer | StopReason:
         self._reader.bill.clear()
         if isinstance(need, NeedAudiences):
-            found: Answer = self._survey.audiences(runner.uses_counts)
+            found: Answer = self._survey.audiences(self._runner.uses_counts)
         else:
             found = Profiles(np.array(self._survey.labels(self.nodes[list(need.nodes)].tolist())))
         is_paid = all(self._pay(kind, price) for kind, price in self._reader.bill.items())
@@ -157,9 +178,10 @@ class MemorySource:
     def _listing(self, need: NeedList) -> Listing | StopReason:
         simulation, node, counts = self._simulation, self.nodes.item(need.node), need.counts
         if simulation.hidden.item(node):
-            return (
-                Listing(None) if self._pay("lists", not self._marks_hidden) else StopReason.BUDGET
-            )
+            # GitHub shows a hidden list as an empty one.
+            is_said = self._has_index and simulation.conditions.api != "github"
+            is_paid = self._pay("lists", not self._marks_hidden)
+            return Listing(None, state=HIDDEN * is_said) if is_paid else StopReason.BUDGET
         limit, price, entries = simulation.ties.size if counts else self._longest, 0, 0
         for side in range(self._prices.lists):
             entries += (length := simulation.lengths.item(node, side))
@@ -181,11 +203,13 @@ class MemorySource:
             if simulation.conditions.ties == "mutual":
                 directions = directions[directions == MUTUAL]
         numbers, audiences = self._numbered(neighbours), simulation.audience_labels.item(node)
-        return Listing(numbers, False, labels, (), directions, entries, audiences, values)
+        hidden = self._marked(neighbours)
+        return Listing(numbers, False, labels, (), directions, entries, audiences, values, hidden)
 
-    def _profiles(self, need: NeedProfiles, fetched: FetchedGraph) -> Profiles | StopReason:
+    def _profiles(self, need: NeedProfiles) -> Profiles | StopReason:
+        fetched = self._runner.fetched
         lacking = fetched.lacking_profiles(np.array(need.nodes))
-        if not self._prices.counts_embedded:
+        if not self._prices.counts_embedded or self._has_index:
             # The profile that gave an account's counts is in the cache.
             lacking = fetched.counts.lacking(lacking)
         if not self._pay("profiles", -(-len(lacking) // self._prices.profile_batch)):
@@ -193,17 +217,25 @@ class MemorySource:
         nodes = self.nodes[list(need.nodes)]
         return Profiles(self._simulation.attribute_labels[nodes], self._simulation.values[nodes])
 
-    def _counts(self, need: NeedCounts, fetched: FetchedGraph) -> Counts | StopReason:
-        simulation, prices, nodes = self._simulation, self._prices, self.nodes[list(need.nodes)]
-        price = -(-len(fetched.counts.lacking(need.nodes)) // prices.profile_batch)
-        if not self._pay("profiles", 0 if prices.counts_embedded and self._spent else price):
+    def _counts(self, need: NeedCounts) -> Counts | StopReason:
+        simulation, prices, fetched = self._simulation, self._prices, self._runner.fetched
+        lacking = list(fetched.counts.lacking(need.nodes))
+        if prices.counts_embedded:
+            is_free = fetched.times_named[lacking] > 0 if self._has_index else bool(self._spent)
+            lacking = lacking[int(np.sum(np.broadcast_to(is_free, len(lacking)))) :]
+        if not self._pay("profiles", -(-len(lacking) // prices.profile_batch)):
             return StopReason.BUDGET
-        counts = simulation.counts[nodes]
+        is_gone = self.nodes[list(need.nodes)] >= self._size
+        nodes = self.nodes[list(need.nodes)] * ~is_gone
+        counts, hidden = simulation.counts[nodes], simulation.hidden[nodes]
         if prices.lists == 1:
             counts[:, 1] = counts[:, 0]
-        if simulation.conditions.api != "plain":
-            counts[simulation.hidden[nodes]] = 0
-        return Counts(counts)
+        counts[is_gone | (hidden & (simulation.conditions.api != "plain"))] = 0
+        states = np.where(is_gone, GONE, HIDDEN * (hidden & self._marks_hidden))
+        return Counts(counts, states if self._has_index else None)
+
+    def _marked(self, entries: Ints) -> Bools | None:
+        return self._simulation.hidden[entries] if self._has_index and self._marks_hidden else None
 
     def _ties(self, need: NeedTies) -> Ties | StopReason:
         if not self._pay("tie_checks", 1):
@@ -229,7 +261,7 @@ class MemorySource:
             if simulation.conditions.api == "plain"
             else listed[len(listed) - length :]
         )
-        return Pages(self._numbered(read), length, length == len(listed))
+        return Pages(self._numbered(read), length, length == len(listed), self._marked(read))
 
     def _directions(self, node: int) -> Ints:
         offsets = self._simulation.pairs.offsets

@@ -1,11 +1,18 @@
-"""Where a simulated service's directory of identities lists each account."""
+"""Where a simulated service's index lists each account."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Ints
 from walkcount._graphs.graph import Graph
 
 GONE, NOBODY = -1, -2
+_WIDTH, _NARROW_WIDTH = 1000, 100
+_MOST_PLACES = 200_000_000
 
 
 def directory_entries(graph: Graph) -> Ints:
@@ -22,3 +29,46 @@ def directory_entries(graph: Graph) -> Ints:
     entries = np.where(np.arange(numbers[-1] - numbers[0] + 1) % 2, GONE, NOBODY)
     entries[numbers - numbers[0]] = np.arange(size)
     return entries
+
+
+class SimulatedIndex(NamedTuple):
+    """`entries` has a node, `GONE` or `NOBODY` at each place. A page has `width` places."""
+
+    entries: Ints
+    width: int
+    is_free: bool
+
+    def page(self, number: int) -> tuple[Ints, bool]:
+        """The places of a page's accounts, and whether there are further places."""
+        first = number * self.width
+        listed = self.entries[first : first + self.width]
+        return first + np.flatnonzero(listed != NOBODY), first + self.width < len(self.entries)
+
+
+def simulated_index(graph: Graph, api: str, given: object) -> SimulatedIndex | None:
+    """The service's own index, as the mock serves it, or one that is a list of the graph's ids."""
+    if given == "none":
+        return None
+    if given == "service":
+        if api == "mastodon":
+            raise UsageError("Mastodon has no index of its own; give FIRST..LAST or a file of ids")
+        if api == "bluesky":
+            return SimulatedIndex(directory_entries(graph), _WIDTH, False)
+        return SimulatedIndex(np.arange(graph.arcs.size), _NARROW_WIDTH, False)
+    if isinstance(given, str) and "://" in given:
+        raise UsageError("a graph at hand has no --index at a URL; give service, a range or a file")
+    ids = read_ids(given) if isinstance(given, str) else given
+    assert isinstance(ids, Collection)
+    if len(ids) > _MOST_PLACES:
+        raise UsageError(f"an --index of over {_MOST_PLACES:,} ids cannot be simulated")
+    numbers = {account: number for number, account in enumerate(graph.ids)}
+    entries = np.fromiter((numbers.pop(str(one), GONE) for one in ids), np.int64, len(ids))
+    if numbers:
+        raise UsageError(
+            f"--index lacks {len(numbers):,} of the graph's ids, such as {next(iter(numbers))!r}"
+        )
+    return SimulatedIndex(entries, _WIDTH, True)
+
+
+def read_ids(path: str) -> list[str]:
+    return Path(path).read_text().split()

@@ -11,13 +11,14 @@ from scipy.sparse.csgraph import connected_components
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
 from walkcount._estimators.census import OnProgress
-from walkcount._estimators.exact import exact_values
+from walkcount._estimators.exact import exact_values, tied_accounts
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.measures import check_numeric, exact_measures
 from walkcount._estimators.needs import FOLLOWED, FOLLOWS, MUTUAL, Values
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values
+from walkcount._graphs.places import simulated_index
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,7 @@ class Conditions:
     stale_counts: float = 0.0
     page_size: int | None = None
     embed_attributes: bool = False
+    index: str | range | tuple[str | int, ...] = "none"
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Self:
@@ -101,6 +103,7 @@ class Simulation:
     def __init__(self, graph: Graph, conditions: Conditions, groups: Groups) -> None:
         self.conditions, self.groups = conditions, groups
         self.directed, self._kept_as = graph.directed, graph.kept_as
+        self.index = simulated_index(graph, conditions.api, conditions.index)
         self.pairs, self.directions = _directed_ties(graph)
         self.ties = _only(self.pairs, self.directions, conditions.ties)
         self.hidden = hidden_accounts(graph, conditions)
@@ -122,8 +125,9 @@ class Simulation:
 
     @cached_property
     def component(self) -> Bools:
-        """The largest component of readable accounts, which is what a run measures."""
-        component = largest_component(self.ties, ~self.hidden & ~self.oversized)
+        """What a run measures: the readable accounts' largest component, or with an index all."""
+        choose = tied_accounts if self.index else largest_component
+        component = choose(self.ties, ~self.hidden & ~self.oversized)
         if component.sum() < 2:
             raise WalkcountError("no two readable accounts are tied, so there is nothing to walk")
         return component
@@ -150,6 +154,9 @@ class Simulation:
         which = "component of readable accounts" if self.has_unreadable else "component"
         tied = f", tied by {self.conditions.ties} follows" if self.directed else ""
         size = int(self.component.sum())
+        if self.index:
+            which = "readable account" if self.has_unreadable else "account"
+            return f"Every {which} with a tie{tied}: {size:,} of {self.ties.size:,} registered."
         return f"The largest {which}{tied}: {size:,} of {self.ties.size:,} nodes."
 
     def truth(self, on_progress: OnProgress | None = None) -> dict[str, float]:
@@ -160,8 +167,12 @@ class Simulation:
             return values | exact_measures(self.groups, rows)
 
         asked = self.conditions
-        network = asked.ties, asked.hidden, asked.hide_by, asked.max_degree
-        return kept_values(self._kept_as, network, self.groups, count)
+        network: tuple[object, ...] = asked.ties, asked.hidden, asked.hide_by, asked.max_degree
+        network += (asked.seed, bool(self.index))
+        whole = {"registered": self.ties.size, "hidden_share": float(self.hidden.mean())}
+        return (whole if self.index else {}) | kept_values(
+            self._kept_as, network, self.groups, count
+        )
 
     def _follows(self) -> int:
         inside = np.repeat(self.component, self.pairs.degrees) & self.component[self.pairs.targets]
@@ -169,7 +180,8 @@ class Simulation:
 
     def whole_truth(self) -> dict[str, float]:
         """What the whole-network figures aim at: the largest component, were nobody hidden."""
-        whole = self.ties.among(largest_component(self.ties, ~self.oversized))
+        choose = tied_accounts if self.index else largest_component
+        whole = self.ties.among(choose(self.ties, ~self.oversized))
         return {"nodes": whole.size, "edges": len(whole.targets) // 2}
 
 

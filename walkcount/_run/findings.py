@@ -18,6 +18,7 @@ class Calls:
     profiles: int = 0
     failed: int = 0
     tie_checks: int = 0
+    index: int = 0
 
 
 @dataclass(frozen=True)

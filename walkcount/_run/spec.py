@@ -16,6 +16,7 @@ from walkcount._options.parsing import Options, declared
 
 # No interval narrows on a network without end, so even --precision alone has a ceiling.
 PRECISION_BUDGET = 1_000_000
+_HUB_DEGREE = 5000
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class RunSpec(Settings):
 
     def runner(self) -> WalkRunner:
         """The run, not yet begun. Whatever its method cannot do is refused here."""
-        runner = WalkRunner(find_method(self.method), self)
+        runner = WalkRunner(find_method(self.method, has_index=bool(self.index)), self)
         offered = runner.snapshot().estimates if self.precision_of else {}
         if unknown := [name for name in self.precision_of if name not in offered]:
             gives = ", ".join(offered)
@@ -58,7 +59,7 @@ class RunSpec(Settings):
 
 def resolve(options: Options, prices: Prices, usual_hub_degree: int | None = None) -> RunSpec:
     """The run that the `RunOptions` among these ask of a service with these prices."""
-    method = find_method(options["method"] or DEFAULT_METHOD)
+    method = find_method(options["method"] or DEFAULT_METHOD, has_index=bool(prices.index))
     if options["precision_of"] and options["precision"] is None:
         raise UsageError("--precision-of needs --precision")
     nodes, edges = options["known_nodes"], options["known_edges"]
@@ -66,6 +67,8 @@ def resolve(options: Options, prices: Prices, usual_hub_degree: int | None = Non
         raise UsageError(
             f"no connected network has --known-nodes {nodes} and --known-edges {edges}"
         )
+    if prices.index and prices.has_counts:
+        usual_hub_degree = usual_hub_degree or _HUB_DEGREE
     most, hubs = options["max_degree"], options["hub_degree"]
     return RunSpec(
         method=method.name,

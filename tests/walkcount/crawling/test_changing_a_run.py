@@ -16,6 +16,7 @@ class Service:
 
     def __init__(self, directory):
         self.directory, self.lists, self.profiles = directory, [], []
+        self.repeats = 0
 
     def neighbours(self, node):
         # Reopening the directory asks again about three stored accounts, to know the function.

@@ -1,0 +1,126 @@
+"""One round's totals: each a weighted sum of a function of its rows."""
+
+from collections import defaultdict
+from functools import reduce
+from itertools import permutations
+
+import numpy as np
+
+from ..arrays import Floats, Ints, grown
+from ..exact import degree_bands
+from ..graph import FetchedGraph
+from ..groups import UNKNOWN_BIT, group_key
+from ..measures import OTHER, UNKNOWN, as_number, mean_key, value_key
+from ..patterns import UNKNOWN_NODES, counted_patterns
+from ..quantities import DEGREE_SUMS
+from ..sampling.rows import Rows, Step
+
+Totals = defaultdict[str, float]
+
+# The accounts' rows give these two totals best. Ties and wedges give only the groups' shares.
+SAMPLED = {"edges": DEGREE_SUMS[0], "wedges": "wedges sampled", "triangles": "triangles"}
+BAND = "nodes in band {}"
+WITH_NUMBER = "nodes with a number for {}"
+_MOST_VALUES = 2000
+
+
+def network_totals(step: Step) -> Totals:
+    totals = Totals(float, step.tallies)
+    for rows in step.rows:
+        for name, values in rows.values.items():
+            totals[name if name != "listed" else "entries"] += rows.weights @ values
+        if "nodes" in rows.values:
+            bands = degree_bands(np.maximum(np.rint(rows.degrees[:, 0]), 1))
+            for band, size in enumerate(np.bincount(bands, _as_nodes(rows)).tolist()):
+                totals[BAND.format(band)] += size
+        if rows.unit != "nodes":
+            totals[SAMPLED[rows.unit]] += rows.weights.sum()
+        if rows.unit == "edges":
+            # Entries that hide are no neighbours, here as in the exact value.
+            a, b = rows.degrees.T * step.tallies["readable"] / step.tallies["readable of"]
+            for name, values in zip(DEGREE_SUMS[1:], (a + b, a * a + b * b, a * b), strict=True):
+                totals[name] += rows.weights @ values
+    return totals
+
+
+class GroupTotals:
+    """The totals that take accounts' attributes. Each account's values are read once."""
+
+    def __init__(self, fetched: FetchedGraph) -> None:
+        self._fetched, self._groups = fetched, fetched.groups
+        self._patterns = counted_patterns(fetched.groups)
+        self._is_read = np.zeros(0, dtype=np.bool_)
+        self._numbers = np.zeros((0, len(self._groups.means)))
+        self._codes = np.zeros((0, len(self._groups.by)), dtype=np.int64)
+        self.values: list[dict[str, int]] = [{OTHER: 0} for _ in self._groups.by]
+
+    def of(self, step: Step) -> Totals:
+        totals = Totals(float)
+        for rows in step.rows:
+            if rows.unit == "nodes" and "nodes" not in rows.values:
+                continue
+            weights = _as_nodes(rows) if rows.unit == "nodes" else rows.weights
+            accounts, degrees, weights = (
+                x[weights != 0] for x in (rows.accounts, rows.degrees, weights)
+            )
+            self._add_patterns(totals, rows.unit, self._labels(rows, accounts, degrees), weights)
+            if rows.unit == "nodes" and self._groups.measured:
+                self._add_values(totals, accounts[:, 0], weights)
+        return totals
+
+    def _labels(self, rows: Rows, accounts: Ints, degrees: Floats) -> Ints:
+        fetched, groups, nodes = self._fetched, self._groups, accounts.ravel()
+        labels = fetched.attribute_labels(nodes) | groups.degree_labels(
+            np.rint(degrees).ravel().astype(np.int64)
+        )
+        if groups.audiences and not rows.predicted:
+            labels |= fetched.audience_labels(nodes)
+        return np.asarray(labels.reshape(accounts.shape))
+
+    def _add_patterns(self, totals: Totals, unit: str, labels: Ints, weights: Floats) -> None:
+        if unit == "nodes":
+            distinct, kinds = np.unique(labels, return_inverse=True)
+            labels, weights = distinct[:, None], np.bincount(kinds.ravel(), weights, len(distinct))
+            totals[UNKNOWN_NODES] += weights @ (distinct & UNKNOWN_BIT != 0)
+        is_in = {name: labels & mask == mask for name, mask in self._groups.masks.items()}
+        for corners in (corners for shape, corners in self._patterns if shape == unit):
+            orders = permutations(corners) if unit == "triangles" else (corners, corners[::-1])
+            matches = (
+                reduce(np.logical_and, (is_in[name][:, at] for at, name in enumerate(order)))
+                for order in set(orders)
+            )
+            totals[group_key(unit, *corners)] += weights @ reduce(np.logical_or, matches)
+
+    def _add_values(self, totals: Totals, nodes: Ints, weights: Floats) -> None:
+        self._read(nodes)
+        for name, numbers in zip(self._groups.means, self._numbers[nodes].T, strict=True):
+            totals[mean_key(name)] += weights @ np.nan_to_num(numbers)
+            totals[WITH_NUMBER.format(name)] += weights @ ~np.isnan(numbers)
+        for name, codes, values in zip(
+            self._groups.by, self._codes[nodes].T, self.values, strict=True
+        ):
+            sizes = np.bincount(codes, weights, len(values)).tolist()
+            for value, size in zip(values, sizes, strict=True):
+                totals[value_key("nodes", name, value)] += size
+
+    def _read(self, nodes: Ints) -> None:
+        groups, size = self._groups, self._fetched.size
+        self._is_read, self._numbers, self._codes = (
+            grown(array, size) for array in (self._is_read, self._numbers, self._codes)
+        )
+        new = nodes[~self._is_read[nodes]]
+        self._is_read[new] = True
+        texts = dict(zip(groups.measured, self._fetched.values[new].T.tolist(), strict=True))
+        for at, name in enumerate(groups.means):
+            self._numbers[new, at] = list(map(as_number, texts[name]))
+        for at, (name, codes) in enumerate(zip(groups.by, self.values, strict=True)):
+            self._codes[new, at] = [
+                codes.setdefault(text, len(codes))
+                if len(codes) < _MOST_VALUES
+                else codes.get(text, 0)
+                for text in (text or UNKNOWN for text in texts[name])
+            ]
+
+
+def _as_nodes(rows: Rows) -> Floats:
+    return rows.weights * rows.values["nodes"]

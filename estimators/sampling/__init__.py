@@ -1,0 +1,1 @@
+"""Drawing accounts, ties, wedges and triangles with known chances."""

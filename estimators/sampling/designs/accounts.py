@@ -1,0 +1,60 @@
+"""Which of the counted accounts to measure, and which others to count."""
+
+import numpy as np
+
+from ... import constants as c
+from ...arrays import Floats, Ints
+from ...needs import FOLLOWING
+from ...rng import Rng
+from ..chances import proportional, total
+from ..frame import ListFrame
+
+
+def anchors_for(frame: ListFrame, pages: Floats | float) -> Floats:
+    """Lists that cost more are worth more checks. Without tie checks, each takes lists itself."""
+    return np.asarray(np.maximum(c.ANCHORS, pages) / (1 if frame.prices.tie_batch else 2))
+
+
+def to_measure(
+    frame: ListFrame, rng: Rng, nodes: Ints, weights: Floats, calls: float
+) -> tuple[Ints, Floats]:
+    """Places among these weighted accounts, and the chance of each.
+
+    An account's chance goes by its expected share of the totals, over the root of its price.
+    """
+    counts, prices = frame.counts, frame.prices
+    sizes = counts.sizes[nodes].astype(np.float64)
+    # Most follows go to larger accounts, and a triangle belongs mostly to its smallest corner.
+    follows = np.minimum(counts.counts[nodes, FOLLOWING], np.minimum(sizes, counts.hub_degree))
+    shares = sum(
+        share * part / (total(weights * part) or 1)
+        for share, part in (
+            (c.EVEN_SHARE, 1.0 * (sizes > 0)),
+            (c.TRIANGLE_SHARE, follows * np.sqrt(np.sqrt(follows))),
+            (c.WEDGE_SHARE, sizes * sizes),
+        )
+    )
+    both = counts.counts[nodes, : prices.lists]
+    pages = frame.pages(np.where(counts.is_hub[nodes], both.min(axis=1), both.T).T).sum(axis=1)
+    checks = anchors_for(frame, pages) * (1 if prices.tie_batch else 1 + prices.lists)
+    costs = (
+        pages * (frame.fetched.degrees[nodes] == 0)
+        + checks
+        + 2 * c.FEWEST_ENTRIES / prices.profile_batch
+    )
+    merits = shares / np.sqrt(costs)
+    # In this order, a systematic sample is also stratified by size.
+    order = np.argsort(merits, kind="stable")
+    chances = proportional((weights * merits)[order], calls, costs[order])
+    drawn = rng.by_chance(chances)
+    return order[drawn], chances[drawn]
+
+
+def most_named(frame: ListFrame, calls: float) -> Ints:
+    """The unsized accounts that the lists in hand name most, and so the likeliest to be large."""
+    times = frame.fetched.times_named
+    is_wanted = (times > 1) & ~frame.is_sized & ~frame.fetched.is_unreadable[: len(times)]
+    named = np.flatnonzero(is_wanted)
+    return named[
+        np.argsort(-times[named], kind="stable")[: int(calls) * frame.prices.profile_batch]
+    ]

@@ -1,0 +1,76 @@
+"""Draws from the index: one page at random in each of several equal stretches of it."""
+
+from itertools import count, pairwise
+
+import numpy as np
+
+from walkcount._base.errors import WalkError
+
+from ...arrays import Floats, Ints
+from ...constants import BATCHES_A_PAGE, FEWEST_DRAWS_A_PAGE
+from ...graph import FetchedGraph
+from ...needs import Asking, Draws, NeedDraws
+from ...rng import Rng
+from ..chances import side_by_side
+
+_GALLOP = 8
+
+
+class IndexDraws:
+    """`pages` is the length of the index, which is found once, so that it cannot grow in a run."""
+
+    def __init__(self, fetched: FetchedGraph) -> None:
+        self.pages = 0
+        self._fetched, self._prices = fetched, fetched.counts.prices
+        self._numbers = count()
+        self._read: set[int] = set()
+
+    @property
+    def price_of_the_rest(self) -> int:
+        unread = self.pages - sum(page < self.pages for page in self._read)
+        return 0 if self._prices.index_is_free else unread
+
+    def find_end(self) -> Asking[None]:
+        """Gallop past the end, and then bisect. Page `low` has more after it, and `high` none."""
+        low, high = -1, 0
+        while (found := (yield from self.page(high))).has_more:
+            low, high = high, _GALLOP * high + _GALLOP - 1
+        if not high and not found.size:
+            raise WalkError("the index is empty; give --start and --index none to walk instead")
+        # A page with accounts and no more after it is the last.
+        while high - low > 1 and not found.size:
+            middle = (low + high) // 2
+            if (probed := (yield from self.page(middle))).has_more:
+                low = middle
+            else:
+                high, found = middle, probed
+        self.pages = high + 1
+
+    def page(self, number: int, draws: int | None = 0, offset: float = 0.0) -> Asking[Draws]:
+        need = NeedDraws(next(self._numbers), number, draws, offset)
+        yield need
+        self._read.add(number)
+        return self._fetched.draws.pop(need.number)
+
+    def sample(self, rng: Rng, calls: float) -> Asking[tuple[Ints, Floats]]:
+        """Accounts and their weights, such that pages and counts take about these calls.
+
+        Accounts that signed up together are alike, so each page gives only a few.
+        """
+        batch, is_free = self._prices.profile_batch, self._prices.index_is_free
+        each = max(FEWEST_DRAWS_A_PAGE, 0 if is_free else BATCHES_A_PAGE * batch)
+        wanted = max(1, int(calls / (each / batch + (not is_free))))
+        stretches = min(wanted, self.pages)
+        each = -(-each * wanted // stretches)
+        ends = [self.pages * at // stretches for at in range(stretches + 1)]
+        found: dict[int, tuple[Ints, Floats]] = {}
+
+        def draw(first: int, end: int) -> Asking[None]:
+            nodes, size, _ = yield from self.page(
+                first + rng.index(end - first), each, rng.uniform()
+            )
+            found[first] = nodes, np.full(len(nodes), (end - first) * size / max(1, len(nodes)))
+
+        yield from side_by_side(draw(*stretch) for stretch in pairwise(ends))
+        nodes, weights = zip(*(found[first] for first in ends[:-1]), strict=True)
+        return np.concatenate(nodes), np.concatenate(weights)

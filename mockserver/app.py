@@ -41,7 +41,11 @@ def _through(gate: Gate, route: Route) -> Callable[[Request], Awaitable[Response
 
 
 def _add_own_routes(app: FastAPI, dialect: Dialect) -> None:
-    exact_values = cache(dialect.network.truth)
+    @cache
+    def exact_values() -> dict[str, object]:
+        component, service = dialect.network.truth(False), dict(dialect.network.truth(True))
+        registered = {"registered": service["registered"]} if "registered" in service else {}
+        return {**component, **registered, "service": service}
 
     @app.get("/_mock/stats")
     async def stats() -> Response:

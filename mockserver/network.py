@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Nodes = NDArray[np.integer[Any]]
+GONE, NOBODY = -1, -2
 
 
 class Lists(Protocol):
@@ -20,8 +21,10 @@ class Lists(Protocol):
 class Network:
     """Nodes are numbered in the order of their `ids`: shorter first, then by character.
 
-    `truth` is called only when somebody asks, and raises ValueError if there is none. `excess`
-    is by how much each account's counts exceed its lists, with a column for each side.
+    `truth` is called only when somebody asks, and raises ValueError if there is none. It is of the
+    whole service if it is given True, and else of one component. `excess` is by how much each
+    account's counts exceed its lists, with a column for each side. `directory` has what stands at
+    each place of a directory of identities: a node, an identity that is `GONE`, or `NOBODY`.
     Every reply carries the `fingerprint`, since one address serves many graphs in turn.
     """
 
@@ -30,9 +33,10 @@ class Network:
     followers: Lists
     hidden: NDArray[np.bool_]
     attributes: Mapping[str, Sequence[str | None]]
-    truth: Callable[[], Mapping[str, float]]
+    truth: Callable[[bool], Mapping[str, float]]
     excess: Nodes | None = None
     fingerprint: str = ""
+    directory: Callable[[], Nodes] | None = None
 
     @property
     def size(self) -> int:

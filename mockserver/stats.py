@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Stats:
-    """Each of `requests` is in one of `lists`, `profiles`, `tie_checks`, `rate_limited`,
+    """Each of `requests` is in one of `lists`, `profiles`, `tie_checks`, `index`, `rate_limited`,
     `unauthorized`, `faulted`, `foreign` and `other`."""
 
     requests: int = 0
     lists: int = 0
     profiles: int = 0
     tie_checks: int = 0
+    index: int = 0
     rate_limited: int = 0
     unauthorized: int = 0
     faulted: int = 0

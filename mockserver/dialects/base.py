@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import ClassVar, Literal
 from urllib.parse import unquote
 
@@ -30,7 +31,7 @@ class Route:
     """`kind` is the count in `Stats` that an answer goes to."""
 
     path: str
-    kind: Literal["lists", "profiles", "tie_checks", "other"]
+    kind: Literal["lists", "profiles", "tie_checks", "index", "other"]
     answer: Callable[[Request], Response]
 
 
@@ -113,6 +114,11 @@ class Dialect(ABC):
         if faults.share("partial-batches"):
             kept.sort(key=lambda node: faults.uniform("shuffle", node))
         return kept
+
+    def nodes_after(self, place: int, asked: int) -> list[int]:
+        """One reply of an index in which an account's place is 1 + its node."""
+        nodes = range(0 if self.accounts.is_empty else self.network.size)[place:]
+        return list(islice((node for node in nodes if not self.accounts.is_gone(node)), asked))
 
     def _foreign_origin(self) -> str:
         return f"http://127.0.0.1:{self._foreign_port}"

@@ -1,10 +1,12 @@
-"""Bluesky's XRPC methods for follows and profiles."""
+"""Bluesky's XRPC methods for follows and profiles, and the PLC directory's export."""
 
+import json
 import math
 import re
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
@@ -13,11 +15,13 @@ from walkcount._base.units import Rate
 from .. import limits
 from ..accounts import Side
 from ..limits import Quota
+from ..network import GONE, NOBODY, Nodes
 from ..replies import Refusal, refusal
 from .base import AMPLE_CALLS, Dialect, Route, whole_number
 from .cursors import BadCursor, Page, cursor_page
 
 _DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH, _MOST_OTHERS = 50, 100, 25, 30
+_LARGEST_EXPORT = 1000
 _CREATED = "2024-01-01T00:00:00.000Z"
 
 # Octal digits as letters: valid base 32, of one length, and in the order of the nodes.
@@ -47,6 +51,7 @@ class Bluesky(Dialect):
             Route("/xrpc/app.bsky.actor.getProfile", "profiles", self._profile),
             Route("/xrpc/app.bsky.actor.getProfiles", "profiles", self._profiles),
             Route("/xrpc/com.atproto.identity.resolveHandle", "profiles", self._resolve),
+            Route("/export", "index", self._export),
         ]
 
     def handle(self, node: int) -> str:
@@ -149,6 +154,43 @@ class Bluesky(Dialect):
         if node is None:
             raise _invalid("Unable to resolve handle")
         return JSONResponse({"did": _did(node)})
+
+    @cached_property
+    def _directory(self) -> Nodes:
+        network = self.network
+        return network.directory() if network.directory else np.arange(network.size)
+
+    def _export(self, request: Request) -> Response:
+        """Without a number in `after`, it is the older export, which has no sequence numbers."""
+        count = whole_number(request.query_params.get("count", str(_LARGEST_EXPORT)))
+        if not count:
+            raise refusal(400, {"message": "Invalid count parameter"})
+        after = whole_number(request.query_params.get("after"))
+        places = range(0 if self.accounts.is_empty else len(self._directory))[after or 0 :]
+        lines = [
+            self._operation(place)
+            | (
+                {"nullified": False}
+                if after is None
+                else {"type": "sequenced_op", "seq": place + 1}
+            )
+            for place in places[: min(count, _LARGEST_EXPORT)]
+        ]
+        return Response("\n".join(map(json.dumps, lines)), media_type="application/jsonlines")
+
+    def _operation(self, place: int) -> dict[str, Any]:
+        node = int(self._directory[place])
+        previous = None
+        if node == GONE:
+            node = self.network.size + place
+        elif node == NOBODY:
+            node, previous = place % self.network.size, "bafyreiearlier"
+        return {
+            "did": _did(node),
+            "operation": {"type": "plc_operation", "prev": previous},
+            "cid": f"bafyrei{place}",
+            "createdAt": _CREATED,
+        }
 
     def _find(self, actor: str) -> int | None:
         if ours := _OUR_DID.fullmatch(actor):

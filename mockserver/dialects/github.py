@@ -31,7 +31,8 @@ class GitHub(Dialect):
             for side in SIDES
         ]
         profiles = [Route(user, "profiles", self._profile) for user in users]
-        return [*lists, *profiles, Route("/rate_limit", "other", self._rate_limit)]
+        index = Route("/users", "index", self._users)
+        return [*lists, *profiles, index, Route("/rate_limit", "other", self._rate_limit)]
 
     def handle(self, node: int) -> str:
         return self.names.of(node)
@@ -89,6 +90,17 @@ class GitHub(Dialect):
         if links := _links(url, number, last=max(1, -(-len(entries) // size))):
             response.headers["Link"] = links
         return response
+
+    def _users(self, request: Request) -> Response:
+        since = whole_number(request.query_params.get("since")) or 0
+        asked, site = whole_number(request.query_params.get("per_page")), origin(request)
+        nodes = self.nodes_after(since, min(asked or _DEFAULT_PAGE, _LARGEST_PAGE))
+        links = [f'<{site}/users{{?since}}>; rel="first"']
+        if nodes:
+            size = f"per_page={asked}&" if asked else ""
+            links.insert(0, f'<{site}/users?{size}since={_id(nodes[-1])}>; rel="next"')
+        entries = [self._entry(node, site) for node in nodes]
+        return JSONResponse(entries, headers={"Link": ", ".join(links)})
 
     def _profile(self, request: Request) -> Response:
         node = self._account(request)

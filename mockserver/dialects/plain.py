@@ -8,8 +8,10 @@ from fastapi.responses import JSONResponse
 
 from ..limits import Quota
 from ..replies import refusal
-from .base import Dialect, Route, path_part
+from .base import Dialect, Route, path_part, whole_number
 from .cursors import BadCursor, cursor_page
+
+_LARGEST_INDEX_PAGE = 100
 
 
 class Plain(Dialect):
@@ -17,6 +19,7 @@ class Plain(Dialect):
         return [
             Route("/v1/users/{id}/neighbors", "lists", self._neighbours),
             Route("/v1/users/{id}", "profiles", self._profile),
+            Route("/v1/users", "index", self._users),
         ]
 
     def handle(self, node: int) -> str:
@@ -61,6 +64,15 @@ class Plain(Dialect):
                 "attributes": self.network.known_attributes(node),
             }
         )
+
+    def _users(self, request: Request) -> Response:
+        after = whole_number(request.query_params.get("after", "0"))
+        limit = whole_number(request.query_params.get("limit", str(_LARGEST_INDEX_PAGE)))
+        if after is None or not limit:
+            raise refusal(400, {"error": "invalid after or limit"})
+        nodes = self.nodes_after(after, min(limit, _LARGEST_INDEX_PAGE))
+        users = [{"id": self.network.ids[node], "place": node + 1} for node in nodes]
+        return JSONResponse({"users": users})
 
     def _account(self, request: Request) -> int:
         node = self.network.find(path_part(request, "id"))

@@ -9,7 +9,7 @@ from tests.mockserver.bare import listed, pages, served, star, stats
 from tests.support import as_igraph, graph_of, irregular_graph
 from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph, natural_order
-from walkcount._graphs.simulation import Conditions, Simulation, hidden_accounts
+from walkcount._graphs.simulation import Conditions, hidden_accounts
 
 TRIANGLE_WITH_TAIL = graph_of([(0, 1), (1, 2), (0, 2), (2, 3)], {"gender": ["1", None, "2", "1"]})
 
@@ -104,12 +104,18 @@ def test_hidden_accounts_and_truth_are_those_of_evaluate(hide_by):
 
 def test_truth_is_counted_once_and_only_when_asked(monkeypatch):
     counted = []
-    monkeypatch.setattr(Simulation, "truth", lambda self: counted.append(1) or {"nodes": 4})
+
+    def truth(graph, conditions, whole):
+        counted.append(whole)
+        return {"nodes": 6, "registered": 7} if whole else {"nodes": 4}
+
+    monkeypatch.setattr("walkcount._mock.serving._truth", truth)
     with served(TRIANGLE_WITH_TAIL) as client:
         client.get("/v1/users/0")
         assert not counted
-        assert client.get("/_mock/truth").json() == client.get("/_mock/truth").json()
-    assert counted == [1]
+        both = {"nodes": 4, "registered": 7, "service": {"nodes": 6, "registered": 7}}
+        assert client.get("/_mock/truth").json() == client.get("/_mock/truth").json() == both
+    assert counted == [False, True]
 
 
 @pytest.mark.parametrize(("ties", "expected", "status"), [("any", [1], 200), ("mutual", [], 409)])

@@ -13,6 +13,7 @@ from walkcount._base.errors import WalkcountError
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.groups import Groups
 from walkcount._graphs.graph import Graph
+from walkcount._graphs.places import directory_entries
 from walkcount._graphs.simulation import (
     Conditions,
     Simulation,
@@ -68,8 +69,9 @@ def serving(graph: Graph, options: Options, listener: socket.socket) -> Iterator
     excess = stale_entries(lengths, conditions) if conditions.stale_counts else None
     truth = partial(_truth, graph, conditions)
     served = graph.fingerprint(following.targets, hidden, *graph.attributes.values())
+    directory = partial(directory_entries, graph)
     network = Network(
-        graph.ids, following, followers, hidden, graph.attributes, truth, excess, served
+        graph.ids, following, followers, hidden, graph.attributes, truth, excess, served, directory
     )
     degrees = lengths.max(axis=1)
     example = int(np.argmax(~hidden * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
@@ -86,7 +88,7 @@ def _lists(graph: Graph, conditions: Conditions) -> tuple[Adjacency, Adjacency]:
     return ties, ties
 
 
-def _truth(graph: Graph, conditions: Conditions) -> dict[str, float]:
+def _truth(graph: Graph, conditions: Conditions, whole: bool) -> dict[str, float]:
     try:
         return Simulation(graph, conditions, Groups()).truth()
     except WalkcountError as error:

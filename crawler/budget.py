@@ -9,7 +9,7 @@ import math
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel
 
@@ -20,16 +20,17 @@ from .pacing import Pacer, Waits
 from .quota import Quota
 from .store import Store
 
-Kind = Literal["lists", "profiles", "tie_checks"]
+Kind = Literal["lists", "profiles", "tie_checks", "index"]
 
 
 class Ledger(BaseModel):
-    """One run's calls, and those of them that gave a list page, profiles or tie checks."""
+    """One run's calls, and those of them that were answered, by what they asked for."""
 
     total: int = 0
     lists: int = 0
     profiles: int = 0
     tie_checks: int = 0
+    index: int = 0
 
     @classmethod
     def of(cls, store: Store, run: int) -> "Ledger":
@@ -52,6 +53,13 @@ class CallOutcome:
     quota: Quota | None = None
 
 
+class Lane(NamedTuple):
+    """The queue of the calls to one origin."""
+
+    pacer: Pacer
+    slots: asyncio.Semaphore
+
+
 class CallBudget:
     """Lets calls through while the budget lasts. `sending` holds the tasks with one in flight."""
 
@@ -63,7 +71,7 @@ class CallBudget:
         self.sending: set[asyncio.Task[Any] | None] = set()
         self._store, self._key = store, f"ledger/{run}"
         self._ceiling = math.inf if budget is None else budget
-        self._slots = asyncio.Semaphore(pace.concurrency)
+        self.lane = Lane(self.pacer, asyncio.Semaphore(pace.concurrency))
         self._is_closed = False
 
     @property
@@ -77,11 +85,17 @@ class CallBudget:
         if self.left <= 0:
             raise OutOfBudget
 
+    def index_lane(self, pace: Pace) -> Lane:
+        """For an index on another origin, whose limits are not the service's."""
+        pacer = Pacer(self._store, self.waits, pace.limit, pace.published, of_index=True)
+        return Lane(pacer, asyncio.Semaphore(pace.concurrency))
+
     @asynccontextmanager
-    async def call(self) -> AsyncIterator[CallOutcome]:
+    async def call(self, lane: Lane | None = None) -> AsyncIterator[CallOutcome]:
         """Wait for a turn and pay for one call, which the caller makes inside the block."""
-        async with self._slots:
-            call = await self.pacer.start(self.check)
+        pacer, slots = lane or self.lane
+        async with slots:
+            call = await pacer.start(self.check)
             outcome, task = CallOutcome(), asyncio.current_task()
             try:
                 self._enter()
@@ -89,7 +103,7 @@ class CallBudget:
                 yield outcome
             finally:
                 self.sending.discard(task)
-                self.pacer.finish(call, outcome.quota)
+                pacer.finish(call, outcome.quota)
 
     def answered(self, kind: Kind) -> None:
         setattr(self.ledger, kind, getattr(self.ledger, kind) + 1)

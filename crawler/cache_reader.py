@@ -13,8 +13,9 @@ from typing import Literal, NamedTuple
 
 from .addresses import escaped
 from .errors import Unavailable
+from .indexes import stored_page
 from .limits import MAX_EMPTY_PAGES, MAX_PAGES, MAX_REPEATED_PAGES
-from .records import Layout, Page, Profile, State, TieChecks, reversed_directions
+from .records import IndexPage, Layout, Page, Profile, State, TieChecks, reversed_directions
 from .store import Store
 
 ListStatus = State | Literal["oversized"]
@@ -112,6 +113,9 @@ class CacheReader:
         if profile is None or (counted and profile.counts is None):
             return None
         return profile if all(name in profile.attributes for name in names) else None
+
+    def index_page(self, number: int) -> IndexPage | None:
+        return stored_page(self.store, self.layout, number)
 
     def count(self, account: str, name: str) -> int | None:
         """The length that a stored profile, or an entry read so far, claims for a list."""

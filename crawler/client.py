@@ -12,7 +12,7 @@ from tenacity import AsyncRetrying, retry_if_exception_type
 
 from . import clock
 from .addresses import same_origin
-from .budget import Kind
+from .budget import Kind, Lane
 from .errors import (
     Forbidden,
     Malformed,
@@ -39,6 +39,7 @@ _FEWEST_TRIES = 3
 # Mocks of different graphs take turns at one address, and say here which they serve.
 _NETWORK_HEADER = "x-network-fingerprint"
 NO_SUCH_ROUTE = (405, 501)
+INVALID_ID = (400, 422)
 _MESSAGE_PLACES = ("message", "error", "error.message", "errors.0.message", "detail")
 
 
@@ -49,8 +50,14 @@ class Client:
     """
 
     def __init__(
-        self, service: Service, transport: HttpTransport, context: Context, patience: float
+        self,
+        service: Service,
+        transport: HttpTransport,
+        context: Context,
+        patience: float,
+        lane: Lane | None = None,
     ) -> None:
+        self._lane = lane or context.budget.lane
         self._service, self._transport, self._budget = service, transport, context.budget
         self._patience, self._saw_network = patience, context.saw_network
         self._has_answered, self._credentials = context.has_answered, service.credentials
@@ -63,8 +70,12 @@ class Client:
         patience: float,
         *,
         is_later: bool = False,
+        is_guess: bool = False,
     ) -> _Value | Refusal:
-        """What `read` makes of the reply. `is_later` marks a page that a cursor led to."""
+        """What `read` makes of the reply. `is_later` marks a page that a cursor led to.
+
+        An id that `is_guess` came from the user, and is gone if the service calls it invalid.
+        """
         # One slow reply can outlast a part of the user's patience, and proves nothing.
         fewest = _FEWEST_TRIES if 0 < patience < self._patience else 1
         state = RetryState(patience, fewest, self._has_answered, self._budget)
@@ -76,7 +87,7 @@ class Client:
             reraise=True,
         )
         try:
-            value: _Value | Refusal = await retrying(self._try, request, read, is_later)
+            value: _Value | Refusal = await retrying(self._try, request, read, is_later, is_guess)
         except Failure as failure:
             raise state.final_error(failure) from failure
         self._has_answered = True
@@ -84,7 +95,7 @@ class Client:
         return value
 
     async def _try(
-        self, request: Request, read: Callable[[Reply], _Value], is_later: bool
+        self, request: Request, read: Callable[[Reply], _Value], is_later: bool, is_guess: bool
     ) -> _Value | Refusal:
         try:
             received = await self._follow(request)
@@ -100,6 +111,8 @@ class Client:
         if meaning == "unauthorized" or (meaning is None and status in (401, 403)):
             stop = Unauthorized if meaning else Forbidden
             raise stop(f"{root} refused access ({self._said(reply)})")
+        if meaning is None and is_guess and status in INVALID_ID:
+            meaning = "gone"
         if meaning in ("hidden", "gone"):
             return Refusal(meaning, status, reply.body is not None, self._summary(reply))
         if not 200 <= status < 300:
@@ -131,7 +144,7 @@ class Client:
         failure = Failure(what + hint, is_permanent=is_permanent, status=status)
         failure.retry_after = self._bounded(received.quota.retry_after or 0.0)
         if failure.retry_after:
-            self._budget.pacer.pause(Wait(clock.now() + failure.retry_after, what))
+            self._lane.pacer.pause(Wait(clock.now() + failure.retry_after, what))
         return failure
 
     async def _follow(self, request: Request) -> Received:
@@ -151,7 +164,8 @@ class Client:
                     f"{root} redirects to another origin, {there}, where walkcount does not go",
                     lasting=True,
                 )
-            request = Request(url, None if status == httpx.codes.SEE_OTHER else request.body)
+            body = None if status == httpx.codes.SEE_OTHER else request.body
+            request = request._replace(url=url, body=body)
         raise Unavailable(f"{root} redirected one request over {MAX_REDIRECTS} times")
 
     async def _send(self, request: Request) -> Received:
@@ -159,7 +173,7 @@ class Client:
             # A command that may make no call, as offline, refuses and binds nothing.
             self._budget.check()
             self._credentials.admit(takes_github_token=self._service.takes_github_token)
-            async with self._budget.call() as outcome:
+            async with self._budget.call(self._lane) as outcome:
                 received = await self._transport.send(request)
                 outcome.quota = received.quota
             if not self._is_limited(received):
@@ -168,7 +182,7 @@ class Client:
                 limit_wait(received.quota, refusals, self._service.first_backoff)
             )
             reason = f"the service refused a call for its rate limit ({received.reply.status})"
-            self._budget.pacer.pause(Wait(clock.now() + seconds, reason))
+            self._lane.pacer.pause(Wait(clock.now() + seconds, reason))
         raise ServiceWide(
             f"{self._service.root} refused one request {MAX_REFUSALS} times for its rate limit",
         )

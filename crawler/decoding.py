@@ -69,6 +69,12 @@ def json_of(data: bytes, content_type: str) -> Any:
         return None
 
 
+def json_lines_of(data: bytes, content_type: str) -> list[Any] | None:
+    """Each line's JSON value, or None if one has none."""
+    values = [json_of(line, content_type) for line in data.split(b"\n") if line.strip()]
+    return None if None in values else values
+
+
 def _undone(data: bytes, name: str) -> bytes:
     if name not in ("deflate", "br", "zstd"):
         # Proxies both drop gzip's header and keep it after unpacking, so the bytes decide.

@@ -14,6 +14,7 @@ from . import bodies
 from .records import ONE_LIST, TWO_LISTS
 from .routes import (
     Count,
+    IndexRoute,
     ListRoute,
     Lookup,
     Paging,
@@ -121,6 +122,7 @@ class Description(Table):
     profile: ProfileRoute | None = None
     ties: TieRoute | None = None
     lookup: Lookup | None = None
+    index: IndexRoute | None = None
     replies: Replies = Replies()
 
     @property
@@ -132,7 +134,7 @@ class Description(Table):
     def templates(self) -> list[str]:
         """Every route's path and body."""
         batch = self.profile and self.profile.batch
-        routes = (*self.lists.values(), self.profile, batch, self.ties, self.lookup)
+        routes = (*self.lists.values(), self.profile, batch, self.ties, self.lookup, self.index)
         return [getattr(route, part, None) or "" for route in routes for part in ("path", "body")]
 
     def count_places(self, places: list[str]) -> list[str]:

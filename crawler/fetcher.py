@@ -1,7 +1,7 @@
 """Filling the cache: whatever a reader lacks is fetched, and stored before anybody sees it.
 
 A failure is stored only as a broken list, once the service is known to answer for others. A refusal
-is stored, except the start's, which may be a typing mistake.
+is stored, except that of a walk's start, which may be a typing mistake.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -25,6 +25,7 @@ from .cache_reader import (
 from .errors import NoBatches, Unavailable, Unreadable
 from .identity import adopt
 from .in_flight import InFlightRequests, spawn
+from .indexes import index_prefix, last_page_in_use
 from .messages import Refusal
 from .queries import TIES, Answer, Queries, Query
 from .records import Page, Profile, SeenAttributes
@@ -40,7 +41,7 @@ _SURPRISE_OF_A_FAILURE = 10.0
 
 
 class Fetcher:
-    """Fetches whole lists, batches of profiles and tie checks."""
+    """Fetches whole lists, batches of profiles, tie checks and pages of an index."""
 
     def __init__(
         self,
@@ -54,23 +55,35 @@ class Fetcher:
         self.in_flight = InFlightRequests(budget)
         self._cache, self._store = cache, cache.store
         identified = cache_calls(lambda name: adopt(cache.store, {_SERVED: name}))
-        context = Context(budget, wanted, self._saw, cache.store.has_answers, identified)
+        context = Context(
+            budget,
+            wanted,
+            self._saw,
+            cache.store.has_answers,
+            identified,
+            guesses_ids=cache.layout.index_is_free,
+            last_index_page=partial(last_page_in_use, cache.store, cache.layout.index),
+        )
+        self._wanted, self._has_index = wanted, bool(cache.layout.index)
         self._source = open_source(context)
         self._queries = Queries(cache, self._source, wanted)
         self.verifier = Verifier(cache.store, self._queries, self._source, budget)
-        self._start = ""
+        self._start: str | None = None
         self._batch = cache.layout.profile_batch
         self._restarted: set[Query] = set()
         self._erasures: dict[Query, int] = {}
 
-    async def look_up(self, name: str) -> Profile:
+    async def look_up(self, name: str, *, may_hide: bool = False) -> Profile:
         while (profile := self._cache.start(name)) is None:
-            await self.in_flight.join([start_key(name)], partial(self._look_up, name))
+            await self.in_flight.join([start_key(name)], partial(self._look_up, name, may_hide))
+        if profile.hidden and not may_hide:
+            raise _hidden_start(name)
         return profile
 
     async def start(self, name: str) -> Profile:
-        profile = await self.look_up(name)
-        self._start = profile.id
+        """With an index, the start is an account like any other, and there need be none."""
+        profile = await self.look_up(name, may_hide=self._has_index)
+        self._start = None if self._has_index else profile.id
         # A directory of an early release has no controls yet.
         for query in (Query(listed, profile.id) for listed in self._cache.layout.lists):
             if (page := self._queries.stored_page(query, 0)) and page.length:
@@ -122,6 +135,11 @@ class Fetcher:
             query = Query(TIES, account, tuple(lacking[: self._cache.layout.tie_batch]))
             await self.in_flight.join([ties_key(account)], partial(self._check_ties, query))
 
+    async def index_page(self, number: int) -> None:
+        key = f"{index_prefix(self._cache.layout.index)}{number}"
+        if self._cache.index_page(number) is None:
+            await self.in_flight.join([key], partial(self._fetch_index_page, key, number))
+
     async def close(self) -> None:
         await self._source.close()
         self.budget.save()
@@ -168,12 +186,17 @@ class Fetcher:
                 raise refused_start(query.account, page.state, page.summary)
             await self.verifier.keep(query, page)
 
+    async def _fetch_index_page(self, key: str, number: int) -> None:
+        if self._cache.layout.index_is_free:
+            raise WalkcountError(f"{self._store.directory} lacks the ids of this run's index")
+        self._queries.put(key, await self._source.index_page(number))
+
     def _end_loop(self, whole: Query, error: Unavailable) -> None:
         """Paging that leads nowhere is begun once more, and then costs the list."""
         first, second = (self._queries.stored_page(whole, number) for number in (0, 1))
         is_ignored = first and second and first.ids and first.ids == second.ids
         cause = self._source.paging(whole.name).ignored if is_ignored else ""
-        if not self._start:
+        if not (self._start or self._has_index):
             self._erase(whole)
             raise error
         if isinstance(error, PagingLoop) and whole not in self._restarted:
@@ -206,7 +229,7 @@ class Fetcher:
             self._batch = 1
         except Unreadable:
             if len(accounts) == 1:
-                self._queries.keep(query, [])
+                self._queries.keep_profile(Profile.blank(accounts[0], self._wanted))
                 return
             # One account that the service fails on must not cost the others of its batch.
             for half in (accounts[: len(accounts) // 2], accounts[len(accounts) // 2 :]):
@@ -222,13 +245,13 @@ class Fetcher:
         else:
             await self.verifier.keep(query, found)
 
-    async def _look_up(self, name: str) -> None:
+    async def _look_up(self, name: str, may_hide: bool) -> None:
         profile = await self._source.look_up(name)
         if isinstance(profile, Refusal):
             raise refused_start(name, "gone", profile.summary)
-        if profile.hidden:
-            raise WalkcountError(f"the start account {name!r} hides its lists; pick another start")
-        if profile.attributes or profile.size is not None:
+        if profile.hidden and not may_hide:
+            raise _hidden_start(name)
+        if profile.hidden or profile.attributes or profile.size is not None:
             self._queries.keep_profile(profile)
         self._queries.put(start_key(name), profile)
 
@@ -236,3 +259,7 @@ class Fetcher:
         self.seen_attributes.profiles += 1
         if len(self.seen_attributes.names) < _MOST_NAMES:
             self.seen_attributes.names.update(names)
+
+
+def _hidden_start(name: str) -> WalkcountError:
+    return WalkcountError(f"the start account {name!r} hides its lists; pick another start")

@@ -12,7 +12,7 @@ from .budget import CallBudget, Kind, Pace
 from .cache_reader import list_prefix, profile_key
 from .identity import adopt, differing, refusal
 from .quota import Quota
-from .records import ONE_LIST, Page, Profile
+from .records import ONE_LIST, IndexPage, Page, Profile
 from .source import Context, ListPaging
 from .store import Store
 from .values import as_text, id_of, plain_names
@@ -23,6 +23,7 @@ _CODE = "the function's code"
 _CHECKS_OF_NEW_CODE = 30
 # A live account gains and loses some ties between two commands.
 _USUAL_CHANGE = 0.05
+_NO_SUCH_ACCOUNT = object()
 
 
 class FunctionSource:
@@ -49,8 +50,8 @@ class FunctionSource:
 
     async def page(self, account: str, name: str, cursor: str | None, patience: float) -> Page:
         found = await self._call(self._lists[name], account, "lists")
-        if found is None:
-            return Page(state="hidden")
+        if found is None or found is _NO_SUCH_ACCOUNT:
+            return Page(state="hidden" if found is None else "gone")
         if isinstance(found, str | bytes) or not isinstance(found, Iterable):
             raise UsageError(
                 f"the neighbour function must return ids or None, not {type(found).__name__}"
@@ -61,8 +62,10 @@ class FunctionSource:
         assert self._attributes
         (account,) = accounts
         found = await self._call(self._attributes, account, "profiles")
-        if found is None:
+        if found is _NO_SUCH_ACCOUNT:
             return []
+        if found is None:
+            return [Profile.blank(account, self._context.wanted, is_withheld=True)]
         if not isinstance(found, Mapping):
             raise UsageError(
                 f"the attributes function must return a dict or None, not {type(found).__name__}"
@@ -75,6 +78,9 @@ class FunctionSource:
         self, account: str, others: Sequence[str], patience: float
     ) -> dict[str, int]:
         raise UsageError("a neighbour function offers no tie check")
+
+    async def index_page(self, number: int) -> IndexPage:
+        raise UsageError("a neighbour function has no index of its own")
 
     async def look_up(self, name: str) -> Profile:
         return Profile(id=name)
@@ -109,11 +115,19 @@ class FunctionSource:
     async def _call(self, function: Function, account: str, kind: Kind) -> Any:
         budget = self._context.budget
         async with budget.call() as outcome:
-            found = function(self._id_type(account))
-            if inspect.isawaitable(found):
-                found = await found
-            elif inspect.isasyncgen(found):
-                found = [neighbour async for neighbour in found]
+            try:
+                found = function(self._id_type(account))
+                if inspect.isawaitable(found):
+                    found = await found
+                elif inspect.isasyncgen(found):
+                    found = [neighbour async for neighbour in found]
+                elif inspect.isgenerator(found):
+                    found = list(found)
+            except LookupError:
+                # Where every id came from a list, this is the function's own fault.
+                if not self._context.guesses_ids:
+                    raise
+                found = _NO_SUCH_ACCOUNT
             outcome.quota = Quota()
         budget.answered(kind)
         return found
@@ -126,7 +140,9 @@ class FunctionSource:
         if isinstance(neighbour, str) and self._id_type is str:
             return neighbour
         kind = "whole numbers" if self._id_type is int else "strings"
-        raise UsageError(f"ids must be {kind}, as the start is, not {neighbour!r}")
+        raise UsageError(
+            f"ids must be {kind}, as the start or the index has them, not {neighbour!r}"
+        )
 
 
 async def check_function(
@@ -138,15 +154,17 @@ async def check_function(
 ) -> None:
     """Refuse a directory if the function now answers otherwise, since a name proves nothing.
 
-    It is asked about the start, and about the first and last of the other accounts: more of them if
+    It is asked about any start, and about the first and last of the other accounts: more of them if
     its code has changed. These calls belong to no run, and have the ledger numbered 0.
     """
     budget = CallBudget(store, 0, None, pace)
-    source = open_source(Context(budget, wanted, lambda _: None, has_answered=True))
+    # An earlier run may have drawn ids that are nobody's.
+    context = Context(budget, wanted, lambda _: None, has_answered=True, guesses_ids=True)
+    source = open_source(context)
     code = {_CODE: source.code}
     keys = sorted(store.keys("list/"), key=lambda key: (len(key), key))
     stride = len(keys) // (_CHECKS_OF_NEW_CODE if differing(store, code) else 1) or 1
-    chosen = [list_prefix(start, ONE_LIST[0]) + "0", *keys[::stride], *keys[-1:]]
+    chosen = [list_prefix(start, ONE_LIST[0]) + "0"] * bool(start) + keys[::stride] + keys[-1:]
     for key in dict.fromkeys(chosen):
         if not await source.still_gives(store, unquote(key.split("/")[1]), store.get(key, Page)):
             raise refusal(store, "what the function answers")

@@ -1,16 +1,21 @@
 """Pages and profiles from a service over HTTP."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
-from .client import NO_SUCH_ROUTE, Client
+import httpx
+
+from .client import INVALID_ID, NO_SUCH_ROUTE, Client
 from .errors import NoBatches, Unavailable
+from .http_index import HttpIndex
 from .messages import Refusal, Reply, Request
-from .records import Page, Profile
+from .records import IndexPage, Page, Profile
 from .services.base import Service
 from .services.entries import id_after_redirect
 from .source import Context, ListPaging
 from .transport import HttpTransport
+
+_Value = TypeVar("_Value")
 
 
 class HttpSource:
@@ -18,12 +23,22 @@ class HttpSource:
 
     is_fallible = True
 
-    def __init__(self, service: Service, timeout: float, patience: float, context: Context) -> None:
+    def __init__(
+        self,
+        service: Service,
+        timeout: float,
+        patience: float,
+        context: Context,
+        *,
+        index_url: httpx.URL | None = None,
+    ) -> None:
         self._service, self._context, self.patience = service, context, patience
         self._transport = HttpTransport(service, timeout, context.budget.concurrency)
         self._client = Client(service, self._transport, context, patience)
         self._keys, self.has_token = service.credentials, service.has_token
         self._has_batched = False
+        self._index_url = index_url or service.index_url
+        self._index: HttpIndex | None = None
 
     @property
     def lists_together(self) -> bool:
@@ -44,7 +59,11 @@ class HttpSource:
             page.moved_to = self._keys.redacted(moved_to)
             return page
 
-        page = await self._client.ask(request, "lists", read, patience, is_later=cursor is not None)
+        is_later = cursor is not None
+        is_guess = self._context.guesses_ids and not is_later
+        page = await self._client.ask(
+            request, "lists", read, patience, is_later=is_later, is_guess=is_guess
+        )
         if isinstance(page, Page):
             return page
         form = "" if page.is_json else f"{page.status} without JSON"
@@ -53,13 +72,25 @@ class HttpSource:
     async def profiles(self, accounts: Sequence[str], patience: float) -> list[Profile]:
         single = self._service.profile_request(accounts[0])
         if single and len(accounts) == 1:
-            one = await self._client.ask(single, "profiles", self._service.profile_in, patience)
-            found = {} if isinstance(one, Refusal) else {accounts[0]: one}
+            one = await self._ask_profiles(single, self._service.profile_in, patience)
+            found = {accounts[0]: one}
         else:
             found = await self._batch(accounts, patience, has_single=single is not None)
-        self._note_names(list(found.values()))
-        wanted = self._context.wanted
-        return [self._redacted(self._service.profile(a, found[a], wanted)) for a in found]
+        service, wanted, profiles = self._service, self._context.wanted, []
+        for account, one in found.items():
+            if isinstance(one, Refusal):
+                if one.state == "hidden":
+                    profiles.append(Profile.blank(account, wanted, is_withheld=True))
+            elif service.within_network([one]):
+                self._note_names([one])
+                profiles.append(self._redacted(service.profile(account, one, wanted)))
+        return profiles
+
+    async def index_page(self, number: int) -> IndexPage:
+        self._index = self._index or HttpIndex(
+            self._service, self._index_url, self._transport, self.patience, self._context
+        )
+        return await self._index.page(number)
 
     async def tie_checks(
         self, account: str, others: Sequence[str], patience: float
@@ -86,6 +117,8 @@ class HttpSource:
 
     async def close(self) -> None:
         await self._transport.close()
+        if self._index:
+            await self._index.close()
 
     def _page_in(self, reply: Reply, name: str, cursor: str | None) -> Page:
         service, pager, keys = self._service, self._service.pagers[name], self._keys
@@ -114,7 +147,7 @@ class HttpSource:
         if (request := self._service.batch_request(accounts)) is None:
             raise NoBatches
         try:
-            found = await self._client.ask(request, "profiles", self._service.batch_in, patience)
+            found = await self._ask_profiles(request, self._service.batch_in, patience)
         except Unavailable as error:
             if has_single and error.status in NO_SUCH_ROUTE:
                 raise NoBatches from error
@@ -122,10 +155,22 @@ class HttpSource:
         if not isinstance(found, Refusal):
             self._has_batched = True
             return {account: found[account] for account in accounts if account in found}
+        if self._context.guesses_ids and found.status in INVALID_ID:
+            # One invalid id spoils a batch, and must not cost the others.
+            middle, halves = len(accounts) // 2, dict[str, Any]()
+            for half in (accounts[:middle], accounts[middle:]) if middle else ():
+                halves |= await self._batch(half, patience, has_single=has_single)
+            return halves
         # A batch leaves out unknown accounts, so it is the route that is unknown: an older server.
         if has_single and not self._has_batched:
             raise NoBatches
-        return {}
+        return dict.fromkeys(accounts, found)
+
+    async def _ask_profiles(
+        self, request: Request, read: Callable[[Reply], _Value], patience: float
+    ) -> _Value | Refusal:
+        is_guess = self._context.guesses_ids
+        return await self._client.ask(request, "profiles", read, patience, is_guess=is_guess)
 
     def _redacted(self, profile: Profile) -> Profile:
         profile.name = self._keys.redacted(profile.name)

@@ -8,10 +8,11 @@ import httpx
 
 
 class Request(NamedTuple):
-    """A GET, or with a JSON `body` a POST."""
+    """A GET, or with a JSON `body` a POST. With `in_lines`, the reply is JSON Lines."""
 
     url: httpx.URL
     body: bytes | None = None
+    in_lines: bool = False
 
 
 @dataclass(frozen=True)

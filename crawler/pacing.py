@@ -1,4 +1,4 @@
-"""When the next request may go. One pacer serves all of a crawl's requests.
+"""When the next request may go. One pacer serves all of a crawl's requests to one origin.
 
 Theory of operation
 Requests queue at the pacer, and the first goes as soon as none of four limits holds it back:
@@ -253,16 +253,23 @@ class Pacer:
     """Holds each request until it may go. `seconds_held` adds up the waits that it foresees."""
 
     def __init__(
-        self, store: Store, waits: Waits, limit: Rate | None, published: Rate | None = None
+        self,
+        store: Store,
+        waits: Waits,
+        limit: Rate | None,
+        published: Rate | None = None,
+        *,
+        of_index: bool = False,
     ) -> None:
-        self._store, self._waits = store, waits
-        stored = store.get(_KEY, _StoredPace) or _StoredPace()
+        self._store, self._waits, self._key = store, waits, _KEY + "/index" * of_index
+        stored = store.get(self._key, _StoredPace) or _StoredPace()
         # If the time has been set back since, none is taken to have passed.
         self._stored = stored = stored.shifted(clock.now() - max(time.time(), stored.at))
         until = min(stored.until, clock.now() + MAX_WAIT_SECONDS)
         self._quota = QuotaTracker(Wait(until, stored.reason), QuotaWindow(stored.quota, published))
         self._is_own_limit = limit is not None
-        rate, whose = (limit, "your") if limit else (published, "the published")
+        usual = "the index's" if of_index else "the published"
+        rate, whose = (limit, "your") if limit else (published, usual)
         self._limit = SlidingLimit(rate, whose, stored.sent) if rate else None
         self._turn = asyncio.Lock()
         self.seconds_held = 0.0
@@ -328,4 +335,4 @@ class Pacer:
             self._stored = _StoredPace(
                 at=now, until=wait.until, reason=wait.reason, sent=sent, quota=quota
             )
-            self._store.put(_KEY, self._stored.shifted(time.time() - now))
+            self._store.put(self._key, self._stored.shifted(time.time() - now))

@@ -9,7 +9,7 @@ from .cache_reader import MOST_TIE_CHECKS, CacheReader, list_prefix, profile_key
 from .errors import Rejected
 from .list_ends import ListSoFar
 from .names import LargestNames
-from .records import Page, Profile, TieChecks, reversed_directions
+from .records import IndexPage, Page, Profile, TieChecks, reversed_directions
 from .source import Source
 
 PROFILES, TIES = "profiles", "ties"
@@ -89,7 +89,12 @@ class Queries:
         if isinstance(answer, dict):
             return Judgement(TIES, int(not any(answer.values())))
         if isinstance(answer, list):
-            found = sum(not profile.counts or any(profile.counts) for profile in answer)
+            given = (profile for profile in answer if not profile.is_withheld)
+            found = sum(not profile.counts or any(profile.counts) for profile in given)
+            if self._cache.layout.index:
+                # Unused ids and idle accounts come in stretches, so a batch is one answer.
+                kind = "batches" if len(query.others) > 1 else PROFILES
+                return Judgement(f"{kind} with an index", int(not found))
             return Judgement(PROFILES, len(query.others) - found, len(query.others))
         if not answer.length:
             is_expected = answer.claimed is not None and answer.claimed <= query.length
@@ -108,7 +113,7 @@ class Queries:
         elif isinstance(answer, list):
             found = {profile.id: profile for profile in answer}
             for account in query.others:
-                absent = Profile(id=account, counts=[], attributes=dict.fromkeys(self._wanted))
+                absent = Profile.blank(account, self._wanted, absent=True)
                 self.keep_profile(found.get(account, absent))
         elif len((checks := self._cache.tie_checks(query.account)).directions) < MOST_TIE_CHECKS:
             checks.directions |= {other: answer.get(other, 0) for other in query.others}
@@ -130,7 +135,7 @@ class Queries:
             profile = earlier.model_copy(update={"attributes": attributes, "counts": counts})
         self.put(profile_key(profile.id), profile)
 
-    def put(self, key: str, record: Page | Profile | TieChecks) -> None:
+    def put(self, key: str, record: IndexPage | Page | Profile | TieChecks) -> None:
         record.at = record.at or int(time.time())
         self._store.put(key, record, brief=True)
 

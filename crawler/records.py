@@ -4,8 +4,9 @@ These models are the run directory's format: a later release may add fields with
 must read the ones here as they are. `at` is the time of the answer, in seconds since 1970.
 """
 
+from collections.abc import Iterable
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, Field
 
@@ -70,7 +71,8 @@ class Profile(BaseModel):
 
     `counts` are its lists' claimed lengths, in the layout's order. They are empty where the service
     gave none, and None in a profile that an early release stored. One that is `absent` was asked
-    for, and the service has no such account. `name` is not stored here.
+    for, and the service has no such account. `name` is not stored here. Nor is `is_withheld`, which
+    marks a blank in place of a profile that may exist but was not given.
     """
 
     id: str
@@ -81,6 +83,11 @@ class Profile(BaseModel):
     attributes: dict[str, str | None] = {}
     at: int = 0
     name: str = Field(default="", exclude=True)
+    is_withheld: bool = Field(default=False, exclude=True)
+
+    @classmethod
+    def blank(cls, account: str, wanted: Iterable[str], **flags: Any) -> Self:
+        return cls(id=account, counts=[], attributes=dict.fromkeys(wanted), **flags)
 
 
 class TieChecks(BaseModel):

@@ -178,6 +178,34 @@ class TieRoute(Table):
         return self
 
 
+class IndexRoute(Table):
+    """The ids from `first` to `last`, or a `path` that lists up to `size` entries after a place.
+
+    An entry's place is its id, unless that is at `place`.
+    """
+
+    first: Annotated[StrictInt, Field(ge=0)] | None = None
+    last: StrictInt | None = None
+    path: Annotated[str, template("after")] | None = None
+    entries: str = ""
+    id: str | None = None
+    place: str | None = None
+    size: Count = 100
+
+    @property
+    def ids(self) -> range | None:
+        return None if self.first is None or self.last is None else range(self.first, self.last + 1)
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        ends = self.model_fields_set & {"first", "last"}
+        if ends if self.path else self.model_fields_set != {"first", "last"}:
+            raise ValueError("needs either `first` and `last` alone, or the key `path`")
+        if not self.path and not self.ids:
+            raise ValueError("`first` must not be above `last`")
+        return self
+
+
 class Lookup(Table):
     path: Annotated[str, template("name")]
     id: str = "id"

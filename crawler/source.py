@@ -6,7 +6,7 @@ from typing import Protocol
 
 from .budget import CallBudget
 from .messages import Refusal
-from .records import Page, Profile
+from .records import IndexPage, Page, Profile
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,9 @@ class Context:
     """What a source works with.
 
     Only the `wanted` attributes may be kept. `saw_names` is told the attribute names of each
-    whole profile that comes by, and `saw_network` what a server says that it serves.
+    whole profile that comes by, and `saw_network` what a server says that it serves. A run
+    that `guesses_ids` draws them from a range or a list, so that some may be nobody's.
+    `last_index_page` gives the last page that the index is known to reach.
     """
 
     budget: CallBudget
@@ -22,6 +24,8 @@ class Context:
     saw_names: Callable[[Iterable[str]], None]
     has_answered: bool
     saw_network: Callable[[str], None] = lambda _: None
+    guesses_ids: bool = False
+    last_index_page: Callable[[], int | None] = lambda: None
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ class Source(Protocol):
         self, account: str, others: Sequence[str], patience: float
     ) -> dict[str, int]:
         """The directions of the account's ties to at most one batch of others, by their ids."""
+
+    async def index_page(self, number: int) -> IndexPage: ...
 
     async def look_up(self, name: str) -> Profile | Refusal: ...
 

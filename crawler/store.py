@@ -22,12 +22,15 @@ from pydantic import BaseModel, ValidationError
 from walkcount._base.errors import UsageError, WalkcountError
 
 from . import foreign, lock
+from .addresses import escaped
 from .records import Identity
 
 FORMAT = 1
 _MARKER = "walkcount.json"
 _DATABASE = "cache.db"
 SERVICE = "service"
+# How the name of an index begins if the user gave its ids.
+LISTED = "a list of"
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -175,7 +178,8 @@ class Store:
 
     @property
     def has_answers(self) -> bool:
-        return any(self.keys("list/", "profile/"))
+        keys, given = self.keys("list/", "profile/", "index/"), f"index/{escaped(LISTED)}"
+        return any(not key.startswith(given) for key in keys)
 
     @property
     def newest_answer(self) -> int | None:

@@ -53,7 +53,7 @@ class HttpTransport:
     """The connections to one service."""
 
     def __init__(self, service: Service, timeout: float, sockets: int) -> None:
-        self._service, self._timeout = service, timeout
+        self._service, self.timeout = service, timeout
         self._clock = ServerClock()
         self._credentials = service.credentials
         headers = httpx.Headers({"User-Agent": _user_agent(), "Accept": "application/json"})
@@ -66,14 +66,15 @@ class HttpTransport:
     async def send(self, request: Request) -> Received:
         began, root = time.monotonic(), self._service.root
         try:
-            async with deadline(self._timeout), self._stream(request) as response:
+            async with deadline(self.timeout), self._stream(request) as response:
                 self._credentials.settle(was_sent=True)
                 headers = dict(response.headers.items())
                 now = self._clock.read(headers.get("date"), time.time())
                 data = await self._read(response)
             data = decoding.decompressed(data, headers.get("content-encoding", ""))
             content_type = headers.get("content-type", "")
-            body = decoding.json_of(data, content_type)
+            in_lines = request.in_lines and response.is_success
+            body = (decoding.json_lines_of if in_lines else decoding.json_of)(data, content_type)
         except (httpx.RequestError, httpx.InvalidURL, TimeoutError, decoding.Damaged) as error:
             raise self._failure(error, time.monotonic() - began) from None
         except decoding.Undecodable as error:
@@ -118,7 +119,7 @@ class HttpTransport:
         if cause := local_cause(error):
             return Obstructed(f"cannot reach {root}: {cause}")
         if isinstance(error, TimeoutError):
-            message = f"{root} gave no whole reply within {self._timeout:g} s"
+            message = f"{root} gave no whole reply within {self.timeout:g} s"
         elif isinstance(error, httpx.ProxyError):
             message = f"the proxy refuses to reach {root} ({error})"
         elif isinstance(error, httpx.ConnectError):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import httpx
 
@@ -20,7 +20,7 @@ from ..messages import Reply, Request
 from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
 from ..redaction import masked
 from ..routes import ListRoute
-from ..values import array_at, as_text, by_id, counts_at, id_at, largest_count, pick
+from ..values import array_at, as_text, by_id, counts_at, id_at, id_of, largest_count, pick
 from .entries import EntryReader
 from .paging import Pager
 
@@ -31,6 +31,13 @@ _USUAL_PAGE = 100
 _LONG_TOKEN = 12
 
 
+class IndexEntry(NamedTuple):
+    """A place in an index, and the account that stands there, if one does."""
+
+    place: int
+    account: str | None
+
+
 class Service:
     """A service that is what its description says. Subclasses add a real one's quirks.
 
@@ -38,7 +45,8 @@ class Service:
     With `hides_blocks`, a token's lists leave out whom its owner blocks. With `trusts_counts`, a
     short page that completes the count is the last, whatever it links to. `name_field` is
     where a profile has the name that people know the account by. `root` is the URL as it may be
-    shown, and `has_token` whether a token will be sent.
+    shown, and `has_token` whether a token will be sent. `id_form` is a pattern for every id, and
+    its name. `index_hint` is added when its own host has no index.
     """
 
     is_known = hides_blocks = trusts_counts = False
@@ -46,7 +54,8 @@ class Service:
     page_size = _USUAL_PAGE
     counts_local = takes_github_token = True
     marks_hidden = False
-    name_field = ""
+    name_field = index_hint = ""
+    id_form = ("(?s).+", "text")
     reset_slack = 0.0
     first_backoff = 1.0
 
@@ -77,6 +86,19 @@ class Service:
         self._headers = {name.lower(): value for part in given for name, value in part.items()}
         self.credentials = Credentials(token, self._headers, self.base, self.description)
         self.has_token = bool(self.credentials.token)
+
+    def stranger_at(self, url: httpx.URL) -> "Service":
+        """The same kind of service elsewhere, with none of the user's token and headers."""
+        return Service(self.description.model_copy(update={"headers": {}}), str(url))
+
+    @property
+    def knows_index(self) -> bool:
+        """Whether it is sure to have an index at `index_url`."""
+        return self.description.index is not None
+
+    @property
+    def index_url(self) -> httpx.URL:
+        return self.base
 
     @property
     def identity(self) -> Identity:
@@ -191,21 +213,19 @@ class Service:
         named = list(zip(self.readers[name].ids(local), local, strict=True))
         ids = [self.usual_id(account) for account, _ in named if account]
         kept = [found for account, found in named if account]
-        counted = zip(ids, kept, strict=True) if entry.counts else ()
+        hidden = self.hidden_among(ids, kept)
+        shown = {a: found for a, found in zip(ids, kept, strict=True) if a not in hidden}
+        counted = shown.items() if entry.counts else ()
         sizes = {account: largest_count(found, entry.counts) for account, found in counted}
-        counts = {
-            a: counts_at(found, self._entry_counts)
-            for a, found in zip(ids, kept, strict=True)
-            if self._entry_counts
-        }
+        counts = {a: counts_at(found, self._entry_counts) for a, found in counted}
         return Page(
             ids=ids,
             dropped=len(entries) - len(kept),
             unnamed=len(local) - len(kept),
             sizes={account: size for account, size in sizes.items() if size},
             counts={account: both for account, both in counts.items() if both},
-            hidden=self.hidden_among(ids, kept),
-            names={a: self._name(a, found) for a, found in zip(ids, kept, strict=True) if sizes},
+            hidden=hidden,
+            names={a: self._name(found) for a, found in counted},
             attributes={
                 attribute: [self.entry_attribute(found, attribute) for found in kept]
                 for attribute in self.embedded(kept, wanted)
@@ -268,13 +288,14 @@ class Service:
 
     def profile(self, account: str, found: Any, wanted: Sequence[str]) -> Profile:
         assert self.description.profile
+        if self.hidden_among([account], [found]):
+            return Profile.blank(account, wanted, hidden=True)
         return Profile(
             id=account,
             size=largest_count(found, self.description.profile.counts),
             counts=counts_at(found, self._profile_counts or self._entry_counts),
-            hidden=bool(self.hidden_among([account], [found])),
             attributes={name: self.profile_attribute(found, name) for name in wanted},
-            name=self._name(account, found),
+            name=self._name(found),
         )
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
@@ -300,6 +321,24 @@ class Service:
         follows, followed = pick(entry, route.follows), pick(entry, route.followed or route.follows)
         return FOLLOWS * bool(follows) | FOLLOWED * bool(followed)
 
+    def index_request(self, base: httpx.URL, after: int) -> Request:
+        assert self.description.index and self.description.index.path
+        path = self.description.index.path.replace("{after}", str(after))
+        return Request(httpx.URL(str(base).rstrip("/") + path))
+
+    def index_entries(self, reply: Reply) -> list[IndexEntry]:
+        route = self.description.index
+        assert route
+        id_place = self.description.entry.id if route.id is None else route.id
+        found = []
+        for entry in array_at(reply.body, route.entries):
+            account = self.usual_id(id_at(entry, id_place))
+            place = account if route.place is None else id_of(pick(entry, route.place))
+            if not place or not re.fullmatch("[0-9]{1,30}", place):
+                raise Malformed(f"an entry has no whole number at `{route.place or id_place}`")
+            found.append(IndexEntry(int(place), account))
+        return found
+
     def lookup_url(self, name: str) -> httpx.URL:
         assert self.description.lookup
         return self._url(self.description.lookup.path, name=name)
@@ -319,9 +358,8 @@ class Service:
         words += f" less {entry.prefix!r}" * bool(entry.prefix)
         return words + " in any case" * entry.ignore_case
 
-    def _name(self, account: str, found: Any) -> str:
-        is_shown = self.name_field and not self.hidden_among([account], [found])
-        return (is_shown and as_text(pick(found, self.name_field))) or ""
+    def _name(self, found: Any) -> str:
+        return (self.name_field and as_text(pick(found, self.name_field))) or ""
 
     def _url(self, path: str, **values: str) -> httpx.URL:
         filled = re.sub(r"\{(\w+)\}", lambda found: escaped(values[found[1]]), path)

@@ -3,15 +3,20 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+import httpx
+
 from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
-from ..messages import Reply
+from ..errors import Malformed
+from ..messages import Reply, Request
 from ..records import Page
-from ..values import pick
+from ..values import array_at, pick
+from .base import IndexEntry
 from .builtin import BuiltIn, url_parts
 
 _PUBLIC_HOST = "public.api.bsky.app"
+_DIRECTORY = "https://plc.directory"
 _OPT_OUT = "!no-unauthenticated"
 _BLOCKS = ("blocking", "blockedBy", "blockingByList", "blockedByList")
 _GRAPH, _ACTOR = "/xrpc/app.bsky.graph", "/xrpc/app.bsky.actor"
@@ -24,6 +29,8 @@ def _errors(*names: str) -> list[dict[str, Any]]:
 class Bluesky(BuiltIn):
     title = "Bluesky"
     name_field = "handle"
+    id_form = (r"did:\S+", "DIDs")
+    index_hint = f"; --index takes the URL of a PLC directory, such as {_DIRECTORY}"
     marks_hidden = True
     reset_slack = 1.0
     hides_blocks = True
@@ -60,6 +67,7 @@ class Bluesky(BuiltIn):
             "followed": "followedBy",
         },
         "lookup": {"path": _ACTOR + ".getProfile?actor={name}"},
+        "index": {"path": "/export?count=1000&after={after}", "size": 1000, "place": "seq"},
         # Nearly everything is a 400 here, so each meaning is told by its text.
         "replies": {
             "unauthorized": _errors("ExpiredToken", "InvalidToken"),
@@ -77,6 +85,25 @@ class Bluesky(BuiltIn):
     def authorize(self, token: str, extra_headers: Mapping[str, str]) -> None:
         # The public host takes no token, so one found in the environment is for somewhere else.
         super().authorize("" if self.base.host == _PUBLIC_HOST else token, extra_headers)
+
+    @property
+    def index_url(self) -> httpx.URL:
+        return httpx.URL(_DIRECTORY) if self.knows_index else self.base
+
+    def index_request(self, base: httpx.URL, after: int) -> Request:
+        return super().index_request(base, after)._replace(in_lines=True)
+
+    def index_entries(self, reply: Reply) -> list[IndexEntry]:
+        """The log holds operations. Each DID has one with no `prev`, which is never nullified."""
+        lines = array_at(reply.body, "")
+        if not all(isinstance(pick(line, "operation"), dict) for line in lines):
+            raise Malformed("a line holds no operation")
+        if any("seq" not in line for line in lines):
+            raise Malformed("this PLC directory is too old to give sequence numbers (`seq`)")
+        return [
+            entry._replace(account=None) if line["operation"].get("prev") else entry
+            for entry, line in zip(super().index_entries(reply), lines, strict=True)
+        ]
 
     def failure_hint(self, status: int) -> str:
         hint = " (an AppView also says that to a malformed token: try without WALKCOUNT_TOKEN)"

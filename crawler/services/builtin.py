@@ -4,9 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 from urllib.parse import unquote, urlsplit
 
+import httpx
+
 from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
+from ..addresses import same_origin
 from ..budget import Pace
 from ..description import Description
 from ..messages import Reply
@@ -21,8 +24,8 @@ class BuiltIn(Service):
     """A service that needs no TOML file. A subclass sets `title` and `described`.
 
     The hooks for a service's quirks are `url_in`, `published_limit`, `start_name`, `lookup_url`,
-    `authorize`, `failure_hint`, `page`, `within_network`, `hidden_among`, `embedded`, `directions`
-    and `profile_attribute`.
+    `authorize`, `failure_hint`, `page`, `within_network`, `hidden_among`, `embedded`, `directions`,
+    `profile_attribute`, `index_url`, `index_request` and `index_entries`.
     """
 
     title: ClassVar[str]
@@ -38,6 +41,15 @@ class BuiltIn(Service):
     def url_in(start: str) -> str | None:
         """The service's URL, where the name of the start holds it."""
         return None
+
+    def stranger_at(self, url: httpx.URL) -> Service:
+        return type(self)(str(url))
+
+    @property
+    def knows_index(self) -> bool:
+        """Only the public service is sure to."""
+        public = self.description.url
+        return bool(public and super().knows_index and same_origin(self.base, httpx.URL(public)))
 
     @property
     def attribute_names(self) -> None:

@@ -24,6 +24,7 @@ _VERSION = "X-GitHub-Api-Version"
 class GitHub(BuiltIn):
     title = "GitHub"
     name_field = "login"
+    id_form = ("[0-9]+", "whole numbers")
     takes_github_token = True
     # GitHub asks for a minute's pause when a secondary limit names no time, and serial requests.
     first_backoff = 60.0
@@ -38,6 +39,7 @@ class GitHub(BuiltIn):
         "paging": {"style": "link"},
         "profile": {"path": "/user/{id}", "counts": ["following", "followers"]},
         "lookup": {"path": "/users/{name}"},
+        "index": {"path": "/users?since={after}&per_page=100"},
         "replies": {
             "limited": [
                 {"status": 403, "contains": "rate limit"},

@@ -22,6 +22,12 @@ class Plain(BuiltIn):
         },
         "paging": {"style": "cursor", "parameter": "cursor", "next": "next_cursor"},
         "profile": {"path": "/v1/users/{id}"},
+        "index": {
+            "path": "/v1/users?after={after}&limit=100",
+            "entries": "users",
+            "id": "id",
+            "place": "place",
+        },
         "replies": {"hidden": [403], "gone": [404]},
     }
 

@@ -10,12 +10,16 @@ from httpx import Response
 from tests.support import irregular_graph
 from walkcount._base.units import rate
 from walkcount._crawl.api import crawl
+from walkcount._crawl.targets import target_of
 from walkcount._crawler.budget import CallBudget
 from walkcount._crawler.cache_reader import CacheReader
 from walkcount._crawler.fetcher import Fetcher
 from walkcount._crawler.http_source import HttpSource
+from walkcount._crawler.identity import bind
 from walkcount._crawler.services import find_service
 from walkcount._crawler.store import Store
+from walkcount._options.fields import CrawlOptions
+from walkcount._options.parsing import Options
 
 URL = "https://service.test"
 EPOCH = 1_800_000_000
@@ -119,3 +123,26 @@ def exact_counts(result):
 
 def said(result):
     return {warning.code: warning.message for warning in result.warnings}
+
+
+def target(source, start=None, **options):
+    return target_of(source, start, Options(CrawlOptions, {"token": ""} | options))
+
+
+def drawing(directory, made, work, budget=None):
+    """Run `work(fetcher, cache)` on a target as one command would; give its value and ledger."""
+
+    async def run():
+        with Store(directory, writable=True) as store:
+            bind(store, made.identity, made.identity_parts)
+            made.prepare(store)
+            await made.check_answers(store)
+            calls = CallBudget(store, 1, budget, made.pace)
+            cache = CacheReader(store, made.layout, "any", None)
+            fetcher = Fetcher(cache, calls, made.wanted, made.open_source)
+            try:
+                return await work(fetcher, cache), calls.ledger
+            finally:
+                await fetcher.close()
+
+    return asyncio.run(run())

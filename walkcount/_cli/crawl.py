@@ -17,13 +17,18 @@ Url = Annotated[
     str | None, Argument(metavar="URL", help="The service, unless --api has a host of its own.")
 ]
 Start = Annotated[
-    str, Option("--start", metavar="ID", help="The first account: an id, handle or profile URL.")
+    str | None,
+    Option(
+        "--start",
+        metavar="ID",
+        help="The first account: an id, handle or profile URL. With an index, none is needed.",
+    ),
 ]
 
 
 @with_flags(CrawlOptions)
-def crawl(url: Url = None, *, start: Start, as_json: Json = False, **flags: Any) -> None:
-    """Walk a service's network from one account, and estimate it.
+def crawl(url: Url = None, *, start: Start = None, as_json: Json = False, **flags: Any) -> None:
+    """Estimate a service's network, from an index of its accounts or by a walk from one.
 
     The same command again carries on where it stopped. A token is read from WALKCOUNT_TOKEN.
     """

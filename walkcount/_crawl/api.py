@@ -8,6 +8,7 @@ from typing import Unpack
 
 from walkcount._crawl.blocking import run_blocking
 from walkcount._crawl.directories import scratch_directory, usual_directory
+from walkcount._crawl.indexes import stored_option
 from walkcount._crawl.session import CrawlOutcome, run_crawl
 from walkcount._crawl.targets import Network, Target, target_of
 from walkcount._crawler.services import BUILT_IN
@@ -17,13 +18,14 @@ from walkcount._display.result import Result
 from walkcount._options.fields import CrawlOptions
 from walkcount._options.parsing import Options, list_in_docstring
 from walkcount._run.stopping import StopReason
+from walkcount._stored.record import stored_runs
 from walkcount._terminal import log
 
 
 def crawl(
     source: Network, start: str | int | None = None, **options: Unpack[CrawlOptions]
 ) -> Result:
-    """Walk a network from the account `start`, and estimate it.
+    """Estimate a network, by drawing from an `index` of its accounts or walking from `start`.
 
     `source` is one of:
     - a service's URL, or None where `api` has a host of its own;
@@ -32,6 +34,9 @@ def crawl(
       be a second function, which takes an id and returns a dict;
     - a networkx or igraph graph, or a DataFrame of edges. `start` then defaults to a node of its
       largest component.
+
+    With an `index`, no `start` is needed. It may also be a `range` or the ids themselves. A
+    function is then given whole numbers if those are, and raises `LookupError` for an unused id.
 
     The options are those of `walkcount crawl --help`, with `_` for `-`. `--dir` is `directory`,
     `--group` is `groups` (as in ["spain:country=ES"]), and `--option` is the dict `options`. With
@@ -70,11 +75,17 @@ list_in_docstring(CrawlOptions, crawl, acrawl)
 
 def crawl_in_directory(url: str | None, start: str | None, options: Options) -> CrawlOutcome:
     """What the command does beyond `crawl`: it always keeps its answers."""
-    if "directory" in options and options["offline"] and url is None and "api" not in options:
-        # An offline command need not name the built-in service that its directory was made for.
+    names_no_service = url is None and "api" not in options
+    names_no_run = start is None and "index" not in options
+    if "directory" in options and options["offline"] and (names_no_service or names_no_run):
+        # An offline command need not repeat its directory's built-in service, start or index.
         with Store(Path(options["directory"])) as store:
-            if (identity := store.identity) and identity.api in BUILT_IN:
+            if names_no_service and (identity := store.identity) and identity.api in BUILT_IN:
                 url, options["api"] = identity.url, identity.api
+            if names_no_run and (runs := stored_runs(store)):
+                latest = max(runs, key=lambda run: (run.used, run.number))
+                start = latest.settings["start"] or None
+                options["index"] = stored_option(store, latest.layout)
     target = target_of(url, start, options)
     if "directory" in options:
         return run_blocking(partial(run_crawl, target, options, Path(options["directory"]), []))

@@ -12,6 +12,7 @@ import numpy as np
 
 from walkcount._base.errors import UsageError
 from walkcount._crawl.attribute_names import check_declared
+from walkcount._crawl.indexes import Index, is_whole_number, local_index, service_index
 from walkcount._crawler.budget import Pace
 from walkcount._crawler.description import checked_headers
 from walkcount._crawler.function_source import Function, FunctionSource, check_function
@@ -54,7 +55,8 @@ class Target:
 
     `attribute_names` is None where only the answers can tell which attributes exist, and only the
     `wanted` ones are kept. Answers that are not `is_live` cost nothing and never grow old.
-    `check_answers` refuses a directory whose answers the source no longer gives.
+    `check_answers` refuses a directory whose answers the source no longer gives. With an `index`,
+    `start` may be empty.
     """
 
     identity: Identity
@@ -70,6 +72,11 @@ class Target:
     asking: Asking = field(default_factory=Asking)
     is_live: bool = True
     check_answers: Callable[[Store], Awaitable[None]] = _no_check
+    index: Index = field(default_factory=Index)
+
+    def prepare(self, store: Store) -> None:
+        """Put into a directory that has been bound what the index needs there."""
+        self.index.prepare(store)
 
 
 def target_of(source: Any, start: object, options: Options) -> Target:
@@ -92,7 +99,9 @@ def target_of(source: Any, start: object, options: Options) -> Target:
     return target
 
 
-def _start_text(start: Any) -> str:
+def _start_text(start: Any, *, is_optional: bool) -> str:
+    if start is None and is_optional:
+        return ""
     if not isinstance(start, str | Integral) or not str(start).strip():
         raise UsageError("give the account to start from with --start")
     if str(start).encode(errors="replace").decode() != str(start):
@@ -101,24 +110,27 @@ def _start_text(start: Any) -> str:
 
 
 def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
-    start = _start_text(given)
+    start = _start_text(given, is_optional=True)
     service = find_service(options["api"] or "plain", url, start.strip())
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
-    layout = service.layout
+    index = service_index(service, options, has_start=bool(start))
+    _start_text(given, is_optional=bool(index.name))
+    layout = index.within(service.layout)
     in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
         service.identity,
         layout,
         resolve(options, prices_of(layout), service.default_hub_degree),
-        service.start_name(start.strip()) if layout.looks_up else start,
+        service.start_name(start.strip()) if start and layout.looks_up else start,
         wanted,
         service.pace(options["rate_limit"]),
-        partial(HttpSource, service, options["timeout"], options["patience"]),
+        partial(HttpSource, service, options["timeout"], options["patience"], index_url=index.url),
         service.attribute_names,
         service.identity_parts(wanted),
         service.start_name if layout.looks_up else str,
         Asking(service.paging_and_replies, service.has_token, in_entries),
+        index=index,
     )
 
 
@@ -126,7 +138,11 @@ def _function(function: Any, given: object, wanted: tuple[str, ...], options: Op
     name, attributes = getattr(function, "__name__", type(function).__name__), options["attributes"]
     is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
     layout = Layout(profile_batch=int(bool(attributes)), accounts=f"the accounts of {name}()")
-    start, id_type = _start_text(given), int if isinstance(given, Integral) else str
+    index = local_index(options)
+    layout, start = index.within(layout), _start_text(given, is_optional=bool(index.name))
+    id_type = int if (isinstance(given, Integral) if start else index.has_numbers) else str
+    if id_type is int and not all(map(is_whole_number, index.ids)):
+        raise UsageError("the start is a whole number, so the ids of the index must be too")
     pace = Pace(options["rate_limit"], concurrency=_ASYNC_CONCURRENCY if is_async else 1)
     open_source = partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type)
     return Target(
@@ -139,6 +155,7 @@ def _function(function: Any, given: object, wanted: tuple[str, ...], options: Op
         open_source,
         None if attributes else [],
         check_answers=partial(check_function, open_source, start, wanted, pace),
+        index=index,
     )
 
 
@@ -148,18 +165,21 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
     # The run's own audit says which groups cannot match.
     graph = load_with_warnings(source, {"columns": options["columns"]}, depth=5)
     numbers = {account: number for number, account in enumerate(graph.ids)}
-    start = _default_start(graph, options["ties"]) if given is None else str(given)
-    if start not in numbers:
+    index, start = local_index(options, graph.ids), ""
+    if given is not None or not index.name:
+        start = _default_start(graph, options["ties"]) if given is None else str(given)
+    if given is not None and start not in numbers:
         raise UsageError(f"the graph has no node {start!r}")
     lists = _list_functions(graph, numbers)
-    layout = Layout(lists=tuple(lists), accounts="the nodes of the graph")
+    layout = index.within(Layout(lists=tuple(lists), accounts="the nodes of the graph"))
     spec = resolve(options, prices_of(layout))
     for name in (name for group in spec.groups.audiences for name in group.accounts):
         if name not in numbers:
             raise UsageError(f"--audience: the graph has no node {name!r}")
 
     def attributes(account: str) -> dict[str, str | None]:
-        return {name: values[numbers[account]] for name, values in graph.attributes.items()}
+        node = numbers[account]
+        return {name: values[node] for name, values in graph.attributes.items()}
 
     columns = {
         f"the graph's attribute {name!r}": graph.fingerprint(graph.attributes.get(name, ()))
@@ -176,6 +196,7 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
         list(graph.attributes),
         {GRAPH: f"the graph {graph.fingerprint()}"} | columns,
         is_live=False,
+        index=index,
     )
 
 

@@ -1,0 +1,77 @@
+"""Reading a file of ids, one a line."""
+
+import csv
+import re
+from pathlib import Path
+
+from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._crawler.indexes import WITHOUT_INDEX
+from walkcount._graphs.files.bytes.decoding import decode
+from walkcount._graphs.files.bytes.unpacking import unpack
+from walkcount._graphs.files.source import Source, quoted
+
+_COMMENT = re.compile(r'#(\s|$)|"?sep=.?"?$')
+_HEADER = re.compile(
+    r"(?i)#?((user|account|node|actor|member|profile)[ _.-]?)?(ids?|uids?|dids?|(screen_)?names?)"
+    r"|(user|account|node|actor|member|login|handle)s?"
+)
+_FORMS = {"whole numbers": re.compile(r"-?[0-9]+(\.0+)?"), "DIDs": re.compile(r"did:\S+")}
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]+|[0-9]{16,}\.0+")
+
+
+def read_ids(path: Path) -> list[str]:
+    source = Source(path)
+    if not path.exists():
+        raise UsageError(
+            "--index is service, none, a URL with its https://, FIRST..LAST or a file of ids, and "
+            f"there is no file {str(path)!r}"
+        )
+    try:
+        text = decode(source, unpack(source, re.compile("")), None).decode()
+    except WalkcountError as error:
+        # A crawl has no --encoding.
+        cause = str(error).partition(", or name its encoding")[0]
+        raise UsageError(f"{cause}; {WITHOUT_INDEX}") from None
+    lines = enumerate((line.strip() for line in text.split("\n")), 1)
+    cells = [(n, _cell(source, n, line)) for n, line in lines if not _COMMENT.match(line)]
+    return _body(source, [(number, cell) for number, cell in cells if cell])
+
+
+def _cell(source: Source, number: int, line: str) -> str:
+    if line.isalnum():
+        return line
+    if _ROUNDED.fullmatch(line.strip('"')):
+        raise source.error(
+            f"a spreadsheet has rounded the id {quoted(line)}; export the ids as text", number
+        )
+    separator = re.search(r"[,;\t|]", re.sub(r'"[^"]*"', "", line))
+    try:
+        row = next(csv.reader([line], delimiter=separator[0] if separator else ",", strict=True))
+    except csv.Error:
+        raise source.error("a quote is out of place; close or remove it", number) from None
+    if len(cells := [cell.strip() for cell in row if cell.strip()]) > 1:
+        raise source.error(
+            f"{quoted(line)} has {len(cells)} columns; keep only the ids, one a line, and put "
+            "quotes around one that holds a separator",
+            number,
+        )
+    return re.sub(r"^'(.+)'$", r"\1", cells[0]) if cells else ""
+
+
+def _body(source: Source, rows: list[tuple[int, str]]) -> list[str]:
+    """The ids below any header. Where nearly all have one form, another line is no id."""
+    header = rows[0][1] if rows else ""
+    for name, form in _FORMS.items():
+        odd = [row for row in rows if not form.fullmatch(row[1]) and row[1] != header]
+        has_header = not form.fullmatch(header)
+        if 10 * len(odd) > max(10, len(rows)) or len(odd) + has_header >= len(rows):
+            continue
+        if odd:
+            raise source.error(
+                f"{quoted(odd[0][1])} stands among {name}; remove it if it is no id, or else give "
+                "the ids as a list in Python",
+                odd[0][0],
+            )
+        ids = (cell for _, cell in rows if form.fullmatch(cell))
+        return [re.sub(r"^(-?[0-9]+)\.0+$", r"\1", one) if "." in one else one for one in ids]
+    return [cell for _, cell in rows[bool(_HEADER.fullmatch(header)) :]]

@@ -10,7 +10,7 @@ from walkcount._graphs.files.bytes.decoding import decode
 from walkcount._graphs.files.bytes.unpacking import unpack
 from walkcount._graphs.files.source import Source, quoted
 
-_COMMENT = re.compile(r'#(\s|$)|"?sep=.?"?$')
+_COMMENT = re.compile(r'#(\s|$)|```|"?sep=.?"?$')
 _HEADER = re.compile(
     r"(?i)#?((user|account|node|actor|member|profile)[ _.-]?)?(ids?|uids?|dids?|(screen_)?names?)"
     r"|(user|account|node|actor|member|login|handle)s?"
@@ -60,11 +60,14 @@ def _cell(source: Source, number: int, line: str) -> str:
 
 def _body(source: Source, rows: list[tuple[int, str]]) -> list[str]:
     """The ids below any header. Where nearly all have one form, another line is no id."""
+    # Lines of several words above a header are a title.
+    first = next((at for at, (_, cell) in enumerate(rows) if " " not in cell), 0)
+    rows = rows[first:] if rows and _HEADER.fullmatch(rows[first][1]) else rows
     header = rows[0][1] if rows else ""
     for name, form in _FORMS.items():
         odd = [row for row in rows if not form.fullmatch(row[1]) and row[1] != header]
-        has_header = not form.fullmatch(header)
-        if 10 * len(odd) > max(10, len(rows)) or len(odd) + has_header >= len(rows):
+        ids = [cell for _, cell in rows if form.fullmatch(cell)]
+        if len(ids) < len(odd) + 2 or len(odd) > max(1, len(ids) / 10):
             continue
         if odd:
             raise source.error(
@@ -72,6 +75,5 @@ def _body(source: Source, rows: list[tuple[int, str]]) -> list[str]:
                 "the ids as a list in Python",
                 odd[0][0],
             )
-        ids = (cell for _, cell in rows if form.fullmatch(cell))
         return [re.sub(r"^(-?[0-9]+)\.0+$", r"\1", one) if "." in one else one for one in ids]
     return [cell for _, cell in rows[bool(_HEADER.fullmatch(header)) :]]

@@ -20,6 +20,7 @@ from tests.crawler.support import (
     target,
 )
 from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._crawl.indexes import stored_option
 from walkcount._crawler.errors import OutOfBudget, Unavailable
 from walkcount._crawler.store import Store
 
@@ -263,6 +264,18 @@ def test_a_list_is_stored_whole_in_the_form_of_the_lists(tmp_path):
     with Store(tmp_path / "run") as store:
         # A mistyped URL must not bind the directory.
         assert not (store.has_answers or ledger.total)
+
+
+@pytest.mark.parametrize(
+    "index",
+    ["none", "service", "3..9", range(0, 4000, 2), "https://other.test/9f8c2a7e41d3b6a05c"],
+)
+def test_a_directory_can_name_its_own_index(tmp_path, index):
+    made = target(URL, "0", index=index)
+    with Store(tmp_path, writable=True) as store:
+        made.prepare(store)
+        assert target(URL, "0", index=stored_option(store, made.layout)).layout == made.layout
+    assert "9f8c" not in made.layout.index
 
 
 def test_a_graph_has_its_ids_and_no_others(tmp_path):

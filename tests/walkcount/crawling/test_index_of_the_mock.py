@@ -1,5 +1,6 @@
 """Every page of the mock's indexes, over loopback."""
 
+import json
 from dataclasses import replace
 from itertools import count
 
@@ -9,6 +10,7 @@ import pytest
 from tests.crawler.support import drawing, target
 from tests.walkcount.crawling.support import GRAPH, stats
 from walkcount._base.errors import WalkcountError
+from walkcount._cli import run
 from walkcount._graphs.places import GONE, directory_entries
 from walkcount._mock.serving import background_server
 
@@ -21,7 +23,8 @@ async def listed(fetcher, cache):
         await fetcher.index_page(number)
         ids += cache.index_page(number).ids
         if not cache.index_page(number).has_more:
-            return ids
+            break
+    return ids
 
 
 @pytest.mark.parametrize("faults", [{}, {"mixed": 0.3}])
@@ -57,6 +60,16 @@ def test_a_token_for_the_service_does_not_open_another_origin(tmp_path):
         made = target("http://127.0.0.1:1", index=other, token="s3cret")
         with pytest.raises(WalkcountError, match=r"HTTP 401.*--index none"):
             drawing(tmp_path, made, listed)
+
+
+def test_an_offline_command_needs_only_its_directory(tmp_path, capsys):
+    common = ["--dir", str(tmp_path), "--json"]
+    with background_server(GRAPH, api="github") as url:
+        assert run(["crawl", url, "--api=github", "--start=user3", "--budget=30", *common]) == 0
+    first = json.loads(capsys.readouterr().out)
+    assert run(["crawl", "--offline", *common]) == 0
+    again = json.loads(capsys.readouterr().out)
+    assert (again["calls"], again["estimates"]) == (first["calls"], first["estimates"])
 
 
 def test_githubs_index_links_to_its_next_page():

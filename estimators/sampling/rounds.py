@@ -84,11 +84,13 @@ class Survey:
         is_listed = frame.is_sized.copy()
         listed = np.flatnonzero(is_listed & (fetched.states[: fetched.size] != GONE))
         is_named = is_listed & (fetched.times_named > 0) & ~fetched.is_unreadable[: fetched.size]
-        drawn, weights = yield from self._index.sample(rng, calls)
+        drawn, weights, size = yield from self._index.sample(rng, calls)
         yield from frame.add(drawn)
         is_met = drawn < len(is_listed)
         is_new = ~is_met
         is_new[is_met] = ~is_listed[drawn[is_met]]
+        # The list frame's size is known, so the draws outside it stand for just the rest.
+        new = weights[is_new] * max(0, size - np.count_nonzero(is_listed)) / (total(weights[is_new]) or 1)
         tallies = {
             "draws": len(drawn),
             "unsized": total(weights[is_new]) / frame.prices.profile_batch,
@@ -97,7 +99,7 @@ class Survey:
         }
         return (
             np.append(listed, drawn[is_new]),
-            np.append(np.ones(len(listed)), weights[is_new]),
+            np.append(np.ones(len(listed)), new),
             tallies,
         )
 

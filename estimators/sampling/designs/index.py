@@ -23,11 +23,11 @@ class IndexDraws:
         self.pages = 0
         self._fetched, self._prices = fetched, fetched.counts.prices
         self._numbers = count()
-        self._read: set[int] = set()
+        self._sizes: dict[int, int] = {}
 
     @property
     def price_of_the_rest(self) -> int:
-        unread = self.pages - sum(page < self.pages for page in self._read)
+        unread = self.pages - sum(page < self.pages for page in self._sizes)
         return 0 if self._prices.index_is_free else unread
 
     def find_end(self) -> Asking[None]:
@@ -49,13 +49,15 @@ class IndexDraws:
     def page(self, number: int, draws: int | None = 0, offset: float = 0.0) -> Asking[Draws]:
         need = NeedDraws(next(self._numbers), number, draws, offset)
         yield need
-        self._read.add(number)
-        return self._fetched.draws.pop(need.number)
+        found = self._fetched.draws.pop(need.number)
+        self._sizes[number] = found.size
+        return found
 
-    def sample(self, rng: Rng, calls: float) -> Asking[tuple[Ints, Floats]]:
-        """Accounts and their weights, such that pages and counts take about these calls.
+    def sample(self, rng: Rng, calls: float) -> Asking[tuple[Ints, Floats, float]]:
+        """Accounts and their weights, for about these calls with their counts; and the index's size.
 
-        Accounts that signed up together are alike, so each page gives only a few.
+        Accounts that signed up together are alike, so each page gives only a few. The size is a
+        difference estimate, in which a page that is unread is predicted by the mean of the others.
         """
         batch, is_free = self._prices.profile_batch, self._prices.index_is_free
         each = max(FEWEST_DRAWS_A_PAGE, 0 if is_free else BATCHES_A_PAGE * batch)
@@ -65,12 +67,16 @@ class IndexDraws:
         ends = [self.pages * at // stretches for at in range(stretches + 1)]
         found: dict[int, tuple[Ints, Floats]] = {}
 
+        known = {page: size for page, size in self._sizes.items() if page < self.pages}
+        usual = sum(known.values()) // len(known)
+        terms = [sum(known.values()) + usual * (self.pages - len(known))]
+
         def draw(first: int, end: int) -> Asking[None]:
-            nodes, size, _ = yield from self.page(
-                first + rng.index(end - first), each, rng.uniform()
-            )
+            page = first + rng.index(end - first)
+            nodes, size, _ = yield from self.page(page, each, rng.uniform())
             found[first] = nodes, np.full(len(nodes), (end - first) * size / max(1, len(nodes)))
+            terms.append((end - first) * (size - known.get(page, usual)))
 
         yield from side_by_side(draw(*stretch) for stretch in pairwise(ends))
         nodes, weights = zip(*(found[first] for first in ends[:-1]), strict=True)
-        return np.concatenate(nodes), np.concatenate(weights)
+        return np.concatenate(nodes), np.concatenate(weights), sum(terms)

@@ -42,9 +42,11 @@ def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: float) -> Ask
     fetched, found = frame.fetched, list[_Found]()
     is_read = fetched.degrees[entries] > 0
     read, unread = entries[is_read], entries[~is_read]
-    for at, node in enumerate(read.tolist()):
-        others = np.append(read[at + 1 :], unread)
-        found.append((node, others[np.isin(others, fetched.lists[node])], 1.0, 0.0))
+    others = set(entries.tolist())
+    for node in read.tolist():
+        others.discard(node)
+        tied = sorted(others.intersection(fetched.lists[node].tolist()))
+        found.append((node, np.array(tied, dtype=np.int64), 1.0, 0.0))
     if len(unread) > 1:
         design = _by_checks if frame.prices.tie_batch else _by_lists
         yield Fork(design(frame, rng, unread, anchors, found))

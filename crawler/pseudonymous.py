@@ -22,3 +22,15 @@ class CopyNote(BaseModel):
 
     def save(self, store: Store) -> None:
         store.put(_KEY, self)
+
+
+class Drawn(BaseModel):
+    """The accounts that one draw took from a page of `size`. A copy has these, and no pages."""
+
+    ids: list[str] = []
+    size: int = 0
+    has_more: bool = False
+
+
+def drawn_key(run: int, number: int) -> str:
+    return f"drawn/{run}/{number}"

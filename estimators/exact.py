@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from walkcount._base.errors import WalkError
+
 from .arrays import Adjacency, Bools, Floats, Ints
 from .census import Census, OnProgress
 from .estimates import DegreeBand, Estimate, Snapshot, exactly
@@ -12,7 +14,7 @@ from .graph import FetchedGraph
 from .groups import Groups
 from .measures import exact_measures
 from .method import Method, Settings
-from .needs import FOLLOWS, GONE, HIDDEN, NO_LABEL, OPEN
+from .needs import FOLLOWS, GONE, NO_LABEL
 from .patterns import GroupView, group_views
 from .quantities import BEHIND_HUBS, TOTALS, result_keys, value_of
 
@@ -60,7 +62,11 @@ def exact_snapshot(
     fetched: FetchedGraph, estimated: Snapshot, method: Method, settings: Settings
 ) -> Snapshot:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
-    readable = measured_accounts(fetched)
+    if not (readable := measured_accounts(fetched)).any():
+        raise WalkError(
+            "no two readable accounts of the index are tied; check its ids, or give --start and "
+            "--index none"
+        )
     graph = fetched.adjacency().among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
     follows = _follows(fetched, readable) if settings.has_follows else None
@@ -74,14 +80,8 @@ def exact_snapshot(
         values |= measures
     is_hub = fetched.counts.is_hub[: fetched.size][readable]
     values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
-    # An account that others list, and whose own lists are empty, hides them.
-    states = fetched.states[: fetched.size]
-    is_silent = fetched.is_unreadable[: fetched.size] & (fetched.times_named > 0) & (states == OPEN)
-    hiding = (
-        np.count_nonzero((states == HIDDEN) | is_silent) - is_silent[[*fetched.oversized]].sum()
-    )
-    values["registered"] = int(np.count_nonzero(states != GONE))
-    values["hidden_share"] = hiding / values["registered"]
+    values["registered"] = int(np.count_nonzero(fetched.states[: fetched.size] != GONE))
+    values["hidden_share"] = float(fetched.is_hiding.sum() / max(1, values["registered"]))
     if method.extra_truth:
         values |= method.extra_truth(graph, labels, settings)
     shares = np.bincount(degree_bands(fetched.degrees[readable])) / graph.size

@@ -12,6 +12,7 @@ from .needs import (
     HIDDEN,
     NO_COUNT,
     NO_LABEL,
+    OPEN,
     Answer,
     Asking,
     Audiences,
@@ -85,6 +86,14 @@ class FetchedGraph:
     def times_named(self) -> Ints:
         """On how many of the lists in hand each account stands."""
         return self._namings[: self.size, _TIMES]
+
+    @property
+    def is_hiding(self) -> Bools:
+        """Those that are said to hide, and those that others list but whose own lists are empty."""
+        states = self.states[: self.size]
+        is_silent = self.is_unreadable[: self.size] & (self.times_named > 0) & (states == OPEN)
+        is_silent[[*self.oversized]] = False
+        return np.asarray((states == HIDDEN) | is_silent)
 
     @property
     def embedded(self) -> Bools:

@@ -132,7 +132,8 @@ class Method:
     intervals: str = ""
 
     def uses_counts(self, settings: Settings) -> bool:
-        return self.counts_hubs and settings.prices.has_counts and settings.hub_degree is not None
+        is_wanted = settings.hub_degree is not None or bool(settings.prices.index)
+        return self.counts_hubs and settings.prices.has_counts and is_wanted
 
     def free_steps_of(self, settings: Settings) -> int | None:
         return None if settings.version >= self.bounds_free_steps_from else self.free_steps

@@ -229,7 +229,7 @@ class Listing(NamedTuple):
 
     `directions` has each tie's bits, `length` is the entries on both lists, and `audiences` has the
     label bits of those that the account itself is in. `hidden` marks the entries that say they
-    hide. Only a run with an index is told that, and the account's `state`.
+    hide. Only a run with an index is told that.
     """
 
     neighbours: Ints | None
@@ -308,7 +308,7 @@ Answer = Listing | Profiles | Counts | Ties | Pages | Draws | Audiences
 class Fork:
     """Pieces of work that do not depend on each other. The walk goes on when all are done."""
 
-    branches: Sequence[Generator["Need | Fork", None, object]]
+    branches: Sequence[Generator[Any, None, object]]
 
 
 _Value = TypeVar("_Value")

@@ -65,6 +65,8 @@ class Snapshots:
         groups = {key: e for key, e in earlier.estimates.items() if is_about_groups(key)}
         fetched = self._fetched
         wanted = np.array([*fetched.lists, *fetched.counts.hubs], dtype=np.int64)
+        if self._settings.prices.index:
+            wanted = np.flatnonzero(fetched.counts.sizes)
         calls = -(-len(fetched.lacking_profiles(wanted)) // self._settings.prices.profile_batch)
         warnings = [*snapshot.warnings, missing_profiles(steps_covered, steps, calls)]
         return replace(snapshot, estimates=snapshot.estimates | groups, warnings=warnings)

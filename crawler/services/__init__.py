@@ -36,6 +36,12 @@ def published_limit(api: str) -> Rate | None:
     return BUILT_IN[api]("https://service.invalid").published_limit(has_token=True)
 
 
+def has_public_index(api: str) -> bool:
+    return api in BUILT_IN and bool(
+        BUILT_IN[api].described.get("url") and "index" in BUILT_IN[api].described
+    )
+
+
 def service_title(api: str) -> str:
     """A built-in service's name as readers know it. Any other keeps the name it was given."""
     return BUILT_IN[api].title if api in BUILT_IN else api

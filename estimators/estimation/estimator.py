@@ -55,11 +55,9 @@ class SurveyEstimator:
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
         if not (size := self.estimate().estimates["nodes"].value) or not self._sample.any():
             return None
-        nodes = np.flatnonzero((self._sample > 0) & ~self._is_unreadable())
+        nodes = np.flatnonzero(self._sample > 0)
+        nodes = nodes[~self._fetched.is_unreadable[nodes]]
         return nodes, self._sample[nodes] * size / self._sample[nodes].sum()
-
-    def _is_unreadable(self) -> Ints:
-        return grown(self._fetched.is_unreadable, len(self._sample))[: len(self._sample)]
 
     def _add_labelled(self) -> None:
         fetched = self._fetched
@@ -84,5 +82,9 @@ class SurveyEstimator:
             estimates |= {key: groups.of(key) for key in self._keys if is_about_groups(key)}
             estimates |= groups.breakdowns(self._group_totals.values) | groups.audiences(estimates)
         return Snapshot(
-            estimates, network.warnings(), network.degree_distribution(), network.whole_network()
+            estimates,
+            network.warnings(),
+            network.degree_distribution(),
+            network.whole_network(),
+            network.unreadable_entries * bool(self._fetched.oversized),
         )

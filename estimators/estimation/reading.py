@@ -43,9 +43,7 @@ class Reading:
                 group_key(*(s, *c)) for s, c in counted_patterns(self._groups) if s == shape
             ):
                 totals[key] = totals[key] * scale
-        is_silent = fetched.is_unreadable[: fetched.size] & (fetched.times_named > 0)
-        is_silent[[*fetched.oversized]] = False
-        if (fetched.states[: fetched.size][is_silent] == OPEN).any():
+        if (fetched.states[: fetched.size][fetched.is_hiding] == OPEN).any():
             # Hidden accounts here look like those with no tie, except on others' lists.
             unreadable = 1 - totals["readable"] / totals["readable of"]
             totals[HIDING] = np.maximum(totals[HIDING], unreadable * totals["registered"])
@@ -67,7 +65,7 @@ class Reading:
         return log_interval(0, max(upper, values[0] + margin), 0, quantity.high)
 
     def breakdowns(self, met: Sequence[Iterable[str]]) -> dict[str, Estimate]:
-        totals, found = self._totals, {}
+        totals, found = self._totals, dict[str, Estimate]()
         for name, values in zip(self._groups.by, met, strict=True):
             sizes = {value: totals[value_key("nodes", name, value)] for value in values}
             for value, members in pooled({v: s[0] for v, s in sizes.items() if s[0] > 0}).items():
@@ -116,6 +114,12 @@ class Reading:
         shown = 1 - self._values("hidden_share")
         whole = {"nodes": self._values("nodes") / shown, "edges": self._values("edges") / shown**2}
         return {k: log_interval(v[0], self._margin(v)) for k, v in whole.items() if shown[0] < 1}
+
+    @property
+    def unreadable_entries(self) -> float:
+        return float(
+            np.nan_to_num(1 - self._totals["readable"][0] / self._totals["readable of"][0])
+        )
 
     def warnings(self) -> list[ResultWarning]:
         """Accounts that lists led to should turn up among the draws as often as any others."""

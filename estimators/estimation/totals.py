@@ -28,7 +28,7 @@ def network_totals(step: Step) -> Totals:
     totals = Totals(float, step.tallies)
     for rows in step.rows:
         for name, values in rows.values.items():
-            totals[name if name != "listed" else "entries"] += rows.weights @ values
+            totals[name] += float(rows.weights @ values)
         if "nodes" in rows.values:
             bands = degree_bands(np.maximum(np.rint(rows.degrees[:, 0]), 1))
             for band, size in enumerate(np.bincount(bands, _as_nodes(rows)).tolist()):
@@ -37,7 +37,7 @@ def network_totals(step: Step) -> Totals:
             totals[SAMPLED[rows.unit]] += rows.weights.sum()
         if rows.unit == "edges":
             # Entries that hide are no neighbours, here as in the exact value.
-            a, b = rows.degrees.T * step.tallies["readable"] / step.tallies["readable of"]
+            a, b = rows.degrees.T * (totals["readable"] / (totals["readable of"] or 1) or 1)
             for name, values in zip(DEGREE_SUMS[1:], (a + b, a * a + b * b, a * b), strict=True):
                 totals[name] += rows.weights @ values
     return totals
@@ -80,7 +80,8 @@ class GroupTotals:
     def _add_patterns(self, totals: Totals, unit: str, labels: Ints, weights: Floats) -> None:
         if unit == "nodes":
             distinct, kinds = np.unique(labels, return_inverse=True)
-            labels, weights = distinct[:, None], np.bincount(kinds.ravel(), weights, len(distinct))
+            labels = distinct[:, None]
+            weights = np.bincount(kinds.ravel(), weights, len(distinct)).astype(np.float64)
             totals[UNKNOWN_NODES] += weights @ (distinct & UNKNOWN_BIT != 0)
         is_in = {name: labels & mask == mask for name, mask in self._groups.masks.items()}
         for corners in (corners for shape, corners in self._patterns if shape == unit):
@@ -105,9 +106,8 @@ class GroupTotals:
 
     def _read(self, nodes: Ints) -> None:
         groups, size = self._groups, self._fetched.size
-        self._is_read, self._numbers, self._codes = (
-            grown(array, size) for array in (self._is_read, self._numbers, self._codes)
-        )
+        self._is_read = grown(self._is_read, size)
+        self._numbers, self._codes = grown(self._numbers, size), grown(self._codes, size)
         new = nodes[~self._is_read[nodes]]
         self._is_read[new] = True
         texts = dict(zip(groups.measured, self._fetched.values[new].T.tolist(), strict=True))

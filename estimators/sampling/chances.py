@@ -1,6 +1,7 @@
 """Chances in proportion to size. Sums are added in order, so every machine draws alike."""
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -24,14 +25,15 @@ def proportional(sizes: Floats, budget: float, costs: Floats | float = 1.0) -> F
     if total(chances * costs) <= budget:
         return chances
     while True:
-        rate = (budget - total(is_certain * costs)) / total(~is_certain * sizes * costs)
+        rate = (budget - total(chances * is_certain * costs)) / total(~is_certain * sizes * costs)
         chances = np.where(is_certain, 1.0, rate * sizes)
         if chances.max() <= 1:
             return chances
         is_certain |= chances > 1
+        chances[is_certain] = 1
 
 
-def side_by_side(jobs: Iterable[Asking[object]]) -> Asking[None]:
+def side_by_side(jobs: Iterable[Generator[Any, None, object]]) -> Asking[None]:
     """Do the jobs a few at a time, so that the queue of needs stays short."""
 
     def lane() -> Asking[None]:

@@ -5,14 +5,14 @@ found, and its prediction again with a negative weight. That is a difference est
 unbiased however poor the predictions are.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..needs import FOLLOWED, FOLLOWS, GONE, HIDDEN, MUTUAL
+from ..needs import FOLLOWS, GONE, HIDDEN, MUTUAL
 from ..quantities import HIDING
 from .designs.neighbourhoods import Neighbourhood
 from .frame import ListFrame
@@ -34,32 +34,34 @@ class Rates:
     unsettled: float = 1.0
 
     @classmethod
-    def of(cls, sums: Counter[str], default: "Rates") -> "Rates":
+    def of(cls, sums: Mapping[str, float], default: "Rates") -> "Rates":
         return cls(
             *(
-                sums[name] / sums[f"{name} of"] if sums[f"{name} of"] else getattr(default, name)
+                sums[name] / sums[f"{name} of"]
+                if sums.get(f"{name} of")
+                else getattr(default, name)
                 for name in ("listed", "readable", "mutual", "unsettled")
             )
         )
 
 
-def rate_sums(frame: ListFrame, found: Sequence[Neighbourhood]) -> Counter[str]:
+def rate_sums(frame: ListFrame, found: Sequence[Neighbourhood]) -> dict[str, float]:
     """What `Rates` are made from."""
-    fetched, counts, sums = frame.fetched, frame.counts, Counter[str]()
+    fetched, counts, sums = frame.fetched, frame.counts, defaultdict[str, float](float)
 
     def add(name: str, weight: float, part: float, whole: float) -> None:
-        sums[name] += weight * part  # type: ignore[assignment]
-        sums[f"{name} of"] += weight * whole  # type: ignore[assignment]
+        sums[name] += weight * part
+        sums[f"{name} of"] += weight * whole
 
     found = [one for one in found if one.node in fetched.lists]
     for one in found:
         new = one.entries[one.sampled[~one.were_settled[one.sampled]]]
         weight = one.weight * len(one.entries) / max(1, len(one.sampled))
-        add("unsettled", weight, np.count_nonzero(~fetched.is_unreadable[new]), len(new))
+        add("unsettled", weight, (~fetched.is_unreadable[new]).sum(), len(new))
     rates = Rates.of(sums, Rates())
     for one in found:
         directions, both = frame.directions(one.node), counts.counts[one.node]
-        mutual = np.count_nonzero(directions == MUTUAL)
+        mutual = int((directions == MUTUAL).sum())
         listed = fetched.lengths.get(one.node) if counts.is_mutual else None
         add("listed", one.weight, listed or len(directions) + mutual, both.sum())
         add("readable", one.weight, _readable(frame, one.node, rates).sum(), len(directions))
@@ -83,7 +85,7 @@ def predicted(
     degree = listed * rates.readable
     return _states(frame, nodes) | {
         "nodes": 1 - (1 - chance * rates.readable) ** tries,
-        "listed": np.maximum(listed, tries > 0),
+        "length": np.maximum(listed, tries > 0),
         "degree": degree,
         "wedges": np.maximum(degree * (degree - rates.readable) / 2, 0),
         "edges": (follows - mutual / 2) * rates.readable,
@@ -107,10 +109,10 @@ def measured(frame: ListFrame, one: Neighbourhood, rates: Rates) -> dict[str, fl
     follows = float(readable @ (directions & FOLLOWS != 0))
     return {name: value.item() for name, value in _states(frame, nodes).items()} | {
         "nodes": 1 - float(np.prod(1 - readable)),
-        "listed": len(readable),
+        "length": len(readable),
         "degree": float(readable.sum()),
         "wedges": float(readable.sum() ** 2 - readable @ readable) / 2,
-        "edges": follows - float(readable @ (directions == FOLLOWS | FOLLOWED)) / 2,
+        "edges": follows - float(readable @ (directions == MUTUAL)) / 2,
         "follows": follows,
     }
 

@@ -63,7 +63,7 @@ class Survey:
 
         sums = rate_sums(frame, found)
         own = Rates.of(sums, usual)
-        # No list corrects a hub's prediction. With this round's rates, their error is in the spread.
+        # No list corrects a hub's prediction. Each round's own rates put its error in the spread.
         for name, values in predicted(frame, nodes[is_hub], own).items():
             before[name][is_hub] = values
         chosen = {name: values[places] for name, values in before.items()}
@@ -90,11 +90,15 @@ class Survey:
         is_new = ~is_met
         is_new[is_met] = ~is_listed[drawn[is_met]]
         # The list frame's size is known, so the draws outside it stand for just the rest.
-        new = weights[is_new] * max(0, size - np.count_nonzero(is_listed)) / (total(weights[is_new]) or 1)
-        tallies = {
+        new = (
+            weights[is_new]
+            * max(0, size - np.count_nonzero(is_listed))
+            / (total(weights[is_new]) or 1)
+        )
+        tallies: dict[str, float] = {
             "draws": len(drawn),
             "unsized": total(weights[is_new]) / frame.prices.profile_batch,
-            "named": np.count_nonzero(is_named),
+            "named": int(is_named.sum()),
             "named in index": total(weights[is_met][is_named[drawn[is_met]]]),
         }
         return (

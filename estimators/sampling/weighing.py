@@ -18,7 +18,7 @@ _Part = tuple[Ints, Floats]
 
 
 def account_rows(nodes: Ints, weights: Floats, values: Values, *, is_predicted: bool) -> Rows:
-    return Rows("nodes", nodes[:, None], weights, values["listed"][:, None], values, is_predicted)
+    return Rows("nodes", nodes[:, None], weights, values["length"][:, None], values, is_predicted)
 
 
 class Weighing:
@@ -52,7 +52,7 @@ class Weighing:
         accounts = accounts.reshape(-1, corners).astype(np.int64)
         is_kept = (weights > 0) & ~fetched.is_unreadable[accounts].any(axis=1)
         accounts = accounts[is_kept]
-        guessed = predicted(self._frame, accounts.ravel(), self._rates)["listed"]
+        guessed = predicted(self._frame, accounts.ravel(), self._rates)["length"]
         known = fetched.degrees[accounts]
         degrees = np.where(known > 0, known, guessed.reshape(accounts.shape))
         return Rows(unit, accounts, weights[is_kept], degrees)
@@ -82,7 +82,7 @@ class Weighing:
 
     def _wedges_at_hubs(self, rng: Rng) -> Iterator[_Part]:
         """The measured accounts that list a hub are a sample of its list. Each is paired twice."""
-        around = defaultdict(list)
+        around = defaultdict[int, list[Neighbourhood]](list)
         for one in sorted(self._found, key=lambda _: rng.uniform()):
             for hub in one.entries[self._is_hub[one.entries]].tolist():
                 around[hub] += [one] * (not self._is_hub[one.node])

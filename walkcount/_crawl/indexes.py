@@ -115,7 +115,7 @@ def _given(asked: str | range | tuple[str | int, ...]) -> Index:
     if isinstance(asked, tuple):
         listed = _listed([str(one) for one in asked])
         return replace(listed, has_numbers=all(isinstance(one, int) for one in asked))
-    from walkcount._crawl.id_files import read_ids  # Slow to load, and seldom needed.
+    from walkcount._graphs.files.id_lists import read_ids  # Slow to load, and seldom needed.
 
     ids = read_ids(Path(asked))
     return replace(_listed(ids), has_numbers=all(map(is_whole_number, ids)))

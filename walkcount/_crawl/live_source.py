@@ -65,7 +65,7 @@ class LiveSource:
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
         try:
-            if not self._mapper.ids:
+            if self._mapper.start and not self._mapper.ids:
                 self._tasks[None] = spawn(self._fetcher.start(self._mapper.start))
                 self._mapper.met.begin(await self._wait_for(self._tasks[None]))
             return self._mapper.answer(runner.next_need, await self._records(runner))
@@ -132,7 +132,7 @@ class LiveSource:
 
     def _launch(self, pending: list[Need]) -> None:
         """Start on the head, and on each later need whose calls the earlier ones can spare."""
-        for need in [need for need in self._tasks if need not in pending]:
+        for need in self._tasks.keys() - pending:
             self._tasks.pop(need).cancel()
         budget = self._fetcher.budget
         left = budget.left
@@ -141,7 +141,7 @@ class LiveSource:
         ):
             if self._lookups.is_free(need):
                 continue
-            left -= self._lookups.price(need)
+            left -= need.price(self._mapper.runner.fetched)
             if place and left < 0:
                 break
             if need not in self._tasks:

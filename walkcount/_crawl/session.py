@@ -62,6 +62,7 @@ async def run_crawl(
                 "`walkcount report` or `walkcount.load`"
             )
         bind(store, target.identity, target.identity_parts)
+        target.prepare(store)
         if not is_offline:
             await target.check_answers(store)
             notes += _withdraw_outdated(store, target, options)

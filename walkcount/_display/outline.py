@@ -91,6 +91,7 @@ def cost_sentence(result: Findings) -> str:
         "for lists": calls.lists,
         "for profiles": calls.profiles,
         "for tie checks": calls.tie_checks,
+        "for the index": calls.index,
         "failed": calls.failed,
     }
     parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)

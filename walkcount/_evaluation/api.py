@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Unpack
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.services import published_limit
+from walkcount._crawler.services import has_public_index, published_limit
 from walkcount._estimators.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
@@ -22,7 +22,7 @@ from walkcount._run.spec import RunSpec, groups_of
 
 
 def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, float]:
-    """Count the largest (readable) component of a graph.
+    """Count the largest (readable) component of a graph, or with `index="service"` all of it.
 
     `graph` is a file, a networkx or igraph graph, or a DataFrame of edges. `labels` is a file or
     a DataFrame. Whatever had to be dropped or assumed in reading them is a `UserWarning`.
@@ -36,7 +36,7 @@ def evaluate(
     methods: str | Sequence[str] | None = None,
     **options: Unpack[EvaluateOptions],
 ) -> Evaluation:
-    """Run methods many times on a graph at hand, each run from a random node of its component.
+    """Run methods many times on a graph at hand, each from its index or a random node.
 
     `graph` and `labels` are as for `exact`. The other arguments are the flags of
     `walkcount evaluate`; `checkpoints` names smaller budgets at which to score each run too.
@@ -65,6 +65,9 @@ def method_specs(options: Options, *, is_directed: bool) -> list[RunSpec]:
     names = parsers.names(options.get("method", DEFAULT_METHOD))
     if not (chosen := list(map(find_method, names))):
         raise UsageError("name at least one method")
+    if "index" not in options and all(method.with_index for method in chosen):
+        # A rehearsal does what a crawl of that public service would.
+        options["index"] = "service" if has_public_index(options["api"]) else "none"
     # An option that no method has goes to all, whose refusal lists the ones that exist.
     known, given = {name for method in chosen for name in method.options}, options["options"]
     return [

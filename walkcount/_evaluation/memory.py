@@ -179,7 +179,7 @@ class MemorySource:
         simulation, node, counts = self._simulation, self.nodes.item(need.node), need.counts
         if simulation.hidden.item(node):
             # GitHub shows a hidden list as an empty one.
-            is_said = self._has_index and simulation.conditions.api != "github"
+            is_said = simulation.conditions.api != "github"
             is_paid = self._pay("lists", not self._marks_hidden)
             return Listing(None, state=HIDDEN * is_said) if is_paid else StopReason.BUDGET
         limit, price, entries = simulation.ties.size if counts else self._longest, 0, 0

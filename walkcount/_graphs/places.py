@@ -8,6 +8,7 @@ import numpy as np
 
 from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Ints
+from walkcount._graphs.files.id_lists import read_ids
 from walkcount._graphs.graph import Graph
 
 GONE, NOBODY = -1, -2
@@ -57,7 +58,7 @@ def simulated_index(graph: Graph, api: str, given: object) -> SimulatedIndex | N
         return SimulatedIndex(np.arange(graph.arcs.size), _NARROW_WIDTH, False)
     if isinstance(given, str) and "://" in given:
         raise UsageError("a graph at hand has no --index at a URL; give service, a range or a file")
-    ids = read_ids(given) if isinstance(given, str) else given
+    ids = dict.fromkeys(read_ids(Path(given))) if isinstance(given, str) else given
     assert isinstance(ids, Collection)
     if len(ids) > _MOST_PLACES:
         raise UsageError(f"an --index of over {_MOST_PLACES:,} ids cannot be simulated")
@@ -68,7 +69,3 @@ def simulated_index(graph: Graph, api: str, given: object) -> SimulatedIndex | N
             f"--index lacks {len(numbers):,} of the graph's ids, such as {next(iter(numbers))!r}"
         )
     return SimulatedIndex(entries, _WIDTH, True)
-
-
-def read_ids(path: str) -> list[str]:
-    return Path(path).read_text().split()

@@ -165,8 +165,8 @@ def _bot_follows(bursts: Ints, borders: Ints, fame: Floats, rng: Generator) -> P
     """The accounts here are lined up by language, and `borders` is where each language begins."""
     bots = np.flatnonzero(bursts != NO_BURST).astype(np.int32)
     _, first, burst = np.unique(bursts[bots], return_index=True, return_inverse=True)
-    lengths = _BOT_LIST_MEDIAN * rng.lognormal(sigma=_BOT_LIST_SIGMA, size=len(first))
-    lengths = np.ceil(np.minimum(lengths, _BOT_LIST_LONGEST)).astype(np.int64)
+    wanted = _BOT_LIST_MEDIAN * rng.lognormal(sigma=_BOT_LIST_SIGMA, size=len(first))
+    lengths = np.ceil(np.minimum(wanted, _BOT_LIST_LONGEST)).astype(np.int64)
     languages = np.repeat(follows.sets_of(borders)[bots[first]], lengths)
     lists = follows.draw_targets(languages, borders, fame**_BOT_FAME_EXPONENT, rng)
     targets = lists[spans((np.cumsum(lengths) - lengths)[burst], lengths[burst])]

@@ -11,7 +11,7 @@ from walkcount._display.result import Result
 from walkcount._display.text import print_result
 from walkcount._estimators.groups import Groups
 from walkcount._estimators.quantities import CORE_QUANTITIES
-from walkcount._graphs.generate import follows
+from walkcount._graphs.generate import service
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._mock.serving import serving
 from walkcount._mockserver.server import bind
@@ -19,22 +19,22 @@ from walkcount._options.fields import ServeOptions
 from walkcount._options.parsing import Options
 from walkcount._run.stopping import StopReason
 
-_GROUPS, _BETWEEN = ("US:country=US", "BR:country=BR"), ("US,BR",)
-_SHOWN = (*CORE_QUANTITIES, "nodes[US]", "nodes[BR]", "edges[US,BR]")
+# Bluesky's profiles have no country or language, but they say when an account was made.
+_GROUPS, _BETWEEN = ("early:createdAt=..2023", "late:createdAt=2025.."), ("early,late",)
+_SHOWN = ("registered", *CORE_QUANTITIES, "nodes[early]", "nodes[late]", "edges[early,late]")
 
 
 def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
     """Print the estimates beside the truth. The crawl sees the network only over HTTP."""
-    print(f"Generating a follow network of about {nodes:,} accounts ...", file=sys.stderr)
-    graph = follows(nodes, seed=0)
-    truth = Simulation(graph, Conditions(), Groups.parse(_GROUPS, _BETWEEN)).truth()
+    print(f"Generating a service of {nodes:,} accounts in 11 languages ...", file=sys.stderr)
+    graph = service(nodes, seed=0)
+    truth = Simulation(graph, Conditions(index="service"), Groups.parse(_GROUPS, _BETWEEN)).truth()
     options = Options(ServeOptions, {"api": "bluesky", "stale_counts": 0.03})
     with bind(options["host"], 0) as listener, serving(graph, options, listener) as served:
         print(f"Crawling it through a mock of Bluesky at {served.url} ...", file=sys.stderr)
         with live_display() as on_progress:
             result = crawl(
                 served.url,
-                served.example_start,
                 api="bluesky",
                 budget=budget,
                 groups=_GROUPS,

@@ -3,7 +3,7 @@
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -90,6 +90,7 @@ def _lists(graph: Graph, conditions: Conditions) -> tuple[Adjacency, Adjacency]:
 
 def _truth(graph: Graph, conditions: Conditions, whole: bool) -> dict[str, float]:
     try:
+        conditions = replace(conditions, api="plain", index="service" if whole else "none")
         return Simulation(graph, conditions, Groups()).truth()
     except WalkcountError as error:
         raise ValueError(str(error)) from error

@@ -22,6 +22,7 @@ from walkcount._display.status import setting_text
 from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.group import Group
 from walkcount._estimators.groups import split_key
+from walkcount._estimators.method import Method
 from walkcount._estimators.quantities import plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._estimators.warnings import is_unseen
@@ -39,15 +40,16 @@ _MOST_GROUP_FIGURES = 3
 
 def method_paragraph(run: Replay) -> str:
     result, settings = run.result, run.settings
+    method = find_method(result.method, has_index=bool(settings.get("index")))
     sentences = (
-        _method(result, service_name(run.service)),
+        _method(method, service_name(run.service)),
         _walk(result, settings),
         _cost(result, settings),
         f"The figures describe {result.measured[:1].lower()}{result.measured[1:]}".replace(
             "the start", "the starting account"
         ),
         *_definitions(settings, has_follows=run.fetched.counts.prices.lists > 1),
-        *_findings(result),
+        *_findings(result, method),
         *_doubts(result),
     )
     return " ".join(sentences)
@@ -65,12 +67,11 @@ def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [(name, text) for name, text in texts if text]
 
 
-def _method(result: Result, service: str) -> str:
-    method = find_method(result.method)
+def _method(method: Method, service: str) -> str:
     cited, is_own = citation(method.name), method.name == DEFAULT_METHOD
     described = f"the {method.name} method" + ("" if is_own else f" ({cited})")
     described += method.description and f", {method.description}"
-    background = f" (for earlier random-walk estimators, see {cited})" if is_own else ""
+    background = f" (for earlier random-walk estimators, see {cited})" if method.with_index else ""
     software = f"walkcount {version('walkcount')}"
     return f"We measured {service} with {software}, using {described}{background}."
 
@@ -81,6 +82,8 @@ def _walk(result: Result, settings: Mapping[str, Any]) -> str:
         details.append(counted(settings["walkers"], "walker"))
     if options := setting_text(settings.get("options")):
         details.append(options)
+    if settings.get("index"):
+        return f"The survey ({', '.join(details)}) took {counted(result.steps, 'step')}."
     burn_in = settings.get("burn_in")
     return (
         f"The walk ({', '.join(details)}) began at one account that we chose and took "
@@ -131,7 +134,7 @@ def _rule(group: Group, has_follows: bool) -> str:
     return f"{group.attribute} " + (f"at least {low}" if high == "inf" else f"{low} to {high}")
 
 
-def _findings(result: Result) -> Iterator[str]:
+def _findings(result: Result, method: Method) -> Iterator[str]:
     quoted = _headline(result)
     if not (figures := _quoted(quoted)):
         yield "The run was too short to give an estimate."
@@ -140,7 +143,7 @@ def _findings(result: Result) -> Iterator[str]:
         yield f"The exact values are: {figures}."
     else:
         yield f"The estimates, with 95% intervals in parentheses, are: {figures}."
-        if intervals := find_method(result.method).intervals:
+        if intervals := method.intervals:
             yield f"The intervals {intervals}."
     if whole := _quoted(result.whole_network):
         yield f"Extrapolated to the whole network: {whole}."
@@ -181,4 +184,4 @@ def _unseen(result: Result) -> Iterator[str]:
     """Of the figures that the paragraph quotes, those that have only an upper bound."""
     quoted = _headline(result)
     if names := [plain_name(key) for key, e in quoted.items() if is_unseen(key, e)]:
-        yield f"The walk met no {joined(names)}, for which only an upper bound is given."
+        yield f"The run met no {joined(names)}, for which only an upper bound is given."

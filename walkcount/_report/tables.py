@@ -116,6 +116,7 @@ def call_parts(result: Result) -> list[Part]:
             "Pages of lists": calls.lists,
             "Profiles": calls.profiles,
             "Tie checks": calls.tie_checks,
+            "Pages of the index": calls.index,
             "Failed": calls.failed,
         }
     )

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from walkcount._estimators.estimates import DegreeBand, Estimate, ResultWarning
+from walkcount._estimators.needs import GONE
 from walkcount._estimators.runner import WalkRunner
 from walkcount._run.keys import ByQuantity
 from walkcount._run.stopping import StopReason
@@ -77,10 +78,14 @@ class Findings:
     def of(cls, runner: WalkRunner, stopped: StopReason, calls: Calls, network: str) -> Self:
         """The findings so far. `network` says whose accounts these are and what ties them."""
         snapshot, fetched = runner.snapshot(), runner.fetched
+        hidden = len(fetched.unreadable) - len(fetched.oversized)
+        if has_index := bool(runner.settings.prices.index):
+            # An account with no tie is unreadable too, and an unused id is no account.
+            hidden = int(fetched.is_hiding.sum())
         accounts = Accounts(
-            seen=fetched.size,
+            seen=fetched.size - has_index * int((fetched.states == GONE).sum()),
             fetched=len(fetched.lists),
-            hidden=len(fetched.unreadable) - len(fetched.oversized),
+            hidden=hidden,
             oversized=len(fetched.oversized),
             oversized_draws=snapshot.oversized_draws,
             one_sided_ties=fetched.ties.one_sided,
@@ -94,7 +99,9 @@ class Findings:
             calls=calls,
             estimates=snapshot.estimates,
             warnings=snapshot.warnings,
-            measured=_describe(network, accounts) + _describe_hubs(runner),
+            measured=_describe_service(network, accounts, runner)
+            if has_index
+            else _describe(network, accounts) + _describe_hubs(runner),
             whole_network=snapshot.whole_network,
             degree_distribution=snapshot.degree_distribution,
             accounts=accounts,
@@ -113,6 +120,23 @@ def _describe(network: str, accounts: Accounts) -> str:
             f"{accounts.oversized_draws:.1%} of the draws; no figure includes them."
         )
     return text + " The whole-network figures assume that accounts hide at random."
+
+
+def _describe_service(network: str, accounts: Accounts, runner: WalkRunner) -> str:
+    text = f"The whole service, drawn from its index: {network}. Nodes are those that have a tie."
+    if accounts.hidden:
+        text += (
+            f" Accounts that hide their lists, of which {accounts.hidden:,} were met, are "
+            "registered but no nodes. The whole-network figures assume that they hide at random."
+        )
+    if accounts.oversized:
+        text += f" {accounts.oversized:,} were skipped for their size, and are no nodes."
+    if accounts.hubs and not runner.is_exhausted:
+        text += (
+            f" Hubs, which have a list over {runner.settings.hub_degree:,}, have their degrees "
+            "from their counts, taken to be as stale as other accounts' are."
+        )
+    return text
 
 
 def _describe_hubs(runner: WalkRunner) -> str:

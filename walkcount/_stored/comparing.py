@@ -21,6 +21,11 @@ _SHAPING = (
     *("known_nodes", "known_edges"),
 )
 _WAYS_OF_ASKING = ("the headers", "the description", "the place")
+_UNLIKE_POPULATIONS = ResultWarning(
+    "different_population",
+    "One run drew from an index and describes the whole service, and the other walked one "
+    "component of it, so a difference may be no change. Give both the same --index.",
+)
 _SHARED = ResultWarning(
     "shared_answers",
     "The two runs share their stored answers, so they show one moment and their errors are not "
@@ -81,6 +86,8 @@ def _warnings(first: _Side, second: _Side) -> Iterator[ResultWarning]:
             "difference may be no change."
         )
         yield ResultWarning("different_service", message)
+    if bool(first.run.layout.index) != bool(second.run.layout.index):
+        yield _UNLIKE_POPULATIONS
     if unlike := "; ".join(_unlike_settings(first, second)):
         message = f"The runs' settings differ, which can make a difference by itself: {unlike}."
         yield ResultWarning("different_settings", message)

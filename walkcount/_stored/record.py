@@ -58,6 +58,7 @@ class StoredRun(BaseModel):
         return replace(
             spec := resolve(options, prices_of(self.layout)),
             version=stored["walk_version"],
+            starts=int(bool(stored["start"])),
             attributes_in_turn=self.attributes_in_turn,
             audiences_from=self.audiences_from,
             planned_steps=spec.steps and max(spec.steps, self.paid_for.steps),

@@ -47,7 +47,7 @@ class CacheSource:
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
         mapper, run, need = self._mapper, self._run, runner.next_need
-        if not mapper.ids:
+        if mapper.start and not mapper.ids:
             if (start := mapper.cache.start(mapper.start)) is None:
                 return StopReason.OFFLINE
             mapper.met.begin(start)

@@ -54,7 +54,7 @@ class IndexDraws:
         return found
 
     def sample(self, rng: Rng, calls: float) -> Asking[tuple[Ints, Floats, float]]:
-        """Accounts and their weights, for about these calls with their counts; and the index's size.
+        """Accounts and their weights, for about these calls with counts; and the index's size.
 
         Accounts that signed up together are alike, so each page gives only a few. The size is a
         difference estimate, in which a page that is unread is predicted by the mean of the others.

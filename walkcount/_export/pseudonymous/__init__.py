@@ -28,6 +28,10 @@ from walkcount._stored.record import StoredRun, stored_runs
 from walkcount._stored.replaying import after_withdrawals, opened
 
 _SHAPE = "the shape of a graph, and its counts and attributes, can still identify people"
+_SEED = (
+    "the copy holds no place in the index, but it keeps the seed, with which anybody who can read "
+    "that index can draw the same accounts again"
+)
 
 
 def write_copy(directory: Path, target: Path) -> list[str]:
@@ -46,7 +50,7 @@ def write_copy(directory: Path, target: Path) -> list[str]:
                 _note(store, runs, results).save(copy)
             _verify(draft, results)
             draft.replace(target)
-    return [*_telling_names(groups), _SHAPE]
+    return [*_telling_names(groups), *[_SEED] * any(run.layout.index for run in runs), _SHAPE]
 
 
 def _check(store: Store, target: Path) -> None:

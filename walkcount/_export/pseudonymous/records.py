@@ -10,6 +10,7 @@ from walkcount._crawler.budget import Ledger
 from walkcount._crawler.cache_reader import list_prefix, profile_key, start_key, ties_key
 from walkcount._crawler.doubts import Doubts
 from walkcount._crawler.identity import bind
+from walkcount._crawler.pseudonymous import drawn_key
 from walkcount._crawler.queries import Query
 from walkcount._crawler.records import Identity, Page, Profile, TieChecks
 from walkcount._crawler.store import Store
@@ -25,7 +26,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 _LETTERS = "bcdfghjklmnpqrstvwxz"
 _SAFE_IN_A_PAGE = {"state", "dropped", "unnamed", "repeats", "as_viewer"}
 _SAFE_IN_A_RUN = {
-    *("number", "layout", "stopped", "answers", "paid_for", "profiles_until"),
+    *("number", "stopped", "answers", "paid_for", "profiles_until"),
     *("attributes_in_turn", "marks", "used", "withdrawals"),
     *("audiences_from", "memberships_until"),
 }
@@ -59,6 +60,11 @@ class RecordCopier:
             directions = {new[other]: bits for other, bits in checks.directions.items()}
             copy.put(ties_key(new[account]), TieChecks(directions=directions))
         for run in self._runs:
+            for draw, drawn in self._usage.drawn[run.number].items():
+                copied_ids = {"ids": [new[account] for account in drawn.ids]}
+                copy.put(
+                    drawn_key(run.number, draw), drawn.model_copy(update=copied_ids), brief=True
+                )
             self._run(run).save(copy)
             copy.put(f"ledger/{run.number}", Ledger.of(store, run.number))
         _doubts(Doubts.of(store)).save(copy)
@@ -81,7 +87,8 @@ class RecordCopier:
         for (account,), checks in self._records("ties/", TieChecks):
             yield from (account, *checks.directions)
         for run in self._runs:
-            yield run.settings["start"]
+            yield from filter(None, [run.settings["start"]])
+            yield from (a for drawn in self._usage.drawn[run.number].values() for a in drawn.ids)
             yield from (name for audience in _audiences(run) for name in audience.accounts)
             for pair in [*run.aliases.items(), *run.audience_ids.items()]:
                 yield from pair
@@ -115,19 +122,23 @@ class RecordCopier:
             size=self._usage.size(profile.size or 0) or None,
             counts=profile.counts if profile.id in self._usage.counted else None,
             hidden=profile.hidden,
+            absent=profile.absent,
             attributes=self._attributes.of(profile.attributes),
         )
 
     def _run(self, run: StoredRun) -> StoredRun:
         new = self._new
         asked: dict[str, Any] = dict(run.asked)
+        # A range or an address would say which accounts the draws were.
+        index = {"index": "withheld"} if run.layout.index else {}
         if audiences := _audiences(run):
             asked["audiences"] = [
                 f"{a.name}:{','.join(map(new.__getitem__, a.accounts))}" for a in audiences
             ]
         return StoredRun(
             **run.model_dump(include=_SAFE_IN_A_RUN),
-            settings=run.settings | {"start": new[run.settings["start"]]},
+            layout=run.layout.model_copy(update=index),
+            settings=run.settings | index | {"start": new.get(run.settings["start"], "")},
             asked=asked,
             audience_ids={new[name]: new[account] for name, account in run.audience_ids.items()},
             aliases={new[other]: new[usual] for other, usual in run.aliases.items()},

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 from pydantic import BaseModel
 
+from walkcount._crawler.pseudonymous import Drawn
 from walkcount._crawler.store import Store
 from walkcount._display.result import Result
 from walkcount._stored.record import StoredRun
@@ -19,15 +20,18 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 
 class Usage:
-    """Replays the runs, and notes the `keys` read and the accounts that were `counted`."""
+    """Replays the runs, and notes the `keys` read, and the accounts `counted` and `drawn`."""
 
     def __init__(self, store: Store, runs: Sequence[StoredRun]) -> None:
         self.results: list[Result] = []
         self.counted = {account for run in runs for account in run.audience_ids.values()}
+        self.drawn: dict[int, dict[int, Drawn]] = {}
         self._caches = []
         with _WatchedStore(store) as watched:
             for run in runs:
-                (replayed := RunReplay(watched, run)).walk()
+                replayed = RunReplay(watched, run)
+                replayed.mapper.drawn = self.drawn[run.number] = {}
+                replayed.walk()
                 mapper, counts = replayed.mapper, replayed.runner.fetched.counts
                 self.results.append(replayed.result())
                 self.counted.update(mapper.ids[node] for node in np.flatnonzero(counts.is_counted))

@@ -8,12 +8,14 @@ import numpy as np
 
 from walkcount._crawler.cache_reader import CacheReader, Extent, NeighbourList
 from walkcount._crawler.fetcher import Fetcher
+from walkcount._crawler.pseudonymous import Drawn, drawn_key
 from walkcount._crawler.records import Profile, TieChecks
 from walkcount._estimators.needs import (
     Audiences,
     Need,
     NeedAudiences,
     NeedCounts,
+    NeedDraws,
     NeedList,
     NeedMemberships,
     NeedPages,
@@ -26,7 +28,7 @@ from walkcount._run.audiences import AudienceSurvey
 from walkcount._stored.answers.audiences import fetch_for, if_stored
 from walkcount._stored.answers.met_accounts import MetAccounts
 
-Records = NeighbourList | dict[str, Profile] | TieChecks | Audiences | Profiles
+Records = NeighbourList | dict[str, Profile] | TieChecks | Drawn | Audiences | Profiles
 
 
 class Lookups:
@@ -36,17 +38,20 @@ class Lookups:
         met: MetAccounts,
         runner: WalkRunner,
         survey: Callable[[], AudienceSurvey[str]],
+        copied_run: int | None,
     ) -> None:
+        """`copied_run` is the run's number where the directory is a pseudonymous copy."""
+        self._copied_run = copied_run
         self._survey, self._counts_hubs = survey, runner.uses_counts
         self._cache, self._met, self._ids, self._fetched = cache, met, met.ids, runner.fetched
-        self._names, self._prices = runner.settings.groups.attributes, runner.settings.prices
+        self._names = runner.settings.groups.attributes
 
     def is_free(self, need: Need) -> bool:
         """Whether the need can be answered without even a look at the cache."""
         if isinstance(need, NeedProfiles | NeedCounts):
             return not self._lacking(need)
         is_unreadable = isinstance(need, NeedList) and self._known_unreadable(need)
-        return bool(is_unreadable) or self._fetched.holds(need)
+        return bool(is_unreadable) or need.is_held(self._fetched)
 
     def stored(self, need: Need) -> Records | None:
         """The records that answer a need, or None if that takes a call."""
@@ -54,6 +59,9 @@ class Lookups:
             return self._stored_profiles(need)
         if isinstance(need, NeedAudiences | NeedMemberships):
             return if_stored(partial(self._surveyed, need))
+        if isinstance(need, NeedDraws):
+            return self._drawn(need)
+        assert isinstance(need, NeedList | NeedPages | NeedTies)
         account = self._ids[need.node]
         if isinstance(need, NeedTies):
             found = self._cache.directions(account, (self._ids[other] for other in need.others))
@@ -71,18 +79,20 @@ class Lookups:
             await fetch_for(partial(self._surveyed, need), fetcher)
         elif isinstance(need, NeedTies):
             await fetcher.tie_checks(self._ids[need.node], [self._ids[o] for o in need.others])
+        elif isinstance(need, NeedDraws):
+            await fetcher.index_page(need.page)
         else:
+            assert isinstance(need, NeedList | NeedPages)
             return await fetcher.neighbours(self._ids[need.node], self._extent(need))
         return None
 
-    def price(self, need: Need) -> int:
-        """The calls that the need takes, going by its counts, and else the fewest that it can."""
-        if isinstance(need, NeedProfiles | NeedCounts):
-            return -(-len(need.nodes) // self._prices.profile_batch)
-        if not isinstance(need, NeedList):
-            return self._fetched.calls_in_a_row(need)
-        counts = (need.counts or (1, 1))[: self._prices.lists]
-        return sum(self._prices.pages(count) for count in counts if count)
+    def _drawn(self, need: NeedDraws) -> Drawn | None:
+        if self._copied_run:
+            return self._cache.store.get(drawn_key(self._copied_run, need.number), Drawn)
+        if (page := self._cache.index_page(need.page)) is None:
+            return None
+        ids = [page.ids[at] for at in need.chosen(len(page.ids))]
+        return Drawn(ids=ids, size=len(page.ids), has_more=page.has_more)
 
     def _surveyed(self, need: NeedAudiences | NeedMemberships) -> Audiences | Profiles:
         if isinstance(need, NeedAudiences):

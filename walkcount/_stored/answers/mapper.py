@@ -14,13 +14,25 @@ import numpy as np
 from walkcount._crawler.budget import Ledger
 from walkcount._crawler.cache_reader import CacheReader, NeighbourList
 from walkcount._crawler.ids import folded
+from walkcount._crawler.pseudonymous import CopyNote, Drawn
 from walkcount._crawler.records import Page, Profile, TieChecks
 from walkcount._crawler.store import Store
 from walkcount._display.result import Result
 from walkcount._estimators import needs
-from walkcount._estimators.arrays import Ints
+from walkcount._estimators.arrays import Bools, Ints
 from walkcount._estimators.measures import check_numeric
-from walkcount._estimators.needs import FOLLOWED, FOLLOWS, NO_COUNT, NO_LABEL, Answer, Listing, Need
+from walkcount._estimators.needs import (
+    FOLLOWED,
+    FOLLOWS,
+    GONE,
+    HIDDEN,
+    NO_COUNT,
+    NO_LABEL,
+    OPEN,
+    Answer,
+    Listing,
+    Need,
+)
 from walkcount._graphs.graph import natural_order
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
@@ -40,7 +52,7 @@ class AnswerMapper:
     """Turns ids into a walk's numbers, and attributes into its labels.
 
     `ids` has each account's id by its number. If `collected` is set, it gathers the stored
-    attributes of the accounts met.
+    attributes of the accounts met, and `drawn` what each draw from an index gave.
     """
 
     def __init__(self, store: Store, run: StoredRun, spec: RunSpec) -> None:
@@ -50,7 +62,9 @@ class AnswerMapper:
         self.names = spec.groups.attributes
         self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
         self.ids, self._numbers = self.met.ids, self.met.numbers
-        self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey)
+        copied_run = run.number if CopyNote.of(store) else None
+        self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey, copied_run)
+        self.drawn: dict[int, Drawn] | None = None
         self.collected: dict[str, dict[str, str]] | None = None
         self._run, self._network = run, run.network
         self._texts: dict[str, list[str]] = {name: [] for name in spec.groups.means}
@@ -63,6 +77,12 @@ class AnswerMapper:
     def answer(self, need: Need, records: Records) -> Answer:
         if isinstance(records, needs.Audiences | needs.Profiles):
             return records
+        if isinstance(records, Drawn):
+            assert isinstance(need, needs.NeedDraws)
+            if self.drawn is not None:
+                self.drawn[need.number] = records
+            accounts = [self.cache.aliases.get(one, one) for one in self._spelt(records.ids)]
+            return needs.Draws(self._numbered(accounts, ()), records.size, records.has_more)
         if isinstance(records, NeighbourList):
             for page in records.pages:
                 self._note_time(page.at)
@@ -78,7 +98,10 @@ class AnswerMapper:
             self._note_time(profile.at)
         if isinstance(need, needs.NeedCounts):
             rows = [self._counts(self.ids[node], records) for node in need.nodes]
-            return needs.Counts(np.array(rows, dtype=np.int64))
+            if not self.spec.index:
+                return needs.Counts(np.array(rows, dtype=np.int64))
+            states = np.array([self._state(self.ids[node], records) for node in need.nodes])
+            return needs.Counts(np.array(rows, dtype=np.int64) * (states == OPEN)[:, None], states)
         assert isinstance(need, needs.NeedProfiles)
         return self._profiles(need, records)
 
@@ -97,18 +120,33 @@ class AnswerMapper:
         return AudienceSurvey(spec, spec.budget, accounts, StoredAudiences(self.cache, ids))
 
     def _respelt(self, account: str, listed: NeighbourList) -> NeighbourList:
-        """Once spellings have proved to be one account, each id goes by the first that was met."""
         if not self._run.folds_ids or listed.status != "open":
             return listed
-        for one in (account, *sorted(set[str]().union(*listed.by_name.values()))):
+        self._spelt([account, *sorted(set[str]().union(*listed.by_name.values()))])
+        return self.cache.joined(account, listed.by_name, listed.pages_by_name)
+
+    def _spelt(self, accounts: list[str]) -> list[str]:
+        """Once spellings have proved to be one account, each id goes by the first that was met."""
+        for one in accounts if self._run.folds_ids else ():
             if (usual := self._spellings.setdefault(folded(one), one)) != one:
                 self._run.aliases[one] = usual
-        return self.cache.joined(account, listed.by_name, listed.pages_by_name)
+        return accounts
+
+    def _state(self, account: str, profiles: dict[str, Profile]) -> int:
+        profile = profiles.get(account)
+        if self.met.unreadable.get(account) == "hidden" or (profile and profile.hidden):
+            return HIDDEN
+        return GONE if profile and profile.absent else OPEN
+
+    def _marked(self, accounts: list[str], pages: Sequence[Page]) -> Bools | None:
+        hidden = {account for page in pages for account in page.hidden}
+        return np.array([a in hidden for a in accounts], np.bool_) if self.spec.index else None
 
     def _listing(self, need: needs.NeedList, listed: NeighbourList) -> Listing:
         self.audit.note_list(need.node, listed)
         if listed.status != "open":
-            return Listing(None, oversized=listed.status == "oversized")
+            state = {"hidden": HIDDEN, "gone": GONE}.get(listed.status, OPEN)
+            return Listing(None, oversized=listed.status == "oversized", state=state)
         accounts = sorted(listed.ids, key=natural_order)
         numbers = self._numbered(accounts, listed.pages)
         labels, values = self._embedded_labels(listed.pages, accounts)
@@ -116,7 +154,10 @@ class AnswerMapper:
         following, followers = (listed.by_name.get(lists[side], set()) for side in (0, -1))
         own = self._survey.label_of(following) if self.spec.groups.audiences else 0
         in_turn = self._profiled_in_turn(listed)
-        listing = Listing(numbers, False, labels, in_turn, audiences=own, values=values)
+        hidden = self._marked(accounts, listed.pages)
+        listing = Listing(
+            numbers, False, labels, in_turn, audiences=own, values=values, hidden=hidden
+        )
         if not need.counts and len(lists) == 1:
             return listing
         directions = [FOLLOWS * (a in following) | FOLLOWED * (a in followers) for a in accounts]
@@ -125,11 +166,15 @@ class AnswerMapper:
     def _pages(self, listed: NeighbourList) -> needs.Pages:
         accounts = sorted(set[str]().union(*listed.by_name.values()), key=natural_order)
         is_whole = listed.status != "open" or listed.pages[-1].next is None
-        return needs.Pages(self._numbered(accounts, listed.pages), _length(listed), is_whole)
+        numbers, hidden = (
+            self._numbered(accounts, listed.pages),
+            self._marked(accounts, listed.pages),
+        )
+        return needs.Pages(numbers, _length(listed), is_whole, hidden)
 
     def _counts(self, account: str, profiles: dict[str, Profile]) -> tuple[int, int]:
         profile = profiles.get(account)
-        if self.met.unreadable.get(account) == "hidden" or (profile and profile.hidden):
+        if self._state(account, profiles) == HIDDEN:
             return 0, 0
         counts = (profile.counts if profile else self.met.counts.get(account)) or [NO_COUNT]
         return (counts[0], counts[-1]) if min(counts) >= 0 else (NO_COUNT, NO_COUNT)
@@ -194,8 +239,9 @@ class AnswerMapper:
 
 
 def calls_of(ledger: Ledger, in_flight: int = 0) -> Calls:
-    failed = ledger.total - ledger.lists - ledger.profiles - ledger.tie_checks - in_flight
-    return Calls(ledger.total, ledger.lists, ledger.profiles, max(0, failed), ledger.tie_checks)
+    answered = ledger.model_dump(exclude={"total"})
+    failed = max(0, ledger.total - sum(answered.values()) - in_flight)
+    return Calls(ledger.total, failed=failed, **answered)
 
 
 def _length(listed: NeighbourList) -> int:

@@ -23,14 +23,17 @@ _FEWEST_ROUNDED = 3
 class IdAudit:
     """`ids` and `numbers` are the run's own, and grow as it goes."""
 
-    def __init__(self, ids: Sequence[str], numbers: Mapping[str, int]) -> None:
+    def __init__(self, ids: Sequence[str], numbers: Mapping[str, int], *, is_walk: bool) -> None:
         self.start_alias: str | None = None
         self._ids, self._numbers = ids, numbers
         self._moved: dict[str, str] = {}
         self._odd_spellings: defaultdict[str, list[int]] = defaultdict(list)
         self._alike: set[str] = set()
         self._indexed = self._long = self._rounded = self._rounded_and_gone = 0
-        self._searches_left, self._is_start_listed = _LISTS_SEARCHED_FOR_START, False
+        self._searches_left, self._is_start_listed = (
+            _LISTS_SEARCHED_FOR_START * is_walk,
+            not is_walk,
+        )
 
     def note(self, node: int, listed: NeighbourList) -> None:
         account, start = self._ids[node], self._ids[START]

@@ -42,7 +42,7 @@ class Audit:
     def __init__(
         self, cache: CacheReader, runner: WalkRunner, ids: Sequence[str], numbers: Mapping[str, int]
     ) -> None:
-        self.lists, self.ids = ListAudit(), IdAudit(ids, numbers)
+        self.lists, self.ids = ListAudit(), IdAudit(ids, numbers, is_walk=not cache.layout.index)
         self._cache, self._runner, self._ids = cache, runner, ids
         self._values: dict[str, set[str]] = {}
         self.carried: list[str] | None = None

@@ -27,7 +27,7 @@ from .known_part import (
     per_pair,
     square_of_codes,
 )
-from .namers import PREFETCHED, USED, append_namer, mark_namers, prefetch_namers, shared_namers
+from .namers import USED, append_namer, mark_namers, shared_namers
 from .paths import begin_paths, paths_through
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, PatternTable, add
 
@@ -113,9 +113,7 @@ def _add_ties(part: KnownPart, table: PatternTable, node: int, entries: Ints) ->
     codes, namers = len(table.memberships), part.namers
     nodes, edges, triangles = np.zeros(codes), np.zeros((codes, 1)), square_of_codes(table)
     own_triangles = clustering = 0.0
-    for place, entry in enumerate(entries):
-        if place % PREFETCHED == 0:
-            prefetch_namers(namers, accounts, entries, place)
+    for entry in entries:
         other = accounts[entry]
         if other["status"] != OUTSIDE and other["status"] != HUB:
             continue

@@ -19,7 +19,7 @@ from .known_part import (
     per_pair,
     square_of_codes,
 )
-from .namers import PREFETCHED, prefetch_namers, shared_namers
+from .namers import shared_namers
 from .pattern_table import EDGE, TRIANGLE, PatternTable, add
 
 
@@ -108,9 +108,7 @@ def score_ties(
     accounts, namers, code = part.accounts, part.namers, account["observed_code"]
     edges, triangles = np.zeros((len(table.memberships), 1)), square_of_codes(table)
     own_triangles = clustering = 0.0
-    for place, entry in enumerate(entries):
-        if place % PREFETCHED == 0:
-            prefetch_namers(namers, accounts, entries, place)
+    for entry in entries:
         if not part.is_open[entry]:
             continue
         other = accounts[entry]

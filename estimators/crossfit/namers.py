@@ -22,9 +22,6 @@ _BLOCK_SIZES = 32
 _SCANS_PER_SEARCH = 16
 # A row of bits fills nine cache lines. With a power of two, rows would evict each other.
 HUB_SLOTS, NO_SLOT = 9 * 512, 0
-# Beyond this many cells, `slots` outgrows the processor's cache.
-_CACHED_CELLS, _CELLS_IN_A_LINE = 1 << 20, 16
-PREFETCHED, _PREFETCHED_LINES = 32, 6
 # numba checks a signed index for wrapping round, which doubles the cost of these loops.
 _UNSIGNED: Any = np.uint64
 
@@ -85,23 +82,6 @@ def mark_namers(namers: Namers, account: Any, mark: bool) -> None:
         namers.is_marked[slot] = mark
         for word in range(words):
             namers.marked_bits[word * count + at] = namers.hub_bits[slot, word]
-
-
-@kernel
-def prefetch_namers(namers: Namers, accounts: Any, entries: Ints, place: int) -> None:
-    """Read the first namers of the `PREFETCHED` entries from this place on. With no branch to wait
-    for, these reads from memory overlap, which those of `shared_namers` cannot."""
-    if namers.blocks[USED] < _CACHED_CELLS:
-        return
-    total = 0
-    for at in range(place, min(place + PREFETCHED, len(entries))):
-        account = accounts[entries[at]]
-        last = max(account["namer_count"] - 1, 0)
-        for line in range(_PREFETCHED_LINES):
-            offset = min(line * _CELLS_IN_A_LINE, last)
-            total += namers.slots[_UNSIGNED(account["namers_at"] + offset)]
-    # Without a use, the compiler would drop the reads.
-    namers.shared[0] = total
 
 
 @kernel

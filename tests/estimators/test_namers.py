@@ -7,12 +7,10 @@ from hypothesis import strategies as st
 from walkcount._estimators.crossfit.known_part import ACCOUNT, MARKED, UNMARKED
 from walkcount._estimators.crossfit.namers import (
     HUB_SLOTS,
-    USED,
     append_namer,
     give_hub_slot,
     mark_namers,
     no_namers,
-    prefetch_namers,
     shared_namers,
     with_hub_slots,
     with_room,
@@ -40,24 +38,3 @@ def test_shared_namers_are_the_intersection_whichever_account_has_more(named_by,
             count = shared_namers(namers, marked, other)
             assert namers.shared[:count].tolist() == sorted(own & theirs)
         mark_namers(namers, marked, UNMARKED)
-
-
-def test_prefetching_reads_each_entrys_own_namers_and_nothing_beyond_them():
-    named_by, used = [1, 16, 17, 200], 1 << 21
-    namers, accounts = with_room(no_namers(), SLOTS), np.zeros(len(named_by), ACCOUNT)
-    namers = namers._replace(slots=np.zeros(used + 2048, np.uint32))
-    namers.blocks[USED] = used
-    for slot in range(max(named_by)):
-        append_namer(namers, accounts, np.flatnonzero(np.array(named_by) > slot), slot)
-    read = []
-
-    class Recorder:
-        def __getitem__(self, at):
-            read.append(int(at))
-            return 0
-
-    for entry, account in enumerate(accounts):
-        read.clear()
-        prefetch_namers.py_func(namers._replace(slots=Recorder()), accounts, np.array([entry]), 0)
-        assert min(read) == account["namers_at"]
-        assert max(read) < account["namers_at"] + named_by[entry]

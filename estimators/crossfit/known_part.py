@@ -31,7 +31,6 @@ ACCOUNT = np.dtype(
         ("status", np.int32),
         ("namer_count", np.int32),
         ("namers_at", np.uint32),
-        ("hub_slot", np.int32),
         # 0 unless the account is listed.
         ("degree", np.float64),
         # For an account outside: the clock of the walker that last visited it, and the weight of

@@ -9,7 +9,7 @@ from . import columns as c
 from .admission import admit
 from .imputation import GroupImputation
 from .known_part import ACCOUNT, HIDDEN, HUB, LISTED, NAMER, OUTSIDE, OVERSIZED, KnownPart
-from .namers import HUB_SLOTS, give_hub_slot, no_namers, with_hub_slots, with_room
+from .namers import no_namers, with_room
 from .paths import FIRST_DRAW
 from .pattern_table import Patterns
 
@@ -28,7 +28,7 @@ class Tally:
         nobody, is_open = np.zeros(0, dtype=ACCOUNT), np.zeros(0, dtype=np.bool_)
         draws, by_slot = np.zeros(0, dtype=FIRST_DRAW), np.zeros(0, dtype=NAMER)
         self.part = KnownPart(nobody, is_open, draws, no_namers(), by_slot, np.zeros((0, 1)), row)
-        self.size = self.listed = self._hubs = 0
+        self.size = self.listed = 0
         self._draws = self._readable_draws = 0
         self._imputation = GroupImputation(self.patterns)
         self._grow(1024)
@@ -86,11 +86,6 @@ class Tally:
         while needed := admit(self.part, self.patterns.table, node, *listed, status, code, slot):
             self.make_room_for_namers(needed)
         self.listed += status == LISTED
-        if status == HUB and self._hubs + 1 < HUB_SLOTS:
-            if not self._hubs:
-                self.part = self.part._replace(namers=with_hub_slots(self.part.namers))
-            self._hubs += 1
-            give_hub_slot(self.part.namers, self.part.accounts[node], self._hubs)
         return status
 
     def make_room_for_lists(self, count: int) -> None:

@@ -6,13 +6,10 @@ from hypothesis import strategies as st
 
 from walkcount._estimators.crossfit.known_part import ACCOUNT, MARKED, UNMARKED
 from walkcount._estimators.crossfit.namers import (
-    HUB_SLOTS,
     append_namer,
-    give_hub_slot,
     mark_namers,
     no_namers,
     shared_namers,
-    with_hub_slots,
     with_room,
 )
 
@@ -22,14 +19,10 @@ NEARLY_ALL = FEW.map(lambda lacking: set(range(SLOTS)) - lacking)
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
-@given(st.lists(FEW | NEARLY_ALL, min_size=2, max_size=4), st.none() | st.integers(0, SLOTS - 1))
-def test_shared_namers_are_the_intersection_whichever_account_has_more(named_by, hubs_admitted_at):
+@given(st.lists(FEW | NEARLY_ALL, min_size=2, max_size=4))
+def test_shared_namers_are_the_intersection_whichever_account_has_more(named_by):
     namers, accounts = with_room(no_namers(), SLOTS), np.zeros(len(named_by), ACCOUNT)
     for slot in range(SLOTS):
-        if slot == hubs_admitted_at:
-            namers = with_hub_slots(namers)
-            for account, hub_slot in zip(accounts, (HUB_SLOTS - 1, 63, 64), strict=False):
-                give_hub_slot(namers, account, hub_slot)
         entries = np.flatnonzero([slot in slots for slots in named_by]).astype(np.int32)
         append_namer(namers, accounts, entries, slot)
     for marked, own in zip(accounts, named_by, strict=True):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Bools, Ints
 from ..graph import FetchedGraph
 from ..rng import Rng
 from .samples import HubSample, Survey
@@ -45,16 +45,26 @@ class Core:
             self._entries.append(entries)
             self._entries_before.append(self._entries_before[-1] + len(entries))
 
+    def holds(self, nodes: Ints) -> Bools:
+        return np.array([node in self.members for node in nodes.tolist()], np.bool_)
+
     def draw_exit(self, rng: Rng) -> tuple[int, int] | None:
         """A uniform entry among those that lead out of the core, with its owner; None if none."""
-        while (before := self._entries_before)[-1]:
-            for _ in range(_TRIES_BEFORE_CLEARING):
-                entry = rng.index(before[-1])
-                place = bisect_right(before, entry) - 1
-                drawn = self._entries[place].item(entry - before[place])
-                if drawn not in self.members:
-                    return self._sources[place], drawn
+        while self._entries_before[-1]:
+            if found := self.try_exit(rng, _TRIES_BEFORE_CLEARING):
+                return found
             self._clear_inward_entries()
+        return None
+
+    def try_exit(self, rng: Rng, tries: int) -> tuple[int, int] | None:
+        """The same, but None once so many draws have led inside."""
+        before = self._entries_before
+        for _ in range(tries):
+            entry = rng.index(before[-1])
+            place = bisect_right(before, entry) - 1
+            drawn = self._entries[place].item(entry - before[place])
+            if drawn not in self.members:
+                return self._sources[place], drawn
         return None
 
     def _clear_inward_entries(self) -> None:

@@ -19,7 +19,7 @@ from .hub_surveys import HubSurveys
 from .list_samples import ListSampler
 from .reopening import reopen
 from .samples import Survey, Visit
-from .walk import LAG_SHARE, Walker
+from .walk import LAG_SHARE, Walker, draw_onward
 
 _Value = TypeVar("_Value")
 _Counted = tuple[int, list[int]]
@@ -120,7 +120,7 @@ class CountingWalker(Walker):
         """A uniform draw. Within the `pool` of uncounted entries, the sample has made them."""
         neighbours = self._fetched.lists[node]
         while True:
-            drawn = self._draw(node, NOBODY)
+            drawn = draw_onward(neighbours, NOBODY, self._rng)
             drawn = next(unused, drawn) if drawn in pool else drawn
             if drawn != predecessor or len(neighbours) == 1:
                 return drawn

@@ -71,7 +71,6 @@ class ListSampler:
         self._small_phase: float | None = None
         self._hubs_given = self._admitted_given = self._core_seen = 0
         self._is_named_by_core = np.zeros(0, dtype=np.bool_)
-        self._is_in_core = np.zeros(0, dtype=np.bool_)
 
     def read(self, node: int) -> Asking[None]:
         """Learn an account's counts and then, unless it is a hub, its list."""
@@ -221,8 +220,7 @@ class ListSampler:
         sizes = self._counts.sizes[entries]
         is_small = (sizes > 0) & (sizes <= largest_small_size(self._fetched))
         is_small &= ~self._counts.is_hub[entries]
-        self._follow_core()
-        is_small &= ~self._is_in_core[entries]
+        is_small[is_small] = ~self._core.holds(entries[is_small])
         entries, weights = entries[is_small].tolist(), sample.weights[is_small]
         masses = weights / (len(listed) * sizes[is_small])
         self._small_mass += math.fsum(masses.tolist())
@@ -247,13 +245,8 @@ class ListSampler:
         return any(node in self._core.hub_samples for node in nodes)
 
     def named_by_core(self) -> Bools:
-        self._follow_core()
-        return self._is_named_by_core
-
-    def _follow_core(self) -> None:
         self._is_named_by_core = grown(self._is_named_by_core, self._fetched.size)
-        self._is_in_core = grown(self._is_in_core, self._fetched.size)
         for node in self._core.order[self._core_seen :]:
-            self._is_in_core[node] = True
             self._is_named_by_core[self._fetched.lists.get(node, [])] = True
         self._core_seen = len(self._core.order)
+        return self._is_named_by_core

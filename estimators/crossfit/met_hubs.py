@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, grown
+from ..arrays import Floats, Ints
 from ..counts import FetchedCounts
 from .core import Core
 
@@ -25,19 +25,16 @@ class HubRepeats:
         self._counts, self._core = counts, core
         self.total = self._met_rate = self._admitted_rate = 0.0
         self._met = self._admitted = 0
-        self._is_admitted = np.zeros(0, dtype=np.bool_)
 
     def inspect(self, entries: Ints, chance: float) -> None:
         """Note that each of a list's entries had this chance of being counted."""
         counts, core = self._counts, self._core
         met, admitted = counts.hubs[self._met :], core.order[self._admitted :]
         self._met, self._admitted = len(counts.hubs), len(core.order)
-        self._is_admitted = grown(self._is_admitted, len(counts.is_hub))
-        self._is_admitted[admitted] = True
         self._met_rate += self._rate_of(met)
         self._admitted_rate += self._rate_of([node for node in admitted if counts.is_hub[node]])
         hubs = entries[counts.is_hub[entries]]
-        repeats = counts.sizes[hubs[self._is_admitted[hubs]]]
+        repeats = counts.sizes[hubs[core.holds(hubs)]]
         each = min(self._met_rate / max(self._admitted_rate, 1), _MOST_REPEATS_FOR_ONE)
         self.total += chance * each * math.fsum(likeness(counts, repeats).tolist())
 

@@ -65,8 +65,4 @@ def reopen(fetched: FetchedGraph, core: Core, sampler: ListSampler, rng: Rng) ->
 
 def _outside(fetched: FetchedGraph, core: Core, hub: int) -> Ints:
     entries = fetched.lists.get(hub, np.zeros(0, dtype=np.int32))
-    return (
-        entries[[node not in core.members for node in entries.tolist()]]
-        if len(entries)
-        else entries
-    )
+    return entries[~core.holds(entries)]

@@ -11,6 +11,7 @@ walk: any change to how it draws is a new `Method.version`.
 
 from collections import deque
 
+from ..arrays import Ints
 from ..graph import FetchedGraph
 from ..method import Walk
 from ..needs import START, Asking, NeedList
@@ -25,6 +26,13 @@ LEAST_LAG, LAG_SHARE = 20, 0.1
 _WEDGE_CHANCE = 1 / 16
 # Steps on fetched accounts meet no budget, so a tour may take only so many for each new account.
 _FREE_STEPS, _FREE_STEPS_AT_START = 10, 200
+
+
+def draw_onward(neighbours: Ints, predecessor: int, rng: Rng) -> int:
+    while True:
+        drawn: int = neighbours.item(rng.index(len(neighbours)))
+        if drawn != predecessor or len(neighbours) == 1:
+            return drawn
 
 
 class Walker:
@@ -52,7 +60,7 @@ class Walker:
                 predecessor, (node, drawn) = NOBODY, found
             else:
                 self._admit_lagged(node)
-                drawn = self._draw(node, predecessor)
+                drawn = draw_onward(fetched.lists[node], predecessor, self._rng)
             core_size = len(core.order)
             if not fetched.has_answer(drawn):
                 yield NeedList(drawn)
@@ -72,17 +80,10 @@ class Walker:
             )
             predecessor, node = (node, drawn) if moved else (drawn, node)
 
-    def _draw(self, node: int, predecessor: int) -> int:
-        neighbours = self._fetched.lists[node]
-        while True:
-            drawn: int = neighbours.item(self._rng.index(len(neighbours)))
-            if drawn != predecessor or len(neighbours) == 1:
-                return drawn
-
     def _sample_wedge(self, first: int, centre: int) -> Asking[Wedge | None]:
         if first == NOBODY or self._rng.uniform() >= _WEDGE_CHANCE:
             return None
-        last = self._draw(centre, first)
+        last = draw_onward(self._fetched.lists[centre], first, self._rng)
         if last == first or last in self._core.members or first in self._core.members:
             return None
         yield from self._read(last)

@@ -92,10 +92,11 @@ class AccountDraws:
         """
         assert self._scorer.counts
         sampled_share, namers = self._scorer.counts.small.share, self._scorer.tally.namer_counts
-        own = 0.0 if self._has_left_core.get(step.walker) else sampled_share(step.node, visit)
+        rate = visit.small_rate
+        own = 0.0 if self._has_left_core.get(step.walker) else sampled_share(step.node, rate)
         read, shares = [(step.node, weight * (1 - own))], [0.0]
         for small in visit.small:
-            if share := sampled_share(small.node, visit):
+            if share := sampled_share(small.node, rate):
                 read.append((small.node, weight * share * small.weight / small.walkable))
                 outside = max(small.walkable - namers[small.node], 0)
                 shares.append(outside / self._counts.sizes[small.node])

@@ -119,8 +119,7 @@ class CountScores:
         patterns, codes, counts = self._tally.patterns, self._tally.observed_codes, self._counts
         if len(sample.first):
             corners = codes[node], codes[sample.first], codes[sample.second]
-            found = patterns.sums(TRIANGLE, weight * sample.pair_weights, *corners)
-            row[c.PATTERNS : c.PATTERNS + len(found)] += found
+            patterns.add(row, TRIANGLE, weight * sample.pair_weights, *corners)
             row[c.LOCAL_CLUSTERING] += weight * per_pair * sample.pair_weights.sum()
         weights, degree = weight * sample.weights, len(self._fetched.lists[node])
         self.ties.add_by_size(row, sample.hubs, sample.directions, weights)
@@ -135,8 +134,7 @@ class CountScores:
         is_unnamed = (tally.namer_counts[hubs] == 0) & (tally.status[hubs] == OUTSIDE)
         if is_unnamed.any():
             weights = weight * sample.weights * is_unnamed / np.maximum(self._counts.sizes[hubs], 1)
-            found = tally.patterns.sums(NODE, weights, tally.observed_codes[hubs])
-            scores[c.PATTERNS : c.PATTERNS + len(found)] += found
+            tally.patterns.add(scores, NODE, weights, tally.observed_codes[hubs])
 
     def _add_hub_wedges(self, row: Floats, node: int, hubs: Ints, weights: Floats) -> None:
         """Pair the account with the earlier neighbours of each hub, to learn the wedges' groups."""
@@ -150,8 +148,9 @@ class CountScores:
                 ends[own] = ends.get(own, 0.0) + visit_weight
         if found:
             centres, others, shares = map(np.array, zip(*found, strict=True))
-            sums = self._tally.patterns.sums(WEDGE, shares, codes[node], centres, others)
-            row[-len(sums) :] += sums
+            patterns = self._tally.patterns
+            # The shift moves each pattern's sum to its second column.
+            patterns.add(row[len(patterns.names) :], WEDGE, shares, codes[node], centres, others)
 
     def _add_list_shares(
         self, scores: Floats, node: int, follows: Floats, visit: Visit, visits: float

@@ -56,7 +56,7 @@ class Mixing(NamedTuple):
         scale = totals.scale.entries
         returns = excess_returns(totals.pool.score_sums, 1 / scale.value)
         tours = totals.variances.tours
-        if totals.uses_counts:
+        if totals.hubs:
             # Few tours end, and it is the yardsticks that show how far the walk has ranged.
             tours += scale.value**2 / max(totals.variances.of(scale), 1)
         return cls(returns, slowness_of(returns), tours, _behind_bottlenecks(totals))
@@ -104,7 +104,8 @@ def _has_few_collisions(totals: Totals) -> bool:
     """While the cut is seldom met, the paths' hits come from a few communities and hubs, and their
     error is understated. So the scale must then be twice as precise."""
     error = _relative_error(totals, totals.scale.entries)
-    if totals.uses_paths and _FEW_COLLISIONS_ERROR / 2 < error <= _FEW_COLLISIONS_ERROR:
+    uses_paths = not (totals.hubs and totals.hubs.give_degrees)
+    if uses_paths and _FEW_COLLISIONS_ERROR / 2 < error <= _FEW_COLLISIONS_ERROR:
         error = _relative_error(totals, cut_rate(totals.pool, batch_weights(totals.pool)))
     return error > _FEW_COLLISIONS_ERROR
 

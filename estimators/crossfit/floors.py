@@ -36,7 +36,9 @@ class Floors:
             proven = self._with_three_lists // 2 if fetched.unreadable else self._with_two_lists
             floors["triangles"] = max(floors.get("triangles", 0), proven)
         floors |= fetched.proven
-        return floors | {"nodes": max(floors["nodes"], round(totals.least_nodes))}
+        if totals.hubs:
+            floors["nodes"] = max(floors["nodes"], round(totals.hubs.least_nodes))
+        return floors
 
     def by_group(self, core: list[int]) -> dict[str, float]:
         """The groups' totals among the first accounts of the `core`, whose labels are in hand."""

@@ -151,9 +151,8 @@ class HubSums:
             return
         codes, (later, earlier) = self._tally.observed_codes[hubs[places]], np.nonzero(closing)
         corners = self._code(hubs[-1]), codes[later], codes[earlier]
-        patterns = self._tally.patterns.sums(TRIANGLE, closing[later, earlier], *corners)
         found = sums[-1, _TRIPLES]
-        found[c.PATTERNS : c.PATTERNS + len(patterns)] = weights[-1] * patterns
+        self._tally.patterns.add(found, TRIANGLE, weights[-1] * closing[later, earlier], *corners)
         self._triples.total += found
         # For the errors alone, each draw is taken to have its share of every pattern.
         sums[places, _TRIPLES] += np.outer((closing + closing.T).sum(axis=0) / closing.sum(), found)
@@ -213,6 +212,5 @@ class HubSums:
 
     def _row(self, shape: int, *codes: Ints | int) -> Floats:
         row, count = np.zeros(self._columns), max(np.size(corner) for corner in codes)
-        found = self._tally.patterns.sums(shape, np.ones(count), *codes)
-        row[c.PATTERNS : c.PATTERNS + len(found)] = found
+        self._tally.patterns.add(row, shape, np.ones(count), *codes)
         return row

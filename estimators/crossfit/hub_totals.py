@@ -19,11 +19,8 @@ _HUB_DEGREES_ERROR = 0.15
 class HubTotals:
     """`freshness` is a list's length over its count. `readable` is such ties' share."""
 
-    def __init__(
-        self, pool: Pool, scores: CountScores, counts: FetchedCounts, nodes_column: int
-    ) -> None:
-        self._pool, self._counts = pool, counts
-        self._nodes_column = nodes_column
+    def __init__(self, pool: Pool, scores: CountScores, counts: FetchedCounts) -> None:
+        self._pool, self._counts, self.give_degrees = pool, counts, counts.give_degrees
         self.met = met = scores.hubs.met()
         self._hubs, self._chances = met.hubs, met.chances
         self.named = scores.hub_weights.named(met.hubs)
@@ -48,7 +45,7 @@ class HubTotals:
         """The relative error of degrees that were taken from counts, beyond that of sampling."""
         if not len(self._hubs):
             return 0.0
-        return _HUB_DEGREES_ERROR / 3 if self._counts.give_degrees else _HUB_DEGREES_ERROR
+        return _HUB_DEGREES_ERROR / 3 if self.give_degrees else _HUB_DEGREES_ERROR
 
     @property
     def walkable_share(self) -> ValueWithErrors:
@@ -59,7 +56,7 @@ class HubTotals:
     @property
     def least_nodes(self) -> float:
         """Every readable account that the longest list holds is a node."""
-        if not self._counts.give_degrees or not len(self._hubs):
+        if not self.give_degrees or not len(self._hubs):
             return 0.0
         # Twice the stale and hidden share seen elsewhere, which this one hub need not match.
         share = max(0.0, 2 * min(1.0, self.freshness.value * self.readable.value) - 1)
@@ -68,7 +65,7 @@ class HubTotals:
     def behind(self, column: int) -> ValueWithErrors:
         """A sum over the accounts behind hubs. Its error allows for one more to have been found."""
         value, error = self._behind[column], self._behind_errors[column]
-        if column == self._nodes_column and len(self._hubs):
+        if column == c.PATTERNS and len(self._hubs):
             error = np.hypot(error, self._one_behind)
         errors = {
             Source.PAGES: error,
@@ -90,11 +87,9 @@ class HubTotals:
         """
         if not len(self._hubs):
             return self._pool.uncertain(0), np.zeros(c.BAND_COUNT)
-        sizes, ties = (
-            self._sizes,
-            {column: total + self.added(column) for column, total in walked.items()},
-        )
-        if self._counts.give_degrees:
+        sizes = self._sizes
+        ties = {column: total + self.added(column) for column, total in walked.items()}
+        if self.give_degrees:
             # A mutual tie is in both counts, and the shorter list says how many can be.
             shorter = self._counts.shorter[self._hubs] * (self._counts.prices.lists - 1.0)
             mutual = self._pool.uncertain(0.5, {Source.HUB_DEGREES: 0.3})
@@ -107,16 +102,11 @@ class HubTotals:
             factor = self.freshness * self.readable
             squares, degrees = squares * factor * factor, degrees * self.freshness.value
         else:
-            ratio = (
-                ties[c.HUB_TIES] / self._over_hubs(sizes**2)
-                if sizes.any()
-                else self._pool.uncertain(0)
-            )
-            squares = (
-                ties[c.HUB_TIES]
-                * ratio
-                * self._pool.uncertain(1, {Source.HUB_DEGREES: _HUB_DEGREES_ERROR})
-            )
+            ratio = self._pool.uncertain(0)
+            if sizes.any():
+                ratio = ties[c.HUB_TIES] / self._over_hubs(sizes**2)
+            unlike = self._pool.uncertain(1, {Source.HUB_DEGREES: _HUB_DEGREES_ERROR})
+            squares = ties[c.HUB_TIES] * ratio * unlike
             degrees = sizes * ratio.value / self.readable.value
         bands = np.bincount(
             np.frexp(np.maximum(degrees, 1))[1] - 1, 1 / self._chances, c.BAND_COUNT

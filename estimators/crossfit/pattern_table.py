@@ -77,14 +77,12 @@ class Patterns:
     def _extend(self, rows: Floats) -> None:
         self.table = self.table._replace(memberships=np.vstack([self.table.memberships, rows]))
 
-    def sums(self, shape: int, weights: Floats, *codes: Ints | int) -> Floats:
-        """Each pattern's sum of the weights of these shapes, whose corners have these codes."""
+    def add(self, row: Floats, shape: int, weights: Floats, *codes: Ints | int) -> None:
+        """Add these shapes, whose corners have these codes, to the patterns' columns of a row."""
         corners = np.zeros((3, len(weights)), dtype=np.int64)
         for at, corner in enumerate(codes):
             corners[at] = corner
-        row = np.zeros(PATTERNS + len(self.names))
         _add_all(self.table, row, shape, corners, weights.astype(np.float64, copy=False))
-        return row[PATTERNS:]
 
 
 @kernel

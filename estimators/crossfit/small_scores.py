@@ -56,7 +56,7 @@ class SmallScores:
             return
         self._core_rates[node] = visit.small_rate
         for small in visit.small:
-            weight = self._share(small.node, visit.small_rate) * small.weight / small.walkable
+            weight = self.share(small.node, visit.small_rate) * small.weight / small.walkable
             if weight:
                 self._in_known_part.setdefault(small.node, []).append((small, weight))
                 self._add_means(known, small, weight)
@@ -64,24 +64,19 @@ class SmallScores:
 
     def visit_share(self, step: TourStep, visit: Visit) -> float:
         """The share of the visited account's clustering and degree that the visit stands for."""
-        return 1 - self._share(step.node, self._exit_rates.get(step.walker, visit.small_rate))
-
-    def share(self, node: int, visit: Visit) -> float:
-        """The samples' share of an account's entries on lists outside the core."""
-        return self._share(node, visit.small_rate)
+        return 1 - self.share(step.node, self._exit_rates.get(step.walker, visit.small_rate))
 
     def score(self, scores: Floats, visit: Visit, visit_weight: float) -> None:
-        tally = self._tally
+        tally, codes = self._tally, self._tally.observed_codes
         for small in visit.small:
-            weight = self._share(small.node, visit.small_rate) * small.weight / small.walkable
+            weight = self.share(small.node, visit.small_rate) * small.weight / small.walkable
             weight *= visit_weight
             if not tally.namer_counts[small.node]:
-                codes = tally.observed_codes[small.node]
-                found = tally.patterns.sums(NODE, np.array([weight]), codes)
-                scores[c.PATTERNS : c.PATTERNS + len(found)] += found
+                tally.patterns.add(scores, NODE, np.array([weight]), codes[small.node])
             self._add_means(scores, small, weight)
 
-    def _share(self, node: int, rate: float) -> float:
+    def share(self, node: int, rate: float) -> float:
+        """The samples' share of an account's entries on lists that are sampled at this rate."""
         size = self._counts.sizes.item(node)
         if self._tally.status[node] != OUTSIDE or not 0 < size <= largest_small_size(self._fetched):
             return 0.0

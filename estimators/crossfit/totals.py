@@ -46,12 +46,9 @@ class Totals:
     pool: Pool
     variances: Variances
     listed_by_band: Floats
-    uses_paths: bool
-    least_nodes: float = 0.0
-    leaves_per_step: float = 1.0
-    uses_counts: bool = False
-    hubs: HubTotals | None = None
-    bias_correction: float = 1.0
+    leaves_per_step: float
+    hubs: HubTotals | None
+    bias_correction: float
 
 
 def has_enough_steps(scorer: Scorer, batches: int) -> bool:
@@ -64,10 +61,9 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     if not has_enough_steps(scorer, pool.count):
         return None
     names, variances = scorer.tally.patterns.names, Variances(pool)
-    hubs = scorer.counts and HubTotals(pool, scorer.counts, counts, c.PATTERNS)
+    hubs = scorer.counts and HubTotals(pool, scorer.counts, counts)
     weights, steady = batch_weights(pool), Variances(pool, short_blocks=True)
-    uses_paths = not (hubs and counts.give_degrees)
-    if hubs and not uses_paths:
+    if hubs and hubs.give_degrees:
         # The ordinary accounts show the same collisions as the paths, with counts for a total.
         rates = [hub_rate(pool, weights, hubs.walkable_share), ordinary_rate(pool, weights)]
         rates += [cut_rate(pool, weights), frontier_rate(pool)]
@@ -78,7 +74,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     walked = WalkedPart(scorer, pool, scale.entries)
     patterns, means = walked.patterns(), walked.means()
     factor = None
-    if hubs and counts.give_degrees:
+    if hubs and hubs.give_degrees:
         factor = bias_correction(scale.entries, pool, hubs, variances)
     if factor:
         # The communities not entered are taken to be like the others, so ratios stay as they are.
@@ -99,12 +95,11 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     known["follows"] = known["edges"] * (by_name["follows"] / by_name["edges"]).value
     entries = {column: means[column] for column in ENTRIES}
     listed = scorer.tally.part.row[c.BANDS : c.BANDS + c.BAND_COUNT].copy()
-    totals = Totals(by_name, known, shares, entries, scale, pool, variances, listed, uses_paths)
-    if hubs and scorer.counts:
-        totals.least_nodes, totals.leaves_per_step = hubs.least_nodes, scorer.counts.leaves_per_step
-        totals.uses_counts, totals.hubs = True, hubs
-        totals.bias_correction = factor.value if factor else 1.0
-    return totals
+    leaves = scorer.counts.leaves_per_step if scorer.counts else 1.0
+    bias = factor.value if factor else 1.0
+    return Totals(
+        by_name, known, shares, entries, scale, pool, variances, listed, leaves, hubs, bias
+    )
 
 
 def _means_over_accounts(

@@ -47,26 +47,16 @@ class WalkedPart:
 
     def means(self) -> dict[int, ValueWithErrors]:
         """By column, the totals that are read as ratios, for which every batch weighs alike."""
-        pool, end = self._pool, int(self._firsts[-1])
+        pool = self._pool
         seen = self._scorer.tally.part.row + pool.score_sums != 0
         bands = (c.BANDS + np.flatnonzero(seen[c.BANDS : c.BANDS + c.BAND_COUNT])).tolist()
         columns = [c.PATTERNS, c.LOCAL_CLUSTERING, *ENTRIES, *bands]
         if self._scorer.counts:
-            columns += [
-                *HUB_TIES,
-                *range(
-                    end + self._firsts[WEDGE] - c.PATTERNS,
-                    end + self._firsts[TRIANGLE] - c.PATTERNS,
-                ),
-            ]
+            second_columns = self._firsts + len(self._scorer.tally.patterns.names)
+            columns += [*HUB_TIES, *range(second_columns[WEDGE], second_columns[TRIANGLE])]
         controls = [*self._controls, c.CORE_CLUSTERING]
-        return dict(
-            zip(
-                columns,
-                pool.totals(columns, self._scale, np.ones(pool.count), controls),
-                strict=True,
-            )
-        )
+        totals = pool.totals(columns, self._scale, np.ones(pool.count), controls)
+        return dict(zip(columns, totals, strict=True))
 
     def _weights(self, column: int, power: float) -> Floats:
         pool = self._pool

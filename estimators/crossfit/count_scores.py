@@ -7,7 +7,6 @@ from ..graph import FetchedGraph
 from ..needs import MUTUAL
 from . import columns as c
 from .core import TourStep
-from .counted_entries import closed_entries, size_residuals
 from .frontier_yardstick import FrontierYardstick
 from .hub_sums import HubSums
 from .hub_ties import HubTies
@@ -160,9 +159,9 @@ class CountScores:
         if (both := counts.of(node)) is None:
             return
         entries, count = fetched.lists[node][visit.places], sum(both[: counts.prices.lists])
-        unreadable, closed = closed_entries(
-            entries, visit.weights, follows[visit.places], fetched.is_unreadable, counts.is_hub
-        )
+        is_unreadable = fetched.is_unreadable[entries]
+        unreadable = visit.weights @ is_unreadable
+        closed = (visit.weights * follows[visit.places]) @ (is_unreadable | counts.is_hub[entries])
         by_size = size_class(float(count))
         scores[c.VISITED_COUNTS + by_size] += visits * count
         scores[c.VISITED_FOLLOWS + by_size] += visits * (follows.sum() - closed)
@@ -171,12 +170,17 @@ class CountScores:
         scores[c.VISITED_READABLE] += visits * (1 - unreadable / len(follows))
 
     def _add_size_residuals(self, scores: Floats, step: TourStep, visit: Visit) -> None:
-        """A move's residuals go with the next visit, whose scores they predict."""
-        fetched, counts = self._fetched, self._counts
+        """Measures of the drawn account's counts, less their means over the entries to move to.
+
+        A move's residuals go with the next visit, whose scores they predict.
+        """
+        counts = self._counts
         if (carried := self._residuals.pop(step.walker, None)) is not None:
             scores[c.SIZE_RESIDUALS : c.SIZE_RESIDUALS + c.SIZE_COUNT] += carried
-        entries = fetched.lists[step.node][visit.places]
-        if not counts.is_hub[step.drawn]:
-            self._residuals[step.walker] = size_residuals(
-                entries, visit.weights, step.predecessor, step.drawn, counts.counts, counts.is_hub
-            )
+        entries = self._fetched.lists[step.node][visit.places]
+        weights = visit.weights * ((entries != step.predecessor) & ~counts.is_hub[entries])
+        if not counts.is_hub[step.drawn] and (choices := weights.sum()):
+            following, followers = np.maximum(counts.counts[np.append(entries, step.drawn)].T, 0.0)
+            size = following + followers + 1
+            measures = np.array([following**2 / size, size, following / size, 30 / (30 + size)])
+            self._residuals[step.walker] = measures[:, -1] - measures[:, :-1] @ weights / choices

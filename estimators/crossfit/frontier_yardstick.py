@@ -7,7 +7,7 @@ it. Most accounts have no counts to tell that by, so each visit's sample takes t
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, grown
+from ..arrays import Floats, Ints, grown
 from ..compiling import kernel
 from ..counts import FetchedCounts
 from . import columns as c
@@ -48,8 +48,10 @@ class FrontierYardstick:
     def score(
         self, scores: Floats, entries: Ints, follows: Floats, visit: Visit, weight: float
     ) -> None:
-        sample = visit.places, visit.weights, self._counts.is_hub, self._counts.sizes
-        scores[c.FRONTIER_FOLLOWS] += weight * _hits(self._members, entries, follows, *sample)
+        hits, counted = self._members["weight"][entries] * follows, entries[visit.places]
+        is_no_member = self._counts.is_hub[counted] | (self._counts.sizes[counted] == 0)
+        false_hits = (visit.weights * is_no_member) @ hits[visit.places]
+        scores[c.FRONTIER_FOLLOWS] += weight * (hits.sum() - false_hits)
 
 
 @kernel
@@ -67,23 +69,3 @@ def _reweigh(members: Accounts, known: Floats, nodes: Ints, new_follows: Floats)
             known[c.FRONTIER_FOLLOWS] += stands_for * (weight * follows - follows_before)
             squares = (weight * weight - before * before) * size * size
             known[c.FRONTIER_VARIANCE] += stands_for * (stands_for - 1) * squares
-
-
-@kernel
-def _hits(
-    members: Accounts,
-    entries: Ints,
-    follows: Floats,
-    places: Ints,
-    weights: Floats,
-    is_hub: Bools,
-    sizes: Ints,
-) -> float:
-    hits = 0.0
-    for at, entry in enumerate(entries):
-        hits += members[entry]["weight"] * follows[at]
-    for at, place in enumerate(places):
-        entry = entries[place]
-        if is_hub[entry] or not sizes[entry]:
-            hits -= weights[at] * members[entry]["weight"] * follows[place]
-    return hits

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..graph import FetchedGraph
-from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
+from ..needs import MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
 from .hub_ties import HubTies
@@ -168,9 +168,7 @@ class HubSums:
         rows[:, c.HUB_FOLLOWS] = 2 * (1 + is_mutual * (counts.prices.lists > 1))
         rows[:, c.HUB_TIES] = sizes[:-1] + sizes[-1]
         rows[:, c.HUB_MUTUAL] = rows[:, c.HUB_TIES] * is_mutual
-        # Directions are the hub's, so FOLLOWED puts it on the other's `following` list.
-        following_is_shorter = counts.counts[both, FOLLOWING] <= counts.counts[both, FOLLOWERS]
-        shorter = np.where(following_is_shorter, FOLLOWED, FOLLOWS)
+        shorter = self._ties.shorter_bits(both)
         on_theirs, on_own = directions & shorter[:-1] != 0, directions & ~shorter[-1] != 0
         rows[:, c.HUB_SHORTER_LIST] = sizes[:-1] * on_theirs + sizes[-1] * on_own
         *degrees, own = self._ties.degrees(both).tolist()

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiling import kernel
 from ..graph import FetchedGraph
-from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
+from ..needs import FOLLOWED, FOLLOWS, MUTUAL
 from . import columns as c
-from .known_part import add_degrees, add_direction
+from .known_part import add_degree_sums
 from .tally import Tally
 
 
@@ -34,30 +33,22 @@ class HubTies:
         self, row: Floats, degree: float, hubs: Ints, directions: Ints, weights: Floats
     ) -> None:
         """Add the ties from an account of this degree to the hubs."""
-        _add_ties(row, float(degree), self.degrees(hubs), directions, weights)
+        theirs, ties = self.degrees(hubs), weights.sum()
+        add_degree_sums(row, float(degree), ties, weights @ theirs, weights @ theirs**2, 1.0)
+        row[c.DIRECTED_TIES] += ties
+        row[c.MUTUAL_TIES] += weights @ (directions == MUTUAL)
 
     def add_by_size(self, row: Floats, hubs: Ints, directions: Ints, weights: Floats) -> None:
         """Add the ties to the sums that say how many of a hub's follows are mutual."""
-        _add_by_size(row, hubs, directions, weights, self._counts.sizes, self._counts.counts)
+        weights = weights * self._counts.sizes[hubs]
+        row[c.HUB_TIES] += weights.sum()
+        row[c.HUB_SHORTER_LIST] += weights @ (directions & self.shorter_bits(hubs) != 0)
+        row[c.HUB_MUTUAL] += weights @ (directions == MUTUAL)
 
+    def shorter_bits(self, hubs: Ints) -> Ints:
+        """The direction that puts another account on each hub's shorter list.
 
-@kernel
-def _add_ties(
-    row: Floats, degree: float, theirs: Floats, directions: Ints, weights: Floats
-) -> None:
-    for at, weight in enumerate(weights):
-        add_degrees(row, degree, theirs[at], weight)
-        add_direction(row, directions[at], weight)
-
-
-@kernel
-def _add_by_size(
-    row: Floats, hubs: Ints, directions: Ints, weights: Floats, sizes: Ints, counts: Ints
-) -> None:
-    for at, hub in enumerate(hubs):
-        weight = weights[at] * sizes[hub]
-        # Directions are the account's, so FOLLOWED puts it on the hub's `following` list.
-        shorter = FOLLOWED if counts[hub, FOLLOWING] <= counts[hub, FOLLOWERS] else FOLLOWS
-        row[c.HUB_TIES] += weight
-        row[c.HUB_SHORTER_LIST] += weight * (directions[at] & shorter != 0)
-        row[c.HUB_MUTUAL] += weight * (directions[at] == MUTUAL)
+        Directions are that account's, so FOLLOWED puts it on the hub's `following` list.
+        """
+        following, followers = self._counts.counts[hubs].T
+        return np.where(following <= followers, FOLLOWED, FOLLOWS)

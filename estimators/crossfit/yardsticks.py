@@ -53,8 +53,12 @@ class Yardsticks:
         self._reweigh(np.append(entries, node), np.append(follows, 0))
 
     def score(self, scores: Floats, entries: Ints, follows: Floats, visits: float) -> None:
-        known = self._tally.part.row
-        self._hits += _score(self._members, scores, entries, follows, visits / len(entries))
+        known, members = self._tally.part.row, self._members.take(entries)
+        hits = members["weight"] * follows * (visits / len(entries))
+        ordinary, hubs = np.bincount(members["is_hub"], hits, 2)
+        scores[c.ORDINARY_FOLLOWS] += ordinary
+        scores[c.HUB_FOLLOWS] += hubs
+        self._hits += ordinary + hubs
         counts = known[c.ORDINARY_COUNTS : c.ORDINARY_COUNTS + c.SIZE_CLASSES].sum()
         follows_in_core = known.item(c.HUB_FOLLOWS) + known.item(c.ORDINARY_FOLLOWS)
         self._exposure += visits * (counts + known.item(c.HUB_COUNTS) - follows_in_core)
@@ -112,16 +116,3 @@ def _reweigh(
             counts, follows = c.ORDINARY_COUNTS + size_class(member["size"]), c.ORDINARY_FOLLOWS
         known[counts] += (member["weight"] - before) * member["size"]
         known[follows] += member["weight"] * member["core_follows"] - counted
-
-
-@kernel
-def _score(members: Accounts, row: Floats, entries: Ints, follows: Floats, weight: float) -> float:
-    hubs = ordinary = 0.0
-    for at, entry in enumerate(entries):
-        if members[entry]["is_hub"]:
-            hubs += members[entry]["weight"] * follows[at]
-        else:
-            ordinary += members[entry]["weight"] * follows[at]
-    row[c.HUB_FOLLOWS] += weight * hubs
-    row[c.ORDINARY_FOLLOWS] += weight * ordinary
-    return weight * (hubs + ordinary)

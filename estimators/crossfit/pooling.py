@@ -9,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiling import kernel
+from ..arrays import Floats
 from ..delta_method import ValueWithErrors
 from . import columns as c
 from .batches import Filled
@@ -84,12 +83,14 @@ class Pool:
 
         `scale` is the number of entries on all walkable lists, which turns a score into a total.
         """
-        both = np.array([*controls, *columns])
-        if control_weights is None:
-            control_weights = np.ones((self.count, len(controls)))
-        values, errors = _weighted_means(
-            self.known, self.scores, both, scale.value, scale.errors, weights, control_weights
-        )
+        both, weights = [*controls, *columns], weights / (weights @ self.times)
+        known, scores = self.known.T[both] * weights, self.scores.T[both] * weights
+        if control_weights is not None:
+            known[: len(controls)] *= control_weights.T
+            scores[: len(controls)] *= control_weights.T
+        by_batch = known + scale.value * scores
+        values, errors = by_batch.sum(axis=1), scores.sum(axis=1)[:, None] * scale.errors
+        errors[:, : self.count] += by_batch - values[:, None] * (weights * self.times)
         regress(values, errors, len(controls), self.count)
         return list(map(ValueWithErrors, values[len(controls) :].tolist(), errors[len(controls) :]))
 
@@ -97,34 +98,3 @@ class Pool:
         errors = np.zeros(self.count + len(Source))
         errors[: self.count] = by_batch
         return ValueWithErrors(float(by_batch.sum()), errors)
-
-
-@kernel
-def _weighted_means(
-    known: Floats,
-    scores: Floats,
-    columns: Ints,
-    scale: float,
-    scale_errors: Floats,
-    weights: Floats,
-    first_weights: Floats,
-) -> tuple[Floats, Floats]:
-    """Each column's mean and its errors. The first columns have further weights, by batch."""
-    values, errors = np.zeros(len(columns)), np.zeros((len(columns), len(scale_errors)))
-    score_means, time = np.zeros(len(columns)), 0.0
-    for batch, weight in enumerate(weights):
-        time += weight * known[batch, c.TIME]
-    for batch, weight in enumerate(weights):
-        for at, column in enumerate(columns):
-            factor = (
-                weight / time * (first_weights[batch, at] if at < first_weights.shape[1] else 1)
-            )
-            errors[at, batch] = factor * (known[batch, column] + scale * scores[batch, column])
-            values[at] += errors[at, batch]
-            score_means[at] += factor * scores[batch, column]
-    for at in range(len(columns)):
-        for batch, weight in enumerate(weights):
-            errors[at, batch] -= values[at] / time * weight * known[batch, c.TIME]
-        for place, error in enumerate(scale_errors):
-            errors[at, place] += score_means[at] * error
-    return values, errors

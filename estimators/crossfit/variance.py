@@ -1,7 +1,7 @@
 """A total's variance, from the spread of its errors between long blocks of the walk."""
 
-from ..arrays import Floats
-from ..compiling import kernel
+import numpy as np
+
 from ..delta_method import ValueWithErrors
 from . import columns as c
 from .pooling import Pool
@@ -23,19 +23,9 @@ class Variances:
                 wanted, max(_FEWEST_BLOCKS_OF_A_SHORT_WALK, pool.count // _BATCHES_IN_A_BLOCK)
             )
         self.blocks, self._batches = int(min(wanted, pool.count)), pool.count
+        self._starts = np.arange(self.blocks) * pool.count // self.blocks
 
     def of(self, total: ValueWithErrors) -> float:
-        return _variance(total.errors, self._batches, self.blocks)
-
-
-@kernel
-def _variance(errors: Floats, batches: int, blocks: int) -> float:
-    between = others = 0.0
-    for block in range(blocks):
-        total = 0.0
-        for batch in range(block * batches // blocks, (block + 1) * batches // blocks):
-            total += errors[batch]
-        between += total * total
-    for source in range(batches, len(errors)):
-        others += errors[source] * errors[source]
-    return between * blocks / (blocks - 1) + others
+        sums = np.add.reduceat(total.errors[: self._batches], self._starts)
+        others = total.errors[self._batches :]
+        return float(sums.dot(sums) * self.blocks / (self.blocks - 1) + others.dot(others))

@@ -26,11 +26,10 @@ class NeighbourCollisions:
     """
 
     def __init__(self, planned: int | None = None) -> None:
-        self.gap = max(1, round(GAP_SHARE * (planned or 0)))
         self._samples: list[tuple[Ints, int | None]] = []
         self._size = 1
         self._rebuild_at = math.inf if planned else 1 / GAP_SHARE
-        self._sums = _RunningSums(self.gap)
+        self._set_gap(planned or 0)
 
     @property
     def pairs(self) -> int:
@@ -40,10 +39,19 @@ class NeighbourCollisions:
     @property
     def total(self) -> float:
         """Samples are paired when this is read, so no work goes into a gap that nobody reads."""
-        if self._sums.gap != self.gap:
-            self._sums = _RunningSums(self.gap)
-        self._sums.catch_up(self._samples, self._size)
-        return self._sums.total
+        weights = self._weights = grown(self._weights, self._size)
+        readable = self._readable = grown(self._readable, self._size, 1)
+        for index in range(self._paired, len(self._samples)):
+            if index >= self.gap:
+                aged = self._samples[index - self.gap][0]
+                np.add.at(weights, aged, readable.take(aged) / len(aged))
+            neighbours, unreadable = self._samples[index]
+            self._total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
+            if unreadable is not None:
+                self._total -= float(weights[unreadable])
+                weights[unreadable] = readable[unreadable] = 0
+        self._paired = len(self._samples)
+        return self._total
 
     @property
     def rate(self) -> float:
@@ -55,7 +63,7 @@ class NeighbourCollisions:
         self._size, count = size, len(self._samples)
         if count >= self._rebuild_at:
             self._rebuild_at = count * _REBUILD_GROWTH
-            self.gap = max(1, round(GAP_SHARE * count))
+            self._set_gap(count)
 
     def between_blocks(self, blocks: Ints) -> Floats:
         """The sum for every two blocks, near pairs included. `blocks` numbers the first samples."""
@@ -73,30 +81,10 @@ class NeighbourCollisions:
         samples = np.array([blocks, rows], dtype=np.int32)
         return _gram((sparse.csr_array((1 / degrees[rows], tuple(samples))) @ listed).T.tocsr())
 
-
-class _RunningSums:
-    def __init__(self, gap: int) -> None:
-        self.gap, self.total = gap, 0.0
+    def _set_gap(self, samples: int) -> None:
+        self.gap = max(1, round(GAP_SHARE * samples))
         self._weights, self._readable = np.zeros(0), np.ones(0)
-        self._any_unreadable = False
-        self._taken = 0
-
-    def catch_up(self, samples: list[tuple[Ints, int | None]], size: int) -> None:
-        weights = self._weights = grown(self._weights, size)
-        readable = self._readable = grown(self._readable, size, 1)
-        for index in range(self._taken, len(samples)):
-            if index >= self.gap:
-                aged = samples[index - self.gap][0]
-                np.add.at(
-                    weights, aged, (readable[aged] if self._any_unreadable else 1) / len(aged)
-                )
-            neighbours, unreadable = samples[index]
-            self.total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
-            if unreadable is not None:
-                self.total -= float(weights[unreadable])
-                weights[unreadable] = readable[unreadable] = 0
-                self._any_unreadable = True
-        self._taken = len(samples)
+        self._paired, self._total = 0, 0.0
 
 
 def _gram(matrix: sparse.csr_array) -> Floats:

@@ -1,6 +1,6 @@
 """`rw-ego` and `mh-ego`: clustering from the whole ego network of each visited account."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
 from ..needs import START, Asking
 from ..rng import Rng
+from . import Built
 from .jackknife import Blocks, ratio
 from .neighbour_sets import NeighbourSets
 
@@ -90,9 +91,7 @@ class EgoEstimator:
 
 
 def _method(name: str, kind: str, move: Move) -> Method:
-    def build(
-        fetched: FetchedGraph, settings: Settings
-    ) -> tuple[Sequence[Walk[EgoStep]], EgoEstimator]:
+    def build(fetched: FetchedGraph, settings: Settings) -> Built:
         return [ego_walk(fetched, settings, move)], EgoEstimator(fetched)
 
     summary = f"clustering from the ego networks along a {kind} walk"

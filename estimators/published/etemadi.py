@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from ..graph import FetchedGraph
 from ..intervals import UNSEEN_HITS, log_interval, t_quantile
 from ..method import Method, Option, Settings, Walk
 from ..rng import Rng
+from . import Built
 from .option_parsers import one_of
 
 
@@ -157,9 +157,7 @@ class EdgeSampleEstimator:
 
 
 def _method(name: str, summary: str) -> Method:
-    def build(
-        fetched: FetchedGraph, settings: Settings
-    ) -> tuple[Sequence[Walk[Edge]], EdgeSampleEstimator]:
+    def build(fetched: FetchedGraph, settings: Settings) -> Built:
         if settings.graph is None:
             raise UsageError(f"{name} needs the whole graph")
         estimator = EdgeSampleEstimator(settings.graph, SHAPES[name], settings.options["variance"])

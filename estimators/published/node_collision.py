@@ -1,15 +1,14 @@
 """`node-collision`: the network's size from how often a simple walk revisits accounts."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..arrays import Ints
 from ..estimates import Estimate, Snapshot
 from ..graph import FetchedGraph
-from ..method import Method, Settings, Walk
+from ..method import Method, Settings
 from ..rng import Rng
 from ..walks import Step, simple_walk
+from . import Built
 from .collisions import NeighbourCollisions, far_pair_mean
 from .jackknife import Blocks, ratio
 
@@ -42,9 +41,7 @@ class NodeCollisionEstimator:
         return Snapshot({"nodes": blocks.estimate(nodes)}, blocks.size_warnings(nodes))
 
 
-def _build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[Step]], NodeCollisionEstimator]:
+def _build(fetched: FetchedGraph, settings: Settings) -> Built:
     return [simple_walk(fetched, Rng(settings.seed))], NodeCollisionEstimator(fetched, settings)
 
 

@@ -1,7 +1,6 @@
 """`srw1`: the published estimators that one simple random walk feeds."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,12 +8,13 @@ from ..arrays import Floats
 from ..estimates import Estimate, ResultWarning, Snapshot, exactly
 from ..graph import FetchedGraph
 from ..groups import group_key
-from ..method import Method, Settings, Walk
+from ..method import Method, Settings
 from ..needs import NO_LABEL
 from ..quantities import CORE_QUANTITIES
 from ..rng import Rng
 from ..walks import NOBODY, Step, simple_walk
 from ..warnings import SLOW_MIXING
+from . import Built
 from .collisions import NeighbourCollisions
 from .jackknife import FEWEST_STEPS, Blocks, ratio
 from .running_sums import FarPairMean, PrefixSums
@@ -170,9 +170,7 @@ def _mixing_warnings(between: Floats) -> list[ResultWarning]:
     return [SLOW_MIXING] if near > _SLOW_MIXING_RATIO * far else []
 
 
-def _build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[Step]], SimpleWalkEstimator]:
+def _build(fetched: FetchedGraph, settings: Settings) -> Built:
     return [simple_walk(fetched, Rng(settings.seed))], SimpleWalkEstimator(fetched, settings)
 
 

@@ -1,14 +1,13 @@
 """`srw2`: a simple walk on the graph whose nodes are edges."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..arrays import Adjacency, Ints
 from ..estimates import Estimate, Snapshot
 from ..graph import FetchedGraph
-from ..method import Method, Settings, Walk
+from ..method import Method, Settings
 from ..rng import Rng
+from . import Built
 from .collisions import NeighbourCollisions
 from .jackknife import Blocks, ratio
 from .line_graph import EdgeStep, line_walk
@@ -74,9 +73,7 @@ def truth(graph: Adjacency, labels: Ints, settings: Settings) -> dict[str, float
     return {"sr2_edges": int(degrees @ (degrees - 1)) // 2}
 
 
-def _build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[EdgeStep]], EdgeWalkEstimator]:
+def _build(fetched: FetchedGraph, settings: Settings) -> Built:
     return [line_walk(fetched, Rng(settings.seed))], EdgeWalkEstimator(fetched, settings)
 
 

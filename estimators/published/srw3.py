@@ -3,7 +3,6 @@
 A **face** is a pair of accounts within a triple. Two triples are adjacent when they share a face.
 """
 
-from collections.abc import Sequence
 from itertools import chain, combinations, islice
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
 from ..needs import START, Asking
 from ..rng import Rng
+from . import Built
 from .jackknife import Blocks, ratio
 from .line_graph import STRANDED
 from .neighbour_sets import NeighbourSets
@@ -189,9 +189,7 @@ def truth(graph: Adjacency, labels: Ints, settings: Settings) -> dict[str, float
     return {"sr3_edges": round(2 * four_cycles(graph) + on_ties)}
 
 
-def _build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[TripleStep]], TripleWalkEstimator]:
+def _build(fetched: FetchedGraph, settings: Settings) -> Built:
     faces = Faces(fetched)
     return [triple_walk(fetched, faces, Rng(settings.seed))], TripleWalkEstimator(faces)
 

@@ -1,6 +1,5 @@
 """`cycle`: totals from sums over the tours of one simple walk."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...intervals import log_interval
 from ...method import Settings, Walk
 from ...rng import Rng
 from ...walks import Step, simple_walk
+from .. import Built
 from ..jackknife import never_seen
 from ..neighbour_sets import NeighbourSets
 from .counts import volumes, wanted_keys, wanted_motifs
@@ -78,7 +78,5 @@ class CycleEstimator:
         return log_interval(float(totals.mean()), self._tours.margin(float(variance)))
 
 
-def build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[CycleStep]], CycleEstimator]:
+def build(fetched: FetchedGraph, settings: Settings) -> Built:
     return [cycle_walk(fetched, settings)], CycleEstimator(fetched, settings)

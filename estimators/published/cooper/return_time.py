@@ -1,7 +1,6 @@
 """`return-time`: totals from how long weighted walks take to return to their anchors."""
 
 import math
-from collections.abc import Sequence
 
 from walkcount._base.errors import UsageError
 
@@ -11,6 +10,7 @@ from ...graph import FetchedGraph
 from ...intervals import log_interval
 from ...method import Option, Settings, Walk
 from ...rng import Rng
+from .. import Built
 from ..mixing import TooLarge
 from ..option_parsers import one_of, positive
 from .counts import volumes, wanted_keys, wanted_motifs
@@ -137,8 +137,6 @@ def _gaps(weights: dict[str, Weights], settings: Settings) -> dict[str, float]:
     return gaps
 
 
-def build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[dict[str, Visit]]], ReturnTimeEstimator]:
+def build(fetched: FetchedGraph, settings: Settings) -> Built:
     weights = _weights(fetched, settings)
     return [walks_in_step(weights, settings.seed)], ReturnTimeEstimator(weights, settings)

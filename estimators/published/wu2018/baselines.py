@@ -1,7 +1,7 @@
 """The five baselines (`ex-*`): node samplers run on the line graph."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...estimates import Snapshot
 from ...graph import FetchedGraph
 from ...method import Method, Option, Settings, Walk
 from ...rng import Rng
+from .. import Built
 from ..jackknife import Blocks, ratio
 from ..line_graph import EdgeStep, line_walk
 from ..option_parsers import share, whole_number
@@ -111,9 +112,7 @@ class LineGraphEstimator:
 
 
 def _method(name: str, how: str, options: Mapping[str, Option], **fixed: float) -> Method:
-    def build(
-        fetched: FetchedGraph, settings: Settings
-    ) -> tuple[Sequence[Walk[Stay]], LineGraphEstimator]:
+    def build(fetched: FetchedGraph, settings: Settings) -> Built:
         chosen = {"alpha": 0.0, "delta": 0.0, **fixed, **settings.options}
         walk = stay_walk(fetched, settings, chosen["alpha"], chosen["delta"])
         return [walk], LineGraphEstimator(fetched, settings)

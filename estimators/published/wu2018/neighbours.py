@@ -1,6 +1,5 @@
 """NeighborSample (`ns-*`) and NeighborExploration (`ne-*`), on one simple random walk."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from ...graph import FetchedGraph
 from ...method import Method, Option, Settings, Walk
 from ...rng import Rng
 from ...walks import Step, simple_walk
+from .. import Built
 from ..collisions import NeighbourCollisions, far_pair_mean
 from ..jackknife import Blocks, ratio
 from ..option_parsers import positive, whole_number
@@ -154,9 +154,7 @@ def _thinning(given: Any) -> float:
 def _method(name: str, how: str, thinning: int = 1) -> Method:
     explores, form = name.startswith("ne"), name[-2:]
 
-    def build(
-        fetched: FetchedGraph, settings: Settings
-    ) -> tuple[Sequence[Walk[TieStep]], NeighbourEstimator]:
+    def build(fetched: FetchedGraph, settings: Settings) -> Built:
         walk = tie_walk(fetched, settings, explores)
         return [walk], NeighbourEstimator(fetched, settings, explores, form)
 

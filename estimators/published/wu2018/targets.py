@@ -1,7 +1,6 @@
 """What the ten methods share: finding target edges, and scaling a share up to a count."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -9,13 +8,14 @@ from ...arrays import Floats
 from ...estimates import Estimate, Snapshot
 from ...graph import FetchedGraph
 from ...groups import Groups, group_key
-from ...method import Estimator, Method, Option, Settings, Walk
+from ...method import Method, Option, Settings
 from ...needs import NO_LABEL, Asking
+from .. import Built
 from ..jackknife import Blocks, ratio
 
 # One count for each pair of groups asked about.
 Counts = tuple[int, ...]
-Build = Callable[[FetchedGraph, Settings], tuple[Sequence[Walk[Any]], Estimator[Any]]]
+Build = Callable[[FetchedGraph, Settings], Built]
 
 
 class Targets:

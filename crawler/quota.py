@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from functools import lru_cache
 
 from .limits import MAX_WAIT_SECONDS
 
@@ -37,7 +36,7 @@ class ServerClock:
 
     def read(self, date: str | None, now: float) -> float:
         # Each `Date` is a lower bound on the offset, so the highest one seen is the best.
-        if date and (stated := _http_date(date)) is not None:
+        if date and (stated := _date(parsedate_to_datetime, date)) is not None:
             offset = stated - now
             if self._offset is None or not self._offset - _CLOCK_JUMP < offset < self._offset:
                 self._offset = offset
@@ -66,7 +65,7 @@ def seconds_until(text: str | None, server_now: float, slack: float = 0.0) -> fl
         return None
     number = _number(text)
     if number is None:
-        moment = _iso_date(text) or _http_date(text)
+        moment = _date(datetime.fromisoformat, text.strip()) or _date(parsedate_to_datetime, text)
     elif number < _EPOCH_SECONDS:
         return number
     else:
@@ -130,20 +129,9 @@ def _count(text: str | None) -> int | None:
     return None if number is None else int(number)
 
 
-def _iso_date(text: str) -> float | None:
+def _date(parse: Callable[[str], datetime], text: str) -> float | None:
     try:
-        return _timestamp(datetime.fromisoformat(text.strip()))
-    except (ValueError, OverflowError):
-        return None
-
-
-@lru_cache(maxsize=4)
-def _http_date(text: str) -> float | None:
-    try:
-        return _timestamp(parsedate_to_datetime(text))
+        moment = parse(text)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     except (ValueError, OverflowError, IndexError):
         return None
-
-
-def _timestamp(moment: datetime) -> float:
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()

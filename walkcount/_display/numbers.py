@@ -65,11 +65,9 @@ def formatted_difference(key: str, estimate: Estimate) -> FormattedEstimate:
     def signed(number: float, text: str) -> str:
         return ("+" if number > 0 else "") + text.replace("%", " pt")
 
-    if low is None or high is None or not math.isfinite(high - low):
-        text = _rounded(key, value, _magnitude(value) - 2)
-        return FormattedEstimate(signed(value, text), NO_INTERVAL)
-    if low == high:
-        return FormattedEstimate(signed(value, exact_text(key, value)), EXACT)
+    if low is None or high is None or low == high or not math.isfinite(high - low):
+        plain = formatted(key, estimate)
+        return FormattedEstimate(signed(value, plain.value), plain.interval)
     place = _magnitude(high - low) - 1
     shown, *ends = (signed(number, _rounded(key, number, place)) for number in (value, low, high))
     return FormattedEstimate(shown, " to ".join(ends))

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from time import monotonic
 
 from rich import progress
@@ -46,14 +46,10 @@ class Log:
             print(encodable(line, sys.stderr.encoding or "utf-8"), file=sys.stderr, flush=True)
 
 
-@contextmanager
-def progress_bar(description: str) -> Iterator[Update]:
+def progress_bar(description: str) -> AbstractContextManager[Update]:
     """Yield `update(done, total)`, which is cheap to call often. A total of None is unknown."""
-    if console := terminal():
-        with _drawn(description, console) as update:
-            yield update
-    else:
-        yield _logged(description)
+    console = terminal()
+    return _drawn(description, console) if console else nullcontext(_logged(description))
 
 
 @contextmanager

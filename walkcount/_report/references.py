@@ -1,57 +1,45 @@
 """The works that a report's method paragraph cites."""
 
 from importlib.metadata import version
-from typing import NamedTuple
 
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 
-
-class Work(NamedTuple):
-    cited_as: str
-    reference: str
-
-
 # By the names that a method's `source` gives them.
 _WORKS = {
-    "Cooper, Radzik and Siantos": Work(
-        "Cooper, Radzik and Siantos",
+    "Cooper, Radzik and Siantos": (
         "Cooper, C., Radzik, T. and Siantos, Y. Fast low-cost estimation of network properties "
-        "using random walks.",
+        "using random walks."
     ),
-    "Etemadi, Lu and Tsin 2016": Work(
-        "Etemadi, Lu and Tsin 2016",
+    "Etemadi, Lu and Tsin 2016": (
         "Etemadi, R., Lu, J. and Tsin, Y. H. (2016). Efficient estimation of triangles in very "
-        "large graphs. CIKM 2016.",
+        "large graphs. CIKM 2016."
     ),
-    "Hardiman and Katzir 2013": Work(
-        "Hardiman and Katzir 2013",
+    "Hardiman and Katzir 2013": (
         "Hardiman, S. J. and Katzir, L. (2013). Estimating clustering coefficients and size of "
-        "social networks via random walk. WWW 2013.",
+        "social networks via random walk. WWW 2013."
     ),
-    "Wu 2017": Work(
-        "Wu et al. 2017",
+    "Wu 2017": (
         "Wu, Y., Long, C., Fu, A. W.-C. and Chen, Z. (2017). Counting edges and triangles in "
-        "online social networks via random walk. APWeb-WAIM 2017.",
+        "online social networks via random walk. APWeb-WAIM 2017."
     ),
-    "Wu 2018": Work(
-        "Wu et al. 2018",
+    "Wu 2018": (
         "Wu, Y., Fu, A. W.-C., Long, C. and Chen, Z. (2018). Counting edges with target labels in "
-        "online social networks via random walk. EDBT 2018.",
+        "online social networks via random walk. EDBT 2018."
     ),
 }
+_CITED_AS = {"Wu 2017": "Wu et al. 2017", "Wu 2018": "Wu et al. 2018"}
 # The default method has no paper. These estimate the same quantities from a random walk.
-_BACKGROUND = ("Hardiman and Katzir 2013", "Wu 2017")
+_BACKGROUND = ["Hardiman and Katzir 2013", "Wu 2017"]
 
 
 def citation(method: str) -> str:
-    return "; ".join(work.cited_as for work in _works(method))
+    return "; ".join(_CITED_AS.get(work, work) for work in _works(method))
 
 
 def references(method: str) -> list[str]:
     software = f"walkcount, version {version('walkcount')} [computer software]."
-    return [*sorted(work.reference for work in _works(method)), software]
+    return [*sorted(_WORKS[work] for work in _works(method)), software]
 
 
-def _works(method: str) -> list[Work]:
-    names = _BACKGROUND if method == DEFAULT_METHOD else find_method(method).source.split("; ")
-    return [_WORKS[name] for name in names]
+def _works(method: str) -> list[str]:
+    return _BACKGROUND if method == DEFAULT_METHOD else find_method(method).source.split("; ")

@@ -1,10 +1,8 @@
 """Kernels that bring the known part up to date when an account joins the core."""
 
-from typing import Any
-
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..compiling import kernel
 from . import columns as c
 from .known_part import (
@@ -23,7 +21,6 @@ from .known_part import (
     add_degree_sums,
     add_direction,
     add_wedges,
-    core_clustering,
     per_pair,
     square_of_codes,
 )
@@ -55,7 +52,7 @@ def admit(
         return int(needed)
     value = 1.0 if status <= HUB else 0.0
     mark_namers(part.namers, account, MARKED)
-    add_controls(row, account, 1.0)
+    add_controls(row, account, account["namer_count"], 1.0)
     add_correction(part, table, row, node, code, value, 1.0, COMMIT)
     if not account["namer_count"]:
         add(table, row, NODE, code, NONE, NONE, value)
@@ -138,26 +135,14 @@ def _add_ties(part: KnownPart, table: PatternTable, node: int, entries: Ints) ->
         if other["status"] == OUTSIDE:
             nodes[other["code"]] += value * (other["namer_count"] == 0)
             begin_paths(row, draws[node], len(entries), entry, other, draws[entry])
-            _add_namer_to_controls(row, other, ties, 1 / len(entries))
+            # The entry's terms of the control variates give way to those with one more namer.
+            add_controls(row, other, other["namer_count"], 1.0)
+            other["triangles"] += ties
+            other["core_weight"] += 1 / len(entries)
+            add_controls(row, other, other["namer_count"] + 1, -1.0)
     row[c.LOCAL_CLUSTERING] += clustering
     for code in range(codes):
         add(table, row, NODE, code, NONE, NONE, nodes[code])
     add_by_codes(table, row, EDGE, account["code"], edges, 1.0)
     add_by_codes(table, row, TRIANGLE, account["code"], triangles, 1.0)
     return own_triangles
-
-
-@kernel
-def _add_namer_to_controls(row: Floats, account: Any, ties: int, weight: float) -> None:
-    """The change in the account's terms of `add_controls`, from a namer with `ties` to others."""
-    count, before = account["namer_count"], account["triangles"]
-    account["triangles"] += ties
-    account["core_weight"] += weight
-    row[c.CUT] -= 1
-    row[c.FRONTIER] -= count == 0
-    row[c.CORE_WEIGHT] -= weight
-    row[c.CORE_PAIRS] -= 2 * count
-    row[c.CORE_TIES] -= ties
-    row[c.CORE_CLUSTERING] -= core_clustering(before + ties, count + 1) - core_clustering(
-        before, count
-    )

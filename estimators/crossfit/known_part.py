@@ -86,21 +86,16 @@ def per_pair(total: float, squares: float) -> float:
 
 
 @kernel
-def core_clustering(ties: float, namers: int) -> float:
-    return 2 * ties / max(1.0 * namers * namers * (namers - 1), 1.0)
-
-
-@kernel
-def add_controls(row: Floats, account: Any, weight: float) -> None:
-    """Add one account's terms of the sums over the frontier."""
-    count = account["namer_count"]
+def add_controls(row: Floats, account: Any, count: int, weight: float) -> None:
+    """Add the terms of the sums over the frontier for an account with `count` namers."""
     if count:
         row[c.CUT] += weight * count
         row[c.FRONTIER] += weight
         row[c.CORE_WEIGHT] += weight * account["core_weight"]
-        row[c.CORE_PAIRS] += weight * count * (count - 1.0)
+        pairs = count * (count - 1.0)
+        row[c.CORE_PAIRS] += weight * pairs
         row[c.CORE_TIES] += weight * account["triangles"]
-        row[c.CORE_CLUSTERING] += weight * core_clustering(account["triangles"], count)
+        row[c.CORE_CLUSTERING] += weight * 2 * account["triangles"] / max(count * pairs, 1.0)
 
 
 @kernel

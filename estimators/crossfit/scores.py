@@ -54,16 +54,10 @@ def new_clocks(walkers: int) -> Ints:
 def begin_tour(known: Floats, sums: Floats, clock: Ints) -> float:
     """Add to a batch's known `sums` the steps that a walk would spend in the core for each exit."""
     time: float = known[c.VOLUME] / max(-known[c.CUT], 1)
-    _add_known(known, sums, time)
+    sums += time * known
     sums[c.TOURS] += 1
     clock[_TOUR_START] = clock[_MOVES]
     return time
-
-
-@kernel
-def _add_known(known: Floats, sums: Floats, time: float) -> None:
-    for column in range(len(known)):
-        sums[column] += time * known[column]
 
 
 @kernel
@@ -74,7 +68,7 @@ def score_unwalkable_exit(
     account = part.accounts[node]
     weight = 1 / max(account["namer_count"], 1)
     mark_namers(part.namers, account, MARKED)
-    add_controls(row, account, weight)
+    add_controls(row, account, account["namer_count"], weight)
     add_correction(part, table, row, node, code, 1.0 * (status == HUB), weight, SAMPLE)
     mark_namers(part.namers, account, UNMARKED)
     if status >= HIDDEN:
@@ -107,12 +101,12 @@ def score_step(
     variates of a walker's draw to its next step. `is_counted` is empty in a walk without counts.
     """
     row, now = batch[c.SCORE], clock[_MOVES]
-    _add_known(part.row, batch[c.KNOWN], visits)
+    batch[c.KNOWN] += visits * part.row
     clock[_MOVES] += drawn_status == LISTED
     accounts, account = part.accounts, part.accounts[node]
     code, weight, codes = account["observed_code"], visits / len(entries), len(table.memberships)
     mark_namers(part.namers, account, MARKED)
-    add_controls(row, account, weight)
+    add_controls(row, account, account["namer_count"], weight)
     add_correction(part, table, row, node, code, 1.0, weight, SAMPLE)
     row[c.VOLUME] += visits
     row[c.VISITED_DEGREES] += visits * len(entries)

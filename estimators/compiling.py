@@ -1,8 +1,8 @@
 """Compiled kernels, for the loops that numpy cannot do. Installing needs no compiler."""
 
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from importlib import resources
 from typing import Any, TypeVar, cast
@@ -33,11 +33,9 @@ def constant(value: _Value) -> _Value:
     return cast(_Value, np.array(value)[()])
 
 
-@contextmanager
-def watch_compiling(notify: Callable[[], None]) -> Iterator[None]:
+def watch_compiling(notify: Callable[[], None]) -> AbstractContextManager[object]:
     """Call `notify` whenever a function must be compiled, since no machine code was kept."""
-    with event.install_listener("numba:compile", _Listener(notify)):
-        yield
+    return event.install_listener("numba:compile", _Listener(notify))
 
 
 class _Listener(event.Listener):

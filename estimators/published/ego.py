@@ -12,7 +12,7 @@ from ..needs import START, Asking
 from ..rng import Rng
 from . import Built
 from .jackknife import Blocks, ratio
-from .neighbour_sets import NeighbourSets
+from .neighbour_sets import neighbour_sets
 
 _KEYS = ("avg_clustering", "global_clustering")
 
@@ -46,14 +46,14 @@ def metropolis_move(fetched: FetchedGraph, rng: Rng, node: int) -> Asking[tuple[
 
 
 def ego_walk(fetched: FetchedGraph, settings: Settings, move: Move) -> Walk[EgoStep]:
-    rng, sets = Rng(settings.seed), NeighbourSets(fetched)
+    rng, sets = Rng(settings.seed), neighbour_sets(fetched)
     triangles: dict[int, float] = {}
     node, taken = START, 0
     while True:
         if taken >= settings.burn_in and node not in triangles:
-            for neighbour in sets[node]:
+            for neighbour in sets(node):
                 yield from fetched.fetch(neighbour)
-            triangles[node] = sum(len(sets[node] & sets[other]) for other in sets[node]) / 2
+            triangles[node] = sum(len(sets(node) & sets(other)) for other in sets(node)) / 2
         following, weight = yield from move(fetched, rng, node)
         yield EgoStep(node, weight, triangles.get(node, 0))
         node, taken = following, taken + 1

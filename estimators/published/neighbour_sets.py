@@ -1,18 +1,13 @@
 """Neighbour lists as sets."""
 
-from collections.abc import KeysView
+from collections.abc import Callable, Set
+from functools import cache
 
 from ..graph import FetchedGraph
 
+Neighbours = Callable[[int], Set[int]]
 
-class NeighbourSets:
+
+def neighbour_sets(fetched: FetchedGraph) -> Neighbours:
     """The fetched lists as sets that keep their order, each made when it is first wanted."""
-
-    def __init__(self, fetched: FetchedGraph) -> None:
-        self._lists = fetched.lists
-        self._sets: dict[int, KeysView[int]] = {}
-
-    def __getitem__(self, node: int) -> KeysView[int]:
-        if node not in self._sets:
-            self._sets[node] = dict.fromkeys(self._lists[node].tolist()).keys()
-        return self._sets[node]
+    return cache(lambda node: dict.fromkeys(fetched.lists[node].tolist()).keys())

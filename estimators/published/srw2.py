@@ -1,5 +1,7 @@
 """`srw2`: a simple walk on the graph whose nodes are edges."""
 
+from functools import cache
+
 import numpy as np
 
 from ..arrays import Adjacency, Ints
@@ -33,11 +35,10 @@ class EdgeWalkEstimator:
         self._collisions = NeighbourCollisions(settings.planned_steps)
         self._rows: list[tuple[int, bool]] = []
         self._edge_numbers: dict[int, int] = {}
-        self._edges_at: dict[int, Ints] = {}
-        self._adjacent: dict[tuple[int, int], Ints] = {}
+        self._edges, self._adjacent = cache(self._numbered_edges), cache(self._adjacent_edges)
 
     def update(self, step: EdgeStep) -> None:
-        adjacent = self._adjacent_edges(min(step.kept, step.new), max(step.kept, step.new))
+        adjacent = self._adjacent(min(step.kept, step.new), max(step.kept, step.new))
         self._rows.append((len(adjacent), step.dropped in self._fetched.lists[step.new]))
         self._collisions.add(adjacent, len(self._edge_numbers))
 
@@ -52,20 +53,14 @@ class EdgeWalkEstimator:
         return Snapshot(estimates, blocks.size_warnings(size))
 
     def _adjacent_edges(self, first: int, second: int) -> Ints:
-        if (first, second) not in self._adjacent:
-            lists = self._fetched.lists
-            sides = ((first, second), (second, first))
-            edges = np.concatenate([self._edges(end)[lists[end] != other] for end, other in sides])
-            self._adjacent[first, second] = edges
-        return self._adjacent[first, second]
+        lists, sides = self._fetched.lists, ((first, second), (second, first))
+        return np.concatenate([self._edges(end)[lists[end] != other] for end, other in sides])
 
-    def _edges(self, node: int) -> Ints:
+    def _numbered_edges(self, node: int) -> Ints:
         """A number for each edge at `node`, the same from either end."""
-        if node not in self._edges_at:
-            others, numbers = self._fetched.lists[node].astype(np.int64), self._edge_numbers
-            keys = (np.minimum(others, node) << 32 | np.maximum(others, node)).tolist()
-            self._edges_at[node] = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-        return self._edges_at[node]
+        others, numbers = self._fetched.lists[node].astype(np.int64), self._edge_numbers
+        keys = (np.minimum(others, node) << 32 | np.maximum(others, node)).tolist()
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
 def truth(graph: Adjacency, labels: Ints, settings: Settings) -> dict[str, float]:

@@ -3,6 +3,7 @@
 A **face** is a pair of accounts within a triple. Two triples are adjacent when they share a face.
 """
 
+from collections.abc import Set
 from itertools import chain, combinations, islice
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from ..rng import Rng
 from . import Built
 from .jackknife import Blocks, ratio
 from .line_graph import STRANDED
-from .neighbour_sets import NeighbourSets
+from .neighbour_sets import neighbour_sets
 
 _KEYS = ("triangles", "sr3_edges")
 
@@ -39,28 +40,28 @@ class Faces:
     """The accounts that make a connected triple with a face: the paper's M, and one more."""
 
     def __init__(self, fetched: FetchedGraph) -> None:
-        self._sets = NeighbourSets(fetched)
-        self._common: dict[Face, set[int]] = {}
+        self._sets = neighbour_sets(fetched)
+        self._common: dict[Face, Set[int]] = {}
 
     def is_tied(self, first: int, second: int) -> bool:
-        return second in self._sets[first] or first in self._sets[second]
+        return second in self._sets(first) or first in self._sets(second)
 
-    def common(self, first: int, second: int) -> set[int]:
+    def common(self, first: int, second: int) -> Set[int]:
         face = (min(first, second), max(first, second))
         if face not in self._common:
-            self._common[face] = self._sets[first] & self._sets[second]
+            self._common[face] = self._sets(first) & self._sets(second)
         return self._common[face]
 
     def size(self, first: int, second: int) -> int:
         common = len(self.common(first, second))
         if not self.is_tied(first, second):
             return common
-        near, far = self._sets[first], self._sets[second]
+        near, far = self._sets(first), self._sets(second)
         return len(near) + len(far) - common - (second in near) - (first in far)
 
     def third(self, first: int, second: int, dropped: int, index: int) -> int:
         """The one numbered `index`, in the order of the lists and without `dropped`."""
-        near, far = self._sets[first], self._sets[second]
+        near, far = self._sets(first), self._sets(second)
         if self.is_tied(first, second):
             thirds = dict.fromkeys(chain(near, far))
         else:

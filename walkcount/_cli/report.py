@@ -112,19 +112,13 @@ def export(
 
     directory = run_directory(directory)
     kinds = {
-        "--trace": (files.TRACE_SUFFIXES, files.write_trace),
-        "--graph": (files.GRAPH_SUFFIXES, files.write_graph),
-        "--sample": (SAMPLE_SUFFIXES, write_sample),
-        "--largest": (files.LARGEST_SUFFIXES, files.write_largest),
+        "--trace": (trace, files.TRACE_SUFFIXES, files.write_trace),
+        "--graph": (graph, files.GRAPH_SUFFIXES, files.write_graph),
+        "--sample": (sample, SAMPLE_SUFFIXES, write_sample),
+        "--largest": ([largest] if largest else None, files.LARGEST_SUFFIXES, files.write_largest),
     }
-    named = {
-        "--trace": trace,
-        "--graph": graph,
-        "--sample": sample,
-        "--largest": [largest] if largest else None,
-    }
-    targets = [(flag, path) for flag, paths in named.items() for path in paths or ()]
-    _check_targets([(flag, path, kinds[flag][0]) for flag, path in targets])
+    targets = [(flag, path) for flag, (paths, _, _) in kinds.items() for path in paths or ()]
+    _check_targets([(flag, path, kinds[flag][1]) for flag, path in targets])
     if pseudonymous:
         if targets or run:
             raise UsageError(
@@ -135,7 +129,7 @@ def export(
         return
     replay = _replayed(directory, run)
     for flag, path in targets or [(f, inside(directory, name, f)) for f, name in _USUAL_FILES]:
-        kinds[flag][1](replay, path)
+        kinds[flag][2](replay, path)
         print_line(str(path))
 
 

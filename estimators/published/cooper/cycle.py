@@ -13,7 +13,7 @@ from ...rng import Rng
 from ...walks import Step, simple_walk
 from .. import Built
 from ..jackknife import never_seen
-from ..neighbour_sets import NeighbourSets
+from ..neighbour_sets import neighbour_sets
 from .counts import volumes, wanted_keys, wanted_motifs
 from .motifs import MotifCounter
 from .tours import Tours, tour_warnings
@@ -27,7 +27,7 @@ class CycleStep(NamedTuple):
 
 
 def cycle_walk(fetched: FetchedGraph, settings: Settings) -> Walk[CycleStep]:
-    sets, motifs, bits = NeighbourSets(fetched), wanted_motifs(settings), volumes(settings)
+    sets, motifs, bits = neighbour_sets(fetched), wanted_motifs(settings), volumes(settings)
     counters = {key: MotifCounter(fetched, motif, sets) for key, motif in motifs.items()}
     taken = 0
     for event in simple_walk(fetched, Rng(settings.seed)):

@@ -9,9 +9,8 @@ import numpy as np
 from ...arrays import Adjacency, Floats
 from ...graph import FetchedGraph
 from ...needs import Asking
-from ..neighbour_sets import NeighbourSets
+from ..neighbour_sets import Neighbours
 
-Neighbours = Callable[[int], Set[int]]
 Copies = Callable[[int, int, Neighbours], float]
 
 
@@ -65,7 +64,7 @@ class MotifCounter:
     noted; once those are fetched, the function runs again.
     """
 
-    def __init__(self, fetched: FetchedGraph, motif: Motif, sets: NeighbourSets) -> None:
+    def __init__(self, fetched: FetchedGraph, motif: Motif, sets: Neighbours) -> None:
         self._fetched, self._motif, self._sets = fetched, motif, sets
         self._counted: dict[tuple[int, int], float] = {}
         self._missing: set[int] = set()
@@ -92,6 +91,6 @@ class MotifCounter:
 
     def _neighbours(self, node: int) -> Set[int]:
         if node in self._fetched.lists:
-            return self._sets[node]
+            return self._sets(node)
         self._missing.add(node)
         return frozenset()

@@ -13,7 +13,7 @@ from ...graph import FetchedGraph
 from ...needs import START, Asking
 from ...rng import Rng
 from ..mixing import second_eigenvalue
-from ..neighbour_sets import NeighbourSets
+from ..neighbour_sets import neighbour_sets
 from .motifs import BUILT_IN, Motif, MotifCounter
 
 
@@ -61,7 +61,7 @@ class MotifWeights(Weights):
         super().__init__(fetched)
         self.on_top, self.per_item = True, 2 * c * motif.edges
         self._motif, self._c = motif, c
-        self._counter = MotifCounter(fetched, motif, NeighbourSets(fetched))
+        self._counter = MotifCounter(fetched, motif, neighbour_sets(fetched))
 
     def at(self, node: int) -> Asking[Sequence[float]]:
         weights = []

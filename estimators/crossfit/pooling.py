@@ -66,11 +66,6 @@ class Pool:
         by_batch = self.known[:, columns].sum(axis=1) + scale * self.scores[:, columns].sum(axis=1)
         return self._sum(by_batch / self.total_time)
 
-    def plain_total(self, column: int, scale: float) -> float:
-        return float(
-            (self.known[:, column].sum() + scale * self.scores[:, column].sum()) / self.total_time
-        )
-
     def totals(
         self,
         columns: Sequence[int],

@@ -60,6 +60,6 @@ class WalkedPart:
 
     def _weights(self, column: int, power: float) -> Floats:
         pool = self._pool
-        total = max(pool.plain_total(column, self._scale.value), 1.0)
+        total = max(pool.mean([column], self._scale.value).value, 1.0)
         remainder = np.maximum(1 - pool.known[:, column] / pool.times / total, 0) + _LEAST_REMAINDER
         return np.asarray(remainder**-power)

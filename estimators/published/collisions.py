@@ -44,12 +44,14 @@ class NeighbourCollisions:
         for index in range(self._paired, len(self._samples)):
             if index >= self.gap:
                 aged = self._samples[index - self.gap][0]
-                np.add.at(weights, aged, readable.take(aged) / len(aged))
+                counted = readable[aged] if self._any_unreadable else 1
+                np.add.at(weights, aged, counted / len(aged))
             neighbours, unreadable = self._samples[index]
             self._total += float(np.add.reduce(weights.take(neighbours))) / len(neighbours)
             if unreadable is not None:
                 self._total -= float(weights[unreadable])
                 weights[unreadable] = readable[unreadable] = 0
+                self._any_unreadable = True
         self._paired = len(self._samples)
         return self._total
 
@@ -84,7 +86,7 @@ class NeighbourCollisions:
     def _set_gap(self, samples: int) -> None:
         self.gap = max(1, round(GAP_SHARE * samples))
         self._weights, self._readable = np.zeros(0), np.ones(0)
-        self._paired, self._total = 0, 0.0
+        self._paired, self._total, self._any_unreadable = 0, 0.0, False
 
 
 def _gram(matrix: sparse.csr_array) -> Floats:

@@ -34,7 +34,8 @@ class HubTies:
     ) -> None:
         """Add the ties from an account of this degree to the hubs."""
         theirs, ties = self.degrees(hubs), weights.sum()
-        add_degree_sums(row, float(degree), ties, weights @ theirs, weights @ theirs**2, 1.0)
+        degrees, squares = float(weights @ theirs), float(weights @ theirs**2)
+        add_degree_sums(row, float(degree), ties, degrees, squares, 1.0)
         row[c.DIRECTED_TIES] += ties
         row[c.MUTUAL_TIES] += weights @ (directions == MUTUAL)
 

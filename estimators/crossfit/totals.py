@@ -61,7 +61,7 @@ def estimate_totals(scorer: Scorer, counts: FetchedCounts) -> Totals | None:
     if not has_enough_steps(scorer, pool.count):
         return None
     names, variances = scorer.tally.patterns.names, Variances(pool)
-    hubs = scorer.counts and HubTotals(pool, scorer.counts, counts)
+    hubs = HubTotals(pool, scorer.counts, counts) if scorer.counts else None
     weights, steady = batch_weights(pool), Variances(pool, short_blocks=True)
     if hubs and hubs.give_degrees:
         # The ordinary accounts show the same collisions as the paths, with counts for a total.

@@ -31,6 +31,11 @@ class NeighbourCollisions:
         self._rebuild_at = math.inf if planned else 1 / GAP_SHARE
         self._set_gap(planned or 0)
 
+    def _set_gap(self, samples: int) -> None:
+        self.gap = max(1, round(GAP_SHARE * samples))
+        self._weights, self._readable = np.zeros(0), np.ones(0)
+        self._paired, self._total, self._any_unreadable = 0, 0.0, False
+
     @property
     def pairs(self) -> int:
         paired = max(0, len(self._samples) - self.gap)
@@ -82,11 +87,6 @@ class NeighbourCollisions:
         listed = sparse.csr_array((readable.take(entries), entries, offsets))
         samples = np.array([blocks, rows], dtype=np.int32)
         return _gram((sparse.csr_array((1 / degrees[rows], tuple(samples))) @ listed).T.tocsr())
-
-    def _set_gap(self, samples: int) -> None:
-        self.gap = max(1, round(GAP_SHARE * samples))
-        self._weights, self._readable = np.zeros(0), np.ones(0)
-        self._paired, self._total, self._any_unreadable = 0, 0.0, False
 
 
 def _gram(matrix: sparse.csr_array) -> Floats:

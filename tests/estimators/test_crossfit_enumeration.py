@@ -113,7 +113,7 @@ class Enumeration:
             visit = None
             if node in self.fetched.lists and node not in self.core.members:
                 places = np.arange(len(self.fetched.lists[node]))
-                visit = Visit(places, np.ones(len(places)), self._hub_sample(node), [], 0.0, True)
+                visit = Visit(places, np.ones(len(places)), self._hub_sample(node), [], 0.0)
             survey = Survey(visit, [], [], [], 0, len(self.hubs), 0.0, 0, [])
         where = first, node, last, last in self.fetched.lists, 0, 1, self.graph.size
         return TourStep(*where, self.core, len(self.core.order), None, survey)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..graph import FetchedGraph
-from ..needs import FOLLOWED, FOLLOWERS, FOLLOWING, FOLLOWS, MUTUAL
+from ..needs import MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
 from .hub_ties import HubTies
@@ -151,9 +151,8 @@ class HubSums:
             return
         codes, (later, earlier) = self._tally.observed_codes[hubs[places]], np.nonzero(closing)
         corners = self._code(hubs[-1]), codes[later], codes[earlier]
-        patterns = self._tally.patterns.sums(TRIANGLE, closing[later, earlier], *corners)
         found = sums[-1, _TRIPLES]
-        found[c.PATTERNS : c.PATTERNS + len(patterns)] = weights[-1] * patterns
+        self._tally.patterns.add(found, TRIANGLE, weights[-1] * closing[later, earlier], *corners)
         self._triples.total += found
         # For the errors alone, each draw is taken to have its share of every pattern.
         sums[places, _TRIPLES] += np.outer((closing + closing.T).sum(axis=0) / closing.sum(), found)
@@ -169,9 +168,7 @@ class HubSums:
         rows[:, c.HUB_FOLLOWS] = 2 * (1 + is_mutual * (counts.prices.lists > 1))
         rows[:, c.HUB_TIES] = sizes[:-1] + sizes[-1]
         rows[:, c.HUB_MUTUAL] = rows[:, c.HUB_TIES] * is_mutual
-        # Directions are the hub's, so FOLLOWED puts it on the other's `following` list.
-        following_is_shorter = counts.counts[both, FOLLOWING] <= counts.counts[both, FOLLOWERS]
-        shorter = np.where(following_is_shorter, FOLLOWED, FOLLOWS)
+        shorter = self._ties.shorter_bits(both)
         on_theirs, on_own = directions & shorter[:-1] != 0, directions & ~shorter[-1] != 0
         rows[:, c.HUB_SHORTER_LIST] = sizes[:-1] * on_theirs + sizes[-1] * on_own
         *degrees, own = self._ties.degrees(both).tolist()
@@ -213,6 +210,5 @@ class HubSums:
 
     def _row(self, shape: int, *codes: Ints | int) -> Floats:
         row, count = np.zeros(self._columns), max(np.size(corner) for corner in codes)
-        found = self._tally.patterns.sums(shape, np.ones(count), *codes)
-        row[c.PATTERNS : c.PATTERNS + len(found)] = found
+        self._tally.patterns.add(row, shape, np.ones(count), *codes)
         return row

@@ -1,6 +1,5 @@
 """`cycle`: totals from sums over the tours of one simple walk."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,9 @@ from ...intervals import log_interval
 from ...method import Settings, Walk
 from ...rng import Rng
 from ...walks import Step, simple_walk
+from .. import Built
 from ..jackknife import never_seen
-from ..neighbour_sets import NeighbourSets
+from ..neighbour_sets import neighbour_sets
 from .counts import volumes, wanted_keys, wanted_motifs
 from .motifs import MotifCounter
 from .tours import Tours, tour_warnings
@@ -27,7 +27,7 @@ class CycleStep(NamedTuple):
 
 
 def cycle_walk(fetched: FetchedGraph, settings: Settings) -> Walk[CycleStep]:
-    sets, motifs, bits = NeighbourSets(fetched), wanted_motifs(settings), volumes(settings)
+    sets, motifs, bits = neighbour_sets(fetched), wanted_motifs(settings), volumes(settings)
     counters = {key: MotifCounter(fetched, motif, sets) for key, motif in motifs.items()}
     taken = 0
     for event in simple_walk(fetched, Rng(settings.seed)):
@@ -78,7 +78,5 @@ class CycleEstimator:
         return log_interval(float(totals.mean()), self._tours.margin(float(variance)))
 
 
-def build(
-    fetched: FetchedGraph, settings: Settings
-) -> tuple[Sequence[Walk[CycleStep]], CycleEstimator]:
+def build(fetched: FetchedGraph, settings: Settings) -> Built:
     return [cycle_walk(fetched, settings)], CycleEstimator(fetched, settings)

@@ -7,7 +7,17 @@ from pathlib import Path
 from benchmarks.pages import rewrite
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "figures.md"
-WITHOUT_DATA = ("service", "divided", "scaling", "reading", "quota", "loading", "soak")
+WITHOUT_DATA = (
+    "index",
+    "index_over_http",
+    "service",
+    "divided",
+    "scaling",
+    "reading",
+    "quota",
+    "loading",
+    "soak",
+)
 WITH_DATA = (
     "accuracy",
     "intervals",

@@ -1,4 +1,4 @@
-"""Error and coverage on whole services, hubs included, at those services' prices."""
+"""Error and coverage of a walk on whole services, hubs included, at those services' prices."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,7 +14,7 @@ from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
 
 LARGE, SMALL, TIGHT_NODES, LANGUAGES_NODES = 2_000_000, 200_000, 500_000, 1_000_000
-BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03}
+BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03, "index": "none"}
 # Most follows stay within 2,000 accounts, and nobody is followed by over 1% of the network.
 TIGHT = Recipe(
     (Scope(60, 0.35, 0.5, 0.7), Scope(2000, 0.5, 0.8, 0.5), Scope(None, 0.15, 0.8, 0.1)), 0.01
@@ -53,14 +53,15 @@ def _real(data: Path) -> Iterator[list[object]]:
     def directed(name: str) -> Graph:
         return read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
 
-    yield from _rows("musae-github", load(data, "musae-github"), (4000,), 60, api="bluesky")
+    walk = {"api": "bluesky", "index": "none"}
+    yield from _rows("musae-github", load(data, "musae-github"), (4000,), 60, **walk)
     for name, graph, limit in (
         ("soc-epinions1, directed", directed("soc-epinions1"), 200),
         ("ego-twitter, directed", directed("ego-twitter"), 200),
         ("digg-friends", load(data, "digg-friends"), 500),
     ):
         label = f"{name}, `--hub-degree {limit}`"
-        yield from _rows(label, graph, (10_000,), 30, api="bluesky", hub_degree=limit)
+        yield from _rows(label, graph, (10_000,), 30, **walk, hub_degree=limit)
 
 
 def _rows(

@@ -9,7 +9,7 @@ SMALLEST_ROUND = 100
 """Calls. A run of 2,000 then has some 20 rounds for its variance."""
 ROUND_GROWTH = 0.03
 """A round's calls over all earlier ones. It bounds what is lost when a run stops within a round."""
-INDEX_SHARE = 0.2
+INDEX_SHARE = 0.3
 """Of a round's calls: for pages of the index, and the counts of the accounts drawn from them."""
 MOST_NAMED_SHARE = 0.05
 """For the counts of the accounts that the lists in hand name most."""
@@ -24,6 +24,8 @@ BATCHES_A_PAGE = 2
 FEWEST_DRAWS_A_PAGE = 4
 ANCHORS = 2
 """The fewest neighbours of an account that are checked against its others."""
+USUAL_SIZE = 100
+"""The ties that an uncounted neighbour is taken to have, when anchors are drawn by size."""
 ENTRIES_A_BATCH = 6
 """The accounts whose sampled entries share one call for counts."""
 HUBS_WITHOUT_CHECKS = 4

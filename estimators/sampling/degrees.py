@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..needs import FOLLOWS, GONE, HIDDEN, MUTUAL
+from ..needs import FOLLOWED, FOLLOWS, GONE, HIDDEN, MUTUAL
 from ..quantities import HIDING
 from .designs.neighbourhoods import Neighbourhood
 from .frame import ListFrame
@@ -24,7 +24,7 @@ Values = dict[str, Floats]
 class Rates:
     """Ratios of sums over the lists read.
 
-    `listed` is entries over counts, `readable` the share of entries that are, and `mutual` mutual
+    `listed` is entries over counts, `readable` the share of followers that are, and `mutual` mutual
     ties over the shorter count. `unsettled` is the readable share of the entries not yet settled.
     """
 
@@ -64,7 +64,9 @@ def rate_sums(frame: ListFrame, found: Sequence[Neighbourhood]) -> dict[str, flo
         mutual = int((directions == MUTUAL).sum())
         listed = fetched.lengths.get(one.node) if counts.is_mutual else None
         add("listed", one.weight, listed or len(directions) + mutual, both.sum())
-        add("readable", one.weight, _readable(frame, one.node, rates).sum(), len(directions))
+        # Entries that are followed may be a few large accounts, which say little of the others.
+        followers = _readable(frame, one.node, rates)[directions & FOLLOWED != 0]
+        add("readable", one.weight, followers.sum(), len(followers))
         add("mutual", one.weight, mutual, both.min())
     return sums
 

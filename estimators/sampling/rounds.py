@@ -1,5 +1,6 @@
 """The survey's rounds, which share out the calls among the designs, and the census that ends it."""
 
+import math
 from collections import Counter
 from itertools import count
 
@@ -45,7 +46,7 @@ class Survey:
         fetched, frame, spent = self._fetched, self._frame, self._fetched.spent
         calls = max(c.SMALLEST_ROUND, c.ROUND_GROWTH * spent)
         # A round with a short list frame may miss the largest accounts, so it counts for less.
-        weight = calls * self._finished**BETA
+        weight = calls * math.sqrt(self._finished)
         usual = Rates.of(self._sums, Rates())
         nodes, weights, tallies = yield from self._pool(rng, c.INDEX_SHARE * calls)
         before = predicted(frame, nodes, usual)
@@ -89,12 +90,10 @@ class Survey:
         is_met = drawn < len(is_listed)
         is_new = ~is_met
         is_new[is_met] = ~is_listed[drawn[is_met]]
-        # The list frame's size is known, so the draws outside it stand for just the rest.
-        new = (
-            weights[is_new]
-            * max(0, size - np.count_nonzero(is_listed))
-            / (total(weights[is_new]) or 1)
-        )
+        new, rest = weights[is_new], size - np.count_nonzero(is_listed)
+        if 2 * rest > size:
+            # The draws outside the list frame stand for the rest, unless they are likely to be few.
+            new = new * rest / (total(new) or 1)
         tallies: dict[str, float] = {
             "draws": len(drawn),
             "unsized": total(weights[is_new]) / frame.prices.profile_batch,
@@ -132,6 +131,3 @@ class Survey:
             nodes, done = np.arange(done, fetched.size), fetched.size
             yield from frame.add(nodes)
             yield from side_by_side(read(n) for n in nodes.tolist() if not fetched.has_answer(n))
-
-
-BETA = 0.5

@@ -70,7 +70,7 @@ class Weighing:
         ends = one.pairs.ends
         corners = np.column_stack([np.full(len(ends), one.node), ends])
         sizes = np.maximum(self._frame.counts.sizes[corners], 1.0)
-        parts = ~self._is_hub[corners] / sizes**ALPHA
+        parts = ~self._is_hub[corners] / (sizes * sizes)
         shares = 1 if self._is_hub[one.node] else parts[:, 0] / parts.sum(axis=1)
         return corners, one.weight * one.scales[1] * one.pairs.weights() * shares
 
@@ -101,6 +101,3 @@ class Weighing:
         values = {LOCAL_CLUSTERING: 1 / np.maximum(wedges, 1)}
         degrees = triangles.degrees[rows, columns, None]
         return Rows("nodes", hubs[:, None], triangles.weights[rows], degrees, values)
-
-
-ALPHA = 2

@@ -212,7 +212,7 @@ class Bluesky(Dialect):
         return view | {
             "followersCount": self.accounts.count(node, "followers"),
             "followsCount": self.accounts.count(node, "following"),
-            "postsCount": 0,
+            "postsCount": view.get("postsCount", 0),
         }
 
     def _view(self, node: int, attributes: dict[str, str]) -> dict[str, Any]:

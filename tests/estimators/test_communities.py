@@ -66,7 +66,9 @@ def languages():
 
 
 def on_languages(**conditions):
-    return evaluate(languages(), budget=2500, api="bluesky", hub_degree=500, jobs=1, **conditions)
+    return evaluate(
+        languages(), budget=2500, index="none", api="bluesky", hub_degree=500, jobs=1, **conditions
+    )
 
 
 def test_mutual_ties_that_seldom_cross_communities_are_warned_of():

@@ -120,7 +120,7 @@ def test_the_frontier_alone_gives_the_scale_and_knows_its_error(hidden):
 
 def test_the_frontier_makes_edges_more_precise_where_communities_are_tight(monkeypatch):
     def error():
-        found = evaluate(tight_graph(), runs=16, budget=1200, api="bluesky", jobs=1)
+        found = evaluate(tight_graph(), runs=16, budget=1200, index="none", api="bluesky", jobs=1)
         return found.results["crossfit"]["edges"]["nrmse"]
 
     with_frontier = error()

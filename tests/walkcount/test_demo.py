@@ -26,9 +26,9 @@ def test_it_prints_estimates_beside_the_truth_on_one_screen(capsys):
     assert run(["demo"]) == 0
     output = capsys.readouterr().out
     errors = dict(re.findall(r"^  (\S+) .* ([+-][\d.]+)%$", output, re.MULTILINE))
-    assert {"nodes", "edges", "triangles", "avg_clustering", "edges[US,BR]"} <= set(errors)
+    assert {"nodes", "edges", "triangles", "avg_clustering", "edges[early,late]"} <= set(errors)
     assert all(abs(float(errors[name])) < 25 for name in ("nodes", "edges", "triangles"))
-    assert re.search(r"^  nodes .* 1,9\d\d +[+-]", output, re.MULTILINE)
+    assert re.search(r"^  registered .* 2,000 +[+-]", output, re.MULTILINE)
     assert "900 calls" in output
     assert len(output.splitlines()) <= 24
 

@@ -67,7 +67,8 @@ def follow_graph(
     for done, scope in enumerate(recipe.scopes):
         on_progress(done, stages)
         bounds = set_bounds(size, scope.size, rng)
-        community = sets_of(bounds) if scope.size else community
+        if scope.size:
+            community[:] = sets_of(bounds)
         pairs.append(draw_follows(scope, bounds, wanted, fame, rng))
     willing = willingness(wanted, pairs)
     # Accounts were cut into sets in order, which their ids must not give away.

@@ -11,8 +11,8 @@ from ..frame import ListFrame
 
 
 def anchors_for(frame: ListFrame, pages: Floats | float) -> Floats:
-    """Lists that cost more are worth more checks. Without tie checks, each takes lists itself."""
-    return np.asarray(np.maximum(c.ANCHORS, pages) / (1 if frame.prices.tie_batch else 2))
+    """Long lists are worth an anchor for two pages; half as many where each takes lists too."""
+    return np.asarray(np.maximum(c.ANCHORS, pages / 2) / (1 if frame.prices.tie_batch else 2))
 
 
 def to_measure(
@@ -30,7 +30,7 @@ def to_measure(
         share * part / (total(weights * part) or 1)
         for share, part in (
             (c.EVEN_SHARE, 1.0 * (sizes > 0)),
-            (c.TRIANGLE_SHARE, follows * np.sqrt(np.sqrt(follows))),
+            (c.TRIANGLE_SHARE, follows),
             (c.WEDGE_SHARE, sizes * sizes),
         )
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...constants import FEWEST_ENTRIES, HUBS_WITHOUT_CHECKS
+from ...constants import FEWEST_ENTRIES, HUBS_WITHOUT_CHECKS, USUAL_SIZE
 from ...needs import FOLLOWING, Asking, Fork
 from ...rng import Rng
 from ..chances import proportional
@@ -82,24 +82,21 @@ def tied_hubs(frame: ListFrame, rng: Rng, hub: int, hubs: Ints) -> Asking[tuple[
 def _by_checks(
     frame: ListFrame, rng: Rng, entries: Ints, anchors: float, found: list[_Found]
 ) -> list[Asking[None]]:
-    """Each anchor is checked against one batch of the others. Both are drawn by size."""
+    """Each anchor is checked against one batch of the others. Large accounts close more pairs."""
     counts, batch = frame.counts, frame.prices.tie_batch
-    sizes = np.sqrt(np.sqrt(np.maximum(counts.sizes[entries], SMALL)))
-    as_anchor = proportional(sizes * sizes, min(anchors, len(entries) - 1))
-    as_other = proportional(sizes, batch + (len(entries) == batch + 1))
+    sizes = np.sqrt(np.maximum(counts.sizes[entries], USUAL_SIZE))
+    as_anchor = proportional(sizes, min(anchors, len(entries) - 1))
+    size = min(batch, len(entries) - 1)
+    as_other = size / (len(entries) - 1)
 
     def check(at: int) -> Asking[None]:
-        node, places = int(entries[at]), rng.by_chance(as_other)
-        yield from counts.check_ties(node, entries[places].tolist())
-        tied = places[[counts.are_tied(node, other) for other in entries[places].tolist()]]
-        found.append(
-            (node, entries[tied], as_anchor[at] * as_other[tied], as_anchor[tied] * as_other[at])
-        )
+        node, places = int(entries[at]), np.array(rng.distinct(len(entries) - 1, size))
+        places += places >= at
+        yield from counts.check_ties(node, others := entries[places].tolist())
+        tied = places[[counts.are_tied(node, other) for other in others]]
+        found.append((node, entries[tied], as_anchor[at] * as_other, as_anchor[tied] * as_other))
 
     return [check(at) for at in rng.by_chance(as_anchor).tolist()]
-
-
-SMALL = 100
 
 
 def _by_lists(

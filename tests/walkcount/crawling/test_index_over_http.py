@@ -18,7 +18,7 @@ from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
 
 GRAPH = service(6000, 2)
-ASKED = {"steps": 90, "hub_degree": 300, "groups": "ja:language=ja", "means": "postsCount"}
+ASKED = {"steps": 160, "hub_degree": 300, "groups": "ja:language=ja", "means": "postsCount"}
 FAST = {"rate_limit": "100000/s", "token": ""}
 
 
@@ -48,7 +48,7 @@ def study(url, tmp_path_factory):
     ids=str,
 )
 def test_one_seed_gives_what_it_gives_in_memory_and_the_ledger_is_the_servers(served):
-    asked = ASKED | ({"steps": 40} if served["api"] == "github" else {})
+    asked = ASKED | ({"steps": 90} if served["api"] == "github" else {})
     with background_server(GRAPH, **served) as url:
         result = walkcount.crawl(url, api=served["api"], ties=served.get("ties"), **asked, **FAST)
         counted = stats(url)

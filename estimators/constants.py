@@ -36,5 +36,7 @@ FEWEST_ENTRIES = 2
 """A wedge has two ends."""
 FEWEST_ROUNDS = 3
 """With two, Student's quantile is over 12."""
+USUAL_REFUSALS = 0.005
+"""Accounts close during any crawl. So few refusals move no total by more than 1%."""
 LANES = 16
 """Pieces of a round that wait side by side: the most requests that any crawl has in flight."""

@@ -26,7 +26,7 @@ from .totals import BAND, SAMPLED, WITH_NUMBER
 from .variance import Replicates
 
 _BANDS = 40
-# The draws must show the index to lack this share of the listed accounts, beyond twice the margin.
+# The draws must show the index to lack this share of the listed accounts, beyond three margins.
 _MOST_OUTSIDE = 0.02
 
 
@@ -45,8 +45,8 @@ class Reading:
                 totals[key] = totals[key] * scale
         if (fetched.states[: fetched.size][fetched.is_hiding] == OPEN).any():
             # Hidden accounts here look like those with no tie, except on others' lists.
-            unreadable = 1 - totals["readable"] / totals["readable of"]
-            totals[HIDING] = np.maximum(totals[HIDING], unreadable * totals["registered"])
+            hiding = totals["nodes"] * (totals["readable of"] / totals["readable"] - 1)
+            totals[HIDING] = np.maximum(totals[HIDING], hiding)
 
     def of(self, key: str) -> Estimate:
         quantity, (name, corners) = quantity_of(key), split_key(key)
@@ -111,7 +111,11 @@ class Reading:
         ]
 
     def whole_network(self) -> dict[str, Estimate]:
-        shown = 1 - self._values("hidden_share")
+        totals = self._totals
+        has_all = self._fetched.counts.prices.marks_hidden
+        shown = 1 - totals[HIDING] / (
+            totals["registered"] if has_all else totals["nodes"] + totals[HIDING]
+        )
         whole = {"nodes": self._values("nodes") / shown, "edges": self._values("edges") / shown**2}
         return {k: log_interval(v[0], self._margin(v)) for k, v in whole.items() if shown[0] < 1}
 
@@ -127,7 +131,7 @@ class Reading:
         share = totals["named in index"] / totals["named"]
         expected = totals.sum("draws") * totals["named"][0] / totals["registered"][0]
         margin = max(totals.margin(share), 1.96 / math.sqrt(expected or math.nan))
-        if not share[0] + 2 * margin < 1 - _MOST_OUTSIDE:
+        if not share[0] + 3 * margin < 1 - _MOST_OUTSIDE:
             return []
         message = (
             f"The index lacks about {1 - share[0]:.0%} of the accounts that the lists name, so the "

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, grown
+from ..constants import USUAL_REFUSALS
 from ..graph import FetchedGraph
 from ..method import Settings
 from ..needs import FOLLOWED, FOLLOWS, HIDDEN, MUTUAL, OPEN, Asking
@@ -12,26 +13,42 @@ from .chances import side_by_side
 class ListFrame:
     """An account's size comes from its counts, or from its lists where it has none.
 
-    It is **settled** once it is also known whether its lists can be read. Counts show that, until
-    some account's lists are refused in spite of them: from then on it takes the lists.
+    It is **settled** once it is also known whether its lists can be read. Counts show that, unless
+    lists are often refused in spite of them: then it takes the lists.
     """
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
         self.fetched, self.counts, self.prices = fetched, fetched.counts, settings.prices
         self._max_degree = settings.max_degree or np.inf
         self._is_sized = np.zeros(0, dtype=np.bool_)
-        self._doubts_counts = False
+        self._on_pages = np.zeros(0, dtype=np.int64)
+        self._counted = self._refused = 0
 
     @property
     def is_sized(self) -> Bools:
         self._is_sized = grown(self._is_sized, self.fetched.size)
         return self._is_sized[: self.fetched.size]
 
+    @property
+    def times_named(self) -> Ints:
+        """On how many of the lists in hand each account stands, hubs' pages included."""
+        self._on_pages = grown(self._on_pages, self.fetched.size)
+        return self.fetched.times_named + self._on_pages[: self.fetched.size]
+
+    @property
+    def settled_a_call(self) -> int:
+        return 1 if self._doubts_counts else self.prices.profile_batch
+
+    @property
+    def _doubts_counts(self) -> bool:
+        return self._refused > 1 + USUAL_REFUSALS * self._counted
+
     def is_settled(self, nodes: Ints) -> Bools:
-        fetched, settled = self.fetched, self.is_sized[nodes]
-        if self._doubts_counts:
-            settled &= (fetched.degrees[nodes] > 0) | self.counts.is_hub[nodes]
-        return np.asarray(settled | fetched.is_unreadable[nodes])
+        fetched, counts = self.fetched, self.counts
+        # Two lists that are each within --max-degree may be over it together.
+        is_in_doubt = self._doubts_counts | (counts.sizes[nodes] > self._max_degree)
+        is_in_doubt &= (fetched.degrees[nodes] == 0) & ~counts.is_hub[nodes]
+        return np.asarray(self.is_sized[nodes] & ~is_in_doubt | fetched.is_unreadable[nodes])
 
     def pages(self, counts: Ints) -> Floats:
         """The calls that it takes to read lists of these lengths."""
@@ -65,9 +82,17 @@ class ListFrame:
         listed = yield from fetched.fetch(node)
         if listed is not None and len(listed) > self._max_degree:
             fetched.record_unreadable(node, is_oversized=True)
-        if was_counted and (fetched.states[node] != OPEN or node in fetched.oversized):
-            self._doubts_counts = True
+        self._counted += was_counted
+        self._refused += was_counted and bool(fetched.states[node] != OPEN)
         return None if fetched.is_unreadable[node] else listed
+
+    def pages_of(self, hub: int, side: int, first: int | None = None) -> Asking[Ints]:
+        """The `first` entries or so of one of a hub's lists."""
+        is_new = (hub, side) not in self.counts.pages
+        entries = (yield from self.counts.fetch_pages(hub, side, first)).entries
+        self._on_pages = grown(self._on_pages, self.fetched.size)
+        self._on_pages[entries] += is_new
+        return entries
 
     def _add(self, nodes: Ints) -> Asking[None]:
         fetched, counts = self.fetched, self.counts

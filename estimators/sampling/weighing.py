@@ -32,9 +32,7 @@ class Weighing:
             return []
         each = [measured(frame, one, self._rates) for one in found]
         values = {name: np.array([one[name] for one in each]) for name in each[0]}
-        closed = np.array(
-            [one.pairs.weights().sum() * (not self._is_hub[one.node]) for one in found]
-        )
+        closed = np.array([self._closed(one).sum() * (not self._is_hub[one.node]) for one in found])
         values[LOCAL_CLUSTERING] = closed / np.maximum(values["wedges"], 1)
         nodes, weights = np.array([o.node for o in found]), np.array([o.weight for o in found])
         triangles = self._table("triangles", 3, map(self._triangles, found))
@@ -72,7 +70,11 @@ class Weighing:
         sizes = np.maximum(self._frame.counts.sizes[corners], 1.0)
         parts = ~self._is_hub[corners] / (sizes * sizes)
         shares = 1 if self._is_hub[one.node] else parts[:, 0] / parts.sum(axis=1)
-        return corners, one.weight * one.scales[1] * one.pairs.weights() * shares
+        return corners, one.weight * one.scales[1] * self._closed(one) * shares
+
+    def _closed(self, one: Neighbourhood) -> Floats:
+        is_unreadable = self._frame.fetched.is_unreadable[one.pairs.ends].any(axis=1)
+        return np.asarray(one.pairs.weights * ~is_unreadable)
 
     def _wedges(self, one: Neighbourhood) -> _Part:
         ends = list(combinations(one.entries[one.sampled].tolist(), 2))
@@ -81,18 +83,24 @@ class Weighing:
         return wedges, np.full(len(ends), one.weight * pairs / max(1, len(ends)))
 
     def _wedges_at_hubs(self, rng: Rng) -> Iterator[_Part]:
-        """The measured accounts that list a hub are a sample of its list. Each is paired twice."""
-        around = defaultdict[int, list[Neighbourhood]](list)
-        for one in sorted(self._found, key=lambda _: rng.uniform()):
+        """The ties found that end at a hub are a sample of its list. Each is paired twice."""
+        around = defaultdict[int, list[tuple[int, float, Neighbourhood]]](list)
+        for one in self._found:
             for hub in one.entries[self._is_hub[one.entries]].tolist():
-                around[hub] += [one] * (not self._is_hub[one.node])
+                around[hub].append((one.node, one.weight * one.scales[0], one))
+                if self._is_hub[one.node]:
+                    around[one.node].append((hub, one.weight * one.scales[0], one))
         # A sample of fixed size holds fewer pairs than one of independent draws.
-        scale = len(self._found) / max(1, len(self._found) - 1)
+        apart = len(self._found) / max(1, len(self._found) - 1)
         for hub, ends in around.items():
+            ends.sort(key=lambda _: rng.uniform())
             pairs = list(zip(ends, ends[1:] + ends[:1], strict=True))
-            wedges = np.array([(a.node, hub, b.node) for a, b in pairs], np.int64).reshape(-1, 3)
-            weights = np.array([a.weight * b.weight for a, b in pairs])
-            yield wedges, weights * scale * (len(ends) - 1) / 2
+            weights = [
+                a[2].weight * a[2].scales[1] if a[2] is b[2] else a[1] * b[1] * apart
+                for a, b in pairs
+            ]
+            wedges = np.array([(a[0], hub, b[0]) for a, b in pairs], np.int64)
+            yield wedges, np.array(weights) * (len(ends) - 1) / 2
 
     def _clustering_of_hubs(self, triangles: Rows) -> Rows:
         rows, columns = np.nonzero(self._is_hub[triangles.accounts])

@@ -169,7 +169,12 @@ class Simulation:
         asked = self.conditions
         network: tuple[object, ...] = asked.ties, asked.hidden, asked.hide_by, asked.max_degree
         network += (asked.seed, bool(self.index))
-        whole = {"registered": self.ties.size, "hidden_share": float(self.hidden.mean())}
+        # Unless the service says who hides, an account with no tie gives no sign of it.
+        is_seen = (self.pairs.degrees > 0) | (asked.api in ("bluesky", "mastodon"))
+        whole = {
+            "registered": self.ties.size,
+            "hidden_share": float((self.hidden & is_seen).mean()),
+        }
         return (whole if self.index else {}) | kept_values(
             self._kept_as, network, self.groups, count
         )

@@ -90,7 +90,7 @@ def _lists(graph: Graph, conditions: Conditions) -> tuple[Adjacency, Adjacency]:
 
 def _truth(graph: Graph, conditions: Conditions, whole: bool) -> dict[str, float]:
     try:
-        conditions = replace(conditions, api="plain", index="service" if whole else "none")
+        conditions = replace(conditions, index=tuple(graph.ids) if whole else "none")
         return Simulation(graph, conditions, Groups()).truth()
     except WalkcountError as error:
         raise ValueError(str(error)) from error

@@ -23,7 +23,7 @@ def to_measure(
     An account's chance goes by its expected share of the totals, over the root of its price.
     """
     counts, prices = frame.counts, frame.prices
-    sizes = counts.sizes[nodes].astype(np.float64)
+    sizes = 1.0 * counts.sizes[nodes] * ~frame.fetched.is_unreadable[nodes]
     # Most follows go to larger accounts, and a triangle belongs mostly to its smallest corner.
     follows = np.minimum(counts.counts[nodes, FOLLOWING], np.minimum(sizes, counts.hub_degree))
     shares = sum(
@@ -40,7 +40,7 @@ def to_measure(
     costs = (
         pages * (frame.fetched.degrees[nodes] == 0)
         + checks
-        + 2 * c.FEWEST_ENTRIES / prices.profile_batch
+        + 2 * c.FEWEST_ENTRIES / frame.settled_a_call
     )
     merits = shares / np.sqrt(costs)
     # In this order, a systematic sample is also stratified by size.
@@ -52,7 +52,7 @@ def to_measure(
 
 def most_named(frame: ListFrame, calls: float) -> Ints:
     """The unsized accounts that the lists in hand name most, and so the likeliest to be large."""
-    times = frame.fetched.times_named
+    times = frame.times_named
     is_wanted = (times > 1) & ~frame.is_sized & ~frame.fetched.is_unreadable[: len(times)]
     named = np.flatnonzero(is_wanted)
     return named[

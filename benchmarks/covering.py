@@ -13,6 +13,7 @@ import numpy as np
 
 from walkcount._estimators.arrays import Adjacency, Ints
 from walkcount._estimators.census import Census
+from walkcount._estimators.compiling import kernel
 from walkcount._estimators.estimates import Estimate
 from walkcount._evaluation.memory import MemorySource
 from walkcount._graphs.places import NOBODY
@@ -29,7 +30,7 @@ def _shift(first: int, second: int, copies: int) -> int:
     return size if first < second else -size
 
 
-@numba.njit  # type: ignore[untyped-decorator]
+@kernel
 def _surviving(offsets: Ints, targets: Ints, shifts: Ints, copies: int) -> Ints:
     """The triangles at each node, from each node's list of those that rank above it."""
     at, from_low = np.zeros(len(offsets) - 1, np.int64), np.full(len(offsets) - 1, -1, np.int64)

@@ -6,7 +6,7 @@ ids is computed from its name, and a list of ids is stored whole before the run 
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from walkcount._base.words import counted
 
@@ -54,6 +54,19 @@ def stored_page(store: Store, layout: Layout, number: int) -> IndexPage | None:
     page = store.get(f"{prefix}{number}", IndexPage)
     is_past_end = page is None and layout.index_is_free and store.get(f"{prefix}0", IndexPage)
     return IndexPage() if is_past_end else page
+
+
+def stored_ids(store: Store, layout: Layout) -> list[str]:
+    """All of a list that is an index."""
+    keys = store.numbered(index_prefix(layout.index))
+    return [one for key in keys for one in (store.get(key, IndexPage) or IndexPage()).ids]
+
+
+def holder(store: Store, layout: Layout) -> Callable[[str], bool]:
+    """Whether a range or a list holds an id."""
+    if (ids := named_range(layout.index)) is None:
+        return set(stored_ids(store, layout)).__contains__
+    return lambda one: bool(re.fullmatch("-?[0-9]{1,99}", one)) and int(one) in ids
 
 
 def last_page_in_use(store: Store, name: str) -> int | None:

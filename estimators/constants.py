@@ -24,8 +24,6 @@ BATCHES_A_PAGE = 2
 FEWEST_DRAWS_A_PAGE = 4
 ANCHORS = 2
 """The fewest neighbours of an account that are checked against its others."""
-USUAL_SIZE = 100
-"""The ties that an uncounted neighbour is taken to have, when anchors are drawn by size."""
 ENTRIES_A_BATCH = 6
 """The accounts whose sampled entries share one call for counts."""
 HUBS_WITHOUT_CHECKS = 4

@@ -76,6 +76,14 @@ def missing_profiles(steps_covered: int, steps: int, calls: int) -> ResultWarnin
     )
 
 
+def incomplete_index(share: float) -> ResultWarning:
+    return ResultWarning(
+        "incomplete_index",
+        f"The index lacks about {share:.0%} of the accounts that the lists led to, so the counts "
+        "are too low. Give an --index that holds every account, in the form of the lists' ids.",
+    )
+
+
 def hubs_left_out(
     fetched: FetchedGraph, snapshot: Snapshot, limit: int, counts_hubs: bool
 ) -> ResultWarning:

@@ -22,12 +22,13 @@ from ..method import Settings
 from ..needs import OPEN
 from ..patterns import UNKNOWN_NODES, counted_patterns
 from ..quantities import HIDING, LOCAL_CLUSTERING, quantity_of
+from ..warnings import incomplete_index
 from .totals import BAND, SAMPLED, WITH_NUMBER
 from .variance import Replicates
 
 _BANDS = 40
-# The draws must show the index to lack this share of the listed accounts, beyond three margins.
-_MOST_OUTSIDE = 0.02
+# The draws must show the index to lack this share of the listed accounts, beyond twice the margin.
+_MOST_OUTSIDE = 0.1
 
 
 class Reading:
@@ -131,14 +132,9 @@ class Reading:
         share = totals["named in index"] / totals["named"]
         expected = totals.sum("draws") * totals["named"][0] / totals["registered"][0]
         margin = max(totals.margin(share), 1.96 / math.sqrt(expected or math.nan))
-        if not share[0] + 3 * margin < 1 - _MOST_OUTSIDE:
+        if not share[0] + 2 * margin < 1 - _MOST_OUTSIDE:
             return []
-        message = (
-            f"The index lacks about {1 - share[0]:.0%} of the accounts that the lists name, so the "
-            "counts are too low. Give an --index that holds every account, in the form of the "
-            "lists' ids."
-        )
-        return [ResultWarning("incomplete_index", message)]
+        return [incomplete_index(1 - share[0])]
 
     def _values(self, key: str, replaced: Mapping[str, float] = {}) -> Floats:
         def total(name: str) -> Floats:

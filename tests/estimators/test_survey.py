@@ -26,10 +26,11 @@ from walkcount._graphs.simulation import Conditions
 
 FOLLOWS, FRIENDS = celebrity_graph(2500), irregular_graph(2500, ties=7)
 COLOURS = ["red:colour=red", "blue:colour=blue"]
-BLUESKY = Conditions(api="bluesky", index="service", stale_counts=0.03)
+BLUESKY = Conditions(api="bluesky", index="service")
 # Between them these take every design down each of its branches.
 SERVICES = {
     "tie checks": (FOLLOWS, BLUESKY),
+    "stale counts": (FRIENDS, replace(BLUESKY, stale_counts=0.2)),
     "marked hidden": (FOLLOWS, replace(BLUESKY, hidden=0.25)),
     "mutual": (FOLLOWS, replace(BLUESKY, ties="mutual")),
     "lists alone": (FOLLOWS, Conditions(api="github", index="service")),
@@ -55,10 +56,11 @@ def rounds(monkeypatch):
 @pytest.mark.parametrize("name", SERVICES)
 def test_the_rows_of_every_design_are_unbiased(name, rounds):
     """Each total's mean over rounds is within four standard errors of its exact value."""
-    totals = []
+    # A hub's degree is its count, so how stale that one count is would be a bias.
+    totals, hubs = [], 9999 if name == "stale counts" else 40
     for seed in range(8):
         runner, simulation = finished(
-            *SERVICES[name], budget=1300, hub_degree=40, groups=COLOURS, seed=seed
+            *SERVICES[name], budget=1300, hub_degree=hubs, groups=COLOURS, seed=seed
         )
         by_group = GroupTotals(runner.fetched)
         whole = [step for step in rounds if runner.fetched.has_labels(step.profiled())]
@@ -210,13 +212,17 @@ def test_a_known_total_is_used():
     assert told.snapshot().estimates["nodes"] == runner.snapshot().estimates["nodes"]
 
 
-def test_an_index_that_lacks_accounts_is_warned_of():
-    def warnings(last):
-        result = walkcount.crawl(irregular_graph(6000), index=range(last), budget=2000)
-        return [warning.code for warning in result.warnings]
+@pytest.mark.parametrize("index", [range(2300), [*range(2300)], range(2500)], ids=len)
+def test_a_range_or_list_that_lacks_accounts_is_warned_of(index):
+    result = walkcount.crawl(FRIENDS, index=index, budget=700)
+    assert [w.code for w in result.warnings] == ["incomplete_index"] * (len(index) < 2500)
 
-    assert "incomplete_index" in warnings(3000)
-    assert warnings(6000) == []
+
+def test_a_services_own_index_that_ends_too_soon_is_warned_of():
+    run, simulation = memory_run(irregular_graph(20_000), BLUESKY, budget=2000)
+    simulation.index = simulation.index._replace(entries=simulation.index.entries[:5500])
+    run.run()
+    assert "incomplete_index" in [warning.code for warning in run.runner.snapshot().warnings]
 
 
 def test_a_published_method_refuses_an_index_and_is_rehearsed_without_one():

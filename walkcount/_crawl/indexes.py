@@ -91,12 +91,7 @@ def stored_option(store: Store, layout: Layout) -> Any:
     """The value of the option that names a stored run's index, with no need of its file."""
     if not layout.index.startswith(LISTED):
         return indexes.named_range(layout.index) or layout.index or _NONE
-    ids: list[str] = []
-    while page := indexes.stored_page(store, layout, len(ids) // indexes.FREE_WIDTH):
-        ids += page.ids
-        if not page.has_more or len(page.ids) < indexes.FREE_WIDTH:
-            break
-    return tuple(ids)
+    return tuple(indexes.stored_ids(store, layout))
 
 
 def is_whole_number(account: str) -> bool:

@@ -43,7 +43,9 @@ class SimulatedIndex(NamedTuple):
         """The places of a page's accounts, and whether there are further places."""
         first = number * self.width
         listed = self.entries[first : first + self.width]
-        return first + np.flatnonzero(listed != NOBODY), first + self.width < len(self.entries)
+        # A service's full page does not show that it is the last.
+        has_more = first + self.width < len(self.entries) + (not self.is_free)
+        return first + np.flatnonzero(listed != NOBODY), has_more
 
 
 def simulated_index(graph: Graph, api: str, given: object) -> SimulatedIndex | None:

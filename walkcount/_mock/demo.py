@@ -52,4 +52,6 @@ def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
 
 def _brief(result: Result) -> Result:
     estimates = {key: result.estimates[key] for key in _SHOWN if key in result.estimates}
-    return replace(result, estimates=estimates)
+    # That warning is about the rarer figures, which are not shown.
+    warnings = [warning for warning in result.warnings if warning.code != "never_seen"]
+    return replace(result, estimates=estimates, warnings=warnings)

@@ -54,7 +54,7 @@ def measure(frame: ListFrame, rng: Rng, node: int, weight: float) -> Asking[Neig
     size = min(len(entries), max(FEWEST_ENTRIES, frame.settled_a_call // ENTRIES_A_BATCH))
     sampled = np.array(rng.distinct(len(entries), size), dtype=np.int64)
     pages = float(frame.pages(frame.counts.counts[node, : frame.prices.lists]).sum())
-    pairs = yield from tied_pairs(frame, rng, entries, float(anchors_for(frame, pages)))
+    pairs = yield from tied_pairs(frame, rng, entries, int(anchors_for(frame, pages)))
     return Neighbourhood(node, weight, entries, were_settled, sampled, pairs)
 
 
@@ -63,7 +63,7 @@ def _hub(frame: ListFrame, rng: Rng, node: int, weight: float) -> Asking[Neighbo
     entries, size, larger = yield from _larger_hubs(frame, rng, node)
     scale = larger / max(1, size)
     scales = scale, scale * max(1, larger - 1) / max(1, size - 1)
-    pairs = yield from tied_pairs(frame, rng, entries, float(anchors_for(frame, 0)))
+    pairs = yield from tied_pairs(frame, rng, entries, int(anchors_for(frame, 0)))
     checked = []
     if frame.prices.lists > 1 and counts.shorter[node]:
         side = int(counts.counts[node].argmin())

@@ -1,17 +1,17 @@
 """Which pairs of an account's neighbours are tied. Each such pair closes a triangle.
 
 A pair is found from an **anchor** at either end, so its weight is one over the sum of two chances.
+Anchors are drawn evenly, and each design gives the weight for a pair once they are.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...constants import FEWEST_ENTRIES, USUAL_SIZE
+from ...arrays import Floats, Ints
+from ...constants import FEWEST_ENTRIES
 from ...needs import FOLLOWED, FOLLOWING, FOLLOWS, Asking, Fork
 from ...rng import Rng
-from ..chances import proportional
 from ..frame import ListFrame
 
 
@@ -22,7 +22,7 @@ class TiedPairs(NamedTuple):
     weights: Floats
 
 
-def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: float) -> Asking[TiedPairs]:
+def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: int) -> Asking[TiedPairs]:
     """Lists in hand settle their owners' pairs. Of the other entries, some are drawn as anchors."""
     fetched, places = frame.fetched, {node: at for at, node in enumerate(entries.tolist())}
     is_read, found = fetched.degrees[entries] > 0, list[tuple[int, int]]()
@@ -30,8 +30,10 @@ def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: float) -> Ask
         anchor = places.pop(node)
         tied = sorted(places.keys() & fetched.lists[node].tolist())
         found += [(anchor, places[other]) for other in tied]
-    design = (_ByChecks if frame.prices.tie_batch else _ByLists)(frame, entries, ~is_read, anchors)
-    yield Fork([design.tied_to(rng, at, found) for at in rng.by_chance(design.chances).tolist()])
+    unread = np.flatnonzero(~is_read)
+    drawn = unread[rng.distinct(len(unread), max(0, min(anchors, len(unread) - 1)))].tolist()
+    design = (_ByChecks if frame.prices.tie_batch else _ByLists)(frame, entries, unread)
+    yield Fork([design.tied_to(rng, anchor, found) for anchor in drawn])
 
     # Every corner must be settled. Of those that are not, one call's worth stand for all.
     pairs = np.array(found, dtype=np.int64).reshape(-1, 2)
@@ -41,22 +43,21 @@ def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: float) -> Ask
     is_kept = ~is_new | np.isin(pairs[:, 1], kept)
     pairs, weights = pairs[is_kept], np.where(is_new[is_kept], len(new) / max(1, len(kept)), 1.0)
     is_drawn = ~is_read[pairs[:, 0]]
-    weights[is_drawn] *= yield from design.weights(pairs[is_drawn])
+    given_anchor = yield from design.weights(pairs[is_drawn])
+    weights[is_drawn] *= given_anchor * len(unread) / max(1, len(drawn))
     return TiedPairs(entries[pairs], weights)
 
 
 class _ByChecks:
-    """Each anchor is checked against one batch of the others. Large accounts close more pairs."""
+    """Each anchor is checked against one batch of the others."""
 
-    def __init__(self, frame: ListFrame, entries: Ints, is_open: Bools, anchors: float) -> None:
-        self._counts, self._entries, self._open = frame.counts, entries, np.flatnonzero(is_open)
-        self._others = max(0, len(self._open) - 1)
+    def __init__(self, frame: ListFrame, entries: Ints, unread: Ints) -> None:
+        self._counts, self._entries, self._unread = frame.counts, entries, unread
+        self._others = max(1, len(unread) - 1)
         self._size = min(frame.prices.tie_batch, self._others)
-        sizes = np.sqrt(np.maximum(frame.counts.sizes[entries], USUAL_SIZE))
-        self.chances = proportional(sizes * is_open, min(anchors, self._others))
 
     def tied_to(self, rng: Rng, anchor: int, found: list[tuple[int, int]]) -> Asking[None]:
-        places = self._open[self._open != anchor][rng.distinct(self._others, self._size)]
+        places = self._unread[self._unread != anchor][rng.distinct(self._others, self._size)]
         node, others = int(self._entries[anchor]), self._entries[places].tolist()
         yield from self._counts.check_ties(node, others)
         is_tied = [self._counts.are_tied(node, other) for other in others]
@@ -64,15 +65,14 @@ class _ByChecks:
 
     def weights(self, pairs: Ints) -> Asking[Floats]:
         yield from ()
-        return np.asarray(self._others / (self._size * self.chances[pairs].sum(axis=1)))
+        return np.full(len(pairs), self._others / (2 * self._size))
 
 
 class _ByLists:
     """Each anchor's lists are read. Of a hub only `following` is, and seldom if that is long."""
 
-    def __init__(self, frame: ListFrame, entries: Ints, is_open: Bools, anchors: float) -> None:
-        self._frame, self._entries, self._is_open = frame, entries, is_open
-        self.chances = proportional(1.0 * is_open, min(anchors, max(0, is_open.sum() - 1)))
+    def __init__(self, frame: ListFrame, entries: Ints, unread: Ints) -> None:
+        self._frame, self._entries, self._unread = frame, entries, unread
 
     def tied_to(self, rng: Rng, anchor: int, found: list[tuple[int, int]]) -> Asking[None]:
         frame, node, listed = self._frame, int(self._entries[anchor]), None
@@ -82,7 +82,7 @@ class _ByLists:
         elif rng.uniform() < self._chance_to_read(node):
             listed = yield from frame.pages_of(node, FOLLOWING)
         if listed is not None:
-            tied = np.flatnonzero(self._is_open & np.isin(self._entries, listed))
+            tied = self._unread[np.isin(self._entries[self._unread], listed)]
             found += [(anchor, other) for other in tied.tolist()]
 
     def weights(self, pairs: Ints) -> Asking[Floats]:
@@ -109,8 +109,7 @@ class _ByLists:
         back = self._chance_to_read(second) * (
             not counts.is_hub[second] or bool(directions & FOLLOWED)
         )
-        forth = self._chance_to_read(first)
-        return float(1 / (self.chances[anchor] * forth + self.chances[other] * back))
+        return 1 / (self._chance_to_read(first) + back)
 
     def _chance_to_read(self, node: int) -> float:
         counts = self._frame.counts

@@ -4,23 +4,26 @@ They follow from the stored records in the order in which the walk was handed th
 gives the same ones.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from walkcount._base.words import counted
 from walkcount._crawler.cache_reader import CacheReader, NeighbourList
 from walkcount._crawler.doubts import Doubts
+from walkcount._crawler.indexes import holder
 from walkcount._display.result import Result
 from walkcount._estimators.estimates import Estimate, ResultWarning
 from walkcount._estimators.mismatches import type_warnings
 from walkcount._estimators.quantities import is_about_groups
 from walkcount._estimators.runner import WalkRunner
-from walkcount._estimators.warnings import NO_ESTIMATE, doubts_intervals
+from walkcount._estimators.warnings import NO_ESTIMATE, doubts_intervals, incomplete_index
 from walkcount._run.stopping import StopReason
 from walkcount._stored.audit.ids import IdAudit
 from walkcount._stored.audit.lists import ListAudit
 
 _VALUES_KEPT = 500
+_RARE_SHARE = 0.005
 _ONE_SIDED = "one_sided_ties"
 _UNCHECKED = ResultWarning(
     "unchecked_answers",
@@ -32,6 +35,7 @@ _UNCHECKED = ResultWarning(
 CARRIED = {
     "duplicate_ids": "Some accounts may go by two ids and count twice, which biases every figure.",
     "rounded_ids": "The long ids in the lists seem to have lost their last digits to a float.",
+    "incomplete_index": "The index lacks some of the accounts, so the counts are too low.",
     "group_mismatch": "A group's definition does not fit the values that its attribute has.",
 }
 
@@ -46,10 +50,14 @@ class Audit:
         self._cache, self._runner, self._ids = cache, runner, ids
         self._values: dict[str, set[str]] = {}
         self.carried: list[str] | None = None
+        self._outside = 0
 
     def note_list(self, node: int, listed: NeighbourList) -> None:
         self.lists.note(node, self._ids[node], listed)
         self.ids.note(node, listed)
+        if self._cache.layout.index_is_free and self.carried is None:
+            # Only readable accounts count, since an index may rightly lack those that have gone.
+            self._outside += bool(listed.ids) and not self._is_indexed(self._ids[node])
 
     def note_attributes(self, values: Mapping[str, str | None]) -> None:
         for name, value in values.items():
@@ -64,7 +72,9 @@ class Audit:
         fetched = self._runner.fetched
         of_ids = self.ids.causes(fetched)
         if self.carried is not None:
-            of_ids = self._carried("duplicate_ids", "rounded_ids")
+            of_ids = self._carried("duplicate_ids", "rounded_ids", "incomplete_index")
+        if self._outside > _RARE_SHARE * len(fetched.lists) and not self._runner.is_exhausted:
+            of_ids.append(incomplete_index(self._outside / len(fetched.lists)))
         return [*self.lists.causes(fetched), *of_ids]
 
     def warnings(self) -> list[ResultWarning]:
@@ -80,6 +90,7 @@ class Audit:
         """The result with these warnings, and with nothing called exact that they doubt."""
         runner, causes = self._runner, self.causes()
         own = [self._reworded(w) for w in result.warnings if not (causes and w.code == _ONE_SIDED)]
+        own = [w for w in own if w.code not in {cause.code for cause in causes}]
         if _has_other_cause(result):
             # That one blames the budget.
             own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
@@ -94,6 +105,10 @@ class Audit:
             estimates = {key: Estimate(one.value) for key, one in result.estimates.items()}
             result = replace(result, estimates=estimates)
         return result
+
+    @cached_property
+    def _is_indexed(self) -> Callable[[str], bool]:
+        return holder(self._cache.store, self._cache.layout)
 
     def _doubted(self, result: Result) -> list[ResultWarning]:
         is_over = result.stopped not in (StopReason.RUNNING, StopReason.EXHAUSTED)

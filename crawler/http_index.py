@@ -1,7 +1,7 @@
 """Pages of an index from a route that lists the entries after a place.
 
-An empty reply is all that marks the end. So one that comes where entries are known to follow is
-the service's fault, and is waited out as an outage is.
+An empty reply is all that marks the end, and a failing service gives those too. So one is believed
+only if it comes twice, around a reply that has entries. Any other is waited out as an outage is.
 """
 
 from dataclasses import replace
@@ -83,11 +83,15 @@ class HttpIndex:
         is_due, began = after < self._reach, clock.now()
         patience = self._patience if is_due else min(self._patience, _PATIENCE_AT_THE_END)
         while True:
-            found = await self._ask(after)
-            if isinstance(found, list) and (found or not is_due):
+            found, is_end = await self._ask(after), False
+            if found == [] and not is_due:
+                control = await self._ask(self._reach - 1) if self._reach else None
+                if is_end := control is None or (isinstance(control, list) and bool(control)):
+                    found = await self._ask(after)
+            if isinstance(found, list) and (found or is_end):
                 self._reach = max(self._reach, found[-1].place if found else 0)
                 return found
-            cause = found or f"it lists nothing after {after}, though it has listed later places"
+            cause = found or f"it now lists nothing where it has listed accounts"
             if not self._reach:
                 hint = "" if self._own_transport else self._service.index_hint
                 raise self._unusable(f"{cause}{hint}")

@@ -94,7 +94,9 @@ def stop_rules(spec: RunSpec, audit: Callable[[], list[ResultWarning]] = list) -
     """`audit` gives the warnings about the answers themselves, which no estimator can see."""
     rules: list[StopRule] = [StepLimit(spec.steps)] if spec.steps else []
     if spec.precision:
-        rules.append(PrecisionTarget(spec.precision, spec.precision_of, audit))
+        rules.append(
+            PrecisionTarget(spec.precision, spec.precision_of, audit, 2 if spec.index else 4 / 3)
+        )
     return rules
 
 
@@ -121,6 +123,8 @@ class PrecisionTarget:
     target: float
     quantities: tuple[str, ...] = ()
     audit: Callable[[], list[ResultWarning]] = list
+    # Margins shrink as 1/√calls, and on a walk as 1/calls while collisions dominate.
+    cost_exponent: float = 4 / 3
     _next_look: int = _FIRST_LOOK
 
     def check(self, runner: WalkRunner) -> StopReason | None:
@@ -144,8 +148,7 @@ class PrecisionTarget:
         if math.isinf(margin):
             return None
         target = self.target if is_confirmed else self.target / _FURTHER_NARROWING
-        # Margins shrink as 1/calls while collisions dominate and as 1/√calls after: split it.
-        return max(calls, round(calls * (margin / target) ** (4 / 3)))
+        return max(calls, round(calls * (margin / target) ** self.cost_exponent))
 
     def _margin(self, snapshot: Snapshot) -> tuple[float, bool]:
         """The widest relative margin that can be measured, and whether it tells the whole story."""

@@ -91,7 +91,7 @@ class HttpIndex:
             if isinstance(found, list) and (found or is_end):
                 self._reach = max(self._reach, found[-1].place if found else 0)
                 return found
-            cause = found or f"it now lists nothing where it has listed accounts"
+            cause = found or "it now lists nothing where it has listed accounts"
             if not self._reach:
                 hint = "" if self._own_transport else self._service.index_hint
                 raise self._unusable(f"{cause}{hint}")

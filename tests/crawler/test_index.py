@@ -123,7 +123,8 @@ def test_a_page_takes_one_call_and_is_stored_once(web, tmp_path):
     assert drawing(tmp_path / "run", made, twice)[1].index == 1
     found, ledger = pages(tmp_path, made, 1, 10**12)
     assert found == [(texts(102, 201, 3), True), ([], False)]
-    assert (ledger.total, ledger.index, route.call_count) == (2, 2, 2)
+    # The empty reply is confirmed, by a control and by asking again.
+    assert (ledger.total, ledger.index, route.call_count) == (4, 4, 4)
     with Store(tmp_path / "run") as store:
         assert store.has_answers
     with pytest.raises(OutOfBudget):
@@ -204,10 +205,22 @@ def test_only_the_services_origin_gets_its_secrets_and_its_pace(web, tmp_path, h
     assert (time.time() > EPOCH + 3600) == (host == URL)
 
 
+@pytest.mark.parametrize("length", [1, 2, 9])
+def test_a_spell_of_empty_replies_is_not_taken_for_the_end(web, tmp_path, length):
+    served = users(range(1, 900))
+
+    def answer(request):
+        return Response(200, json=[]) if 1 <= route.call_count <= length else served(request)
+
+    route = web.get(f"{URL}/users").mock(side_effect=answer)
+    found, _ = pages(tmp_path, target(URL, api="github"), 0, 7)
+    assert found[1] == (texts(701, 801), True)
+
+
 def test_another_host_is_held_to_a_cap_and_gets_no_key_of_the_path(web, tmp_path):
     web.get("https://other.test/users").mock(side_effect=lambda _: Response(200, json=[]))
     made = target(URL, api="github", index="https://other.test")
-    pages(tmp_path, made, *range(1, 502))
+    pages(tmp_path, made, *range(1, 252))
     assert EPOCH + 300 < time.time() < EPOCH + 330
     keyed = described(tmp_path, ROUTE.replace("?", "?api_key=hush-hush&"))
     with pytest.raises(UsageError, match=r"holds a key, which is not sent to other\.test"):

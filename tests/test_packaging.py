@@ -9,7 +9,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 PROGRAM = """
 import walkcount
-print(walkcount.__file__, walkcount.crawl(lambda n: [(n - 1) % 9, (n + 1) % 9], 0).stopped)
+ring = lambda n: [(n - 1) % 9, (n + 1) % 9]
+print(walkcount.__file__, walkcount.crawl(ring, index=range(9)).stopped)
 """
 
 

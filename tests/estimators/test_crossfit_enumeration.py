@@ -97,7 +97,7 @@ class Enumeration:
                 entries, False, self.labels[entries], (), np.full(len(entries), MUTUAL, np.int8), 5
             )
             fetched.record(NeedList(node), listing if self.readable[node] else Listing(None))
-        fetched._record_labels(np.array(everyone), self.labels)
+        fetched.record_labels(np.array(everyone), self.labels)
         return fetched
 
     def _hub_sample(self, node):

@@ -35,7 +35,8 @@ def test_an_index_lists_every_account_once(tmp_path, api, faults):
         served = stats(url)
     assert ids == (WITH_GAPS.ids if api == "plain" else [str(n) for n in range(1, 1501)])
     assert (ledger.total, ledger.index) == (served["requests"], served["index"])
-    assert ledger.index == 16
+    # Two more confirm the end.
+    assert ledger.index == 16 + 2
 
 
 def test_the_directory_on_another_origin_lists_identities_that_are_gone_too(tmp_path):
@@ -49,7 +50,7 @@ def test_the_directory_on_another_origin_lists_identities_that_are_gone_too(tmp_
     ):
         made = target(url, api="bluesky", index=directory, token="s3cret")
         absent, ledger = drawing(tmp_path, made, work)
-        assert (stats(url)["index"], stats(directory)["index"], ledger.index) == (0, 4, 4)
+        assert (stats(url)["index"], stats(directory)["index"], ledger.index) == (0, 6, 6)
     entries = directory_entries(WITH_GAPS).tolist()
     assert absent == [entry == GONE for entry in entries if entry >= GONE]
     assert 0 < sum(absent) < len(entries) - 1500

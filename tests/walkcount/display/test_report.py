@@ -126,7 +126,7 @@ def test_the_paragraph_has_sizes_and_citations_and_no_key_or_account():
         "see Hardiman and Katzir 2013; Wu et al. 2017",
         "new (joined from 2024-03) and old (age at least 90)",
         "accounts in new, 1,000 (952 to 1,050)",
-        "The walk met no accounts in old,",
+        "The run met no accounts in old,",
         "may go by two ids",
     ):
         assert expected in text

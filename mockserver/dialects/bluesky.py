@@ -219,7 +219,8 @@ class Bluesky(Dialect):
         did = _did(node)
         record = {
             "displayName": self.network.ids[node],
-            "createdAt": _CREATED,
+            # A list entry must not contradict the profile.
+            "createdAt": self.network.known_attributes(node).get("createdAt", _CREATED),
             "indexedAt": _CREATED,
         }
         return {

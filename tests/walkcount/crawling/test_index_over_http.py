@@ -18,7 +18,7 @@ from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
 
 GRAPH = service(6000, 2)
-ASKED = {"steps": 160, "hub_degree": 300, "groups": "ja:language=ja", "means": "postsCount"}
+ASKED = {"steps": 160, "hub_degree": 300, "groups": "new:createdAt=2025..", "means": "postsCount"}
 FAST = {"rate_limit": "100000/s", "token": ""}
 
 

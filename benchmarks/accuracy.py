@@ -5,7 +5,7 @@ from pathlib import Path
 from benchmarks.pages import table
 from benchmarks.suite import BOTH, SUITE, SUMMARY_HEADER, Scores, coverages, load, summary
 from walkcount import evaluate
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 
 RUNS, CALLS = 200, 2000
 

@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.pages import table
 from benchmarks.suite import load
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Trial
 from walkcount._evaluation.workers import run_locally

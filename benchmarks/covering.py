@@ -12,9 +12,9 @@ import numba
 import numpy as np
 
 from walkcount._estimators.arrays import Adjacency, Ints
-from walkcount._estimators.census import Census
 from walkcount._estimators.compiling import kernel
-from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.quantities.census import Census
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._evaluation.memory import MemorySource
 from walkcount._graphs.places import NOBODY
 from walkcount._graphs.simulation import Simulation

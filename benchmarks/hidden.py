@@ -6,7 +6,7 @@ from statistics import geometric_mean
 from benchmarks.pages import table
 from benchmarks.suite import BOTH, load, ratios
 from walkcount import evaluate
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 
 GRAPHS, CALLS = ("soc-epinions1", "twitch-de"), 5000
 # Share hidden, who hides, and runs.

@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks import covering
 from benchmarks.pages import table
 from walkcount import Estimate, evaluate
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.scores import Score, score_all
 from walkcount._graphs.files import read_graph

@@ -14,8 +14,8 @@ from benchmarks.pages import table
 from benchmarks.suite import SUITE, load
 from walkcount._estimators.arrays import Floats
 from walkcount._estimators.crossfit import diagnostics, returns
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
 from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows, triangle_closing

@@ -18,10 +18,9 @@ import numpy as np
 
 from benchmarks.pages import rewrite, table
 from benchmarks.suite import load
-from walkcount._estimators.census import edge_triangles, tie_matrix
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.method import Estimator, Settings, Walk
 from walkcount._estimators.published.bounds import (
     Accuracy,
@@ -32,9 +31,10 @@ from walkcount._estimators.published.bounds import (
 from walkcount._estimators.published.etemadi import SHAPES, Sample
 from walkcount._estimators.published.mixing import mixing_time, second_eigenvalue
 from walkcount._estimators.published.wu2018.baselines import Stay
+from walkcount._estimators.quantities.census import edge_triangles, tie_matrix
 from walkcount._estimators.registry import find_method
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._estimators.rng import Rng
-from walkcount._estimators.runner import WalkRunner
 from walkcount._evaluation.api import evaluate
 from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._evaluation.scores import score

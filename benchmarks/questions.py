@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.pages import table
 from benchmarks.service import BLUESKY, LARGE
 from walkcount import evaluate
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.scores import Score, score_all
 from walkcount._evaluation.trials import Trial

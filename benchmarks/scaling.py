@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.pages import table
 from benchmarks.service import BLUESKY, LARGE
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Trial, run_trial
 from walkcount._graphs.generate import follows

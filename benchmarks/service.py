@@ -7,7 +7,7 @@ from typing import Any
 from benchmarks.pages import table
 from benchmarks.suite import load
 from walkcount import evaluate
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._graphs.files import read_graph
 from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows

@@ -11,7 +11,7 @@ import igraph
 
 from benchmarks.pages import table
 from benchmarks.suite import BOTH, load
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Trial, run_trial
 from walkcount._graphs.generate import triangle_closing

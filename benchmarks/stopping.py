@@ -5,7 +5,7 @@ from statistics import median
 
 from benchmarks.pages import table
 from benchmarks.suite import SUITE, load
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.trials import Outcome, Trial
 from walkcount._evaluation.workers import run_locally

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from statistics import geometric_mean
 
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.scores import Score
 from walkcount._graphs.files import read_graph
 from walkcount._graphs.graph import Graph

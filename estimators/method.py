@@ -5,11 +5,11 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
+from .answers.fetched import FetchedGraph
+from .answers.needs import Fork, Need, Prices
 from .arrays import Adjacency, Floats, Ints
-from .estimates import Snapshot
-from .graph import FetchedGraph
-from .groups import Groups
-from .needs import Fork, Need, Prices
+from .grouping.groups import Groups
+from .results.estimates import Snapshot
 
 _Step = TypeVar("_Step")
 _Step_contra = TypeVar("_Step_contra", contravariant=True)
@@ -55,6 +55,7 @@ class Settings:
     groups: Groups = field(default_factory=Groups)
     known_nodes: int | None = None
     known_edges: int | None = None
+    force_known: bool = False
     planned_steps: int | None = None
     prices: Prices = field(default_factory=Prices)
     ties: str = "any"

@@ -11,8 +11,8 @@ The estimate is a weighted mean over the rounds, and its one variance is a jackk
 
 from collections.abc import Sequence
 
+from .answers.fetched import FetchedGraph
 from .estimation.estimator import SurveyEstimator
-from .graph import FetchedGraph
 from .method import Method, Settings, Walk
 from .sampling.rounds import Survey
 from .sampling.rows import Step

@@ -17,9 +17,9 @@ from seeding import handle
 
 import walkcount
 from tests.crawler.support import fetch
-from walkcount._crawler import records
-from walkcount._crawler.cache_reader import Extent, list_prefix
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage import records
+from walkcount._crawler.storage.cache_reader import Extent, list_prefix
+from walkcount._crawler.storage.store import Store
 
 HUB, HUNDRED = CALM[1], CALM[2]
 UNBLOCKED = {pair for pair in TROUBLED_FOLLOWS if pair not in BLOCKS and pair[::-1] not in BLOCKS}

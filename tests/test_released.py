@@ -22,7 +22,7 @@ from pydantic import BaseModel
 import walkcount
 from tests.support import irregular_graph
 from walkcount._cli import run
-from walkcount._crawler.description import Description
+from walkcount._crawler.describing.description import Description
 from walkcount._mock.serving import background_server
 from walkcount._mockserver.dialects import DIALECTS
 from walkcount._mockserver.network import Network

@@ -5,7 +5,7 @@ from ._crawl.api import crawl as crawl
 from ._display.comparison import Comparison as Comparison
 from ._display.result import Progress as Progress
 from ._display.result import Result as Result
-from ._estimators.estimates import Estimate as Estimate
+from ._estimators.results.estimates import Estimate as Estimate
 from ._evaluation.api import evaluate as evaluate
 from ._evaluation.api import exact as exact
 from ._evaluation.scores import Evaluation as Evaluation

@@ -5,7 +5,7 @@ from pathlib import Path
 from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
-from ..description_file import read_description
+from ..describing.description_file import read_description
 from .base import Service
 from .bluesky import Bluesky
 from .builtin import BuiltIn

@@ -9,18 +9,27 @@ import httpx
 from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate, rate
 
-from .. import bodies
-from ..addresses import base_url, escaped
-from ..budget import Pace
-from ..credentials import Credentials
-from ..description import Description, ResponseMatcher
+from ..describing import bodies
+from ..describing.credentials import Credentials
+from ..describing.description import Description, ResponseMatcher
+from ..describing.routes import ListRoute
+from ..describing.values import (
+    array_at,
+    as_text,
+    by_id,
+    counts_at,
+    id_at,
+    id_of,
+    largest_count,
+    pick,
+)
 from ..errors import Malformed
-from ..identity import ROUTES
-from ..messages import Reply, Request
-from ..records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
-from ..redaction import masked
-from ..routes import ListRoute
-from ..values import array_at, as_text, by_id, counts_at, id_at, id_of, largest_count, pick
+from ..http.addresses import base_url, escaped
+from ..http.messages import Reply, Request
+from ..http.redaction import masked
+from ..pacing.budget import Pace
+from ..storage.identity import ROUTES
+from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
 from .entries import EntryReader
 from .paging import Pager
 

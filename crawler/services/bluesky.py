@@ -8,10 +8,10 @@ import httpx
 from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
+from ..describing.values import array_at, pick
 from ..errors import Malformed
-from ..messages import Reply, Request
-from ..records import Page
-from ..values import array_at, pick
+from ..http.messages import Reply, Request
+from ..storage.records import Page
 from .base import IndexEntry
 from .builtin import BuiltIn, url_parts
 

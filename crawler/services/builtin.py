@@ -9,12 +9,12 @@ import httpx
 from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
-from ..addresses import same_origin
-from ..budget import Pace
-from ..description import Description
-from ..messages import Reply
-from ..records import Profile
-from ..values import as_text, id_at, pick, plain_names
+from ..describing.description import Description
+from ..describing.values import as_text, id_at, pick, plain_names
+from ..http.addresses import same_origin
+from ..http.messages import Reply
+from ..pacing.budget import Pace
+from ..storage.records import Profile
 from .base import Service
 
 _YEAR = "created_year"

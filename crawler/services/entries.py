@@ -5,8 +5,8 @@ from typing import Any
 
 import httpx
 
+from ..describing.values import array_at, id_of, pick
 from ..errors import Malformed
-from ..values import array_at, id_of, pick
 
 _ERROR_KEYS = ("error", "errors", "error_code", "errorMessage", "fault")
 _DEEPEST_ARRAY = 6

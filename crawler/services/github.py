@@ -12,8 +12,8 @@ import httpx
 
 from walkcount._base.units import Rate
 
-from ..messages import Reply
-from ..records import Page
+from ..http.messages import Reply
+from ..storage.records import Page
 from .builtin import BuiltIn, url_parts
 
 _PUBLIC_HOST = "api.github.com"

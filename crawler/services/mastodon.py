@@ -13,9 +13,9 @@ import httpx
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._base.units import Rate
 
-from ..messages import Reply
-from ..records import Layout, Profile
-from ..values import pick
+from ..describing.values import pick
+from ..http.messages import Reply
+from ..storage.records import Layout, Profile
 from .builtin import BuiltIn, url_parts
 
 _ACCOUNTS = "/api/v1/accounts"

@@ -6,12 +6,12 @@ from typing import Any
 
 import httpx
 
-from .. import bodies
-from ..addresses import same_origin
+from ..describing import bodies
+from ..describing.routes import ListRoute, Paging
+from ..describing.values import pick
 from ..errors import Malformed
-from ..messages import Reply, Request
-from ..routes import ListRoute, Paging
-from ..values import pick
+from ..http.addresses import same_origin
+from ..http.messages import Reply, Request
 
 _FLAG = re.compile(r"has(more|next)\w*|more(available|results)?|truncated")
 _CURSOR = re.compile(

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from ..messages import Reply
-from ..records import Page
-from ..values import as_text, pick, plain_names
+from ..describing.values import as_text, pick, plain_names
+from ..http.messages import Reply
+from ..storage.records import Page
 from .builtin import BuiltIn
 
 

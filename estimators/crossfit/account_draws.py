@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints
-from ..graph import FetchedGraph
 from ..method import Settings
 from ..rng import Rng
 from .core import TourStep

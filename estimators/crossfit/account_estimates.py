@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints
-from ..delta_method import ValueWithErrors
-from ..estimates import Estimate
-from ..graph import FetchedGraph
-from ..groups import EVERYONE, group_key
-from ..intervals import (
+from ..grouping.groups import EVERYONE, group_key
+from ..grouping.measures import mean_key, pooled, value_key
+from ..grouping.patterns import UNKNOWN_NODES
+from ..quantities.table import BEHIND_HUBS
+from ..results.estimates import Estimate
+from ..results.intervals import (
     UNSEEN_HITS,
     linear_interval,
     log_interval,
@@ -17,10 +19,8 @@ from ..intervals import (
     share_interval,
     t_quantile,
 )
-from ..measures import mean_key, pooled, value_key
-from ..patterns import UNKNOWN_NODES
-from ..quantities import BEHIND_HUBS
 from .account_sample import ACCOUNTS, SQUARES, AccountSample
+from .delta_method import ValueWithErrors
 from .diagnostics import Mixing
 from .pooling import Pool, Source
 from .totals import Totals

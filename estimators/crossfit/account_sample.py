@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints, grown
-from ..graph import FetchedGraph
-from ..groups import EVERYONE, UNKNOWN_BIT
-from ..measures import OTHER, UNKNOWN, as_number
-from ..patterns import UNKNOWN_NODES
+from ..grouping.groups import EVERYONE, UNKNOWN_BIT
+from ..grouping.measures import OTHER, UNKNOWN, as_number
+from ..grouping.patterns import UNKNOWN_NODES
 from . import columns as c
 from .account_draws import Draws, Rows
 from .batches import Batches

@@ -2,10 +2,17 @@
 
 import math
 
-from ..estimates import Estimate
-from ..graph import FetchedGraph
-from ..groups import both, group_key
-from ..intervals import UNSEEN_HITS, log_interval, product, quotient, share_interval, t_quantile
+from ..answers.fetched import FetchedGraph
+from ..grouping.groups import both, group_key
+from ..results.estimates import Estimate
+from ..results.intervals import (
+    UNSEEN_HITS,
+    log_interval,
+    product,
+    quotient,
+    share_interval,
+    t_quantile,
+)
 from . import columns as c
 from .account_estimates import AccountEstimates
 from .account_sample import AccountSample

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints
 from ..compiling import constant, kernel
-from ..graph import FetchedGraph
 from . import columns as c
 from .admission import admit
 from .core import TourStep

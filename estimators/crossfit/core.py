@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Bools, Ints
-from ..graph import FetchedGraph
 from ..rng import Rng
 from .samples import HubSample, Survey
 

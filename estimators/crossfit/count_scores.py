@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import MUTUAL
 from ..arrays import Floats, Ints
-from ..graph import FetchedGraph
-from ..needs import MUTUAL
 from . import columns as c
 from .core import TourStep
 from .frontier_yardstick import FrontierYardstick

@@ -8,11 +8,10 @@ from collections import deque
 from collections.abc import Generator, Iterator
 from typing import TypeVar
 
-from ..graph import FetchedGraph
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import NOBODY, START, Asking, Fork, Need
 from ..method import Walk
-from ..needs import START, Asking, Fork, Need
 from ..rng import Rng
-from ..walks import NOBODY
 from .core import Core, TourStep, Wedge
 from .frontier_samples import FrontierSampler
 from .hub_surveys import HubSurveys

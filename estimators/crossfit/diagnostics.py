@@ -5,10 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..delta_method import ValueWithErrors
-from ..estimates import ResultWarning
-from ..warnings import DRIFTING, FEW_COLLISIONS, SLOW_MIXING, UNREACHED_HUBS, YARDSTICKS_DISAGREE
+from ..results.estimates import ResultWarning
+from ..results.warnings import (
+    DRIFTING,
+    FEW_COLLISIONS,
+    SLOW_MIXING,
+    UNREACHED_HUBS,
+    YARDSTICKS_DISAGREE,
+)
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .returns import excess_returns, slowness_of
 from .scale import batch_weights, cut_rate
 from .totals import Totals

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
-from ..groups import Groups, group_key, split_key
+from ..grouping.groups import Groups, group_key, split_key
 from ..method import Settings
-from ..quantities import is_about_groups, is_count, quantity_of, result_keys
-from ..warnings import FEW_COLLISIONS, ONLY_HUBS_AHEAD
+from ..quantities.table import is_about_groups, is_count, quantity_of, result_keys
+from ..results.estimates import Estimate, Snapshot
+from ..results.warnings import FEW_COLLISIONS, ONLY_HUBS_AHEAD
 from .account_draws import AccountDraws
 from .account_estimates import FEWEST_BATCHES, AccountEstimates
 from .account_sample import AccountSample

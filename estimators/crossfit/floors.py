@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Adjacency, grown
-from ..exact import exact_values
-from ..graph import FetchedGraph
-from ..quantities import is_about_groups, is_count
+from ..quantities.exact import exact_values
+from ..quantities.table import is_about_groups, is_count
 from .totals import Totals
 
 # Groups are recounted when the core has grown by this factor, and only while that is quick.

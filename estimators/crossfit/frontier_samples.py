@@ -6,9 +6,9 @@ counted, and they lie in many more communities than the walk has been in.
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import MUTUAL, Asking
 from ..arrays import Floats, Ints, grown
-from ..graph import FetchedGraph
-from ..needs import MUTUAL, Asking
 from ..rng import Rng
 from .core import Core
 from .list_samples import list_price

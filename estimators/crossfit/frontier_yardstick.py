@@ -7,9 +7,9 @@ it. Most accounts have no counts to tell that by, so each visit's sample takes t
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
 from ..arrays import Floats, Ints, grown
 from ..compiling import kernel
-from ..counts import FetchedCounts
 from . import columns as c
 from .known_part import Accounts
 from .samples import FrontierSample, Visit

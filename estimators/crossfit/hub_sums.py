@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import MUTUAL
 from ..arrays import Floats, Ints
-from ..graph import FetchedGraph
-from ..needs import MUTUAL
 from . import columns as c
 from .hub_surveys import PANEL_WINDOW, page_counts
 from .hub_ties import HubTies

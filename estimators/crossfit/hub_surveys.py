@@ -7,10 +7,10 @@ from collections import Counter, deque
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import MUTUAL, Asking, Fork
 from ..arrays import Floats
-from ..counts import FetchedCounts
-from ..graph import FetchedGraph
-from ..needs import MUTUAL, Asking, Fork
 from ..rng import Rng
 from .list_samples import ListSampler, largest_small_size
 from .met_hubs import MetHubs

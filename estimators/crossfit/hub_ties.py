@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import FOLLOWED, FOLLOWS, MUTUAL
 from ..arrays import Floats, Ints
-from ..graph import FetchedGraph
-from ..needs import FOLLOWED, FOLLOWS, MUTUAL
 from . import columns as c
 from .known_part import add_degree_sums
 from .tally import Tally

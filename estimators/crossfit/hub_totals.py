@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
 from ..arrays import Floats
-from ..counts import FetchedCounts
-from ..delta_method import ValueWithErrors
 from . import columns as c
 from .count_scores import CountScores
+from .delta_method import ValueWithErrors
 from .pooling import Pool, Source
 
 # The first pages of a long list hold its newest entries, which may be unlike the rest. On

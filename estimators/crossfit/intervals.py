@@ -4,11 +4,8 @@ import math
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 
-from ..delta_method import ValueWithErrors
-from ..estimates import DegreeBand, Estimate, exactly
-from ..groups import split_key
-from ..intervals import UNSEEN_HITS, linear_interval, log_interval, t_quantile
-from ..quantities import (
+from ..grouping.groups import split_key
+from ..quantities.table import (
     BEHIND_HUBS,
     LOCAL_CLUSTERING,
     QUANTITIES,
@@ -17,7 +14,10 @@ from ..quantities import (
     quantity_of,
     value_of,
 )
+from ..results.estimates import DegreeBand, Estimate, exactly
+from ..results.intervals import UNSEEN_HITS, linear_interval, log_interval, t_quantile
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .diagnostics import Mixing
 from .pooling import Source
 from .totals import Totals

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..answers.needs import MUTUAL
 from ..arrays import Bools, Floats
 from ..compiling import constant, kernel
-from ..needs import MUTUAL
 from . import columns as c
 from .namers import Namers, shared_namers
 from .pattern_table import EDGE, NODE, NONE, TRIANGLE, WEDGE, PatternTable, add

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import MUTUAL, Asking, Fork
 from ..arrays import Bools, Floats, Ints, grown
-from ..graph import FetchedGraph
-from ..needs import MUTUAL, Asking, Fork
 from ..rng import Rng
 from .core import Core
 from .met_hubs import HubRepeats

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
 from ..arrays import Floats, Ints
-from ..counts import FetchedCounts
 from .core import Core
 
 _NEWTON_STEPS = 6

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from walkcount._base.errors import UsageError
 
-from ..graph import FetchedGraph
+from ..answers.fetched import FetchedGraph
 from ..method import Method, Settings, Walk
 from ..rng import Rng
 from ..survey import SURVEY

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
 from ..arrays import Floats, Ints, grown
-from ..counts import FetchedCounts
 from .samples import HubSample
 from .tally import Tally
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ..answers.needs import NOBODY
 from ..arrays import Floats
 from ..compiling import kernel
-from ..walks import NOBODY
 from . import columns as c
 
 FIRST_DRAW = np.dtype(

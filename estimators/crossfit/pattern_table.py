@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiling import constant, kernel
-from ..groups import UNKNOWN_BIT, Groups, group_key
-from ..patterns import UNKNOWN_NODES, counted_patterns
+from ..grouping.groups import UNKNOWN_BIT, Groups, group_key
+from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
 from .columns import PATTERNS
 
 SHAPES = ("nodes", "edges", "wedges", "triangles")

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..delta_method import ValueWithErrors
 from . import columns as c
 from .batches import Filled
+from .delta_method import ValueWithErrors
 from .regression import regress
 
 

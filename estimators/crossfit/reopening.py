@@ -6,9 +6,9 @@ The walk then reads hubs' lists, until it finds a large part that it can walk, o
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import FOLLOWERS, FOLLOWING, Asking
 from ..arrays import Ints
-from ..graph import FetchedGraph
-from ..needs import FOLLOWERS, FOLLOWING, Asking
 from ..rng import Rng
 from .core import Core
 from .list_samples import ListSampler

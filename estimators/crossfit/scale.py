@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..delta_method import ValueWithErrors
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .pooling import Pool, Source
 from .returns import excess_returns, slowness_of
 from .variance import Variances

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from ..delta_method import ValueWithErrors
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .hub_totals import HubTotals
 from .pooling import Pool, Source
 from .scale import yardstick_rate

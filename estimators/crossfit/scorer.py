@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import NOBODY
 from ..arrays import Floats
-from ..graph import FetchedGraph
-from ..groups import Groups
-from ..walks import NOBODY
+from ..grouping.groups import Groups
 from . import columns as c
 from .batches import Batches
 from .bulk import ADMITTED, OUTSIDE_DRAWS, STEPS_DONE, pack, score_steps

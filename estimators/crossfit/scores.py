@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..answers.needs import NOBODY
 from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel
-from ..walks import NOBODY
 from . import columns as c
 from .known_part import (
     HIDDEN,

@@ -7,8 +7,8 @@ samples of the core's lists are in the known part, and those of other lists are 
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats
-from ..graph import FetchedGraph
 from . import columns as c
 from .core import TourStep
 from .known_part import OUTSIDE

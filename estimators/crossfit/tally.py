@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Ints, grown
-from ..graph import FetchedGraph
-from ..groups import Groups
+from ..grouping.groups import Groups
 from . import columns as c
 from .admission import admit
 from .imputation import GroupImputation

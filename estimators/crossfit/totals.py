@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
 from ..arrays import Floats
-from ..counts import FetchedCounts
-from ..delta_method import ValueWithErrors
-from ..quantities import BEHIND_HUBS, DEGREE_SUMS, LOCAL_CLUSTERING
+from ..quantities.table import BEHIND_HUBS, DEGREE_SUMS, LOCAL_CLUSTERING
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .hub_totals import HubTotals
 from .pattern_table import TRIANGLE, WEDGE
 from .pooling import Pool, Source

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..delta_method import ValueWithErrors
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .pooling import Pool
 
 # Tours are independent, but a long one spans several batches. So a block holds several tours.

@@ -11,12 +11,11 @@ walk: any change to how it draws is a new `Method.version`.
 
 from collections import deque
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import NOBODY, START, Asking, NeedList
 from ..arrays import Ints
-from ..graph import FetchedGraph
 from ..method import Walk
-from ..needs import START, Asking, NeedList
 from ..rng import Rng
-from ..walks import NOBODY
 from .core import Core, TourStep, Wedge
 
 # An account that joins the core while its walker is still near it makes the network look small.

@@ -6,11 +6,10 @@ would leave the core is swapped for a uniform one among all such draws.
 
 import math
 
-from ..graph import FetchedGraph
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import NOBODY, START
 from ..method import Walk
-from ..needs import START
 from ..rng import Rng
-from ..walks import NOBODY
 from .core import Core, TourStep, Wedge
 from .walk import draw_onward
 

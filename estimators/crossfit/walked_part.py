@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..delta_method import ValueWithErrors
-from ..quantities import DEGREE_SUMS
+from ..quantities.table import DEGREE_SUMS
 from . import columns as c
+from .delta_method import ValueWithErrors
 from .pattern_table import TRIANGLE, WEDGE
 from .pooling import Pool
 from .scorer import Scorer

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..answers.counts import FetchedCounts
 from ..arrays import Floats, Ints, grown
 from ..compiling import kernel
-from ..counts import FetchedCounts
 from . import columns as c
 from .known_part import OUTSIDE, Accounts
 from .tally import Tally

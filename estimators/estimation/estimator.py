@@ -4,11 +4,11 @@ from collections import deque
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints, grown
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
 from ..method import Settings
-from ..quantities import is_about_groups, result_keys
+from ..quantities.table import is_about_groups, result_keys
+from ..results.estimates import Estimate, Snapshot
 from ..sampling.rows import Step
 from .reading import Reading
 from .totals import GroupTotals, Totals, network_totals

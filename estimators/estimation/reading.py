@@ -5,11 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import OPEN
 from ..arrays import Floats
-from ..estimates import DegreeBand, Estimate, ResultWarning
-from ..graph import FetchedGraph
-from ..groups import both, group_key, split_key
-from ..intervals import (
+from ..grouping.groups import both, group_key, split_key
+from ..grouping.measures import pooled, value_key
+from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
+from ..method import Settings
+from ..quantities.table import HIDING, LOCAL_CLUSTERING, quantity_of
+from ..results.estimates import DegreeBand, Estimate, ResultWarning
+from ..results.intervals import (
     UNSEEN_HITS,
     linear_interval,
     log_interval,
@@ -17,12 +22,7 @@ from ..intervals import (
     quotient,
     share_interval,
 )
-from ..measures import pooled, value_key
-from ..method import Settings
-from ..needs import OPEN
-from ..patterns import UNKNOWN_NODES, counted_patterns
-from ..quantities import HIDING, LOCAL_CLUSTERING, quantity_of
-from ..warnings import incomplete_index
+from ..results.warnings import incomplete_index
 from .totals import BAND, SAMPLED, WITH_NUMBER
 from .variance import Replicates
 

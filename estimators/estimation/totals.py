@@ -6,13 +6,13 @@ from itertools import permutations
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints, grown
-from ..exact import degree_bands
-from ..graph import FetchedGraph
-from ..groups import UNKNOWN_BIT, group_key
-from ..measures import OTHER, UNKNOWN, as_number, mean_key, value_key
-from ..patterns import UNKNOWN_NODES, counted_patterns
-from ..quantities import DEGREE_SUMS
+from ..grouping.groups import UNKNOWN_BIT, group_key
+from ..grouping.measures import OTHER, UNKNOWN, as_number, mean_key, value_key
+from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
+from ..quantities.exact import degree_bands
+from ..quantities.table import DEGREE_SUMS
 from ..sampling.rows import Rows, Step
 
 Totals = defaultdict[str, float]

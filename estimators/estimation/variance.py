@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..constants import FEWEST_ROUNDS
-from ..intervals import t_quantile
+from ..results.intervals import t_quantile
 
 
 class Replicates(dict[str, Floats]):

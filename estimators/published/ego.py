@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import START, Asking
 from ..method import Method, Settings, Walk
-from ..needs import START, Asking
+from ..results.estimates import Estimate, Snapshot
 from ..rng import Rng
 from . import Built
 from .jackknife import Blocks, ratio

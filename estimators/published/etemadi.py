@@ -9,11 +9,11 @@ import numpy as np
 
 from walkcount._base.errors import UsageError
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Adjacency
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
-from ..intervals import UNSEEN_HITS, log_interval, t_quantile
 from ..method import Method, Option, Settings, Walk
+from ..results.estimates import Estimate, Snapshot
+from ..results.intervals import UNSEEN_HITS, log_interval, t_quantile
 from ..rng import Rng
 from . import Built
 from .option_parsers import one_of

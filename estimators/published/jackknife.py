@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
-from ..estimates import Estimate, ResultWarning
-from ..intervals import UNSEEN_HITS, jackknife_error, log_interval, t_quantile
-from ..warnings import FEW_COLLISIONS
+from ..results.estimates import Estimate, ResultWarning
+from ..results.intervals import UNSEEN_HITS, jackknife_error, log_interval, t_quantile
+from ..results.warnings import FEW_COLLISIONS
 from .collisions import NeighbourCollisions
 
 _BLOCKS = 20

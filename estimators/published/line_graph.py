@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 from walkcount._base.errors import WalkError
 
-from ..graph import FetchedGraph
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import NOBODY, START
 from ..method import Walk
-from ..needs import START
 from ..rng import Rng
-from ..walks import NOBODY
 
 STRANDED = "the walk is stranded between lists that do not name each other; pick another start"
 

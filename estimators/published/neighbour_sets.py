@@ -3,7 +3,7 @@
 from collections.abc import Callable, Set
 from functools import cache
 
-from ..graph import FetchedGraph
+from ..answers.fetched import FetchedGraph
 
 Neighbours = Callable[[int], Set[int]]
 

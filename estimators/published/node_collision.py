@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Ints
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
 from ..method import Method, Settings
+from ..results.estimates import Estimate, Snapshot
 from ..rng import Rng
-from ..walks import Step, simple_walk
 from . import Built
 from .collisions import NeighbourCollisions, far_pair_mean
 from .jackknife import Blocks, ratio
+from .walks import Step, simple_walk
 
 
 class NodeCollisionEstimator:

@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import NO_LABEL, NOBODY
 from ..arrays import Floats
-from ..estimates import Estimate, ResultWarning, Snapshot, exactly
-from ..graph import FetchedGraph
-from ..groups import group_key
+from ..grouping.groups import group_key
 from ..method import Method, Settings
-from ..needs import NO_LABEL
-from ..quantities import CORE_QUANTITIES
+from ..quantities.table import CORE_QUANTITIES
+from ..results.estimates import Estimate, ResultWarning, Snapshot, exactly
+from ..results.warnings import SLOW_MIXING
 from ..rng import Rng
-from ..walks import NOBODY, Step, simple_walk
-from ..warnings import SLOW_MIXING
 from . import Built
 from .collisions import NeighbourCollisions
 from .jackknife import FEWEST_STEPS, Blocks, ratio
 from .running_sums import FarPairMean, PrefixSums
+from .walks import Step, simple_walk
 
 _SLOW_MIXING_RATIO = 1.25
 # The collisions between blocks are counted anew each time that the walk has grown by this factor.

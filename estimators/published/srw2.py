@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
 from ..arrays import Adjacency, Ints
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
 from ..method import Method, Settings
+from ..results.estimates import Estimate, Snapshot
 from ..rng import Rng
 from . import Built
 from .collisions import NeighbourCollisions

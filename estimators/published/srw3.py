@@ -12,12 +12,12 @@ from scipy import sparse
 
 from walkcount._base.errors import WalkError
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import START, Asking
 from ..arrays import Adjacency, Floats, Ints
-from ..census import edge_triangles, four_cycles
-from ..estimates import Estimate, Snapshot
-from ..graph import FetchedGraph
 from ..method import Method, Settings, Walk
-from ..needs import START, Asking
+from ..quantities.census import edge_triangles, four_cycles
+from ..results.estimates import Estimate, Snapshot
 from ..rng import Rng
 from . import Built
 from .jackknife import Blocks, ratio

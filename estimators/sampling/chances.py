@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..answers.needs import Asking, Fork
 from ..arrays import Floats
 from ..constants import LANES
-from ..needs import Asking, Fork
 
 
 def total(values: Floats) -> float:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..answers.needs import FOLLOWED, FOLLOWS, GONE, HIDDEN, MUTUAL
 from ..arrays import Floats, Ints
-from ..needs import FOLLOWED, FOLLOWS, GONE, HIDDEN, MUTUAL
-from ..quantities import HIDING
+from ..quantities.table import HIDING
 from .designs.neighbourhoods import Neighbourhood
 from .frame import ListFrame
 

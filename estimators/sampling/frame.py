@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import FOLLOWED, FOLLOWS, HIDDEN, MUTUAL, OPEN, Asking
 from ..arrays import Bools, Floats, Ints, grown
 from ..constants import USUAL_REFUSALS
-from ..graph import FetchedGraph
 from ..method import Settings
-from ..needs import FOLLOWED, FOLLOWS, HIDDEN, MUTUAL, OPEN, Asking
 from .chances import side_by_side
 
 

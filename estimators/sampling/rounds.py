@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 
 from .. import constants as c
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import GONE, Asking, Fork
 from ..arrays import Floats, Ints
-from ..graph import FetchedGraph
 from ..method import Settings, Walk
-from ..needs import GONE, Asking, Fork
 from ..rng import Rng
 from .chances import side_by_side, total
 from .degrees import Rates, predicted, rate_sums

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..quantities import LOCAL_CLUSTERING
+from ..quantities.table import LOCAL_CLUSTERING
 from ..rng import Rng
 from .degrees import Rates, Values, measured, predicted
 from .designs.neighbourhoods import Neighbourhood

@@ -11,13 +11,13 @@ from tests.support import irregular_graph
 from walkcount._base.units import rate
 from walkcount._crawl.api import crawl
 from walkcount._crawl.targets import target_of
-from walkcount._crawler.budget import CallBudget
-from walkcount._crawler.cache_reader import CacheReader
-from walkcount._crawler.fetcher import Fetcher
-from walkcount._crawler.http_source import HttpSource
-from walkcount._crawler.identity import bind
+from walkcount._crawler.fetching.fetcher import Fetcher
+from walkcount._crawler.pacing.budget import CallBudget
 from walkcount._crawler.services import find_service
-from walkcount._crawler.store import Store
+from walkcount._crawler.sources.http_source import HttpSource
+from walkcount._crawler.storage.cache_reader import CacheReader
+from walkcount._crawler.storage.identity import bind
+from walkcount._crawler.storage.store import Store
 from walkcount._options.fields import CrawlOptions
 from walkcount._options.parsing import Options
 

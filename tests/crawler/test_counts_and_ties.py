@@ -4,11 +4,11 @@ import pytest
 from httpx import Response
 
 from tests.crawler.support import URL, bluesky_actor, bluesky_page, fetch
-from walkcount._crawler.cache_reader import Extent
-from walkcount._crawler.description import Description
-from walkcount._crawler.records import FOLLOWED, FOLLOWS, Profile, TieChecks
+from walkcount._crawler.describing.description import Description
 from walkcount._crawler.services.base import Service
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.cache_reader import Extent
+from walkcount._crawler.storage.records import FOLLOWED, FOLLOWS, Profile, TieChecks
+from walkcount._crawler.storage.store import Store
 
 DIDS = [f"did:plc:n{number}" for number in range(41)]
 

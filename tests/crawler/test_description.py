@@ -6,7 +6,7 @@ from httpx import Response
 from tests.crawler.support import URL, neighbours
 from walkcount._base.errors import UsageError
 from walkcount._crawl.api import crawl
-from walkcount._crawler.description_file import read_description
+from walkcount._crawler.describing.description_file import read_description
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "my-service.toml"
 SMALLEST = 'name = "s"\n[neighbors]\npath = "/{id}?n=2"\nentries = "ids"\n'

@@ -167,7 +167,7 @@ def swollen(_):
     ],
 )
 def test_each_limit_has_a_clear_refusal(web, tmp_path, monkeypatch, reply, complaint, most_calls):
-    monkeypatch.setattr("walkcount._crawler.cache_reader.MAX_PAGES", 150)
+    monkeypatch.setattr("walkcount._crawler.storage.cache_reader.MAX_PAGES", 150)
     route = web.get().mock(side_effect=map(reply, itertools.count()))
     with pytest.raises(Stop, match=complaint):
         neighbours(tmp_path, "a")

@@ -8,10 +8,10 @@ import pytest
 
 from walkcount._base.units import Rate
 from walkcount._crawl.progress import Speed
-from walkcount._crawler import clock
-from walkcount._crawler.budget import CallBudget, Pace
-from walkcount._crawler.quota import Quota
-from walkcount._crawler.store import Store
+from walkcount._crawler.http.quota import Quota
+from walkcount._crawler.pacing import clock
+from walkcount._crawler.pacing.budget import CallBudget, Pace
+from walkcount._crawler.storage.store import Store
 from walkcount._mockserver.limits import Window
 
 CALLS = 1000

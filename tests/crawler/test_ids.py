@@ -5,7 +5,7 @@ from httpx import Response
 
 from tests.crawler.support import Network, exact_counts, said
 from walkcount._base.errors import WalkcountError
-from walkcount._crawler.ids import folded
+from walkcount._crawler.fetching.ids import folded
 from walkcount._stored.replaying import replay
 
 SPELLINGS = {

@@ -22,7 +22,7 @@ from tests.crawler.support import (
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawl.indexes import stored_option
 from walkcount._crawler.errors import OutOfBudget, Unavailable
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.store import Store
 
 LISTS = '[neighbors]\npath = "/{id}/friends"\n'
 ROUTE = LISTS + '[index]\npath = "/all?from={after}"\nsize = 10\n'

@@ -12,8 +12,8 @@ from httpx import Response
 from tests.crawler.support import fetch, neighbours, plain_page
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawler.errors import Stop
-from walkcount._crawler.records import Page
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.records import Page
+from walkcount._crawler.storage.store import Store
 
 
 def set_clock(monkeypatch, seconds):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.crawler.support import EPOCH, fetch, neighbours, plain_page
 from walkcount._crawler.errors import Stop
-from walkcount._crawler.quota import Quota, ServerClock, read_quota
+from walkcount._crawler.http.quota import Quota, ServerClock, read_quota
 
 IN_20_SECONDS = [
     "20",

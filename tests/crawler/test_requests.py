@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from tests.crawler.support import Network, described, exact_counts, neighbours, said
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawler import bodies
-from walkcount._crawler.description_file import read_description
+from walkcount._crawler.describing import bodies
+from walkcount._crawler.describing.description_file import read_description
 
 QUERY = "query($id: ID!, $after: String) {user(id: $id) {friends(after: $after) {nodes {id}}}}"
 GRAPHQL = """

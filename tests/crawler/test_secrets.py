@@ -15,10 +15,10 @@ from tests.crawler.support import URL, Network, described, exact_counts, plain_p
 from walkcount import crawl
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawl.api import crawl_in_directory
-from walkcount._crawler.records import Page
-from walkcount._crawler.redaction import Keys, masked
+from walkcount._crawler.http.redaction import Keys, masked
 from walkcount._crawler.services import find_service
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.records import Page
+from walkcount._crawler.storage.store import Store
 from walkcount._options.fields import CrawlOptions
 from walkcount._options.parsing import Options
 

@@ -4,10 +4,10 @@ import diskcache
 import pytest
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawler import lock
-from walkcount._crawler.identity import bind
-from walkcount._crawler.records import Identity, Page
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage import lock
+from walkcount._crawler.storage.identity import bind
+from walkcount._crawler.storage.records import Identity, Page
+from walkcount._crawler.storage.store import Store
 
 
 def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):

@@ -8,17 +8,17 @@ import pytest
 
 from tests.support import caves, finished, graph_of, irregular_graph, pool_of
 from walkcount import evaluate
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import Listing, NeedList
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit import estimator
 from walkcount._estimators.crossfit.core import Core
 from walkcount._estimators.crossfit.scale import batch_weights, cut_rate
 from walkcount._estimators.crossfit.scorer import Scorer
 from walkcount._estimators.crossfit.walk import Walker
-from walkcount._estimators.exact import exact_values
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.needs import Listing, NeedList
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.quantities.exact import exact_values
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._estimators.rng import Rng
 from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows

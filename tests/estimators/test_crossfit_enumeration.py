@@ -6,18 +6,25 @@ import random
 import numpy as np
 import pytest
 
+from walkcount._estimators.answers.counts import FetchedCounts
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import (
+    MUTUAL,
+    Counts,
+    Listing,
+    NeedCounts,
+    NeedList,
+    Prices,
+)
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.counts import FetchedCounts
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit.core import Core, TourStep, Wedge
 from walkcount._estimators.crossfit.samples import HubSample, Survey, Visit
 from walkcount._estimators.crossfit.scorer import Scorer
-from walkcount._estimators.exact import exact_values
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.needs import MUTUAL, Counts, Listing, NeedCounts, NeedList, Prices
-from walkcount._estimators.quantities import DEGREE_SUMS, value_of
-from walkcount._estimators.walks import NOBODY
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.published.walks import NOBODY
+from walkcount._estimators.quantities.exact import exact_values
+from walkcount._estimators.quantities.table import DEGREE_SUMS, value_of
 
 SIZE, MAX_DEGREE, HUB_DEGREE, HUB_COUNT = 16, 5, 50, 99
 GROUPS = Groups.parse(["a:x=1,2", "b:x=2,3", "c:x=4"])

@@ -11,9 +11,9 @@ from tests.estimators.published.bare import COLOURS, BareRun
 from tests.support import counted_by_hand, graph_of, irregular_graph, memory_run
 from walkcount._base.errors import WalkError
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.quantities import quantity_of
+from walkcount._estimators.quantities.table import quantity_of
 from walkcount._estimators.registry import all_methods
+from walkcount._estimators.results.estimates import Estimate
 
 every_method = pytest.mark.parametrize("name", all_methods())
 

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 from tests.support import finished
 from walkcount import evaluate
+from walkcount._estimators.answers.needs import MUTUAL
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit import totals
 from walkcount._estimators.crossfit.pooling import Pool
 from walkcount._estimators.crossfit.scale import frontier_rate
 from walkcount._estimators.crossfit.scorer import Scorer
 from walkcount._estimators.crossfit.variance import Variances
-from walkcount._estimators.needs import MUTUAL
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows

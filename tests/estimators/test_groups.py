@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from tests.support import irregular_graph
 from walkcount._base.errors import UsageError
-from walkcount._estimators.exact import exact_values
-from walkcount._estimators.group import Group
-from walkcount._estimators.groups import UNKNOWN_BIT, Groups, group_key
-from walkcount._estimators.patterns import group_views, patterns
+from walkcount._estimators.grouping.group import Group
+from walkcount._estimators.grouping.groups import UNKNOWN_BIT, Groups, group_key
+from walkcount._estimators.grouping.patterns import group_views, patterns
+from walkcount._estimators.quantities.exact import exact_values
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ import pytest
 
 from tests.support import celebrity_graph, finished, graph_of, irregular_graph, memory_run
 from walkcount import evaluate
-from walkcount._estimators.counts import FetchedCounts
+from walkcount._estimators.answers.counts import FetchedCounts
+from walkcount._estimators.answers.needs import Prices
 from walkcount._estimators.crossfit.met_hubs import MetHubs, likeness
-from walkcount._estimators.needs import Prices
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows
 from walkcount._graphs.simulation import Conditions

@@ -8,16 +8,16 @@ import pytest
 
 from tests.support import finished, irregular_graph, pool_of
 from walkcount import evaluate
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import Listing, NeedList
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit import scale
 from walkcount._estimators.crossfit.core import Core, TourStep
 from walkcount._estimators.crossfit.paths import note_first_draw
 from walkcount._estimators.crossfit.scorer import Scorer
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.needs import Listing, NeedList
-from walkcount._estimators.walks import NOBODY
-from walkcount._estimators.warnings import FEW_COLLISIONS
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.published.walks import NOBODY
+from walkcount._estimators.results.warnings import FEW_COLLISIONS
 from walkcount._graphs.generate import follows
 from walkcount._graphs.simulation import Conditions
 

@@ -5,8 +5,8 @@ import pytest
 
 import walkcount
 from tests.support import irregular_graph
-from walkcount._estimators.delta_method import ValueWithErrors
-from walkcount._estimators.quantities import QUANTITIES, Quantity
+from walkcount._estimators.crossfit.delta_method import ValueWithErrors
+from walkcount._estimators.quantities.table import QUANTITIES, Quantity
 from walkcount._report.charts import trace_view
 from walkcount._report.page import render
 from walkcount._stored.replaying import replay

@@ -8,8 +8,8 @@ import pytest
 
 from tests.support import memory_run
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.estimates import Estimate
 from walkcount._estimators.registry import all_methods
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions
 

@@ -8,8 +8,8 @@ import pytest
 from tests.support import counted_by_hand, graph_of, irregular_graph, memory_run
 from walkcount import UsageError
 from walkcount._base.errors import WalkError
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.needs import Listing, Prices
+from walkcount._estimators.answers.needs import Listing, Prices
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._graphs.simulation import Conditions
 from walkcount._options.fields import RunOptions
 from walkcount._options.parsing import Options

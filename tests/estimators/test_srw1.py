@@ -9,7 +9,7 @@ from tests.support import SHARED, irregular_graph, memory_run, needs_shared
 from walkcount import evaluate
 from walkcount._estimators.published.collisions import GAP_SHARE, NeighbourCollisions
 from walkcount._estimators.published.srw1 import SimpleWalkEstimator
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 
 
 def slow_srw1(lists, steps, gap):

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 
 import walkcount
 from tests.support import celebrity_graph, counted_by_hand, finished, irregular_graph, memory_run
+from walkcount._estimators.answers.needs import NeedDraws
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.estimation.estimator import SurveyEstimator
 from walkcount._estimators.estimation.totals import GroupTotals, network_totals
 from walkcount._estimators.estimation.variance import Replicates
-from walkcount._estimators.intervals import t_quantile
-from walkcount._estimators.needs import NeedDraws
-from walkcount._estimators.quantities import CORE_QUANTITIES, LOCAL_CLUSTERING
+from walkcount._estimators.quantities.table import CORE_QUANTITIES, LOCAL_CLUSTERING
+from walkcount._estimators.results.intervals import t_quantile
 from walkcount._estimators.sampling.chances import proportional
 from walkcount._evaluation.scores import covers
 from walkcount._graphs.generate import service

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from walkcount._estimators.counts import FetchedCounts
+from walkcount._estimators.answers.counts import FetchedCounts
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import Counts, Listing, NeedCounts, NeedList, Prices
 from walkcount._estimators.crossfit import columns as c
 from walkcount._estimators.crossfit.tally import Tally
 from walkcount._estimators.crossfit.yardsticks import Yardsticks
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.needs import Counts, Listing, NeedCounts, NeedList, Prices
+from walkcount._estimators.grouping.groups import Groups
 
 HUB_DEGREE = 100
 ONCE, THRICE, UNNAMED, HUB, CELEBRITY = range(10, 15)

@@ -10,9 +10,9 @@ import respx
 
 import walkcount
 from walkcount._cli import run
-from walkcount._estimators.group import Group
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.mismatches import type_warnings
+from walkcount._estimators.grouping.group import Group
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.results.mismatches import type_warnings
 
 DAY = datetime.date(2024, 3, 9)
 

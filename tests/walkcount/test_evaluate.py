@@ -12,8 +12,8 @@ import walkcount
 from tests.support import SHARED, graph_of, irregular_graph, memory_run, needs_shared
 from walkcount._cli import run
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._evaluation.scores import score
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation, hidden_accounts

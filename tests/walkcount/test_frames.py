@@ -9,7 +9,7 @@ import pytest
 
 import walkcount
 from tests.walkcount.display.samples import result_of
-from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.results.estimates import Estimate
 
 EDGES = pandas.DataFrame({"weight": 9, "to": [1, 2, 0, 3], "from": [0.0, 1.0, 2.0, 2.0]})
 LABELS = pandas.DataFrame({"age": [20, 30, None, 60], "id": [0, 1, 2, 3]})

@@ -1,5 +1,5 @@
-from walkcount._estimators.estimates import Estimate, ResultWarning, Snapshot
-from walkcount._estimators.warnings import DRIFTING
+from walkcount._estimators.results.estimates import Estimate, ResultWarning, Snapshot
+from walkcount._estimators.results.warnings import DRIFTING
 from walkcount._run.stopping import PrecisionTarget
 
 NARROW = {"edges": Estimate(100, 96, 104), "wedges": Estimate()}

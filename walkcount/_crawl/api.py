@@ -12,7 +12,7 @@ from walkcount._crawl.indexes import stored_option
 from walkcount._crawl.session import CrawlOutcome, run_crawl
 from walkcount._crawl.targets import Network, Target, target_of
 from walkcount._crawler.services import BUILT_IN
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.store import Store
 from walkcount._display.kernel import cell_display, is_in_kernel
 from walkcount._display.result import Result
 from walkcount._options.fields import CrawlOptions

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection, Iterable
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.records import SeenAttributes
+from walkcount._crawler.storage.records import SeenAttributes
 
 # Profiles leave out what they lack, so a name takes several of them to rule out.
 _PROFILES_TO_RULE_OUT = 20

@@ -14,7 +14,7 @@ from tempfile import mkdtemp
 from walkcount._base.errors import UsageError
 from walkcount._base.words import duration
 from walkcount._crawl.targets import Target
-from walkcount._crawler.store import Store, is_run_directory
+from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._options.parsing import Options
 
 _RUNS = Path("walkcount-runs")

@@ -9,15 +9,15 @@ from typing import Any
 import httpx
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler import indexes
-from walkcount._crawler.addresses import base_url, same_origin
 from walkcount._crawler.errors import Malformed
-from walkcount._crawler.identity import adopt
-from walkcount._crawler.indexes import OWN, WITHOUT_INDEX
-from walkcount._crawler.records import Layout
-from walkcount._crawler.redaction import keys_in, masked
+from walkcount._crawler.http.addresses import base_url, same_origin
+from walkcount._crawler.http.redaction import keys_in, masked
 from walkcount._crawler.services.base import Service
-from walkcount._crawler.store import LISTED, Store
+from walkcount._crawler.storage import indexes
+from walkcount._crawler.storage.identity import adopt
+from walkcount._crawler.storage.indexes import OWN, WITHOUT_INDEX
+from walkcount._crawler.storage.records import Layout
+from walkcount._crawler.storage.store import LISTED, Store
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._options.parsing import Options
 

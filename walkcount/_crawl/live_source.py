@@ -10,12 +10,12 @@ import time
 from collections.abc import Callable, Coroutine
 from typing import Any, NamedTuple, TypeVar
 
-from walkcount._crawler.cache_reader import NeighbourList
 from walkcount._crawler.errors import Interrupted, OutOfBudget, ServiceWide, Stop, Unauthorized
-from walkcount._crawler.fetcher import Fetcher
-from walkcount._crawler.in_flight import spawn
-from walkcount._estimators.needs import Answer, Need
-from walkcount._estimators.runner import WalkRunner
+from walkcount._crawler.fetching.fetcher import Fetcher
+from walkcount._crawler.fetching.in_flight import spawn
+from walkcount._crawler.storage.cache_reader import NeighbourList
+from walkcount._estimators.answers.needs import Answer, Need
+from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._run.stopping import StopReason
 from walkcount._stored.answers.lookups import Records
 from walkcount._stored.answers.mapper import AnswerMapper

@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from walkcount._crawler import clock
-from walkcount._crawler.budget import CallBudget
+from walkcount._crawler.pacing import clock
+from walkcount._crawler.pacing.budget import CallBudget
 from walkcount._display.result import Progress, Result
 from walkcount._run.stopping import StopReason, StopRule
 from walkcount._stored.answers.mapper import AnswerMapper, calls_of

@@ -17,12 +17,12 @@ from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
 from walkcount._crawl.targets import Target
 from walkcount._crawl.verifying import PathChanged, PathGuard
-from walkcount._crawler.budget import CallBudget, Ledger
-from walkcount._crawler.fetcher import Fetcher
-from walkcount._crawler.identity import bind
-from walkcount._crawler.outdated import withdraw_outdated
-from walkcount._crawler.pseudonymous import CopyNote
-from walkcount._crawler.store import Store, is_run_directory
+from walkcount._crawler.fetching.fetcher import Fetcher
+from walkcount._crawler.fetching.outdated import withdraw_outdated
+from walkcount._crawler.pacing.budget import CallBudget, Ledger
+from walkcount._crawler.storage.identity import bind
+from walkcount._crawler.storage.pseudonymous import CopyNote
+from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._display.result import Result
 from walkcount._options.parsing import Options
 from walkcount._run.loop import drive

@@ -13,16 +13,16 @@ import numpy as np
 from walkcount._base.errors import UsageError
 from walkcount._crawl.attribute_names import check_declared
 from walkcount._crawl.indexes import Index, is_whole_number, local_index, service_index
-from walkcount._crawler.budget import Pace
-from walkcount._crawler.description import checked_headers
-from walkcount._crawler.function_source import Function, FunctionSource, check_function
-from walkcount._crawler.http_source import HttpSource
-from walkcount._crawler.identity import GRAPH
-from walkcount._crawler.outdated import Asking
-from walkcount._crawler.records import ONE_LIST, TWO_LISTS, Identity, Layout
+from walkcount._crawler.describing.description import checked_headers
+from walkcount._crawler.fetching.outdated import Asking
+from walkcount._crawler.pacing.budget import Pace
 from walkcount._crawler.services import find_service
-from walkcount._crawler.source import Context, Source
-from walkcount._crawler.store import Store
+from walkcount._crawler.sources.function_source import Function, FunctionSource, check_function
+from walkcount._crawler.sources.http_source import HttpSource
+from walkcount._crawler.sources.source import Context, Source
+from walkcount._crawler.storage.identity import GRAPH
+from walkcount._crawler.storage.records import ONE_LIST, TWO_LISTS, Identity, Layout
+from walkcount._crawler.storage.store import Store
 from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph

@@ -9,9 +9,9 @@ from typing import Any
 
 from walkcount._base.errors import WalkError
 from walkcount._crawl.live_source import LiveSource
-from walkcount._crawler.fetcher import Fetcher
-from walkcount._crawler.ids import folded
-from walkcount._crawler.store import Store
+from walkcount._crawler.fetching.fetcher import Fetcher
+from walkcount._crawler.fetching.ids import folded
+from walkcount._crawler.storage.store import Store
 from walkcount._run.stopping import StopReason
 from walkcount._stored.answers.mapper import AnswerMapper
 from walkcount._stored.record import StoredRun

@@ -16,7 +16,7 @@ from walkcount._display.outline import (
 )
 from walkcount._display.result import Result
 from walkcount._display.text import Line, column_lines, paragraph
-from walkcount._estimators.estimates import Estimate, ResultWarning
+from walkcount._estimators.results.estimates import Estimate, ResultWarning
 from walkcount._run.differences import excludes_zero
 
 _UNSHOWN = (WHOLE, TRIANGLES, WEDGES)

@@ -5,7 +5,7 @@ from dataclasses import astuple
 from typing import Any
 
 from walkcount._base.errors import WalkcountError
-from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.results.estimates import Estimate
 
 
 def estimates_frame(estimates: Mapping[str, Estimate]) -> Any:

@@ -9,9 +9,9 @@ import re
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.quantities import is_count, quantity_of
-from walkcount._estimators.warnings import is_unseen
+from walkcount._estimators.quantities.table import is_count, quantity_of
+from walkcount._estimators.results.estimates import Estimate
+from walkcount._estimators.results.warnings import is_unseen
 
 UNKNOWN = "not yet known"
 NONE_SEEN = "none seen"

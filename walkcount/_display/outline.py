@@ -4,9 +4,9 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from walkcount._base.words import counted
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.groups import group_key, split_key
-from walkcount._estimators.quantities import is_about_groups
+from walkcount._estimators.grouping.groups import group_key, split_key
+from walkcount._estimators.quantities.table import is_about_groups
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._run.findings import Findings
 from walkcount._run.stopping import StopReason
 

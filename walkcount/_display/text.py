@@ -14,7 +14,7 @@ from rich.text import Text
 
 from walkcount._display.numbers import exact_text, formatted
 from walkcount._display.outline import LARGEST, WHOLE, Section, brief_sections, facts, largest_rows
-from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._run.findings import Findings
 from walkcount._terminal import printable
 

@@ -5,7 +5,7 @@ from typing import Unpack
 
 from walkcount._base.errors import UsageError
 from walkcount._crawler.services import has_public_index, published_limit
-from walkcount._estimators.census import OnProgress
+from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
 from walkcount._evaluation.scores import Evaluation, describe_runs, score_all

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from walkcount._estimators.needs import FOLLOWERS, FOLLOWING, Prices
+from walkcount._estimators.answers.needs import FOLLOWERS, FOLLOWING, Prices
 from walkcount._graphs.simulation import Simulation
 
 

@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from walkcount._base.errors import UsageError
-from walkcount._estimators.arrays import Bools, Ints
-from walkcount._estimators.compiling import kernel
-from walkcount._estimators.needs import (
+from walkcount._estimators.answers.needs import (
     FOLLOWED,
     FOLLOWING,
     FOLLOWS,
@@ -36,7 +34,9 @@ from walkcount._estimators.needs import (
     Profiles,
     Ties,
 )
-from walkcount._estimators.runner import WalkRunner
+from walkcount._estimators.arrays import Bools, Ints
+from walkcount._estimators.compiling import kernel
+from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._evaluation.audiences import SimulatedAudiences
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options.fields import RunOptions

@@ -7,8 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from walkcount._estimators.arrays import Floats
-from walkcount._estimators.census import edge_triangles, tie_matrix, triangle_work
-from walkcount._estimators.groups import group_key
+from walkcount._estimators.grouping.groups import group_key
 from walkcount._estimators.published.bounds import (
     Accuracy,
     edge_sample_sizes,
@@ -17,7 +16,8 @@ from walkcount._estimators.published.bounds import (
 )
 from walkcount._estimators.published.etemadi import SHAPES
 from walkcount._estimators.published.mixing import TooLarge, mixing_time
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.census import edge_triangles, tie_matrix, triangle_work
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._estimators.registry import DEFAULT_METHOD
 from walkcount._evaluation.api import evaluate
 from walkcount._graphs.graph import Graph

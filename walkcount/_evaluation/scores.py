@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from walkcount._base.units import Rate
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._evaluation.trials import Outcome
 from walkcount._run.keys import ByQuantity
 

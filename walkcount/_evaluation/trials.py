@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from walkcount._estimators.estimates import Snapshot
 from walkcount._estimators.registry import find_method
+from walkcount._estimators.results.estimates import Snapshot
 from walkcount._estimators.rng import Rng
 from walkcount._evaluation.memory import MemoryRun
 from walkcount._graphs.simulation import Simulation

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from walkcount._base.errors import WalkcountError
+from walkcount._estimators.answers.fetched import FetchedGraph
 from walkcount._estimators.arrays import Floats, Ints
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.spellings import number
+from walkcount._estimators.grouping.spellings import number
 from walkcount._export.files import FORMULA
 from walkcount._saving import replacing
 from walkcount._stored.replaying import Replay

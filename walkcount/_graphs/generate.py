@@ -9,7 +9,7 @@ import numpy as np
 
 from walkcount._base.errors import UsageError
 from walkcount._estimators.arrays import Adjacency, Ints
-from walkcount._estimators.census import OnProgress
+from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.follows import Recipe, follow_graph
 from walkcount._graphs.graph import Graph

@@ -16,8 +16,8 @@ from zipfile import BadZipFile
 import numpy as np
 
 from walkcount._estimators.arrays import Ints
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.quantities import result_keys
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.quantities.table import result_keys
 
 
 def cache_folder() -> Path:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from walkcount._base.errors import UsageError
-from walkcount._estimators.mismatches import column_warnings
+from walkcount._estimators.results.mismatches import column_warnings
 from walkcount._graphs.files import from_frame, from_library, is_routine, read_graph
 from walkcount._graphs.files.frames import with_labels
 from walkcount._graphs.generate import generate

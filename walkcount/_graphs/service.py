@@ -12,7 +12,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from walkcount._estimators.arrays import Adjacency, Bools, Floats, Ints, spans
-from walkcount._estimators.census import OnProgress
+from walkcount._estimators.quantities.census import OnProgress
 from walkcount._graphs import follows
 from walkcount._graphs.follows import Pairs, Scope
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._estimators.answers.needs import FOLLOWED, FOLLOWS, MUTUAL, Values
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
-from walkcount._estimators.census import OnProgress
-from walkcount._estimators.exact import exact_values, tied_accounts
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.measures import check_numeric, exact_measures
-from walkcount._estimators.needs import FOLLOWED, FOLLOWS, MUTUAL, Values
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.grouping.measures import check_numeric, exact_measures
+from walkcount._estimators.quantities.census import OnProgress
+from walkcount._estimators.quantities.exact import exact_values, tied_accounts
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values

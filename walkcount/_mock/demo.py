@@ -9,8 +9,8 @@ from walkcount._crawl.api import crawl
 from walkcount._display.live import live_display
 from walkcount._display.result import Result
 from walkcount._display.text import print_result
-from walkcount._estimators.groups import Groups
-from walkcount._estimators.quantities import CORE_QUANTITIES
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._graphs.generate import service
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._mock.serving import serving

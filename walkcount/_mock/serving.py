@@ -11,7 +11,7 @@ import numpy as np
 
 from walkcount._base.errors import WalkcountError
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.places import directory_entries
 from walkcount._graphs.simulation import (

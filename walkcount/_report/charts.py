@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from walkcount._display.numbers import is_share
 from walkcount._estimators.arrays import Floats
-from walkcount._estimators.estimates import DegreeBand, Estimate
+from walkcount._estimators.results.estimates import DegreeBand, Estimate
 from walkcount._report.style import (
     ACCENT,
     MUTED,

@@ -14,9 +14,9 @@ from walkcount._display import outline
 from walkcount._display.html import template
 from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._display.outline import Section
-from walkcount._estimators.estimates import Estimate, Snapshot
-from walkcount._estimators.quantities import QUANTITIES, plain_name
+from walkcount._estimators.quantities.table import QUANTITIES, plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD
+from walkcount._estimators.results.estimates import Estimate, Snapshot
 from walkcount._report import tables
 from walkcount._report.charts import degree_chart, inline, save, trace_chart
 from walkcount._report.paragraph import method_paragraph, service_name, shown_settings

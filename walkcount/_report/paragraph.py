@@ -5,8 +5,8 @@ from importlib.metadata import version
 from typing import Any
 
 from walkcount._base.words import counted, joined
-from walkcount._crawler.records import Identity
 from walkcount._crawler.services import service_title
+from walkcount._crawler.storage.records import Identity
 from walkcount._display.numbers import EXACT, formatted
 from walkcount._display.outline import (
     BETWEEN,
@@ -19,13 +19,13 @@ from walkcount._display.outline import (
 )
 from walkcount._display.result import Result
 from walkcount._display.status import setting_text
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.group import Group
-from walkcount._estimators.groups import split_key
+from walkcount._estimators.grouping.group import Group
+from walkcount._estimators.grouping.groups import split_key
 from walkcount._estimators.method import Method
-from walkcount._estimators.quantities import plain_name
+from walkcount._estimators.quantities.table import plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
-from walkcount._estimators.warnings import is_unseen
+from walkcount._estimators.results.estimates import Estimate
+from walkcount._estimators.results.warnings import is_unseen
 from walkcount._options.fields import RunOptions
 from walkcount._options.parsing import declared
 from walkcount._report.references import citation

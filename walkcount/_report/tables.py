@@ -7,8 +7,8 @@ from typing import NamedTuple
 from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._display.outline import BREAKDOWN, MEANS, OVERLAPS, SIZES, Section, group_title
 from walkcount._display.result import Result
-from walkcount._estimators.estimates import DegreeBand, Estimate
-from walkcount._estimators.groups import group_key, split_key
+from walkcount._estimators.grouping.groups import group_key, split_key
+from walkcount._estimators.results.estimates import DegreeBand, Estimate
 from walkcount._run.keys import ByQuantity
 
 _MOST_PATTERN_ROWS = 200

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Generic, Protocol, TypeVar
 
-from walkcount._estimators.groups import both
+from walkcount._estimators.answers.needs import Audiences, Overlap
+from walkcount._estimators.grouping.groups import both
 from walkcount._estimators.method import Settings
-from walkcount._estimators.needs import Audiences, Overlap
 
 _Id = TypeVar("_Id", str, int)
 

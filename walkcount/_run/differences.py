@@ -7,8 +7,8 @@ it that way, and adds them as independent errors (the method of variance estimat
 import math
 from collections.abc import Mapping
 
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.measures import OTHER
+from walkcount._estimators.grouping.measures import OTHER
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._run.keys import ByQuantity
 
 

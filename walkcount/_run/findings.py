@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
-from walkcount._estimators.estimates import DegreeBand, Estimate, ResultWarning
-from walkcount._estimators.needs import GONE
-from walkcount._estimators.runner import WalkRunner
+from walkcount._estimators.answers.needs import GONE
+from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.results.estimates import DegreeBand, Estimate, ResultWarning
 from walkcount._run.keys import ByQuantity
 from walkcount._run.stopping import StopReason
 

@@ -3,7 +3,7 @@
 from itertools import permutations
 from typing import Any, TypeVar
 
-from walkcount._estimators.groups import group_key, split_key
+from walkcount._estimators.grouping.groups import group_key, split_key
 
 _Value = TypeVar("_Value")
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, Protocol
 
-from walkcount._estimators.needs import Answer
-from walkcount._estimators.runner import Position, WalkRunner
+from walkcount._estimators.answers.needs import Answer
+from walkcount._estimators.engine.runner import Position, WalkRunner
 from walkcount._run.stopping import StopReason, StopRule
 
 _BEGINNING = Position()

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.records import Layout
-from walkcount._estimators.groups import Groups
+from walkcount._crawler.storage.records import Layout
+from walkcount._estimators.answers.needs import Prices
+from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.method import Settings
-from walkcount._estimators.needs import Prices
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method, resolve_options
-from walkcount._estimators.runner import WalkRunner
 from walkcount._options.fields import DEFAULT_BUDGET, AskedOptions, GroupOptions
 from walkcount._options.parsing import Options, declared
 

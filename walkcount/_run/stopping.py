@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol, Self
 
-from walkcount._estimators.estimates import Estimate, ResultWarning, Snapshot
-from walkcount._estimators.runner import WalkRunner
-from walkcount._estimators.warnings import doubts_intervals, is_unseen
+from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.results.estimates import Estimate, ResultWarning, Snapshot
+from walkcount._estimators.results.warnings import doubts_intervals, is_unseen
 from walkcount._run.spec import RunSpec
 
 DEFAULT_QUANTITIES = ("nodes", "edges", "triangles")

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 
-from walkcount._crawler.identity import Parts
-from walkcount._crawler.pseudonymous import CopyNote
+from walkcount._crawler.storage.identity import Parts
+from walkcount._crawler.storage.pseudonymous import CopyNote
 from walkcount._display.comparison import Comparison
 from walkcount._display.result import Result
 from walkcount._display.status import setting_text
-from walkcount._estimators.estimates import ResultWarning
-from walkcount._estimators.group import Group
+from walkcount._estimators.grouping.group import Group
+from walkcount._estimators.results.estimates import ResultWarning
 from walkcount._run.differences import differences
 from walkcount._stored.record import StoredRun
 from walkcount._stored.replaying import RunReplay, choose, opened

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from walkcount._crawler.names import LargestNames
+from walkcount._crawler.storage.names import LargestNames
 from walkcount._display.result import Result
 from walkcount._run.findings import LargeAccount
 from walkcount._stored.answers.mapper import AnswerMapper

@@ -2,8 +2,8 @@
 
 from os import PathLike
 
-from walkcount._crawler.budget import Ledger
-from walkcount._crawler.pseudonymous import CopyNote
+from walkcount._crawler.pacing.budget import Ledger
+from walkcount._crawler.storage.pseudonymous import CopyNote
 from walkcount._display.result import Result
 from walkcount._display.status import RunStatus, Status, setting_text
 from walkcount._options import parsers

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from pydantic import BaseModel, model_validator
 
-from walkcount._crawler.records import Layout
-from walkcount._crawler.store import Store
-from walkcount._estimators.runner import Position
+from walkcount._crawler.storage.records import Layout
+from walkcount._crawler.storage.store import Store
+from walkcount._estimators.engine.runner import Position
 from walkcount._options.fields import IdentityOptions, RunOptions
 from walkcount._options.parsing import Options, declared
 from walkcount._run.spec import RunSpec, prices_of, resolve

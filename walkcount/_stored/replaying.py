@@ -11,18 +11,18 @@ from urllib.parse import unquote
 import numpy as np
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawler import lock
-from walkcount._crawler.budget import Ledger
-from walkcount._crawler.doubts import Doubts
-from walkcount._crawler.pseudonymous import CopyNote
-from walkcount._crawler.records import Identity
-from walkcount._crawler.store import Store
+from walkcount._crawler.fetching.doubts import Doubts
+from walkcount._crawler.pacing.budget import Ledger
+from walkcount._crawler.storage import lock
+from walkcount._crawler.storage.pseudonymous import CopyNote
+from walkcount._crawler.storage.records import Identity
+from walkcount._crawler.storage.store import Store
 from walkcount._display.result import Result
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import Answer, NeedAudiences, NeedMemberships, NeedProfiles
 from walkcount._estimators.arrays import Floats, Ints
-from walkcount._estimators.estimates import Snapshot
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.needs import Answer, NeedAudiences, NeedMemberships, NeedProfiles
-from walkcount._estimators.runner import Position, WalkRunner
+from walkcount._estimators.engine.runner import Position, WalkRunner
+from walkcount._estimators.results.estimates import Snapshot
 from walkcount._options import parsers
 from walkcount._options.parsing import parsed
 from walkcount._run.findings import LargeAccount

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
 
 
 def upgrade(run: dict[str, Any]) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from typing import Any
 
 from walkcount._base.errors import UsageError
 
-from ... import census
 from ...arrays import Adjacency, Ints
-from ...groups import group_key
+from ...grouping.groups import group_key
 from ...method import Option, Settings
+from ...quantities import census
 from ..option_parsers import one_of, whole_number
 from .motifs import BUILT_IN, Motif
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...answers.fetched import FetchedGraph
 from ...arrays import Floats
-from ...estimates import Estimate, Snapshot
-from ...graph import FetchedGraph
-from ...intervals import log_interval
 from ...method import Settings, Walk
+from ...results.estimates import Estimate, Snapshot
+from ...results.intervals import log_interval
 from ...rng import Rng
-from ...walks import Step, simple_walk
 from .. import Built
 from ..jackknife import never_seen
 from ..neighbour_sets import neighbour_sets
+from ..walks import Step, simple_walk
 from .counts import volumes, wanted_keys, wanted_motifs
 from .motifs import MotifCounter
 from .tours import Tours, tour_warnings

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from ...answers.fetched import FetchedGraph
+from ...answers.needs import Asking
 from ...arrays import Adjacency, Floats
-from ...graph import FetchedGraph
-from ...needs import Asking
 from ..neighbour_sets import Neighbours
 
 Copies = Callable[[int, int, Neighbours], float]

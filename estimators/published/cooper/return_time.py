@@ -4,11 +4,11 @@ import math
 
 from walkcount._base.errors import UsageError
 
+from ...answers.fetched import FetchedGraph
 from ...arrays import Adjacency, Floats
-from ...estimates import Estimate, Snapshot, exactly
-from ...graph import FetchedGraph
-from ...intervals import log_interval
 from ...method import Option, Settings, Walk
+from ...results.estimates import Estimate, Snapshot, exactly
+from ...results.intervals import log_interval
 from ...rng import Rng
 from .. import Built
 from ..mixing import TooLarge

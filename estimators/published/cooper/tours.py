@@ -5,11 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...answers.needs import NOBODY, START
 from ...arrays import Floats
-from ...estimates import ResultWarning
-from ...intervals import t_quantile
-from ...needs import START
-from ...walks import NOBODY
+from ...results.estimates import ResultWarning
+from ...results.intervals import t_quantile
 
 FEW_RETURNS = ResultWarning(
     "few_returns",

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...answers.fetched import FetchedGraph
+from ...answers.needs import START, Asking
 from ...arrays import Adjacency
-from ...census import edge_triangles, tie_matrix
-from ...graph import FetchedGraph
-from ...needs import START, Asking
+from ...quantities.census import edge_triangles, tie_matrix
 from ...rng import Rng
 from ..mixing import second_eigenvalue
 from ..neighbour_sets import neighbour_sets

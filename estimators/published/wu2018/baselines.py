@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...answers.fetched import FetchedGraph
 from ...arrays import Floats, Ints
-from ...estimates import Snapshot
-from ...graph import FetchedGraph
 from ...method import Method, Option, Settings, Walk
+from ...results.estimates import Snapshot
 from ...rng import Rng
 from .. import Built
 from ..jackknife import Blocks, ratio

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...answers.fetched import FetchedGraph
 from ...arrays import Floats, Ints
-from ...estimates import Snapshot
-from ...graph import FetchedGraph
 from ...method import Method, Option, Settings, Walk
+from ...results.estimates import Snapshot
 from ...rng import Rng
-from ...walks import Step, simple_walk
 from .. import Built
 from ..collisions import NeighbourCollisions, far_pair_mean
 from ..jackknife import Blocks, ratio
 from ..option_parsers import positive, whole_number
+from ..walks import Step, simple_walk
 from .targets import (
     Counts,
     Targets,

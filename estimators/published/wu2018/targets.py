@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ...answers.fetched import FetchedGraph
+from ...answers.needs import NO_LABEL, Asking
 from ...arrays import Floats
-from ...estimates import Estimate, Snapshot
-from ...graph import FetchedGraph
-from ...groups import Groups, group_key
+from ...grouping.groups import Groups, group_key
 from ...method import Method, Option, Settings
-from ...needs import NO_LABEL, Asking
+from ...results.estimates import Estimate, Snapshot
 from .. import Built
 from ..jackknife import Blocks, ratio
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ... import constants as c
+from ...answers.needs import FOLLOWING
 from ...arrays import Floats, Ints
-from ...needs import FOLLOWING
 from ...rng import Rng
 from ..chances import proportional, total
 from ..frame import ListFrame

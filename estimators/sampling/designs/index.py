@@ -6,10 +6,10 @@ import numpy as np
 
 from walkcount._base.errors import WalkError
 
+from ...answers.fetched import FetchedGraph
+from ...answers.needs import Asking, Draws, NeedDraws
 from ...arrays import Floats, Ints
 from ...constants import BATCHES_A_PAGE, FEWEST_DRAWS_A_PAGE
-from ...graph import FetchedGraph
-from ...needs import Asking, Draws, NeedDraws
 from ...rng import Rng
 from ..chances import side_by_side
 

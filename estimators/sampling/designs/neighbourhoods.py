@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...answers.needs import FOLLOWERS, FOLLOWING, MUTUAL, Asking
 from ...arrays import Bools, Ints
 from ...constants import ENTRIES_A_BATCH, FEWEST_ENTRIES, HUBS_WITHOUT_CHECKS
-from ...needs import FOLLOWERS, FOLLOWING, MUTUAL, Asking
 from ...rng import Rng
 from ..frame import ListFrame
 from .accounts import anchors_for

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...answers.needs import FOLLOWED, FOLLOWING, FOLLOWS, Asking, Fork
 from ...arrays import Floats, Ints
 from ...constants import FEWEST_ENTRIES
-from ...needs import FOLLOWED, FOLLOWING, FOLLOWS, Asking, Fork
 from ...rng import Rng
 from ..frame import ListFrame
 

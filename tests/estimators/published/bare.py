@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.answers.needs import Listing, Need, NeedProfiles, Profiles
+from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.method import Settings
-from walkcount._estimators.needs import Listing, Need, NeedProfiles, Profiles
 from walkcount._estimators.registry import find_method, resolve_options
-from walkcount._estimators.runner import WalkRunner
 from walkcount._graphs.simulation import Conditions, Simulation
 
 COLOURS = ("A:colour=red", "B:colour=blue")

@@ -8,7 +8,6 @@ import pytest
 
 from tests.estimators.published import twins
 from tests.support import graph_of, irregular_graph
-from walkcount._estimators import census
 from walkcount._estimators.published import mixing
 from walkcount._estimators.published.bounds import (
     Accuracy,
@@ -18,6 +17,7 @@ from walkcount._estimators.published.bounds import (
     triangle_census,
 )
 from walkcount._estimators.published.etemadi import SHAPES, Sample
+from walkcount._estimators.quantities import census
 
 GRAPH = irregular_graph(60, seed=9)
 ARCS, NETWORK = GRAPH.arcs, twins.as_networkx(GRAPH)

@@ -11,9 +11,9 @@ from tests.estimators.published import twins
 from tests.estimators.published.bare import BareRun
 from tests.support import graph_of, irregular_graph, memory_run
 from walkcount._base.errors import UsageError
-from walkcount._estimators.intervals import t_quantile
 from walkcount._estimators.published.cooper.motifs import BUILT_IN
 from walkcount._estimators.published.cooper.return_time import fitted_z
+from walkcount._estimators.results.intervals import t_quantile
 
 GRAPH = irregular_graph(30, seed=7, ties=6)
 NETWORK = twins.as_networkx(GRAPH)

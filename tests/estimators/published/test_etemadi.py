@@ -8,9 +8,9 @@ import pytest
 from tests.estimators.published import twins
 from tests.estimators.published.bare import BareRun
 from tests.support import graph_of, irregular_graph
-from walkcount._estimators.census import edge_triangles
 from walkcount._estimators.published.bounds import triangle_census
 from walkcount._estimators.published.etemadi import SHAPES, Sample
+from walkcount._estimators.quantities.census import edge_triangles
 from walkcount._evaluation.api import evaluate
 
 GRAPH = irregular_graph(150, seed=8, ties=6)

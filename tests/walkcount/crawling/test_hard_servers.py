@@ -15,7 +15,7 @@ SMALL = irregular_graph(80)
 
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
-    monkeypatch.setattr("walkcount._crawler.verifier.outage_wait", lambda *_: 0.001)
+    monkeypatch.setattr("walkcount._crawler.fetching.verifier.outage_wait", lambda *_: 0.001)
 
 
 def codes(result):

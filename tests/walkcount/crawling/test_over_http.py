@@ -9,8 +9,8 @@ from tests.support import memory_run
 from tests.walkcount.crawling.support import GRAPH, STARTS, requests_to, stats
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawl.api import crawl
-from walkcount._crawler.names import LargestNames
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.names import LargestNames
+from walkcount._crawler.storage.store import Store
 from walkcount._estimators.registry import all_methods
 from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server

@@ -11,11 +11,11 @@ import pytest
 import walkcount
 from tests.support import celebrity_graph
 from walkcount._cli import run
-from walkcount._crawler.doubts import Doubts
-from walkcount._crawler.queries import Judgement, Query
-from walkcount._crawler.records import Page, Profile
-from walkcount._crawler.store import Store
-from walkcount._estimators.groups import Groups
+from walkcount._crawler.fetching.doubts import Doubts
+from walkcount._crawler.fetching.queries import Judgement, Query
+from walkcount._crawler.storage.records import Page, Profile
+from walkcount._crawler.storage.store import Store
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._mock.serving import background_server
 from walkcount._stored.reading import status_of

@@ -12,10 +12,10 @@ import walkcount
 from tests.support import graph_of, irregular_graph
 from walkcount._base.errors import WalkcountError
 from walkcount._cli import run
-from walkcount._crawler.names import LargestNames
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.names import LargestNames
+from walkcount._crawler.storage.store import Store
 from walkcount._display.numbers import shortened
-from walkcount._estimators.estimates import Estimate, exactly
+from walkcount._estimators.results.estimates import Estimate, exactly
 from walkcount._mock.serving import background_server
 from walkcount._run.differences import difference, differences
 

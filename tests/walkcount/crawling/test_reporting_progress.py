@@ -6,8 +6,8 @@ import pytest
 
 from tests.walkcount.display.samples import result_of
 from walkcount._crawl.progress import ProgressReporter
-from walkcount._crawler.budget import CallBudget, Pace
-from walkcount._crawler.store import Store
+from walkcount._crawler.pacing.budget import CallBudget, Pace
+from walkcount._crawler.storage.store import Store
 
 
 @pytest.fixture

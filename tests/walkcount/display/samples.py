@@ -5,12 +5,12 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from walkcount._crawler.records import Identity
+from walkcount._crawler.storage.records import Identity
 from walkcount._display.result import Result
-from walkcount._estimators.estimates import DegreeBand, Estimate, ResultWarning, Snapshot
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.groups import Groups, group_key
-from walkcount._estimators.needs import Listing, NeedList
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import Listing, NeedList
+from walkcount._estimators.grouping.groups import Groups, group_key
+from walkcount._estimators.results.estimates import DegreeBand, Estimate, ResultWarning, Snapshot
 from walkcount._run.findings import Accounts, Calls
 
 MARKUP = "<img src>&amp;$\\bad$</svg>\x1bc\u202e"

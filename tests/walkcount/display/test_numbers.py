@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from walkcount._base.words import duration
 from walkcount._display.numbers import FormattedEstimate, formatted
-from walkcount._estimators.estimates import Estimate, exactly
+from walkcount._estimators.results.estimates import Estimate, exactly
 
 
 @pytest.mark.parametrize(

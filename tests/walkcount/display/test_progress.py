@@ -10,7 +10,7 @@ from tests.walkcount.display.samples import CORE, group_estimates, result_of
 from walkcount._display.live import COMPILING, live_display, log_line, screen_lines
 from walkcount._display.progress import progress_bar
 from walkcount._display.result import Progress
-from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.results.estimates import Estimate
 
 RUNNING = Progress(result_of(stopped="running"), 5000, 33, 4.2, 3000, 714)
 WAITING = replace(RUNNING, wait_seconds=90, wait_reason="the [bold]quota\x1bc")

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests.walkcount.display.samples import CORE, around, group_estimates, replay_of, result_of
-from walkcount._estimators.estimates import Estimate, ResultWarning, exactly
 from walkcount._estimators.registry import all_methods
-from walkcount._estimators.warnings import SLOW_MIXING
+from walkcount._estimators.results.estimates import Estimate, ResultWarning, exactly
+from walkcount._estimators.results.warnings import SLOW_MIXING
 from walkcount._report.charts import trace_view
 from walkcount._report.page import render, write_charts
 from walkcount._report.paragraph import method_paragraph

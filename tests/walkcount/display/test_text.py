@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from tests.walkcount.display.samples import CORE, around, awkward_result, group_estimates, result_of
 from walkcount._display.text import column_lines, print_result
-from walkcount._estimators.estimates import Estimate
+from walkcount._estimators.results.estimates import Estimate
 
 
 def rows(text, label):

@@ -12,12 +12,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawler import lock
-from walkcount._crawler.pseudonymous import CopyNote
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage import lock
+from walkcount._crawler.storage.pseudonymous import CopyNote
+from walkcount._crawler.storage.store import Store
 from walkcount._display.result import Result
-from walkcount._estimators.estimates import Estimate
-from walkcount._estimators.groups import Groups
+from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._export.pseudonymous.records import RecordCopier
 from walkcount._export.pseudonymous.usage import Usage

@@ -9,9 +9,9 @@ from itertools import product
 import numpy as np
 
 from walkcount._base.errors import WalkcountError
-from walkcount._estimators.group import Group
-from walkcount._estimators.groups import Groups, split_key
-from walkcount._estimators.measures import as_number
+from walkcount._estimators.grouping.group import Group
+from walkcount._estimators.grouping.groups import Groups, split_key
+from walkcount._estimators.grouping.measures import as_number
 from walkcount._stored.record import StoredRun
 
 _NO_MATCH = ("(withheld)", "-", "?")

@@ -6,15 +6,15 @@ from urllib.parse import unquote
 
 from pydantic import BaseModel
 
-from walkcount._crawler.budget import Ledger
-from walkcount._crawler.cache_reader import list_prefix, profile_key, start_key, ties_key
-from walkcount._crawler.doubts import Doubts
-from walkcount._crawler.identity import bind
-from walkcount._crawler.pseudonymous import drawn_key
-from walkcount._crawler.queries import Query
-from walkcount._crawler.records import Identity, Page, Profile, TieChecks
-from walkcount._crawler.store import Store
-from walkcount._estimators.group import Group
+from walkcount._crawler.fetching.doubts import Doubts
+from walkcount._crawler.fetching.queries import Query
+from walkcount._crawler.pacing.budget import Ledger
+from walkcount._crawler.storage.cache_reader import list_prefix, profile_key, start_key, ties_key
+from walkcount._crawler.storage.identity import bind
+from walkcount._crawler.storage.pseudonymous import drawn_key
+from walkcount._crawler.storage.records import Identity, Page, Profile, TieChecks
+from walkcount._crawler.storage.store import Store
+from walkcount._estimators.grouping.group import Group
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._export.pseudonymous.usage import Usage
 from walkcount._graphs.graph import natural_order

@@ -10,8 +10,8 @@ from typing import TypeVar
 import numpy as np
 from pydantic import BaseModel
 
-from walkcount._crawler.pseudonymous import Drawn
-from walkcount._crawler.store import Store
+from walkcount._crawler.storage.pseudonymous import Drawn
+from walkcount._crawler.storage.store import Store
 from walkcount._display.result import Result
 from walkcount._stored.record import StoredRun
 from walkcount._stored.replaying import RunReplay

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawler.indexes import WITHOUT_INDEX
+from walkcount._crawler.storage.indexes import WITHOUT_INDEX
 from walkcount._graphs.files.bytes.decoding import decode
 from walkcount._graphs.files.bytes.unpacking import unpack
 from walkcount._graphs.files.source import Source, quoted

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.values import as_text
+from walkcount._crawler.describing.values import as_text
 from walkcount._graphs.files.links import Links
 from walkcount._graphs.files.source import quoted
 

@@ -5,11 +5,11 @@ from functools import partial
 from typing import TypeVar
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawler.cache_reader import CacheReader, Extent, NeighbourList
 from walkcount._crawler.errors import OutOfBudget
-from walkcount._crawler.fetcher import Fetcher
-from walkcount._crawler.records import FOLLOWED
-from walkcount._estimators.groups import Groups
+from walkcount._crawler.fetching.fetcher import Fetcher
+from walkcount._crawler.storage.cache_reader import CacheReader, Extent, NeighbourList
+from walkcount._crawler.storage.records import FOLLOWED
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._graphs.graph import natural_order
 
 _Value = TypeVar("_Value")

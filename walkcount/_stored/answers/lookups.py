@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from walkcount._crawler.cache_reader import CacheReader, Extent, NeighbourList
-from walkcount._crawler.fetcher import Fetcher
-from walkcount._crawler.pseudonymous import Drawn, drawn_key
-from walkcount._crawler.records import Profile, TieChecks
-from walkcount._estimators.needs import (
+from walkcount._crawler.fetching.fetcher import Fetcher
+from walkcount._crawler.storage.cache_reader import CacheReader, Extent, NeighbourList
+from walkcount._crawler.storage.pseudonymous import Drawn, drawn_key
+from walkcount._crawler.storage.records import Profile, TieChecks
+from walkcount._estimators.answers.needs import (
     Audiences,
     Need,
     NeedAudiences,
@@ -23,7 +23,7 @@ from walkcount._estimators.needs import (
     NeedTies,
     Profiles,
 )
-from walkcount._estimators.runner import WalkRunner
+from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._stored.answers.audiences import fetch_for, if_stored
 from walkcount._stored.answers.met_accounts import MetAccounts

@@ -11,17 +11,15 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from walkcount._crawler.budget import Ledger
-from walkcount._crawler.cache_reader import CacheReader, NeighbourList
-from walkcount._crawler.ids import folded
-from walkcount._crawler.pseudonymous import CopyNote, Drawn
-from walkcount._crawler.records import Page, Profile, TieChecks
-from walkcount._crawler.store import Store
+from walkcount._crawler.fetching.ids import folded
+from walkcount._crawler.pacing.budget import Ledger
+from walkcount._crawler.storage.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.storage.pseudonymous import CopyNote, Drawn
+from walkcount._crawler.storage.records import Page, Profile, TieChecks
+from walkcount._crawler.storage.store import Store
 from walkcount._display.result import Result
-from walkcount._estimators import needs
-from walkcount._estimators.arrays import Bools, Ints
-from walkcount._estimators.measures import check_numeric
-from walkcount._estimators.needs import (
+from walkcount._estimators.answers import needs
+from walkcount._estimators.answers.needs import (
     FOLLOWED,
     FOLLOWS,
     GONE,
@@ -33,6 +31,8 @@ from walkcount._estimators.needs import (
     Listing,
     Need,
 )
+from walkcount._estimators.arrays import Bools, Ints
+from walkcount._estimators.grouping.measures import check_numeric
 from walkcount._graphs.graph import natural_order
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from walkcount._crawler.cache_reader import CacheReader, ListStatus
-from walkcount._crawler.records import Page, Profile
+from walkcount._crawler.storage.cache_reader import CacheReader, ListStatus
+from walkcount._crawler.storage.records import Page, Profile
 from walkcount._estimators.arrays import Ints
 
 

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from walkcount._base.words import counted
-from walkcount._crawler.cache_reader import NeighbourList
-from walkcount._crawler.ids import folded, is_long_number, looks_rounded
-from walkcount._estimators.estimates import ResultWarning
-from walkcount._estimators.graph import FetchedGraph
-from walkcount._estimators.needs import START
+from walkcount._crawler.fetching.ids import folded, is_long_number, looks_rounded
+from walkcount._crawler.storage.cache_reader import NeighbourList
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.answers.needs import START
+from walkcount._estimators.results.estimates import ResultWarning
 
 _LISTS_SEARCHED_FOR_START = 20
 _FEWEST_ROUNDED = 3

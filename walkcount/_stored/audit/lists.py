@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from walkcount._base.words import counted
-from walkcount._crawler.cache_reader import NeighbourList
-from walkcount._crawler.list_ends import is_short
-from walkcount._crawler.records import Page
-from walkcount._estimators.estimates import ResultWarning
-from walkcount._estimators.graph import FetchedGraph
+from walkcount._crawler.sources.list_ends import is_short
+from walkcount._crawler.storage.cache_reader import NeighbourList
+from walkcount._crawler.storage.records import Page
+from walkcount._estimators.answers.fetched import FetchedGraph
+from walkcount._estimators.results.estimates import ResultWarning
 
 # Counts include closed accounts that lists leave out, so only a wide gap is a sign.
 _FAR_BELOW, _FEWEST_MISSING = 0.75, 10

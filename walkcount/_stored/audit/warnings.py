@@ -9,15 +9,15 @@ from dataclasses import replace
 from functools import cached_property
 
 from walkcount._base.words import counted
-from walkcount._crawler.cache_reader import CacheReader, NeighbourList
-from walkcount._crawler.doubts import Doubts
-from walkcount._crawler.indexes import holder
+from walkcount._crawler.fetching.doubts import Doubts
+from walkcount._crawler.storage.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.storage.indexes import holder
 from walkcount._display.result import Result
-from walkcount._estimators.estimates import Estimate, ResultWarning
-from walkcount._estimators.mismatches import type_warnings
-from walkcount._estimators.quantities import is_about_groups
-from walkcount._estimators.runner import WalkRunner
-from walkcount._estimators.warnings import NO_ESTIMATE, doubts_intervals, incomplete_index
+from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.quantities.table import is_about_groups
+from walkcount._estimators.results.estimates import Estimate, ResultWarning
+from walkcount._estimators.results.mismatches import type_warnings
+from walkcount._estimators.results.warnings import NO_ESTIMATE, doubts_intervals, incomplete_index
 from walkcount._run.stopping import StopReason
 from walkcount._stored.audit.ids import IdAudit
 from walkcount._stored.audit.lists import ListAudit

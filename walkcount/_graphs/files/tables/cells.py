@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pyarrow.compute as pc
 
-from walkcount._estimators.spellings import TRUTHS
+from walkcount._estimators.grouping.spellings import TRUTHS
 from walkcount._graphs.files.texts import Column, column_of, matching
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from walkcount._base.words import counted
-from walkcount._crawler.ids import looks_rounded
+from walkcount._crawler.fetching.ids import looks_rounded
 from walkcount._estimators.arrays import Bools, Ints
 from walkcount._graphs.files.numbering import number_ids
 from walkcount._graphs.files.source import Source, listed, quoted

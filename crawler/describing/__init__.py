@@ -1,0 +1,1 @@
+"""How a JSON API is described, and where its credentials may go."""

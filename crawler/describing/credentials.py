@@ -1,0 +1,98 @@
+"""A service's token and keys: where they may be sent, and keeping them out of everything else."""
+
+import logging
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from urllib.parse import quote, unquote_plus
+
+import httpx
+
+from walkcount._base.errors import UsageError
+
+from ..http.addresses import is_loopback
+from ..http.redaction import Keys, header_keys, keys_in
+from . import token_hosts
+from .description import Auth, Description
+
+# These log whole URLs and the headers of replies.
+_LOGGERS = ("httpx", "httpcore.http11")
+_GITHUB_TOKEN = re.compile(r"gh[pousr]_|github_pat_")
+
+
+class Credentials(Keys):
+    """One token, or none, and the keys in the URL, the description and the headers."""
+
+    def __init__(
+        self, token: str, headers: Mapping[str, str], base: httpx.URL, description: Description
+    ) -> None:
+        self.token, self._base = _bare(token, description.auth), base
+        self._parameter = description.auth.parameter if self.token else ""
+        if not re.fullmatch(r"[ -~]*", self.token):
+            raise UsageError("the token has a line break or another character no header can hold")
+        texts = [str(base), *description.templates, description.auth.value, *headers.values()]
+        named = ({"token": self.token} if self.token else {}) | header_keys(headers)
+        super().__init__(named | keys_in(texts, guess=True))
+        self._needs_https = bool(named or keys_in(texts, guess=False))
+        self._is_admitted = is_loopback(base)
+        self._new_binding: Path | None = None
+
+    def admit(self, *, takes_github_token: bool) -> None:
+        """Refuse to send where the token or a key must not go. No request leaves this origin."""
+        if self._is_admitted:
+            return
+        host = self._base.raw_host.decode().rstrip(".")
+        if self._needs_https and self._base.scheme != "https":
+            raise UsageError(
+                f"a token or key is not sent to {host} over plain HTTP; give an https URL, or "
+                "unset WALKCOUNT_TOKEN and leave out any key"
+            )
+        if _GITHUB_TOKEN.match(self.token) and not takes_github_token:
+            raise UsageError(
+                f"the token is GitHub's, and is not sent to {host}; unset or change WALKCOUNT_TOKEN"
+            )
+        self._new_binding = token_hosts.bind(self.token, host) if self.token else None
+        self._is_admitted = True
+
+    def settle(self, *, was_sent: bool) -> None:
+        """A mistyped host that was never reached must not keep the token from the right one."""
+        if self._new_binding and not was_sent:
+            self._new_binding.unlink(missing_ok=True)
+            self._is_admitted = False
+        self._new_binding = None
+
+    def open(self) -> None:
+        for name in _LOGGERS:
+            logging.getLogger(name).addFilter(self)
+
+    def close(self) -> None:
+        for name in _LOGGERS:
+            logging.getLogger(name).removeFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if (redacted := self.redacted(record.getMessage())) != record.getMessage():
+            record.msg, record.args = redacted, ()
+        return True
+
+    def signed(self, url: httpx.URL) -> httpx.URL:
+        """The URL to send. Its own query stays byte for byte, since it may hold a signature."""
+        if not self._parameter:
+            return url
+        proof = f"{quote(self._parameter)}={quote(self.token, safe='')}".encode()
+        return url.copy_with(query=b"&".join(filter(None, [self.unsigned(url).query, proof])))
+
+    def unsigned(self, url: httpx.URL) -> httpx.URL:
+        """A URL from the service, without the token's parameter that it may have echoed."""
+        if not self._parameter:
+            return url
+        pairs = url.query.decode().split("&")
+        kept = [pair for pair in pairs if unquote_plus(pair.partition("=")[0]) != self._parameter]
+        return url.copy_with(query="&".join(kept).encode() or None)
+
+
+def _bare(token: str, auth: Auth) -> str:
+    """The token alone, from a pasted header such as `Authorization: Bearer abc`."""
+    token = re.sub(rf"(?i)^{re.escape(auth.header)}:\s*", "", token.strip().strip("\"' "))
+    if scheme := auth.value.partition("{token}")[0].strip():
+        token = re.sub(rf"(?i)^({re.escape(scheme)}|bearer|token)\s+", "", token)
+    return token.removeprefix(f"{auth.parameter}=") if auth.parameter else token

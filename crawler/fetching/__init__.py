@@ -1,0 +1,1 @@
+"""Filling the cache, and doubting what finds nothing."""

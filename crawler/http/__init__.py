@@ -1,0 +1,1 @@
+"""Requests, replies and their headers, whatever the service."""

@@ -1,0 +1,1 @@
+"""The budget, the ledger, and when a request may go."""

@@ -1,0 +1,121 @@
+"""The one gate that every call passes: the budget, the pace and the ledger.
+
+A call is written to the ledger before it is sent. Its kind is written with the next call, so a
+kill can leave an answered call counted as failed, and never leaves one uncounted.
+"""
+
+import asyncio
+import math
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel
+
+from walkcount._base.units import Rate
+
+from ..errors import Interrupted, OutOfBudget
+from ..http.quota import Quota
+from ..storage.store import Store
+from .pacer import Pacer, Waits
+
+Kind = Literal["lists", "profiles", "tie_checks", "index"]
+
+
+class Ledger(BaseModel):
+    """One run's calls, and those of them that were answered, by what they asked for."""
+
+    total: int = 0
+    lists: int = 0
+    profiles: int = 0
+    tie_checks: int = 0
+    index: int = 0
+
+    @classmethod
+    def of(cls, store: Store, run: int) -> "Ledger":
+        return store.get(f"ledger/{run}", cls) or cls()
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The user's limit, the service's published one, and how many calls may overlap."""
+
+    limit: Rate | None = None
+    published: Rate | None = None
+    concurrency: int = 1
+
+
+@dataclass
+class CallOutcome:
+    """Where the sender of a call notes what its response said about the limit."""
+
+    quota: Quota | None = None
+
+
+class Lane(NamedTuple):
+    """The queue of the calls to one origin."""
+
+    pacer: Pacer
+    slots: asyncio.Semaphore
+
+
+class CallBudget:
+    """Lets calls through while the budget lasts. `sending` holds the tasks with one in flight."""
+
+    def __init__(self, store: Store, run: int, budget: int | None, pace: Pace) -> None:
+        self.ledger = Ledger.of(store, run)
+        self.waits = Waits()
+        self.pacer = Pacer(store, self.waits, pace.limit, pace.published)
+        self.concurrency = pace.concurrency
+        self.sending: set[asyncio.Task[Any] | None] = set()
+        self._store, self._key = store, f"ledger/{run}"
+        self._ceiling = math.inf if budget is None else budget
+        self.lane = Lane(self.pacer, asyncio.Semaphore(pace.concurrency))
+        self._is_closed = False
+
+    @property
+    def left(self) -> float:
+        return self._ceiling - self.ledger.total
+
+    def check(self) -> None:
+        """Stop a caller that could never be let through, before it waits in vain."""
+        if self._is_closed:
+            raise Interrupted
+        if self.left <= 0:
+            raise OutOfBudget
+
+    def index_lane(self, pace: Pace) -> Lane:
+        """For an index on another origin, whose limits are not the service's."""
+        pacer = Pacer(self._store, self.waits, pace.limit, pace.published, of_index=True)
+        return Lane(pacer, asyncio.Semaphore(pace.concurrency))
+
+    @asynccontextmanager
+    async def call(self, lane: Lane | None = None) -> AsyncIterator[CallOutcome]:
+        """Wait for a turn and pay for one call, which the caller makes inside the block."""
+        pacer, slots = lane or self.lane
+        async with slots:
+            call = await pacer.start(self.check)
+            outcome, task = CallOutcome(), asyncio.current_task()
+            try:
+                self._enter()
+                self.sending.add(task)
+                yield outcome
+            finally:
+                self.sending.discard(task)
+                pacer.finish(call, outcome.quota)
+
+    def answered(self, kind: Kind) -> None:
+        setattr(self.ledger, kind, getattr(self.ledger, kind) + 1)
+
+    def close(self) -> None:
+        self._is_closed = True
+
+    def save(self) -> None:
+        self._store.put(self._key, self.ledger)
+
+    def _enter(self) -> None:
+        self.check()
+        entered = self.ledger.model_copy(update={"total": self.ledger.total + 1})
+        self._store.put(self._key, entered)
+        self.ledger = entered

@@ -1,0 +1,1 @@
+"""The run directory, and reading answers out of it."""

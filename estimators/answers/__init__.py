@@ -1,0 +1,1 @@
+"""What a run can ask for, and what it has been told."""

@@ -1,0 +1,1 @@
+"""Running any method: walkers' turns, batches of profiles, and readings."""

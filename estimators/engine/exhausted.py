@@ -1,0 +1,99 @@
+"""The exact values of a run that has every list in hand."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from walkcount._base.errors import WalkError
+
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import FOLLOWS, GONE, NO_LABEL
+from ..arrays import Adjacency, Bools
+from ..grouping.measures import exact_measures
+from ..method import Method, Settings
+from ..quantities.exact import degree_bands, exact_values, tied_accounts
+from ..quantities.table import BEHIND_HUBS
+from ..results.estimates import DegreeBand, Estimate, Snapshot, exactly
+
+
+def measured_accounts(fetched: FetchedGraph) -> Bools:
+    """Every account with a tie if there is an index, and else the start's component."""
+    readable = (fetched.degrees > 0) & ~fetched.is_unreadable[: fetched.size]
+    if fetched.counts.prices.index:
+        return tied_accounts(fetched.adjacency(), readable)
+    # With mutual ties, a hub's pages also lead to accounts that are not tied to the start's.
+    _, part = connected_components(fetched.adjacency().among(readable).matrix(), directed=False)
+    readable[readable] = part == part[0]
+    return readable
+
+
+def exact_snapshot(
+    fetched: FetchedGraph, estimated: Snapshot, method: Method, settings: Settings
+) -> Snapshot:
+    """Replace what was estimated by exact values, once every list of the component is in hand."""
+    if not (readable := measured_accounts(fetched)).any():
+        raise WalkError(
+            "no two readable accounts of the index are tied; check its ids, or give --start and "
+            "--index none"
+        )
+    graph = fetched.adjacency().among(readable)
+    labels = fetched.labels(np.flatnonzero(readable))
+    follows = _follows(fetched, readable) if settings.has_follows else None
+    is_labelled = NO_LABEL not in labels
+    values = exact_values(graph, labels if is_labelled else None, fetched.groups, None, follows)
+    estimates = estimated.estimates
+    if is_labelled and fetched.groups.measured:
+        estimates = {key: one for key, one in estimates.items() if "=" not in key}
+        measures = exact_measures(fetched.groups, fetched.values[: fetched.size][readable].tolist())
+        estimates |= dict.fromkeys(measures, Estimate())
+        values |= measures
+    is_hub = fetched.counts.is_hub[: fetched.size][readable]
+    values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
+    values["registered"] = int(np.count_nonzero(fetched.states[: fetched.size] != GONE))
+    values["hidden_share"] = float(fetched.is_hiding.sum() / max(1, values["registered"]))
+    if method.extra_truth:
+        values |= method.extra_truth(graph, labels, settings)
+    shares = np.bincount(degree_bands(fetched.degrees[readable])) / graph.size
+    return replace(
+        estimated,
+        estimates={
+            key: exactly(values[key]) if key in values else estimate
+            for key, estimate in estimates.items()
+        },
+        warnings=[],
+        whole_network=_whole_network(fetched, values),
+        degree_distribution=[
+            DegreeBand(2**band, 2 ** (band + 1) - 1, exactly(share))
+            for band, share in enumerate(shares)
+            if share
+        ],
+    )
+
+
+def _follows(fetched: FetchedGraph, readable: Bools) -> int:
+    """Each is counted at its follower, whose `following` list has it."""
+    return sum(
+        int((fetched.directions[node] & FOLLOWS)[readable[fetched.lists[node]]].sum())
+        for node in np.flatnonzero(readable).tolist()
+    )
+
+
+def _behind_hubs(graph: Adjacency, is_hub: Bools) -> int:
+    """The accounts outside the largest part that holds together without hubs."""
+    if not is_hub.any() or is_hub.all():
+        return 0
+    _, part = connected_components(graph.among(~is_hub).matrix(), directed=False)
+    return len(part) - int(np.bincount(part).max())
+
+
+def _whole_network(fetched: FetchedGraph, readable: dict[str, float]) -> dict[str, Estimate]:
+    if not (readable["hidden_share"] if fetched.counts.prices.index else fetched.unreadable):
+        return {}
+    listed = np.bincount(np.concatenate(list(fetched.lists.values())), minlength=fetched.size)
+    to_hidden = listed[list(fetched.unreadable - fetched.oversized)].sum()
+    share = float(1 - to_hidden / (listed.sum() - listed[list(fetched.oversized)].sum()))
+    return {
+        "nodes": Estimate(readable["nodes"] / share),
+        "edges": Estimate(readable["edges"] / share**2),
+    }

@@ -1,0 +1,1 @@
+"""Groups of accounts, and what their attributes mean."""

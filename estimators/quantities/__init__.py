@@ -1,0 +1,1 @@
+"""What is measured, and its exact value on a graph that is wholly at hand."""

@@ -11,7 +11,9 @@ WITHOUT_DATA = (
     "index",
     "index_over_http",
     "service",
+    "starts",
     "divided",
+    "first_run",
     "scaling",
     "reading",
     "quota",
@@ -20,7 +22,8 @@ WITHOUT_DATA = (
 )
 WITH_DATA = (
     "accuracy",
-    "intervals",
+    "held_out",
+    "ablations",
     "budgets",
     "warned",
     "stopping",

@@ -9,8 +9,8 @@ from walkcount import evaluate
 from walkcount._graphs.graph import Graph
 
 # Calls, page size and runs a graph.
-SETTINGS = ((500, None, 100), (10_000, None, 20), (2000, 100, 50))
-WALKERS, WALKER_CALLS, WALKER_RUNS = (1, 2), 1000, 60
+SETTINGS = ((500, None, 50), (10_000, None, 10), (2000, 100, 20))
+WALKERS, WALKER_CALLS, WALKER_RUNS = (1, 2), 1000, 30
 
 
 def measure(data: Path) -> str:

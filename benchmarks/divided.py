@@ -12,7 +12,7 @@ from walkcount._estimators.arrays import Adjacency, Ints
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
 
-SIZES, RUNS, BUDGETS = (400_000, 150_000), 30, (2000, 10_000, 36_000)
+SIZES, RUNS, BUDGETS = (400_000, 150_000), 16, (2000, 10_000)
 _HUB_FOLLOWERS = 6000
 
 

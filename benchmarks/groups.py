@@ -9,7 +9,7 @@ from walkcount import evaluate
 from walkcount._estimators.registry import all_methods
 from walkcount._graphs.graph import Graph
 
-CALLS, RUNS, HEAT_RUNS, FINALISTS = 2000, 100, 24, 3
+CALLS, RUNS, HEAT_RUNS, FINALISTS = 2000, 40, 10, 2
 KEY = "edges[a,b]"
 PAIRS = (
     ("musae-github", "ml_target=0", "ml_target=1"),

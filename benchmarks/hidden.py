@@ -11,8 +11,8 @@ from walkcount._estimators.quantities.table import CORE_QUANTITIES
 GRAPHS, CALLS = ("soc-epinions1", "twitch-de"), 5000
 # Share hidden, who hides, and runs.
 SETTINGS = (
-    (0.01, "random", 40),
-    (0.3, "random", 200),
+    (0.01, "random", 20),
+    (0.3, "random", 40),
     (0.3, "high-degree", 20),
     (0.3, "low-degree", 20),
 )

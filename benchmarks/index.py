@@ -47,11 +47,10 @@ class _Row(NamedTuple):
 def measure(data: Path) -> str:
     graph = service(SIZE, 0)
     rows = [*_generated(graph), _covering(graph), *_real(data)]
-    walks = _rows("2M, `--index none`", graph, (2000, 10_000), 30, index="none")
     covered = np.average([row.of("coverage") for row in rows], 0, [row.runs for row in rows])
-    return table(_HEADER, [row.cells() for row in (*rows, *walks)]) + (
+    return table(_HEADER, [row.cells() for row in rows]) + (
         "\n\nNRMSE, its geometric mean, and the coverage over the five quantities. Prices are "
-        "Bluesky's unless named, and counts are 3% stale. Over all the rows with an index, "
+        "Bluesky's unless named, and counts are 3% stale. Over all the rows, "
         f"intervals cover **{covered.mean():.1%}** of the time."
     )
 

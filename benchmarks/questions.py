@@ -22,7 +22,7 @@ from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
 
-PAIR_RUNS, MANY, MANY_RUNS, REAL_RUNS, REAL_CALLS, PAGE = 60, 20, 5, 30, 5000, 100
+PAIR_RUNS, MANY, MANY_RUNS, REAL_RUNS, REAL_CALLS, PAGE = 30, 20, 3, 16, 5000, 100
 KEYS = ("follows", "reciprocity", "assortativity", "nodes[A]", "nodes[A&B]", "edges[A,B]")
 KEYS_BY_ATTRIBUTE = ("homophily[A,B]", "mean[followers]", "share[digits=1]")
 

@@ -14,8 +14,8 @@ from walkcount._cli import run
 
 _Value = TypeVar("_Value")
 
-READ = (("crossfit", 2000), ("srw1", 2000), ("crossfit", 200_000))
-NODES, RESUMED_CALLS = 1_000_000, 100_000
+READ = (("crossfit", 2000), ("srw1", 2000), ("crossfit", 30_000))
+NODES, RESUMED_CALLS = 1_000_000, 30_000
 
 
 def measure(data: Path | None) -> str:

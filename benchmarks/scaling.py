@@ -14,7 +14,7 @@ from walkcount._graphs.generate import follows
 from walkcount._graphs.simulation import Conditions, Simulation
 
 # Runs by calls.
-RUNS = {10_000: 5, 100_000: 1, 1_000_000: 1}
+RUNS = {3000: 3, 30_000: 1, 300_000: 1}
 
 
 def measure(data: Path | None) -> str:

@@ -13,7 +13,7 @@ from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
 
-LARGE, SMALL, TIGHT_NODES, LANGUAGES_NODES = 2_000_000, 200_000, 500_000, 1_000_000
+LARGE, TIGHT_NODES = 2_000_000, 500_000
 BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03, "index": "none"}
 # Most follows stay within 2,000 accounts, and nobody is followed by over 1% of the network.
 TIGHT = Recipe(
@@ -37,16 +37,12 @@ def measure(data: Path) -> str:
 
 def _generated() -> Iterator[list[object]]:
     graph = follows(LARGE, 0)
-    yield from _rows("**2M accounts**", graph, (2000, 10_000, 36_000), 60, **BLUESKY)
-    yield from _rows("2M, GitHub's prices", graph, (10_000,), 30, **BLUESKY | {"api": "github"})
-    yield from _rows("2M, 10% hidden", graph, (10_000,), 30, **BLUESKY, hidden=0.1)
-    yield from _rows("2M, mutual ties", graph, (10_000,), 30, **BLUESKY, ties="mutual")
+    yield from _rows("**2M accounts**", graph, (2000, 10_000), 50, **BLUESKY)
+    yield from _rows("2M, GitHub's prices", graph, (10_000,), 20, **BLUESKY | {"api": "github"})
+    yield from _rows("2M, mutual ties", graph, (10_000,), 20, **BLUESKY, ties="mutual")
     del graph
-    yield from _rows("200,000 accounts", follows(SMALL, 0), (2000, 10_000), 30, **BLUESKY)
     tight = follows(TIGHT_NODES, 0, TIGHT)
-    yield from _rows("500,000, tight communities", tight, (2000, 10_000), 60, **BLUESKY)
-    languages = follows(LANGUAGES_NODES, 1, LANGUAGES)
-    yield from _rows("1M, about ten languages", languages, (2000, 10_000, 36_000), 30, **BLUESKY)
+    yield from _rows("500,000, tight communities", tight, (2000, 10_000), 20, **BLUESKY)
 
 
 def _real(data: Path) -> Iterator[list[object]]:
@@ -54,14 +50,13 @@ def _real(data: Path) -> Iterator[list[object]]:
         return read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
 
     walk = {"api": "bluesky", "index": "none"}
-    yield from _rows("musae-github", load(data, "musae-github"), (4000,), 60, **walk)
+    yield from _rows("musae-github", load(data, "musae-github"), (4000,), 20, **walk)
     for name, graph, limit in (
         ("soc-epinions1, directed", directed("soc-epinions1"), 200),
         ("ego-twitter, directed", directed("ego-twitter"), 200),
-        ("digg-friends", load(data, "digg-friends"), 500),
     ):
         label = f"{name}, `--hub-degree {limit}`"
-        yield from _rows(label, graph, (10_000,), 30, **walk, hub_degree=limit)
+        yield from _rows(label, graph, (4000,), 20, **walk, hub_degree=limit)
 
 
 def _rows(

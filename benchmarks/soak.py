@@ -16,7 +16,7 @@ from benchmarks.quota import mock
 from walkcount._mockserver.faults import FAULTS
 
 _NODES = 500_000
-_CALLS = {"bluesky": 100_000, "plain": 8000, "mastodon": 8000, "github": 8000}
+_CALLS = {"bluesky": 20_000, "plain": 4000, "mastodon": 4000, "github": 4000}
 _STARTS = {"bluesky": "did:plc:" + "a" * 24, "plain": "0", "mastodon": "user0", "github": "1"}
 _PILOT_CALLS = 2000
 _KILLS = 10

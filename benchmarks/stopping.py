@@ -13,7 +13,7 @@ from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._run.stopping import DEFAULT_QUANTITIES
 
 TARGET, BUDGET = 0.1, 60_000
-RUNS = dict.fromkeys(SUITE, 40) | {"com-dblp": 10, "ego-facebook": 50}
+RUNS = dict.fromkeys([*SUITE, "ego-facebook"], 20) | {"com-dblp": 6}
 
 
 def measure(data: Path) -> str:

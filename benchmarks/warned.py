@@ -6,7 +6,7 @@ from benchmarks.pages import table
 from benchmarks.suite import load
 from walkcount import evaluate
 
-GRAPH, RUNS, BUDGETS = "ego-facebook", 200, (200, 2000)
+GRAPH, RUNS, BUDGETS = "ego-facebook", 100, (200, 2000)
 
 
 def measure(data: Path) -> str:

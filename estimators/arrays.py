@@ -10,6 +10,7 @@ from scipy import sparse
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+Numbers = NDArray[Any]
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 

@@ -28,9 +28,6 @@ class Estimator(Protocol[_Step_contra]):
 
 @runtime_checkable
 class SamplingEstimator(Protocol):
-    def newly_sampled(self) -> list[int]:
-        """The accounts whose labels it has come to need, beside those `labelled` by steps."""
-
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
         """A sample whose weights sum to the nodes. It takes questions, or `keeps_sample`."""
 
@@ -72,6 +69,11 @@ class Settings:
         return self.hub_degree or self.max_degree
 
     @property
+    def uses_counts(self) -> bool:
+        """Whether a method that can go by counts does so."""
+        return self.prices.has_counts and (self.hub_degree is not None or bool(self.prices.index))
+
+    @property
     def has_follows(self) -> bool:
         """Whether ties have directions, and every follow makes a tie."""
         return self.prices.lists > 1 and self.ties == "any"
@@ -95,8 +97,8 @@ class Option:
 class Method:
     """One entry of the registry.
 
-    `version` names how the walk draws. Changing that takes a new version, and `build` must still
-    draw the old way when `Settings.version` asks for it, because stored runs resume by replay.
+    `version` names how the walk draws. Changing that takes a new version. `build` still draws the
+    `frozen_versions`; a run of any other earlier version opens from its stored figures.
     `free_steps` is how many steps per fetched list pass before a run stops waiting for the walk
     to stumble on the last lists of a small component and asks for them outright; None never does.
     From the version `bounds_free_steps_from` on, the walk sees to that itself.
@@ -115,6 +117,7 @@ class Method:
     build: Callable[[FetchedGraph, Settings], tuple[Sequence[Walk[Any]], Estimator[Any]]]
     options: Mapping[str, Option] = field(default_factory=dict)
     version: int = 1
+    frozen_versions: tuple[int, ...] = ()
     walkers: int = 1
     max_walkers: int = 1
     handles_unreadable: bool = False
@@ -133,8 +136,7 @@ class Method:
     intervals: str = ""
 
     def uses_counts(self, settings: Settings) -> bool:
-        is_wanted = settings.hub_degree is not None or bool(settings.prices.index)
-        return self.counts_hubs and settings.prices.has_counts and is_wanted
+        return self.counts_hubs and settings.uses_counts
 
     def free_steps_of(self, settings: Settings) -> int | None:
         return None if settings.version >= self.bounds_free_steps_from else self.free_steps

@@ -9,7 +9,7 @@ from typing import Any
 from walkcount._base.errors import UsageError
 
 from . import published
-from .crossfit.method import CROSSFIT
+from .default import CROSSFIT
 from .method import Method, Settings
 
 DEFAULT_METHOD = CROSSFIT.name

@@ -50,3 +50,6 @@ class Rng:
             drawn = self.index(limit + 1)
             chosen[limit if drawn in chosen else drawn] = None
         return list(chosen)
+
+    def shuffled(self, items: list[int]) -> list[int]:
+        return sorted(items, key=lambda _: self.uniform())

@@ -10,9 +10,6 @@ import numpy as np
 import pytest
 
 from walkcount._estimators.arrays import Adjacency
-from walkcount._estimators.crossfit import columns as c
-from walkcount._estimators.crossfit.batches import Filled
-from walkcount._estimators.crossfit.pooling import Pool
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
@@ -105,12 +102,3 @@ def finished(graph, conditions=None, **question):
     run, simulation = memory_run(graph, conditions, **question)
     run.run()
     return run.runner, simulation
-
-
-def pool_of(columns):
-    count = len(next(iter(columns.values())))
-    sums = np.zeros((2, count, c.PATTERNS + 1))
-    sums[c.KNOWN, :, c.TIME] = 1
-    for (part, column), values in columns.items():
-        sums[part, :, column] = values
-    return Pool(Filled(*sums, np.linspace(0, 1, count), np.zeros(count, int)))

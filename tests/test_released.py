@@ -76,7 +76,7 @@ def json_keys():
         found = {words[0]: json.loads(printed(*words, "--json")) for words in commands}
         found["compare"] |= {"first": {}, "second": {}}  # Each is what `crawl` prints.
         # These are keyed by whichever warnings happened to fire.
-        found["evaluate"]["runs"]["crossfit"]["warnings"] = {}
+        found["evaluate"]["runs"]["crossfit"] |= {"warnings": {}, "coverage_by_warning": {}}
         found["crawl"]["warnings"] = walkcount.crawl(GRAPH, budget=5).to_dict()["warnings"]
         printed("export", study, "--trace", Path(scratch, "trace.jsonl"))
         found["trace"] = json.loads(Path(scratch, "trace.jsonl").read_text().splitlines()[0])

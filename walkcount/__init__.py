@@ -11,7 +11,7 @@ _load, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)
 
 def __getattr__(name: str) -> object:
     if name == "__version__":
-        from importlib.metadata import version
+        from walkcount._base.version import VERSION
 
-        return version("walkcount")
+        return VERSION
     return _load(name)

@@ -1,18 +1,20 @@
 """A service's token and keys: where they may be sent, and keeping them out of everything else."""
 
 import logging
+import os
 import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote, unquote_plus
 
 import httpx
+import platformdirs
 
-from walkcount._base.errors import UsageError
+from walkcount._base.errors import UsageError, WalkcountError
 
 from ..http.addresses import is_loopback
-from ..http.redaction import Keys, header_keys, keys_in
-from . import token_hosts
+from ..http.redaction import Keys, digest, header_keys, keys_in
 from .description import Auth, Description
 
 # These log whole URLs and the headers of replies.
@@ -51,7 +53,7 @@ class Credentials(Keys):
             raise UsageError(
                 f"the token is GitHub's, and is not sent to {host}; unset or change WALKCOUNT_TOKEN"
             )
-        self._new_binding = token_hosts.bind(self.token, host) if self.token else None
+        self._new_binding = _bind(self.token, host) if self.token else None
         self._is_admitted = True
 
     def settle(self, *, was_sent: bool) -> None:
@@ -96,3 +98,28 @@ def _bare(token: str, auth: Auth) -> str:
     if scheme := auth.value.partition("{token}")[0].strip():
         token = re.sub(rf"(?i)^({re.escape(scheme)}|bearer|token)\s+", "", token)
     return token.removeprefix(f"{auth.parameter}=") if auth.parameter else token
+
+
+def _bind(token: str, host: str) -> Path | None:
+    """Refuse a host other than the token's first, so that one left in the environment reaches no
+    other. Gives the file that records the host if this call made it.
+    """
+    path = platformdirs.user_state_path("walkcount", appauthor=False) / "tokens" / digest(token)
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if is_new := not (path.exists() and path.read_bytes().strip()):
+            # Of two crawls that append at once, the first line wins.
+            with open(path, "a", encoding="utf-8", opener=partial(os.open, mode=0o600)) as file:
+                file.write(f"{host}\n")
+        first = path.read_text(encoding="utf-8", errors="replace").split()[0]
+    except OSError as error:
+        raise WalkcountError(
+            f"cannot record the token's host in {path.parent}: {error.strerror}; make that "
+            "writable, or name another place in XDG_STATE_HOME"
+        ) from None
+    if first != host:
+        raise UsageError(
+            f"the token belongs to {first}, where it was first sent, and is not sent to {host}; "
+            f"unset or change WALKCOUNT_TOKEN, or to rebind the token delete {path}"
+        )
+    return path if is_new else None

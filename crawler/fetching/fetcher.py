@@ -68,7 +68,7 @@ class Fetcher:
         self._source = open_source(context)
         self._queries = Queries(cache, self._source, wanted)
         self.verifier = Verifier(cache.store, self._queries, self._source, budget)
-        self._start: str | None = None
+        self._starts: set[str] = set()
         self._batch = cache.layout.profile_batch
         self._restarted: set[Query] = set()
         self._erasures: dict[Query, int] = {}
@@ -83,7 +83,8 @@ class Fetcher:
     async def start(self, name: str) -> Profile:
         """With an index, the start is an account like any other, and there need be none."""
         profile = await self.look_up(name, may_hide=self._has_index)
-        self._start = None if self._has_index else profile.id
+        if not self._has_index:
+            self._starts.add(profile.id)
         # A directory of an early release has no controls yet.
         for query in (Query(listed, profile.id) for listed in self._cache.layout.lists):
             if (page := self._queries.stored_page(query, 0)) and page.length:
@@ -182,9 +183,16 @@ class Fetcher:
             self._give_up(whole, cause, never_began=not query.page)
         else:
             assert isinstance(page, Page)
-            if page.state != "open" and query.account == self._start:
+            if page.state != "open" and self._is_last_start(query.account):
                 raise refused_start(query.account, page.state, page.summary)
             await self.verifier.keep(query, page)
+
+    def _is_last_start(self, account: str) -> bool:
+        """Whether this is a start of a walk, and any others have proved unreadable."""
+        return account in self._starts and all(
+            (listed := self._cache.neighbours(other)) and listed.status not in ("open", "oversized")
+            for other in self._starts - {account}
+        )
 
     async def _fetch_index_page(self, key: str, number: int) -> None:
         if self._cache.layout.index_is_free:
@@ -196,7 +204,7 @@ class Fetcher:
         first, second = (self._queries.stored_page(whole, number) for number in (0, 1))
         is_ignored = first and second and first.ids and first.ids == second.ids
         cause = self._source.paging(whole.name).ignored if is_ignored else ""
-        if not (self._start or self._has_index):
+        if not (self._starts or self._has_index):
             self._erase(whole)
             raise error
         if isinstance(error, PagingLoop) and whole not in self._restarted:
@@ -210,7 +218,7 @@ class Fetcher:
 
     def _give_up(self, whole: Query, cause: str, *, never_began: bool = False) -> None:
         self._erase(whole)
-        if whole.account == self._start:
+        if self._is_last_start(whole.account):
             raise WalkcountError(f"the list of the start account cannot be read: {cause}")
         if never_began:
             self.verifier.doubts.leave_unchecked(_SURPRISE_OF_A_FAILURE, whole)

@@ -10,7 +10,11 @@ _CLOSED = re.compile("deactivated|suspended|taken ?down", re.IGNORECASE)
 _EXPONENT = re.compile(r"\d[.,]\d+[eE]\+?\d+|\d+\.0")
 
 
-def refused_start(name: str, state: str, summary: str) -> WalkcountError:
+class RefusedStart(WalkcountError):
+    """The service has no such account, or does not show its list."""
+
+
+def refused_start(name: str, state: str, summary: str) -> RefusedStart:
     """`summary` is the URL that was tried and its reply, if there is a URL."""
     reply = f" ({summary})" if summary else ""
     if state != "gone":
@@ -23,4 +27,4 @@ def refused_start(name: str, state: str, summary: str) -> WalkcountError:
         problem = f"does not exist, or the URL, --api or a described path is wrong{reply}"
     else:
         problem = "does not exist; pick another start"
-    return WalkcountError(f"the start account {name!r} {problem}")
+    return RefusedStart(f"the start account {name!r} {problem}")

@@ -1,5 +1,6 @@
 """A request to a service, and its reply."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -13,6 +14,11 @@ class Request(NamedTuple):
     url: httpx.URL
     body: bytes | None = None
     in_lines: bool = False
+
+
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_LINK = re.compile(rf'<(?P<target>[^>]*)>(?P<parameters>(?:{_QUOTED}|[^,"<])*)')
+_PARAMETER = re.compile(rf';\s*([^\s=;]+)\s*(?:=\s*({_QUOTED}|[^;"]*))?')
 
 
 @dataclass(frozen=True)
@@ -37,3 +43,20 @@ class Refusal(NamedTuple):
     status: int
     is_json: bool
     summary: str
+
+
+def read_links(header: str) -> dict[str, str]:
+    """The first target of each relation in a `Link` header, by the relation's name in lower case.
+
+    httpx's own parser misses several of the forms that RFC 8288 allows.
+    """
+    links: dict[str, str] = {}
+    for link in _LINK.finditer(header):
+        parameters: dict[str, str] = {}
+        for name, value in _PARAMETER.findall(link["parameters"]):
+            parameters.setdefault(name.lower(), re.sub(r"\\(.)", r"\1", value.strip("\"' \t")))
+        # A link with an anchor is about another resource than this page.
+        if not parameters.get("anchor"):
+            for relation in parameters.get("rel", "").lower().split():
+                links.setdefault(relation, link["target"].strip())
+    return links

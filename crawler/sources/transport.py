@@ -1,24 +1,26 @@
 """One request and its response, within a deadline and a size."""
 
+import asyncio
 import time
-from contextlib import AbstractAsyncContextManager
+from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 
 import httpx
 
+from walkcount._base.version import VERSION
+
 from ..errors import Obstructed, Unavailable
 from ..http import decoding
-from ..http.deadline import deadline
 from ..http.environment import PROXY_LOGIN, local_cause, open_client, through_proxy
-from ..http.links import read_links
-from ..http.messages import Reply, Request
+from ..http.messages import Reply, Request, read_links
 from ..http.quota import Quota, ServerClock, read_quota
 from ..limits import MAX_RESPONSE_BYTES
 from ..services.base import Service
 
 _TEXT_BYTES = 4096
+_TICKS = 10
 
 
 class Failure(Exception):
@@ -132,7 +134,29 @@ class HttpTransport:
 
 @cache
 def _user_agent() -> str:
-    try:
-        return f"walkcount/{version('walkcount')} (network statistics by random walk)"
-    except PackageNotFoundError:
-        return "walkcount (network statistics by random walk)"
+    return f"walkcount/{VERSION} (network statistics by random walk)"
+
+
+@asynccontextmanager
+async def deadline(seconds: float) -> AsyncIterator[None]:
+    """Like `asyncio.timeout`, but a stall of the event loop uses up at most a tenth of the time.
+
+    This process's own delays must not count against a service. A reply that came while kernels
+    were compiled, or a user's callback ran, is already paid for.
+    """
+    loop = asyncio.get_running_loop()
+    timer: asyncio.TimerHandle
+
+    def tick(left: int) -> None:
+        nonlocal timer
+        if left:
+            timer = loop.call_later(seconds / _TICKS, tick, left - 1)
+        else:
+            limit.reschedule(loop.time())
+
+    async with asyncio.timeout(None) as limit:
+        timer = loop.call_later(seconds / _TICKS, tick, _TICKS - 1)
+        try:
+            yield
+        finally:
+            timer.cancel()

@@ -136,6 +136,10 @@ class Store:
             value = self._cache.get(key)
             return None if value is None else model.model_validate_json(value)
 
+    def has(self, key: str) -> bool:
+        with self._own_errors():
+            return self._cache.get(key) is not None
+
     def keys(self, *prefixes: str) -> Iterator[str]:
         """The keys with one of these prefixes. This scans the directory's keys in order."""
         with self._own_errors():
@@ -144,14 +148,15 @@ class Store:
 
     def numbered(self, prefix: str, first: int = 0) -> list[str]:
         """The keys that count up from `first` after a prefix, as pages and runs do."""
-        keys = (f"{prefix}{number}" for number in count(first))
-        with self._own_errors():
-            return list(takewhile(lambda key: self._cache.get(key) is not None, keys))
+        return list(takewhile(self.has, (f"{prefix}{number}" for number in count(first))))
 
     def put(self, key: str, value: BaseModel, *, brief: bool = False) -> None:
         """Store a value; a `brief` one leaves out the fields that have their default."""
+        self.put_json(key, value.model_dump_json(exclude_defaults=brief).encode())
+
+    def put_json(self, key: str, value: bytes) -> None:
         with self._own_errors():
-            self._cache.set(key, value.model_dump_json(exclude_defaults=brief).encode())
+            self._cache.set(key, value)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -10,6 +10,7 @@ from ..grouping.groups import Groups
 from .counts import FetchedCounts
 from .needs import (
     HIDDEN,
+    MUTUAL,
     NO_COUNT,
     NO_LABEL,
     OPEN,
@@ -112,6 +113,11 @@ class FetchedGraph:
             return {"nodes": len(self.lists), "edges": self.ties.checked}
         nodes = max(self._named, len(self.lists))
         return {"nodes": nodes, "edges": self._entries_in_all - self._mutual}
+
+    def directions_of(self, node: int) -> Ints:
+        """Those of each tie on a list in hand."""
+        found = self.directions.get(node)
+        return np.full(len(self.lists[node]), MUTUAL, np.int8) if found is None else found
 
     def has_answer(self, node: int) -> bool:
         return node in self.lists or node in self.unreadable

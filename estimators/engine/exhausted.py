@@ -17,14 +17,15 @@ from ..quantities.table import BEHIND_HUBS
 from ..results.estimates import DegreeBand, Estimate, Snapshot, exactly
 
 
-def measured_accounts(fetched: FetchedGraph) -> Bools:
-    """Every account with a tie if there is an index, and else the start's component."""
+def measured_accounts(fetched: FetchedGraph, starts: int) -> Bools:
+    """Every account with a tie if there is an index, and else the starts' components."""
     readable = (fetched.degrees > 0) & ~fetched.is_unreadable[: fetched.size]
+    readable = tied_accounts(graph := fetched.adjacency(), readable)
     if fetched.counts.prices.index:
-        return tied_accounts(fetched.adjacency(), readable)
+        return readable
     # With mutual ties, a hub's pages also lead to accounts that are not tied to the start's.
-    _, part = connected_components(fetched.adjacency().among(readable).matrix(), directed=False)
-    readable[readable] = part == part[0]
+    _, part = connected_components(graph.among(readable).matrix(), directed=False)
+    readable[readable] = np.isin(part, part[: np.count_nonzero(readable[:starts])])
     return readable
 
 
@@ -32,10 +33,12 @@ def exact_snapshot(
     fetched: FetchedGraph, estimated: Snapshot, method: Method, settings: Settings
 ) -> Snapshot:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
-    if not (readable := measured_accounts(fetched)).any():
+    if not (readable := measured_accounts(fetched, settings.starts)).any():
         raise WalkError(
             "no two readable accounts of the index are tied; check its ids, or give --start and "
             "--index none"
+            if settings.prices.index
+            else "every neighbour of the starts is hidden; pick other starts"
         )
     graph = fetched.adjacency().among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
@@ -62,6 +65,8 @@ def exact_snapshot(
             for key, estimate in estimates.items()
         },
         warnings=[],
+        intervals={},
+        starts=[],
         whole_network=_whole_network(fetched, values),
         degree_distribution=[
             DegreeBand(2**band, 2 ** (band + 1) - 1, exactly(share))

@@ -44,7 +44,8 @@ from .turns import Task, Turns
 _FREE_STEPS_AT_START = 1000
 # Hubs may be too few ever to fill a batch of tie checks, so none waits for more steps than this.
 _MEMBERSHIP_PATIENCE = 8
-# Labels that a round of the survey waits for go before whatever else is waiting.
+# With an index, a round's labels go before whatever else is waiting. On a walk they take their
+# turn, since the lists queued before them may already have been sent for.
 _AT_ONCE = -(10**9)
 
 
@@ -71,6 +72,7 @@ class WalkRunner:
         self.fetched = fetched = FetchedGraph(settings.groups, counts, settings.max_degree)
         fetched.size = settings.starts
         self._has_index = bool(settings.prices.index)
+        self._has_rounds = method.samples_accounts and settings.version == method.version
         self.steps = self.answers = 0
         self.is_waiting, self.is_exhausted = True, False
         self.profiles_until: int | None = None
@@ -103,7 +105,7 @@ class WalkRunner:
             )
         first = NeedCounts((START,)) if self.uses_counts else NeedList(START)
         for walk in walks:
-            if self._has_index:
+            if self._has_rounds:
                 self._turns.ready.append(Task(walk))
             else:
                 self._turns.wait(Task(walk), first)
@@ -194,7 +196,7 @@ class WalkRunner:
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
         """A sample of accounts whose weights sum to the nodes, or None if there is none yet."""
         if self.is_exhausted:
-            nodes = np.flatnonzero(measured_accounts(self.fetched))
+            nodes = np.flatnonzero(measured_accounts(self.fetched, self.settings.starts))
             return nodes, np.ones(len(nodes))
         return self.sampling.weighted_accounts() if self.sampling else None
 
@@ -235,19 +237,20 @@ class WalkRunner:
             self.steps += 1
             for estimator in self._snapshots.estimators:
                 estimator.update(step)
-        if self._has_index:
+        if self._has_rounds:
             self._ask_for_labels(step)
         elif (self._batches or self._memberships) and self.method.profiles_visits:
-            nodes = [*step.labelled, *(self.sampling.newly_sampled() if self.sampling else ())]
-            nodes = [node for node in nodes if node not in self.fetched.unreadable]
+            nodes = [node for node in step.labelled if node not in self.fetched.unreadable]
             for batches in filter(None, (self._batches, self._memberships)):
                 for need in batches.visit(nodes):
                     self._turns.wait(None, need)
 
     def _ask_for_labels(self, step: Any) -> None:
+        if not step.rows:
+            return
         for batches, nodes in ((self._batches, step.profiled), (self._memberships, step.members)):
             for need in batches.all_of(nodes()) if batches else ():
-                self._turns.wait(None, need, _AT_ONCE)
+                self._turns.wait(None, need, _AT_ONCE if self._has_index else 1)
 
     def _end_wait(self, need: Need, answer: Answer | None) -> None:
         self._turn_answers += 1
@@ -276,16 +279,16 @@ class WalkRunner:
     def _check_readable(self, answer: Answer) -> None:
         fetched = self.fetched
         limits = "--max-degree" if self.settings.max_degree else "--hub-degree"
-        if START in fetched.oversized:
-            raise WalkError(f"the start account has more neighbours than {limits}; pick another")
-        if (
-            START in fetched.unreadable
-            and isinstance(answer, Listing)
-            and answer.neighbours is None
-        ):
-            raise WalkError("the start account's list is hidden or gone; pick another start")
-        if START in fetched.unreadable:
-            raise WalkError("the start account has no neighbours to walk to; pick another start")
+        starts = self.settings.starts
+        if starts > 1 and all(start in fetched.unreadable for start in range(starts)):
+            raise WalkError("no start has a list that can be walked on; pick other starts")
+        if starts == 1 and START in fetched.unreadable:
+            cause = " has no neighbours to walk to; pick another start"
+            if START in fetched.oversized:
+                cause = f" has more neighbours than {limits}; pick another"
+            elif isinstance(answer, Listing) and answer.neighbours is None:
+                cause = "'s list is hidden or gone; pick another start"
+            raise WalkError(f"the start account{cause}")
         if len(fetched.lists) == 1 and fetched.asked == fetched.size:
             raise WalkError("every neighbour of the start account is hidden; pick another start")
         if not self.method.handles_unreadable:

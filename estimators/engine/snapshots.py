@@ -10,7 +10,12 @@ from ..method import Estimator, Method, Settings
 from ..quantities.table import is_about_groups
 from ..results.estimates import Snapshot
 from ..results.known_totals import find_conflict
-from ..results.warnings import hubs_left_out, missing_profiles, run_warnings
+from ..results.warnings import (
+    doubts_intervals,
+    hubs_left_out,
+    missing_profiles,
+    run_warnings,
+)
 from .exhausted import exact_snapshot
 
 
@@ -51,7 +56,10 @@ class Snapshots:
         if not known:
             return snapshot
         conflict = find_conflict(known, snapshot.estimates, self._fetched)
-        is_used = not conflict or (method.trusts_known_totals and not conflict.is_impossible)
+        is_trusted = method.trusts_known_totals or self._settings.force_known
+        # A run that doubts its own figures has no ground to refuse a total.
+        is_trusted |= doubts_intervals(snapshot.warnings)
+        is_used = not conflict or (is_trusted and not conflict.is_impossible)
         if is_used and not is_exact:
             snapshot = self.estimators[0].estimate()
         if not conflict:
@@ -69,4 +77,7 @@ class Snapshots:
             wanted = np.flatnonzero(fetched.counts.sizes)
         calls = -(-len(fetched.lacking_profiles(wanted)) // self._settings.prices.profile_batch)
         warnings = [*snapshot.warnings, missing_profiles(steps_covered, steps, calls)]
-        return replace(snapshot, estimates=snapshot.estimates | groups, warnings=warnings)
+        parts = {key: one for key, one in snapshot.intervals.items() if key not in groups}
+        parts |= {key: one for key, one in earlier.intervals.items() if key in groups}
+        estimates = snapshot.estimates | groups
+        return replace(snapshot, estimates=estimates, warnings=warnings, intervals=parts)

@@ -1,90 +1,145 @@
-"""The survey's estimator: it sums each round as it ends, and reads the quantities off the sums."""
+"""The estimator: it sums each round as it ends, and reads the quantities off the sums."""
 
+import math
 from collections import deque
 
 import numpy as np
 
+from .. import constants as c
 from ..answers.fetched import FetchedGraph
-from ..arrays import Floats, Ints, grown
+from ..arrays import Floats, Ints
 from ..method import Settings
 from ..quantities.table import is_about_groups, result_keys
 from ..results.estimates import Estimate, Snapshot
-from ..sampling.rows import Step
+from ..results.warnings import FEW_COLLISIONS, ONLY_HUBS_AHEAD
+from ..sampling.rows import KNOWN, Step
+from .allowances import Allowances, WalkAllowances
+from .audiences import audience_estimates
+from .calibration import calibrate
+from .diagnostics import Diagnostics, index_warnings
+from .limits import Limits
+from .local_rates import LocalRates
 from .reading import Reading
-from .totals import GroupTotals, Totals, network_totals
+from .rounds import Round
+from .sample import AccountSample
+from .scale import WalkReplicates
+from .totals import WHOLES, GroupTotals, network_totals
 from .variance import Replicates
 
+# Labels are asked for at once, so a longer queue means that they will never come.
+_MOST_UNLABELLED = 16
 
-class SurveyEstimator:
+
+class RoundEstimator:
     """A round joins the groups' figures once the attributes of its accounts are in hand."""
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
         self._fetched, self._settings, groups = fetched, settings, settings.groups
-        self._keys = result_keys(groups, False, settings.has_follows, has_index=True)
+        self._is_walk = not settings.prices.index
+        has_hubs = self._is_walk and settings.uses_counts
+        self._keys = result_keys(groups, has_hubs, settings.has_follows, not self._is_walk)
         self._group_totals = GroupTotals(fetched) if groups or groups.measured else None
-        self._rounds: list[tuple[float, Totals]] = []
-        self._labelled: list[tuple[float, Totals]] = []
-        self._unlabelled: deque[tuple[Step, Totals, Ints, Ints]] = deque()
-        self._sample = np.zeros(0)
+        self._rounds: list[Round] = []
+        self._local_rates, self._sample = LocalRates(), AccountSample()
+        self._unlabelled = deque[tuple[Step, Round, Ints, Ints]](maxlen=_MOST_UNLABELLED)
+        self._limits, self._fewest_nodes, self._changes = Limits(fetched, settings), 0.0, 0
         self._latest: tuple[object, Snapshot] | None = None
 
     def update(self, step: Step) -> None:
         if not step.weight:
             return
-        self._rounds.append((step.weight, totals := network_totals(step)))
+        self._rounds.append(done := Round.of(step, network_totals(step)))
+        self._local_rates.add(step.named)
+        self._changes += 1
+        if self._settings.keeps_sample:
+            self._sample.add(step, self._fetched.size)
         if self._group_totals:
             self._add_labelled()
-            # Labels are asked for at once, so a longer queue means that they will never come.
-            if len(self._unlabelled) < self._settings.walkers:
-                self._unlabelled.append((step, totals, step.profiled(), step.members()))
-        if self._settings.keeps_sample:
-            pool, self._sample = step.rows[0], grown(self._sample, self._fetched.size)
-            self._sample[pool.accounts[:, 0]] += step.weight * pool.weights * pool.values["nodes"]
+            self._unlabelled.append((step, done, step.profiled(), step.members()))
 
     def estimate(self) -> Snapshot:
         self._add_labelled()
-        moment = len(self._rounds), len(self._labelled), self._fetched.audiences is None
+        moment = self._changes, self._fetched.audiences is None
         if self._latest is None or self._latest[0] != moment:
             with np.errstate(all="ignore"):
                 self._latest = moment, self._snapshot()
-        return self._latest[1]
-
-    def newly_sampled(self) -> list[int]:
-        return []
+        return self._limits.applied(self._latest[1], self._fewest_nodes)
 
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
-        if not (size := self.estimate().estimates["nodes"].value) or not self._sample.any():
+        if (
+            not (size := self.estimate().estimates["nodes"].value)
+            or not self._settings.keeps_sample
+        ):
             return None
-        nodes = np.flatnonzero(self._sample > 0)
+        with np.errstate(all="ignore"):
+            weights = self._sample.weights(*self._replicates().factors())
+        nodes = np.flatnonzero(weights > 0)
         nodes = nodes[~self._fetched.is_unreadable[nodes]]
-        return nodes, self._sample[nodes] * size / self._sample[nodes].sum()
+        return nodes, weights[nodes] * size / weights[nodes].sum()
 
     def _add_labelled(self) -> None:
         fetched = self._fetched
         while self._unlabelled and self._group_totals:
-            step, totals, profiled, members = self._unlabelled[0]
-            if fetched.lacking_profiles(profiled) or (
-                not fetched.lacks_memberships and fetched.lacking_memberships(members)
-            ):
+            step, done, profiled, members = self._unlabelled[0]
+            if fetched.lacking_profiles(profiled) or not fetched.has_labels(members):
                 return
             self._unlabelled.popleft()
-            self._labelled.append((step.weight, totals | self._group_totals.of(step)))
+            done.totals.update(self._group_totals.of(step))
+            self._changes += 1
+
+    def _replicates(self) -> Replicates:
+        rounds = self._rounds
+        if not self._is_walk:
+            return Replicates(rounds, np.array([one.weight for one in rounds]))
+        # A core that had no way out, and has since doubled, was only an island among hubs.
+        cores = [one.totals["core"][KNOWN] for one in rounds]
+        closed = (
+            at for at, one in enumerate(rounds) if one.is_closed and 2 * cores[at] <= cores[-1] > 0
+        )
+        first = max(closed, default=-1) + 1
+        return WalkReplicates(rounds[first:], self._local_rates.rates()[first:])
 
     def _snapshot(self) -> Snapshot:
-        estimates = dict.fromkeys(self._keys, Estimate())
-        totals, labelled = Replicates(self._rounds), Replicates(self._labelled)
-        if not totals.has_enough:
-            return Snapshot(estimates)
-        network = Reading(totals, self._fetched, self._settings)
-        estimates |= {key: network.of(key) for key in self._keys if not is_about_groups(key)}
-        if labelled.has_enough and self._group_totals:
-            groups = Reading(labelled, self._fetched, self._settings)
-            estimates |= {key: groups.of(key) for key in self._keys if is_about_groups(key)}
-            estimates |= groups.breakdowns(self._group_totals.values) | groups.audiences(estimates)
+        totals, fetched, settings = self._replicates(), self._fetched, self._settings
+        estimates, takes_lists = dict.fromkeys(self._keys, Estimate()), settings.groups.needs_list
+        warnings = [ONLY_HUBS_AHEAD] * any(
+            one.is_closed and one.totals["hubs met"].any() for one in totals.rounds
+        )
+        if not totals.has_enough or not all(
+            0 < totals[name][0] < math.inf for name in ("nodes", "edges")
+        ):
+            return Snapshot(estimates, warnings + [FEW_COLLISIONS] * totals.has_enough)
+        if isinstance(totals, WalkReplicates):
+            diagnostics = Diagnostics(totals, self._local_rates, settings.known_totals)
+            allowances: Allowances = WalkAllowances(
+                totals, diagnostics, labels_take_lists=takes_lists
+            )
+            warnings += diagnostics.warnings()
+        else:
+            allowances, warnings = (
+                Allowances(totals, labels_take_lists=takes_lists),
+                index_warnings(totals),
+            )
+        labelled = np.count_nonzero(totals.parts(WHOLES["nodes"]).any(axis=0))
+        calibrate(totals, settings)
+        reading = Reading(totals, allowances, settings)
+        self._fewest_nodes = reading.fewest_nodes
+        keys = (
+            key for key in self._keys if labelled >= c.FEWEST_ROUNDS or not is_about_groups(key)
+        )
+        estimates |= {key: reading.of(key) for key in keys}
+        told = {}
+        if labelled >= c.FEWEST_ROUNDS and self._group_totals:
+            estimates |= reading.breakdowns(self._group_totals.values)
+            told = audience_estimates(totals, fetched, estimates)
         return Snapshot(
-            estimates,
-            network.warnings(),
-            network.degree_distribution(),
-            network.whole_network(),
-            network.unreadable_entries * bool(self._fetched.oversized),
+            estimates | told,
+            warnings,
+            reading.degree_distribution(),
+            reading.whole_network(),
+            reading.oversized_share,
+            {key: parts for key, parts in reading.parts.items() if key not in told},
+            totals.by_start(settings.starts)
+            if isinstance(totals, WalkReplicates) and settings.starts > 1
+            else [],
         )

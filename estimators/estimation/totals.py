@@ -13,34 +13,48 @@ from ..grouping.measures import OTHER, UNKNOWN, as_number, mean_key, value_key
 from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
 from ..quantities.exact import degree_bands
 from ..quantities.table import DEGREE_SUMS
-from ..sampling.rows import Rows, Step
+from ..sampling.rows import KNOWN, SAMPLED, STRATA, Rows, Step
 
-Totals = defaultdict[str, float]
+# Each total has a part for each stratum.
+Totals = defaultdict[str, Floats]
 
-# The accounts' rows give these two totals best. Ties and wedges give only the groups' shares.
-SAMPLED = {"edges": DEGREE_SUMS[0], "wedges": "wedges sampled", "triangles": "triangles"}
+# By shape, the total of the rows that groups' shares are taken from.
+WHOLES = {shape: f"{shape} labelled" for shape in ("nodes", "edges", "wedges", "triangles")}
+SQUARED_WEDGE_WEIGHTS = "squared weights of wedges"
 BAND = "nodes in band {}"
 WITH_NUMBER = "nodes with a number for {}"
 _MOST_VALUES = 2000
 
 
+def no_totals() -> Totals:
+    return Totals(lambda: np.zeros(len(STRATA)))
+
+
 def network_totals(step: Step) -> Totals:
-    totals = Totals(float, step.tallies)
+    totals = no_totals()
+    for name, tally in step.tallies.items():
+        totals[name][KNOWN] += tally
     for rows in step.rows:
+        weights = rows.by_stratum()
         for name, values in rows.values.items():
-            totals[name] += float(rows.weights @ values)
-        if "nodes" in rows.values:
+            totals[name] += weights @ values
+        if SAMPLED in rows.values and rows.degrees is not None:
             bands = degree_bands(np.maximum(np.rint(rows.degrees[:, 0]), 1))
-            for band, size in enumerate(np.bincount(bands, _as_nodes(rows)).tolist()):
+            sizes = _sums_by(bands, weights * rows.values[SAMPLED], bands.max(initial=-1) + 1)
+            for band, size in enumerate(sizes):
                 totals[BAND.format(band)] += size
-        if rows.unit != "nodes":
-            totals[SAMPLED[rows.unit]] += rows.weights.sum()
-        if rows.unit == "edges":
+        if rows.unit == "ends" and rows.degrees is not None:
             # Entries that hide are no neighbours, here as in the exact value.
-            a, b = rows.degrees.T * (totals["readable"] / (totals["readable of"] or 1) or 1)
-            for name, values in zip(DEGREE_SUMS[1:], (a + b, a * a + b * b, a * b), strict=True):
-                totals[name] += rows.weights @ values
+            readable = step.tallies["readable"] / (step.tallies["readable of"] or 1)
+            a, b = rows.degrees.T * (readable or 1)
+            for name, values in zip(DEGREE_SUMS, (a**0, a + b, a * a + b * b, a * b), strict=True):
+                totals[name] += weights @ values
     return totals
+
+
+def _sums_by(codes: Ints, weights: Floats, size: int) -> Floats:
+    """A row for each code, of its weights' sums in each stratum."""
+    return np.array([np.bincount(codes, stratum, size) for stratum in weights], float).T
 
 
 class GroupTotals:
@@ -55,15 +69,15 @@ class GroupTotals:
         self.values: list[dict[str, int]] = [{OTHER: 0} for _ in self._groups.by]
 
     def of(self, step: Step) -> Totals:
-        totals = Totals(float)
+        totals = no_totals()
         for rows in step.rows:
-            if rows.unit == "nodes" and "nodes" not in rows.values:
+            if rows.degrees is None or rows.unit == "ends":
                 continue
-            weights = _as_nodes(rows) if rows.unit == "nodes" else rows.weights
-            accounts, degrees, weights = (
-                x[weights != 0] for x in (rows.accounts, rows.degrees, weights)
-            )
-            self._add_patterns(totals, rows.unit, self._labels(rows, accounts, degrees), weights)
+            weights = rows.by_stratum(rows.values.get(SAMPLED, 1.0))
+            is_kept = weights.any(axis=0)
+            accounts, weights = rows.accounts[is_kept], weights[:, is_kept]
+            labels = self._labels(rows, accounts, rows.degrees[is_kept])
+            self._add_patterns(totals, rows.unit, labels, weights)
             if rows.unit == "nodes" and self._groups.measured:
                 self._add_values(totals, accounts[:, 0], weights)
         return totals
@@ -81,8 +95,11 @@ class GroupTotals:
         if unit == "nodes":
             distinct, kinds = np.unique(labels, return_inverse=True)
             labels = distinct[:, None]
-            weights = np.bincount(kinds.ravel(), weights, len(distinct)).astype(np.float64)
+            weights = _sums_by(kinds.ravel(), weights, len(distinct)).T
             totals[UNKNOWN_NODES] += weights @ (distinct & UNKNOWN_BIT != 0)
+        totals[WHOLES[unit]] += weights.sum(axis=1)
+        if unit == "wedges":
+            totals[SQUARED_WEDGE_WEIGHTS] += (weights * weights).sum(axis=1)
         is_in = {name: labels & mask == mask for name, mask in self._groups.masks.items()}
         for corners in (corners for shape, corners in self._patterns if shape == unit):
             orders = permutations(corners) if unit == "triangles" else (corners, corners[::-1])
@@ -96,12 +113,14 @@ class GroupTotals:
         self._read(nodes)
         for name, numbers in zip(self._groups.means, self._numbers[nodes].T, strict=True):
             totals[mean_key(name)] += weights @ np.nan_to_num(numbers)
+            totals[f"{mean_key(name)} beyond 0 and 1"] += (
+                np.abs(numbers - 0.5) != 0.5
+            ).sum() - np.isnan(numbers).sum()
             totals[WITH_NUMBER.format(name)] += weights @ ~np.isnan(numbers)
         for name, codes, values in zip(
             self._groups.by, self._codes[nodes].T, self.values, strict=True
         ):
-            sizes = np.bincount(codes, weights, len(values)).tolist()
-            for value, size in zip(values, sizes, strict=True):
+            for value, size in zip(values, _sums_by(codes, weights, len(values)), strict=True):
                 totals[value_key("nodes", name, value)] += size
 
     def _read(self, nodes: Ints) -> None:
@@ -120,7 +139,3 @@ class GroupTotals:
                 else codes.get(text, 0)
                 for text in (text or UNKNOWN for text in texts[name])
             ]
-
-
-def _as_nodes(rows: Rows) -> Floats:
-    return rows.weights * rows.values["nodes"]

@@ -181,6 +181,7 @@ METHODS = [
         "Wu 2017; Hardiman and Katzir 2013",
         _build,
         version=2,
+        frozen_versions=(1,),
         handles_unreadable=True,
         handles_groups=True,
         profiles_visits=True,

@@ -23,7 +23,6 @@ ALLOWANCES = {
     "unseen": "rare things that the sample may not have met",
     "unentered": "communities that the walk may not have entered",
     "first_pages": "hubs' first pages being unlike their others",
-    "stale_counts": "hubs' counts being more or less stale than other accounts'",
 }
 
 

@@ -15,6 +15,7 @@ class Conflict(NamedTuple):
 
     def warning(self, is_used: bool) -> ResultWarning:
         effect = "The figures rest on it all the same" if is_used else "No known total was used"
+        effect += "" if is_used or self.is_impossible else " (--force-known uses it)"
         return ResultWarning(
             "known_total_conflict",
             f"{self.cause}. {effect}. Check that it counts the network under `measured`; if it "
@@ -44,6 +45,5 @@ def _conflict(name: str, total: int, own: Estimate, proven: int) -> Conflict | N
     # Twice the 95% margin on the log scale, which a true total hardly ever lies beyond.
     if own.low**2 / own.value <= total <= own.high**2 / own.value:
         return None
-    return Conflict(
-        False, f"{flag} is far from the walk's own estimate of {own.low:,.0f} to {own.high:,.0f}"
-    )
+    cause = f"{flag} is far from the walk's own estimate of {own.low:,.0f} to {own.high:,.0f}"
+    return Conflict(False, cause)

@@ -22,7 +22,7 @@ FEW_COLLISIONS = ResultWarning(
 SLOW_MIXING = ResultWarning(
     "slow_mixing",
     "The walk lingers in communities, so it may have missed whole parts of the network and the "
-    "counts may be too low. Use a larger --budget, and compare with a run from a distant --start.",
+    "counts may be too low. Use a larger --budget, and add a --start in another community.",
 )
 DRIFTING = ResultWarning(
     "drifting",
@@ -33,14 +33,14 @@ YARDSTICKS_DISAGREE = ResultWarning(
     "yardsticks_disagree",
     "The hubs' counts, other accounts' counts and the walk's own crossings give different sizes "
     "for the network. The counts may include many accounts that no list shows, or the walk may "
-    "have missed a part. Run again with a larger --budget, and compare with another --start.",
+    "have missed a part. Run again with a larger --budget, and add a --start in another community.",
 )
 UNREACHED_HUBS = ResultWarning(
     "unreached_hubs",
     "Samples of hubs' lists led to hubs that none of the walked accounts is tied to, although "
     "their counts say that many should be. They probably belong to a community that the walk has "
     "not entered, so the counts are too low. Run again with a larger --budget or --hub-degree, and "
-    "compare with a run whose --start is in another community.",
+    "add a --start in another community.",
 )
 ONLY_HUBS_AHEAD = ResultWarning(
     "only_hubs_ahead",
@@ -55,7 +55,9 @@ _LARGE_SHARE_BEHIND_HUBS = 0.1
 
 
 # These concern only some quantities. Any other warning casts doubt on every interval.
-_PARTIAL = frozenset({"no_estimate", "never_seen", "missing_profiles", "missing_memberships"})
+_PARTIAL = frozenset(
+    {"no_estimate", "never_seen", "missing_profiles", "missing_memberships", "unreadable_start"}
+)
 
 
 def doubts_intervals(warnings: Iterable[ResultWarning]) -> bool:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..answers.fetched import FetchedGraph
-from ..answers.needs import FOLLOWED, FOLLOWS, HIDDEN, MUTUAL, OPEN, Asking
+from ..answers.needs import FOLLOWED, FOLLOWS, HIDDEN, OPEN, Asking, NeedList
 from ..arrays import Bools, Floats, Ints, grown
-from ..constants import USUAL_REFUSALS
+from ..constants import SMALL_SIZE, USUAL_REFUSALS
 from ..method import Settings
 from .chances import side_by_side
 
@@ -19,6 +19,7 @@ class ListFrame:
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
         self.fetched, self.counts, self.prices = fetched, fetched.counts, settings.prices
+        self.uses_counts, self.has_index = settings.uses_counts, bool(self.prices.index)
         self._max_degree = settings.max_degree or np.inf
         self._is_sized = np.zeros(0, dtype=np.bool_)
         self._on_pages = np.zeros(0, dtype=np.int64)
@@ -37,18 +38,42 @@ class ListFrame:
 
     @property
     def settled_a_call(self) -> int:
-        return 1 if self._doubts_counts else self.prices.profile_batch
+        return 1 if self._doubts_counts or not self.uses_counts else self.prices.profile_batch
+
+    @property
+    def sample_size(self) -> int:
+        """How many of a list's entries a walk counts at once; 0 where counts come too dear."""
+        if not self.uses_counts or self._doubts_counts:
+            return 0
+        size = SMALL_SIZE if self.prices.counts_embedded else self.prices.profile_batch
+        return size if 2 * size >= SMALL_SIZE else 0
 
     @property
     def _doubts_counts(self) -> bool:
         return self._refused > 1 + USUAL_REFUSALS * self._counted
 
-    def is_settled(self, nodes: Ints) -> Bools:
+    def is_settled(self, nodes: Ints | slice) -> Bools:
         fetched, counts = self.fetched, self.counts
+        is_read = (fetched.degrees[nodes] > 0) | fetched.is_unreadable[nodes]
+        if not self.uses_counts:
+            return np.asarray(is_read)
         # Two lists that are each within --max-degree may be over it together.
         is_in_doubt = self._doubts_counts | (counts.sizes[nodes] > self._max_degree)
-        is_in_doubt &= (fetched.degrees[nodes] == 0) & ~counts.is_hub[nodes]
-        return np.asarray(self.is_sized[nodes] & ~is_in_doubt | fetched.is_unreadable[nodes])
+        is_trusted = counts.is_hub[nodes] | ~is_in_doubt
+        return np.asarray(
+            self.is_sized[nodes] & (is_read | is_trusted) | fetched.is_unreadable[nodes]
+        )
+
+    def is_walkable(self, nodes: Ints) -> Bools:
+        """As far as is known."""
+        return np.asarray(~(self.fetched.is_unreadable[nodes] | self.counts.is_hub[nodes]))
+
+    def price_of_counts(self, accounts: int) -> int:
+        """For entries of a list in hand."""
+        return 0 if self.prices.counts_embedded else -(-accounts // self.prices.profile_batch)
+
+    def list_price(self, node: int) -> int:
+        return NeedList(node, self.counts.of(node)).price(self.fetched) or 1
 
     def pages(self, counts: Ints) -> Floats:
         """The calls that it takes to read lists of these lengths."""
@@ -60,10 +85,11 @@ class ListFrame:
         is_unread = (self.fetched.degrees[nodes] == 0) & ~self.fetched.is_unreadable[nodes]
         return np.asarray(pages * is_unread)
 
-    def directions(self, node: int) -> Ints:
-        """Those of each tie on a list in hand."""
-        found = self.fetched.directions.get(node)
-        return np.full(len(self.fetched.lists[node]), MUTUAL) if found is None else found
+    def readable(self, nodes: Ints | slice, unsettled: float) -> Floats:
+        """The chance that each account is readable, given that for one which is `unsettled`."""
+        if not self.fetched.unreadable:
+            return np.ones(len(self.fetched.degrees[nodes]))
+        return np.where(self.is_settled(nodes), ~self.fetched.is_unreadable[nodes], unsettled)
 
     def add(self, nodes: Ints) -> Asking[None]:
         """Learn these accounts' sizes."""
@@ -96,7 +122,7 @@ class ListFrame:
 
     def _add(self, nodes: Ints) -> Asking[None]:
         fetched, counts = self.fetched, self.counts
-        if self.prices.has_counts:
+        if self.uses_counts:
             yield from counts.fetch(nodes)
         for node in nodes[~fetched.is_unreadable[nodes]].tolist():
             if counts.of(node) is None:
@@ -111,6 +137,6 @@ class ListFrame:
 
     def _count_by_lists(self, node: int) -> Asking[None]:
         if (yield from self.read(node)) is not None:
-            directions = self.directions(node)
+            directions = self.fetched.directions_of(node)
             lengths = [np.count_nonzero(directions & side) for side in (FOLLOWS, FOLLOWED)]
             self.counts.record_counts(np.array([node]), np.array([lengths]), np.zeros(1, np.bool_))

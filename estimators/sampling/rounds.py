@@ -1,6 +1,6 @@
-"""The survey's rounds, which share out the calls among the designs, and the census that ends it."""
+"""A run's rounds, and the census that ends a run on a small network."""
 
-import math
+from abc import ABC, abstractmethod
 from collections import Counter
 from itertools import count
 
@@ -8,126 +8,103 @@ import numpy as np
 
 from .. import constants as c
 from ..answers.fetched import FetchedGraph
-from ..answers.needs import GONE, Asking, Fork
-from ..arrays import Floats, Ints
+from ..answers.needs import Asking, Fork
+from ..arrays import Ints
 from ..method import Settings, Walk
 from ..rng import Rng
-from .chances import side_by_side, total
-from .degrees import Rates, predicted, rate_sums
-from .designs.accounts import most_named, to_measure
-from .designs.index import IndexDraws
-from .designs.neighbourhoods import Neighbourhood, measure
+from .chances import side_by_side
+from .designs.accounts import to_measure
+from .designs.neighbourhoods import measure
+from .draws import Draws, Weighted
 from .frame import ListFrame
+from .known import Core, Known
 from .rows import Step
-from .weighing import Weighing, account_rows
+from .weighing import weigh
+from .weighing.view import Rates
 
 
-class Survey:
-    """Each walker does one round after another, so that one's last requests overlap another's."""
+class Rounds(ABC):
+    """Each walker does one round after another, so that one's last requests overlap another's.
+
+    `_sums` adds up the tallies of the rounds that have ended.
+    """
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
         self._fetched, self._settings = fetched, settings
-        self._frame, self._index = ListFrame(fetched, settings), IndexDraws(fetched)
-        self._numbers, self._sums = count(), Counter[str]()
-        self._finished = 0.0
-        self._is_census_due = False
+        self._frame = ListFrame(fetched, settings)
+        self._core, self._sums = Core(self._frame), Counter[str]()
+        self._numbers, self._is_stalled = count(), False
 
     def run(self) -> Walk[Step]:
-        yield from self._frame.add(np.arange(self._settings.starts))
-        yield from self._index.find_end()
-        yield Fork([self._rounds() for _ in range(self._settings.walkers)])
+        yield from self._begin()
+        is_census_due = False
+        while not is_census_due:
+            spent, self._is_stalled = self._fetched.spent, False
+            yield Fork([self._rounds() for _ in range(self._settings.walkers)])
+            is_census_due = self._is_cheap_to_finish(is_idle=self._fetched.spent == spent)
         yield from self._census()
 
+    @abstractmethod
+    def _begin(self) -> Asking[None]: ...
+
+    @abstractmethod
+    def _round(self, rng: Rng, known: Known, calls: float) -> Walk[Step]: ...
+
+    @abstractmethod
+    def _unread(self) -> Asking[Ints]:
+        """The accounts that the census has yet to read."""
+
+    @abstractmethod
+    def _is_cheap_to_finish(self, *, is_idle: bool) -> bool:
+        """Asked once rounds have stalled and ended. They are idle if none of them made a call."""
+
     def _rounds(self) -> Walk[Step]:
-        while not self._is_census_due:
-            yield from self._round(Rng(self._settings.seed, f"round {next(self._numbers)}"))
-
-    def _round(self, rng: Rng) -> Walk[Step]:
-        fetched, frame, spent = self._fetched, self._frame, self._fetched.spent
-        calls = max(c.SMALLEST_ROUND, c.ROUND_GROWTH * spent)
-        # A round with a short list frame may miss the largest accounts, so it counts for less.
-        weight = calls * math.sqrt(self._finished)
-        usual = Rates.of(self._sums, Rates())
-        nodes, weights, tallies = yield from self._pool(rng, c.INDEX_SHARE * calls)
-        before = predicted(frame, nodes, usual)
-        is_hub = frame.counts.is_hub[nodes] & ~fetched.is_unreadable[nodes]
-
-        rest = (1 - c.INDEX_SHARE - c.MOST_NAMED_SHARE) * calls
-        places, chances = to_measure(frame, rng, nodes, weights, rest)
-        drawn = weights[places] / chances
-        found: list[Neighbourhood] = []
-        jobs = zip(nodes[places].tolist(), drawn.tolist(), strict=True)
-        yield from side_by_side(self._measure(rng, *job, found) for job in jobs)
-        corners = [one.corners for one in found]
-        yield from frame.settle(np.concatenate([np.empty(0, np.int64), *corners]))
-        yield from frame.add(most_named(frame, c.MOST_NAMED_SHARE * calls))
-
-        sums = rate_sums(frame, found)
-        own = Rates.of(sums, usual)
-        # No list corrects a hub's prediction. Each round's own rates put its error in the spread.
-        for name, values in predicted(frame, nodes[is_hub], own).items():
-            before[name][is_hub] = values
-        chosen = {name: values[places] for name, values in before.items()}
-        rows = [
-            account_rows(nodes, weights, before, is_predicted=True),
-            account_rows(nodes[places], -drawn, chosen, is_predicted=True),
-            *Weighing(frame, found, own).rows(rng),
-        ]
-        self._sums.update(sums)
-        self._finished += calls
-        price = self._price_of_census(nodes, weights) + tallies["unsized"]
-        self._is_census_due |= price <= c.CENSUS_SHARE * fetched.spent or fetched.spent == spent
-        yield Step(rows, weight, {**tallies, **sums, "measured": len(found)})
-
-    def _pool(self, rng: Rng, calls: float) -> Asking[tuple[Ints, Floats, dict[str, float]]]:
-        """The list frame, whose accounts weigh 1, and the draws from the index outside it."""
-        fetched, frame = self._fetched, self._frame
-        is_listed = frame.is_sized.copy()
-        listed = np.flatnonzero(is_listed & (fetched.states[: fetched.size] != GONE))
-        is_named = is_listed & (fetched.times_named > 0) & ~fetched.is_unreadable[: fetched.size]
-        drawn, weights, size = yield from self._index.sample(rng, calls)
-        yield from frame.add(drawn)
-        is_met = drawn < len(is_listed)
-        is_new = ~is_met
-        is_new[is_met] = ~is_listed[drawn[is_met]]
-        new, rest = weights[is_new], size - np.count_nonzero(is_listed)
-        if 2 * rest > size:
-            # The draws outside the list frame stand for the rest, unless they are likely to be few.
-            new = new * rest / (total(new) or 1)
-        tallies: dict[str, float] = {
-            "draws": len(drawn),
-            "unsized": total(weights[is_new]) / frame.prices.profile_batch,
-            "named": int(is_named.sum()),
-            "named in index": total(weights[is_met][is_named[drawn[is_met]]]),
-        }
-        return (
-            np.append(listed, drawn[is_new]),
-            np.append(np.ones(len(listed)), new),
-            tallies,
-        )
+        while not self._is_stalled:
+            spent, frame = self._fetched.spent, self._frame
+            calls = float(
+                c.SMALLEST_ROUND
+                if frame.uses_counts or frame.has_index
+                else c.SMALLEST_ROUND_OF_LISTS
+            )
+            if not frame.has_index:
+                # A walk's first rounds are shorter, so that a small budget gives an estimate.
+                calls = min(calls, c.FIRST_ROUND_SHARE * (calls + spent))
+            rng = Rng(self._settings.seed, f"round {next(self._numbers)}")
+            yield from self._round(rng, self._core.known(), max(calls, c.ROUND_GROWTH * spent))
+            # A round that waited for nothing would keep the others from their answers for ever.
+            self._is_stalled |= self._fetched.spent == spent
 
     def _measure(
-        self, rng: Rng, node: int, weight: float, found: list[Neighbourhood]
+        self, rng: Rng, known: Known, among: Weighted, calls: float, draws: Draws
     ) -> Walk[Step]:
-        found.append((yield from measure(self._frame, rng, node, weight)))
-        yield Step()
+        """Measure a sample of these accounts, drawn by their counts."""
 
-    def _price_of_census(self, nodes: Ints, weights: Floats) -> float:
-        # Lists may name accounts that the index lacks, and each of those takes a call at least.
-        unread = self._fetched.size - self._fetched.asked
-        lists = total(weights * self._frame.list_prices(nodes))
-        return self._index.price_of_the_rest + max(lists, unread)
-
-    def _census(self) -> Walk[Step]:
-        """Read the whole index, and the lists of every account that it or any list names."""
-        fetched, frame, done = self._fetched, self._frame, 0
-
-        def read(node: int) -> Walk[Step]:
-            yield from frame.read(node)
+        def measure_one(node: int, weight: float) -> Walk[Step]:
+            yield from measure(self._frame, known, rng, node, weight, draws)
             yield Step()
 
-        yield from side_by_side(self._index.page(page, None) for page in range(self._index.pages))
-        while done < fetched.size:
-            nodes, done = np.arange(done, fetched.size), fetched.size
-            yield from frame.add(nodes)
-            yield from side_by_side(read(n) for n in nodes.tolist() if not fetched.has_answer(n))
+        places, chances = to_measure(self._frame, rng, *among, calls)
+        nodes, weights = among.accounts[places], among.weights[places] / chances
+        yield from side_by_side(map(measure_one, nodes.tolist(), weights.tolist()))
+
+    def _weigh(self, known: Known, draws: Draws, rng: Rng) -> Step:
+        # Groups take draws of their own here, which must not change the path.
+        step = weigh(self._core, known, draws, self._sums, Rng(rng.index(2**32)))
+        self._sums.update(step.tallies)
+        return step
+
+    def _admit(self, nodes: list[int]) -> None:
+        self._core.admit(nodes, Rates().updated(self._sums).unsettled)
+
+    def _census(self) -> Walk[Step]:
+        def read(node: int) -> Walk[Step]:
+            yield from self._frame.read(node)
+            yield Step()
+
+        while len(nodes := (yield from self._unread())):
+            yield from self._frame.add(nodes)
+            yield from side_by_side(map(read, nodes.tolist()))
+
+    def _without_lists(self) -> Ints:
+        fetched = self._fetched
+        return np.flatnonzero((fetched.degrees == 0) & ~fetched.is_unreadable[: fetched.size])

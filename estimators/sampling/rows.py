@@ -1,14 +1,29 @@
-"""What designs yield, and all that estimates are made from."""
+"""What a round of sampling yields, and all that estimates are made from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 
-Unit = Literal["nodes", "edges", "wedges", "triangles"]
+# "ends" are ties whose two degrees are known.
+Unit = Literal["nodes", "edges", "wedges", "triangles", "ends"]
+
+# Strata: what was known before the round, draws with known chances, a walk's draws, whose weights
+# lack its sampling rate, and draws from first pages, which take a list's other pages to be alike.
+KNOWN, DRAWN, WALKED, FIRST_PAGES = STRATA = range(4)
+
+# Values of accounts, beside the totals of `quantities.table`. `SAMPLED` is 1 for a node of the
+# sample that shares are taken from, `MEASURED` if its lists were read, and `HUBS` for a hub.
+SAMPLED, MEASURED, HUBS = "nodes sampled", "nodes measured", "hubs"
+# The entries on an account's lists, and the weight of those that lead to reference accounts, whose
+# ties are known in number. `HUB_HITS` is the part of that weight which is at hubs, and
+# `PATH_HITS` the same for entries that have a neighbour in the core.
+ENTRIES, HITS, HUB_HITS, PATH_HITS = "entries", "hits", "hits on hubs", "hits by paths"
+# The part of `HUB_HITS` at the largest hub, which has the most followers with no other tie.
+LARGEST_HITS = "hits on the largest hub"
 
 
 @dataclass(frozen=True)
@@ -16,27 +31,63 @@ class Rows:
     """Units of one kind, each standing for its weight in such units. A weight may be negative.
 
     `accounts` and `degrees` have a column for each corner, with a wedge's centre in the middle.
-    `values` holds what is known of each account, and is `predicted` if that rests on counts alone.
+    `values` holds what is known of each account, and is `predicted` if its lists are unread.
+    `controls` has a column for each control variate, whose weighted sum is 0 in expectation.
     """
 
     unit: Unit
     accounts: Ints
     weights: Floats
-    degrees: Floats
+    strata: Ints | int
+    degrees: Numbers | None = None
     values: Mapping[str, Floats] = field(default_factory=dict)
     predicted: bool = False
+    controls: Floats | None = None
+
+    def of(self, accounts: Ints, weights: Floats) -> "Rows":
+        """The rows of some of these accounts, with other weights."""
+        order = np.argsort(self.accounts[:, 0], kind="stable")
+        at = order[self.accounts[order, 0].searchsorted(accounts)]
+        values = {name: column[at] for name, column in self.values.items()}
+        degrees = None if self.degrees is None else self.degrees[at]
+        return replace(
+            self, accounts=self.accounts[at], weights=weights, degrees=degrees, values=values
+        )
+
+    def by_stratum(self, factors: Floats | float = 1.0) -> Floats:
+        """The weights times these factors, with a row for each stratum."""
+        return np.asarray((np.array(STRATA)[:, None] == self.strata) * (self.weights * factors))
+
+
+class Named(NamedTuple):
+    """The `accounts` on the lists that a round of a walk read, each with its entry's weight.
+
+    Those in the uniform sample of the entries also have a weight `in_sample`, and their `sizes`.
+    The `hubs` are all those known before the round.
+    """
+
+    accounts: Ints
+    weights: Floats
+    in_sample: Floats
+    sizes: Numbers
+    hubs: Ints = np.zeros(0, np.int64)
+    hub_sizes: Ints = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
 class Step:
     """One account measured, with no rows; or the end of a round, with them all.
 
-    A round counts by its `weight`. `tallies` has the sums that describe the sample itself.
+    A round counts by its `weight`, and `tallies` has the sums that describe the sample itself. A
+    walk's round is that of one `walker`, and `is_closed` if it had no way out but through hubs.
     """
 
     rows: Sequence[Rows] = ()
     weight: float = 0.0
     tallies: Mapping[str, float] = field(default_factory=dict)
+    walker: int = 0
+    is_closed: bool = False
+    named: Named | None = None
 
     def profiled(self) -> Ints:
         """The accounts whose attributes the rows need."""
@@ -48,8 +99,11 @@ class Step:
 
 
 def _accounts(tables: Sequence[Rows]) -> Ints:
-    # An account that is no node is in no group.
-    kept = (
-        r.accounts[r.values["nodes"] > 0] if "nodes" in r.values else r.accounts for r in tables
-    )
-    return np.concatenate([np.empty(0, np.int64), *(accounts.ravel() for accounts in kept)])
+    found: list[Ints] = [np.empty(0, np.int64)]
+    for rows in tables:
+        if SAMPLED in rows.values:
+            # An account that is no node is in no group.
+            found.append(rows.accounts[rows.values[SAMPLED] > 0, 0])
+        elif rows.unit not in ("nodes", "ends"):
+            found.append(rows.accounts.ravel())
+    return np.concatenate(found)

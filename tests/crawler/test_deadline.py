@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from walkcount._crawler.http.deadline import deadline
+from walkcount._crawler.sources.transport import deadline
 
 
 def test_a_slow_reply_times_out_at_the_limit():

@@ -90,7 +90,7 @@ def test_which_index_a_crawl_uses(url, start, options, name):
     made = target(url, start, **options)
     assert (made.layout.index, made.spec.prices.index) == (name, name)
     assert made.layout.index_is_free == (".." in name)
-    assert bool(made.start) == bool(start)
+    assert bool(made.starts) == bool(start)
 
 
 @pytest.mark.parametrize(
@@ -294,7 +294,7 @@ def test_a_directory_can_name_its_own_index(tmp_path, index):
 def test_a_graph_has_its_ids_and_no_others(tmp_path):
     graph = nx.path_graph([10, 9, 100])
     made = target(graph, index="service")
-    assert (made.start, made.layout.index_is_free) == ("", True)
+    assert (made.starts, made.layout.index_is_free) == ((), True)
     assert pages(tmp_path, made, 0)[0] == [(["9", "10", "100"], False)]
     made = target(graph, index=range(200))
     found, _ = profiles(tmp_path, made, ["9", "11"])
@@ -343,7 +343,7 @@ def test_of_an_account_that_has_opted_out_only_that_is_kept(web, tmp_path):
     shy = {"labels": [{"val": "!no-unauthenticated"}], "followsCount": 5, "followersCount": 6}
     web.get(f"{URL}/xrpc/app.bsky.actor.getProfile").respond(json=bluesky_actor(1, **shy))
     made = target(URL, "n1.test", api="bluesky", index="service", keep=["handle"])
-    drawing(tmp_path / "run", made, lambda fetcher, _: fetcher.start(made.start))
+    drawing(tmp_path / "run", made, lambda fetcher, _: fetcher.start(*made.starts))
     stored = profiles(tmp_path, made, ["did:plc:n1"])[0]["did:plc:n1"]
     assert stored.model_dump(exclude_defaults=True, exclude={"at"}) == {
         "id": "did:plc:n1",
@@ -352,7 +352,7 @@ def test_of_an_account_that_has_opted_out_only_that_is_kept(web, tmp_path):
         "attributes": {"handle": None},
     }
     with pytest.raises(WalkcountError, match="hides its lists"):
-        drawing(tmp_path / "run", made, lambda fetcher, _: fetcher.look_up(made.start))
+        drawing(tmp_path / "run", made, lambda fetcher, _: fetcher.look_up(*made.starts))
 
 
 def test_a_page_keeps_no_counts_of_hidden_entries(web, tmp_path):

@@ -16,7 +16,7 @@ from tests.crawler.support import EPOCH, Network, described, neighbours
 from walkcount._base.errors import WalkcountError
 from walkcount._crawler.errors import Stop
 from walkcount._crawler.http.decoding import Damaged, decompressed, json_of
-from walkcount._crawler.http.links import read_links
+from walkcount._crawler.http.messages import read_links
 from walkcount._crawler.http.quota import read_quota
 
 quick = settings(derandomize=True, max_examples=60, deadline=None, database=None)

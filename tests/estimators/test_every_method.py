@@ -33,7 +33,7 @@ ODD = {
 # A stored run resumes by replaying its walk, so these change only with a new `Method.version`.
 # Each is the first three things asked for after the start's list, and a checksum of the first 600.
 PINNED = {
-    "crossfit": ([1983, 2, 36], 4142004834),
+    "crossfit": ([503, 2510, 2371], 60762749),
     "cycle": ([1554, 853, 2054], 3593209912),
     "return-time": ([1325, 1, 2], 1833117023),
     "doulion": ([(5, 236), (1349, 1799), (1742, 2385)], 655040285),
@@ -155,6 +155,7 @@ def test_draws_as_it_always_has(name):
 
 def test_an_earlier_walk_version_draws_as_it_did():
     assert first_draws("crossfit", version=1) == ([1983, 2, 36], 2419394547)
+    assert first_draws("crossfit", version=4) == ([1983, 2, 36], 4142004834)
 
 
 @every_method

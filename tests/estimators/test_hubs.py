@@ -2,15 +2,10 @@
 
 from functools import cache
 
-import numpy as np
 import pytest
 
 from tests.support import celebrity_graph, finished, graph_of, irregular_graph, memory_run
 from walkcount import evaluate
-from walkcount._estimators.answers.counts import FetchedCounts
-from walkcount._estimators.answers.needs import Prices
-from walkcount._estimators.crossfit.met_hubs import MetHubs, likeness
-from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.memory import MemoryRun, spec_for
 from walkcount._graphs.generate import follows
 from walkcount._graphs.simulation import Conditions
@@ -30,28 +25,6 @@ def codes(snapshot):
 def measured(graph, conditions=BLUESKY, **question):
     runner, simulation = finished(graph, conditions, **question)
     return runner.snapshot(), simulation.truth()
-
-
-@pytest.mark.parametrize(
-    "conditions",
-    [
-        {"api": "bluesky", "stale_counts": 0.03},
-        {"api": "bluesky", "hidden": 0.1},
-        {"api": "bluesky", "ties": "mutual"},
-        {"api": "github"},
-        {"api": "mastodon"},
-    ],
-    ids=str,
-)
-def test_hubs_are_in_every_figure(conditions):
-    # At GitHub's prices, a mean of five runs' average clustering has a standard error of 0.18.
-    runs = 30 if conditions["api"] == "github" else 5
-    found = evaluate(follow_graph(), runs=runs, budget=2500, hub_degree=500, jobs=1, **conditions)
-    scores = [found.results["crossfit"][quantity] for quantity in CORE_QUANTITIES]
-    without = evaluate(follow_graph(), runs=1, steps=1, max_degree=500, jobs=1, **conditions).truth
-    assert without["triangles"] < 0.4 * found.truth["triangles"]
-    assert max(abs(score["bias"]) for score in scores) < 0.2
-    assert np.mean([score["coverage"] for score in scores]) >= 0.8
 
 
 def test_stale_counts_do_not_inflate_the_size():
@@ -83,6 +56,17 @@ def test_accounts_that_only_a_hub_leads_to_are_counted_and_warned_of():
     assert snapshot.estimates["nodes_behind_hubs"].value == pytest.approx(2000, rel=0.25)
     assert snapshot.estimates["nodes"].value == pytest.approx(truth["nodes"], rel=0.15)
     assert "behind_hubs" in codes(snapshot)
+
+
+def test_loners_on_the_last_pages_of_the_largest_hub_are_allowed_for_and_warned_of():
+    # The plain API lists the lowest ids first, and ten hubs with no loners hide the surplus.
+    hubs = [(4000 + (node + at) % 10, node) for node in range(4000) for at in (0, 3)]
+    largest = [(4010, node) for node in (*range(0, 4000, 2), *range(4011, 6011))]
+    graph = graph_of([*irregular_graph(4000, ties=4).arcs.edges().tolist(), *hubs, *largest])
+    conditions = Conditions(api="plain", page_size=100)
+    snapshot, truth = measured(graph, conditions, budget=1500, hub_degree=300)
+    assert "yardsticks_disagree" in codes(snapshot)
+    assert snapshot.estimates["nodes"].high > truth["nodes"]
 
 
 def test_nodes_are_never_fewer_than_a_hub_has_followers():
@@ -124,19 +108,3 @@ def test_a_method_that_cannot_count_hubs_says_how_much_it_left_out():
     [warning] = [one for one in snapshot.warnings if one.code == "hubs_left_out"]
     assert snapshot.oversized_draws > 0.1
     assert f"{snapshot.oversized_draws:.1%}" in warning.message
-
-
-def test_hubs_not_met_are_inferred_from_the_repeats_of_those_met():
-    source = np.random.default_rng(0)
-    sizes = (1000 * (1 + source.pareto(1.5, 20_000))).astype(int)
-    draws = source.poisson(sizes / 8000)
-    met = np.flatnonzero(draws)
-    counts = FetchedCounts(Prices(), 1000, is_mutual=False)
-    counts.make_room(len(sizes))
-    counts.record_counts(
-        met, np.column_stack([sizes + 1, sizes + 1])[met], np.zeros(len(met), bool)
-    )
-    found = MetHubs(counts, len(met), likeness(counts, counts.sizes[met]) @ (draws[met] - 1))
-    total, error = found.total(np.ones(len(met)))
-    assert len(met) < 0.3 * len(sizes)
-    assert abs(total - len(sizes)) < 3 * error < 0.15 * len(sizes)

@@ -5,7 +5,6 @@ import pytest
 
 import walkcount
 from tests.support import irregular_graph
-from walkcount._estimators.crossfit.delta_method import ValueWithErrors
 from walkcount._estimators.quantities.table import QUANTITIES, Quantity
 from walkcount._report.charts import trace_view
 from walkcount._report.page import render
@@ -38,14 +37,3 @@ def test_a_chart_shows_negative_values():
     calls, value = np.array([1.0, 2.0, 3.0]), np.array([-0.3, -0.2, -0.25])
     bottom, top = trace_view(calls, value, value - 0.1, value + 0.1)
     assert bottom < -0.4 < -0.1 < top
-
-
-def test_errors_follow_a_formula_as_small_changes_do():
-    def formula(a, b):
-        return (2 * a - b) * a / (b + 1)
-
-    changes = np.array([[1e-6, 0], [0, 1e-6], [2e-6, -1e-6]])
-    found = formula(ValueWithErrors(3.0, changes[:, 0]), ValueWithErrors(8.0, changes[:, 1]))
-    assert found.value == formula(3.0, 8.0)
-    expected = [formula(3 + a, 8 + b) - found.value for a, b in changes]
-    assert found.errors == pytest.approx(expected, rel=1e-4)

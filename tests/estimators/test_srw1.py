@@ -71,8 +71,8 @@ def test_a_known_total_is_given_back_and_sharpens_the_others(method):
     graph = irregular_graph(20_000)
     edges = len(graph.arcs.targets) // 2
     blind, told = (
-        evaluate(graph, method, runs=12, budget=250, known_edges=known, jobs=1).results[method]
-        for known in (None, edges)
+        evaluate(graph, method, runs=12, budget=250, jobs=1, **known).results[method]
+        for known in ({}, {"known_edges": edges})
     )
     assert told["edges"]["nrmse"] == 0
     assert told["nodes"]["nrmse"] < blind["nodes"]["nrmse"]

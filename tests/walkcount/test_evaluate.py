@@ -97,6 +97,7 @@ def test_scores_by_hand():
             "p05": 0.92,
             "p95": 1.28,
             "coverage": 1 / 3,
+            "sampling_coverage": 1 / 3,
             "margin": 0.1025,
             "missing": 1,
         }

@@ -4,6 +4,8 @@ import pytest
 
 import walkcount
 from tests.support import irregular_graph
+from walkcount._crawler.storage.store import Store
+from walkcount._stored.record import stored_runs
 
 GRAPH = irregular_graph(6000, ties=6)
 
@@ -48,3 +50,14 @@ def test_an_exhausted_component_overrules_a_total():
 def test_totals_that_contradict_each_other_are_refused():
     with pytest.raises(walkcount.UsageError, match="no connected network"):
         walkcount.crawl(GRAPH, known_nodes=6000, known_edges=100)
+
+
+def test_force_known_needs_a_total_and_is_a_question_of_the_same_run(tmp_path):
+    with pytest.raises(walkcount.UsageError, match="--force-known needs --known-nodes"):
+        walkcount.crawl(GRAPH, force_known=True)
+    graph = irregular_graph(50)
+    for forced in (True, False):
+        walkcount.crawl(graph, budget=5, known_nodes=50, force_known=forced, directory=tmp_path)
+        with Store(tmp_path) as store:
+            [run] = stored_runs(store)
+        assert run.spec().runner().settings.force_known is forced

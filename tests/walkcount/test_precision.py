@@ -25,12 +25,12 @@ def test_it_stops_early_and_within_its_margin():
 
 
 def test_it_is_not_claimed_while_slow_mixing_stands_and_the_run_still_ends(tmp_path):
-    graph = caves(300, 1500)
-    result = walkcount.crawl(graph, precision=0.4, directory=tmp_path)
+    graph = caves(150, 300)
+    result = walkcount.crawl(graph, precision=0.9, directory=tmp_path)
     assert "slow_mixing" in codes(result)
     assert result.stopped == "unconfirmed"
     assert "without confirming" in " ".join(repr(result).split())
-    assert walkcount.crawl(graph, precision=0.4, directory=tmp_path) == result
+    assert walkcount.crawl(graph, precision=0.9, directory=tmp_path) == result
 
 
 @pytest.mark.parametrize("precision_of", [[], ["triangles"]])

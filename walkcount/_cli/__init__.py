@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._base.version import VERSION
 from walkcount._cli import crawl, evaluate, methods, plan, reading, report, serve
 from walkcount._cli.declared import INTERRUPTED
 from walkcount._terminal import log
@@ -60,9 +61,7 @@ def main() -> None:
 
 def _print_version(is_asked: bool) -> None:
     if is_asked:
-        from importlib.metadata import version
-
-        print(f"walkcount {version('walkcount')}")
+        print(f"walkcount {VERSION}")
         raise typer.Exit
 
 

@@ -17,18 +17,19 @@ Url = Annotated[
     str | None, Argument(metavar="URL", help="The service, unless --api has a host of its own.")
 ]
 Start = Annotated[
-    str | None,
+    list[str] | None,
     Option(
         "--start",
         metavar="ID",
-        help="The first account: an id, handle or profile URL. With an index, none is needed.",
+        help="An account to start from: an id, handle or profile URL. With an index, none is "
+        "needed. Repeatable.",
     ),
 ]
 
 
 @with_flags(CrawlOptions)
 def crawl(url: Url = None, *, start: Start = None, as_json: Json = False, **flags: Any) -> None:
-    """Estimate a service's network, from an index of its accounts or by a walk from one.
+    """Estimate a service's network, from an index of its accounts or by a walk from some.
 
     The same command again carries on where it stopped. A token is read from WALKCOUNT_TOKEN.
     """
@@ -40,7 +41,7 @@ def crawl(url: Url = None, *, start: Start = None, as_json: Json = False, **flag
     try:
         with live_display() as on_progress:
             options = Options(CrawlOptions, flags | {"on_progress": on_progress})
-            outcome = crawl_in_directory(url, start, options)
+            outcome = crawl_in_directory(url, start or None, options)
     except KeyboardInterrupt:
         log(_CARRY_ON)
         raise

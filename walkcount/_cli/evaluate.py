@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from walkcount._base.errors import UsageError
+from walkcount._base.version import VERSION
 from walkcount._cli.declared import Json, OptionalGraphFile, with_flags
 from walkcount._cli.loading import LARGE_NODES, graph_of, stage_bars
 from walkcount._options.fields import EvaluateOptions, ExactOptions
@@ -62,7 +63,8 @@ def exact(graph: OptionalGraphFile = None, as_json: Json = False, **flags: Any) 
     simulation = simulate(graph_of(graph, options), options)
     with stage_bars("", simulation.ties.size >= LARGE_NODES) as show:
         truth = simulation.truth(partial(show, _COUNTING))
-    print(simulation.describe(), file=sys.stderr)
+    # The JSON holds quantities alone, and programs take every key for one.
+    print(f"{simulation.describe()} Counted by walkcount {VERSION}.", file=sys.stderr)
     if as_json:
         print(json.dumps(truth, indent=2))
         return

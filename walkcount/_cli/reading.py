@@ -9,19 +9,36 @@ from typer import Argument, Option
 from walkcount._cli.declared import Json, RunDirectory
 
 
-def status(directory: RunDirectory, as_json: Json = False) -> None:
+def status(
+    directory: RunDirectory,
+    as_stored: Annotated[
+        bool, Option("--as-stored", help="Also show each run's figures, as its crawl gave them.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
     """List a directory's runs: their settings, their calls and why they stopped."""
     from dataclasses import asdict
 
     from walkcount._display.status import status_lines
-    from walkcount._display.text import print_lines
-    from walkcount._stored.reading import status_of
+    from walkcount._display.text import Line, print_lines, print_result
+    from walkcount._stored.reading import status_of, stored_results
 
     found = status_of(directory)
+    stored = stored_results(directory) if as_stored else {}
     if as_json:
-        print(json.dumps(asdict(found), indent=2))
-    else:
-        print_lines(status_lines(found))
+        values = asdict(found)
+        for run in values["runs"] if as_stored else ():
+            release, result = stored.get(run["number"], (None, None))
+            run |= {"release": release, "result": result and result.to_dict()}
+        print(json.dumps(values, indent=2))
+        return
+    print_lines(status_lines(found))
+    for number in (run.number for run in found.runs if as_stored):
+        release, result = stored.get(number, (None, None))
+        source = f", as walkcount {release} gave it:" if result else " has no stored figures."
+        print_lines([Line(), Line(f"Run {number}{source}")])
+        if result:
+            print_result(result)
 
 
 def compare(

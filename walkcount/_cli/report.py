@@ -127,7 +127,8 @@ def export(
             )
         _copy(directory, run_directory(pseudonymous))
         return
-    replay = _replayed(directory, run)
+    is_trace_only = {flag for flag, _ in targets} == {"--trace"}
+    replay = _replayed(directory, run, with_attributes=not is_trace_only)
     for flag, path in targets or [(f, inside(directory, name, f)) for f, name in _USUAL_FILES]:
         kinds[flag][2](replay, path)
         print_line(str(path))

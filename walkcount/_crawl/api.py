@@ -1,6 +1,7 @@
 """`crawl` and `acrawl`."""
 
 import threading
+from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -21,10 +22,10 @@ from walkcount._run.stopping import StopReason
 from walkcount._stored.record import stored_runs
 from walkcount._terminal import log
 
+Starts = str | int | Iterable[str | int] | None
 
-def crawl(
-    source: Network, start: str | int | None = None, **options: Unpack[CrawlOptions]
-) -> Result:
+
+def crawl(source: Network, start: Starts = None, **options: Unpack[CrawlOptions]) -> Result:
     """Estimate a network, by drawing from an `index` of its accounts or walking from `start`.
 
     `source` is one of:
@@ -34,6 +35,8 @@ def crawl(
       be a second function, which takes an id and returns a dict;
     - a networkx or igraph graph, or a DataFrame of edges. `start` then defaults to a node of its
       largest component.
+
+    `start` is one account or a sequence of them, and `starts` a file or a sequence of more.
 
     With an `index`, no `start` is needed. It may also be a `range` or the ids themselves. A
     function is then given whole numbers if those are, and raises `LookupError` for an unused id.
@@ -62,9 +65,7 @@ def crawl(
     return result
 
 
-async def acrawl(
-    source: Network, start: str | int | None = None, **options: Unpack[CrawlOptions]
-) -> Result:
+async def acrawl(source: Network, start: Starts = None, **options: Unpack[CrawlOptions]) -> Result:
     """`crawl` as a coroutine. Cancelling it stores the answers in flight, and then raises."""
     given = Options(CrawlOptions, options)
     return await _from_python(target_of(source, start, given), given, threading.Event())
@@ -73,10 +74,10 @@ async def acrawl(
 list_in_docstring(CrawlOptions, crawl, acrawl)
 
 
-def crawl_in_directory(url: str | None, start: str | None, options: Options) -> CrawlOutcome:
+def crawl_in_directory(url: str | None, start: Starts, options: Options) -> CrawlOutcome:
     """What the command does beyond `crawl`: it always keeps its answers."""
     names_no_service = url is None and "api" not in options
-    names_no_run = start is None and "index" not in options
+    names_no_run = start is None and not {"starts", "index"} & options.keys()
     if "directory" in options and options["offline"] and (names_no_service or names_no_run):
         # An offline command need not repeat its directory's built-in service, start or index.
         with Store(Path(options["directory"])) as store:
@@ -84,7 +85,7 @@ def crawl_in_directory(url: str | None, start: str | None, options: Options) -> 
                 url, options["api"] = identity.url, identity.api
             if names_no_run and (runs := stored_runs(store)):
                 latest = max(runs, key=lambda run: (run.used, run.number))
-                start = latest.settings["start"] or None
+                start = latest.starts or None
                 options["index"] = stored_option(store, latest.layout)
     target = target_of(url, start, options)
     if "directory" in options:

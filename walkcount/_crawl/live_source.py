@@ -65,9 +65,9 @@ class LiveSource:
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
         try:
-            if self._mapper.start and not self._mapper.ids:
-                self._tasks[None] = spawn(self._fetcher.start(self._mapper.start))
-                self._mapper.met.begin(await self._wait_for(self._tasks[None]))
+            if self._mapper.spec.starts and not self._mapper.ids:
+                self._tasks[None] = spawn(self._begin())
+                await self._wait_for(self._tasks[None])
             return self._mapper.answer(runner.next_need, await self._records(runner))
         except Stop as stop:
             return self._reason(stop)
@@ -84,6 +84,11 @@ class LiveSource:
         except Stop as stop:
             return self._reason(stop)
         return None
+
+    async def _begin(self) -> None:
+        for name in self._mapper.starts.names:
+            await self._fetcher.start(name)
+        self._mapper.begin()
 
     def _reason(self, stop: Stop) -> StopReason:
         if isinstance(stop, OutOfBudget):

@@ -29,9 +29,11 @@ from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
 from walkcount._stored.answers.audiences import look_up_audiences
 from walkcount._stored.answers.mapper import AnswerMapper, calls_of
+from walkcount._stored.figures.recording import Recorder, settle
+from walkcount._stored.figures.versions import is_retired, named_run, note_release, spec_to_record
 from walkcount._stored.largest import with_largest
-from walkcount._stored.record import StoredRun, find_run, stored_runs
-from walkcount._stored.replaying import RunReplay, after_withdrawals
+from walkcount._stored.record import StoredRun, stored_runs
+from walkcount._stored.replaying import RunReplay, after_withdrawals, result_of
 from walkcount._terminal import log
 
 _MARK_GROWTH = 1.05
@@ -84,12 +86,16 @@ def _spent(store: Store) -> int:
     return sum(Ledger.of(store, run.number).total for run in stored_runs(store))
 
 
-def _named_run(store: Store, target: Target, options: Options) -> StoredRun:
-    return find_run(stored_runs(store), options, target.spec, target.start, target.layout)
+def _named_run(
+    store: Store, target: Target, options: Options
+) -> tuple[StoredRun, StoredRun | None]:
+    return named_run(store, options, target.spec, target.starts, target.layout)
 
 
 def _withdraw_outdated(store: Store, target: Target, options: Options) -> list[str]:
-    spent = Ledger.of(store, _named_run(store, target, options).number).total
+    if is_retired(run := _named_run(store, target, options)[0]):
+        return []  # Nothing would ask for them again.
+    spent = Ledger.of(store, run.number).total
     left = (target.spec.call_limit or math.inf) - spent
     # A run that can pay again for all that it has bought needs no more, however much is erased.
     spare = math.inf if left >= spent else left
@@ -100,7 +106,13 @@ async def _walk(
     options: Options, target: Target, store: Store, interrupt: threading.Event, notes: list[str]
 ) -> CrawlOutcome:
     functions, used = options["options"], max((r.used for r in stored_runs(store)), default=0) + 1
-    run = after_withdrawals(store, _named_run(store, target, options), functions)
+    run, retired = _named_run(store, target, options)
+    if is_retired(run):
+        run.model_copy(update={"used": used}).save(store)
+        return CrawlOutcome(result_of(store, run, options["largest"]))
+    if retired and (note := _succession(retired, run)) not in notes:
+        notes.append(note)
+    run = after_withdrawals(store, run, functions)
     is_asked_again = run.asks(target.spec)
     if run.stopped == StopReason.BUDGET and is_asked_again and not options["offline"]:
         return _repeat(store, run.model_copy(update={"used": used}), options, notes)
@@ -111,6 +123,13 @@ async def _walk(
     return await _Session(options, target, store, run, used, interrupt, notes).run()
 
 
+def _succession(retired: StoredRun, run: StoredRun) -> str:
+    return (
+        f"this release does not draw the walk of run {retired.number}, which stays as it is; going "
+        f"on as run {run.number}, with a budget of its own and the stored answers for free"
+    )
+
+
 def _repeat(store: Store, run: StoredRun, options: Options, notes: list[str]) -> CrawlOutcome:
     """A command whose budget is spent gives what it gave before."""
     replayed = RunReplay(store, run, options["options"])
@@ -118,7 +137,8 @@ def _repeat(store: Store, run: StoredRun, options: Options, notes: list[str]) ->
     run.save(store)
     for note in notes:
         log(note)
-    return CrawlOutcome(with_largest(replayed.result(), replayed.mapper, options["largest"]))
+    note_release(store, run, result := replayed.result())
+    return CrawlOutcome(with_largest(result, replayed.mapper, options["largest"]))
 
 
 class _Session:
@@ -142,7 +162,8 @@ class _Session:
         self._run = run = before.reopened(target.spec)
         run.used = used
         run.layout.profile_batch = run.layout.profile_batch or target.layout.profile_batch
-        self._mapper = mapper = AnswerMapper(store, run, spec := run.spec(options["options"]))
+        spec = spec_to_record(run, options["options"])
+        self._mapper = mapper = AnswerMapper(store, run, spec)
         self._runner, self._rules = mapper.runner, stop_rules(spec, mapper.audit.warnings)
         limit = 0 if options["offline"] else spec.call_limit
         self._budget = CallBudget(store, run.number, limit, target.pace)
@@ -155,13 +176,14 @@ class _Session:
         self._source = LiveSource(
             mapper, self._fetcher, interrupt, self._tick, offline=options["offline"]
         )
+        self._recorder = Recorder(store, before, mapper, self._source)
         self._reporter = options["on_progress"] and ProgressReporter(
             options["on_progress"], mapper, self._rules, self._budget, limit or None
         )
 
     async def run(self) -> CrawlOutcome:
         try:
-            self._before.save(self._store)
+            settle(self._store, self._before)
             stopped = await self._drive()
             self._check_path()
             is_final = stopped is StopReason.EXHAUSTED
@@ -169,21 +191,21 @@ class _Session:
         except UsageError:
             # A mistyped question must not replace the one that a report would show.
             self._before.marks = self._run.marks
-            self._before.save(self._store)
+            settle(self._store, self._before)
             raise
         result = self._mapper.result(stopped, calls_of(self._budget.ledger))
-        self._conclude(StopReason(result.stopped))
+        self._conclude(result)
         result = with_largest(result, self._mapper, self._options["largest"])
         return CrawlOutcome(result, self._source.problem)
 
     async def _drive(self) -> StopReason:
         stopped = StopReason.INTERRUPTED
         try:
-            if cut_short := await self._look_up_audiences():
+            if cut_short := await self._look_up_starts() or await self._look_up_audiences():
                 stopped = cut_short
                 return stopped
             hooks = self._note_progress, self._options["on_step"] and self._report_step
-            stopped = await drive(self._runner, self._source, self._rules, self._paid_for, *hooks)
+            stopped = await drive(self._runner, self._recorder, self._rules, self._paid_for, *hooks)
             self._check_path()
             stopped = await self._guard.verified(stopped, self._source)
             return stopped
@@ -195,6 +217,14 @@ class _Session:
                 await self._source.drain(hurry=hurry)
             finally:
                 await self._fetcher.close()
+
+    async def _look_up_starts(self) -> StopReason | None:
+        if not (starts := self._mapper.starts).is_pending:
+            return None
+        if cut_short := await self._source.prepare(partial(starts.look_up, self._fetcher)):
+            return cut_short
+        # Only now is it known how many accounts the walk must be built for.
+        raise PathChanged
 
     async def _look_up_audiences(self) -> StopReason | None:
         groups, known = self._runner.settings.groups, self._run.audience_ids
@@ -211,8 +241,11 @@ class _Session:
             self._reporter.report(self._source.cache_hits)
 
     def _report_step(self) -> None:
+        self._options["on_step"](self._so_far())
+
+    def _so_far(self) -> Result:
         calls = calls_of(self._budget.ledger, len(self._budget.sending))
-        self._options["on_step"](self._mapper.result(StopReason.RUNNING, calls))
+        return self._mapper.result(StopReason.RUNNING, calls)
 
     def _note_progress(self) -> None:
         if not self._runner.answers:
@@ -223,7 +256,7 @@ class _Session:
             self._add_mark(_MARK_GROWTH) or not self._is_saved
         ):
             self._guard.fold_ids()
-            self._run.save(self._store)
+            self._recorder.save(self._run, self._so_far)
             self._is_saved = True
 
     def _add_mark(self, growth: float) -> bool:
@@ -236,7 +269,7 @@ class _Session:
         while self._notes:
             log(self._notes.pop(0))
 
-    def _conclude(self, stopped: StopReason) -> None:
+    def _conclude(self, result: Result) -> None:
         run, runner = self._run, self._runner
         self._notes += unseen_keeps(
             self._options["keep"], self._fetcher.seen_attributes, is_declared=self._is_declared
@@ -244,7 +277,7 @@ class _Session:
         named = {name for group in runner.settings.groups.audiences for name in group.accounts}
         is_caught_up = runner.has_reached(self._paid_for) or runner.is_exhausted
         if is_caught_up and named <= run.audience_ids.keys():
-            run.stopped, run.answers, run.paid_for = stopped.value, runner.answers, runner.position
+            run.stopped, run.answers, run.paid_for = result.stopped, runner.answers, runner.position
             run.profiles_until, run.memberships_until = (
                 runner.profiles_until,
                 runner.memberships_until,
@@ -258,6 +291,9 @@ class _Session:
             )
         self._log_notes()
         try:
-            run.save(self._store)
+            if run is self._run:
+                self._recorder.conclude(run, result)
+            settle(self._store, run)
+            note_release(self._store, run, result)
         except WalkcountError as error:
             log(str(error))

@@ -2,17 +2,17 @@
 
 import inspect
 import os
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from numbers import Integral
 from typing import Any, Protocol
 
 import numpy as np
 
 from walkcount._base.errors import UsageError
 from walkcount._crawl.attribute_names import check_declared
-from walkcount._crawl.indexes import Index, is_whole_number, local_index, service_index
+from walkcount._crawl.indexes import Index, local_index, service_index
+from walkcount._crawl.starts import NO_START, given_starts, naming_the_server
 from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
@@ -56,13 +56,13 @@ class Target:
     `attribute_names` is None where only the answers can tell which attributes exist, and only the
     `wanted` ones are kept. Answers that are not `is_live` cost nothing and never grow old.
     `check_answers` refuses a directory whose answers the source no longer gives. With an `index`,
-    `start` may be empty.
+    `starts` may be empty.
     """
 
     identity: Identity
     layout: Layout
     spec: RunSpec
-    start: str
+    starts: tuple[str, ...]
     wanted: tuple[str, ...]
     pace: Pace
     open_source: Callable[[Context], Source]
@@ -99,30 +99,27 @@ def target_of(source: Any, start: object, options: Options) -> Target:
     return target
 
 
-def _start_text(start: Any, *, is_optional: bool) -> str:
-    if start is None and is_optional:
-        return ""
-    if not isinstance(start, str | Integral) or not str(start).strip():
-        raise UsageError("give the account to start from with --start")
-    if str(start).encode(errors="replace").decode() != str(start):
-        raise UsageError("--start is not valid text in this terminal's encoding")
-    return str(start)
+def _check_has_start(names: Sequence[str], index: Index) -> None:
+    if not names and not index.name:
+        raise UsageError(NO_START)
 
 
 def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
-    start = _start_text(given, is_optional=True)
-    service = find_service(options["api"] or "plain", url, start.strip())
+    api, starts = options["api"] or "plain", given_starts(given, options).names
+    service = find_service(api, url, naming_the_server(api, url, starts))
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
-    index = service_index(service, options, has_start=bool(start))
-    _start_text(given, is_optional=bool(index.name))
+    index = service_index(service, options, has_start=bool(starts))
+    _check_has_start(starts, index)
     layout = index.within(service.layout)
+    if layout.looks_up:
+        starts = tuple(dict.fromkeys(service.start_name(name.strip()) for name in starts))
     in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
         service.identity,
         layout,
-        resolve(options, prices_of(layout), service.default_hub_degree),
-        service.start_name(start.strip()) if start and layout.looks_up else start,
+        resolve(options, prices_of(layout), service.default_hub_degree, starts=len(starts)),
+        starts,
         wanted,
         service.pace(options["rate_limit"]),
         partial(HttpSource, service, options["timeout"], options["patience"], index_url=index.url),
@@ -138,23 +135,23 @@ def _function(function: Any, given: object, wanted: tuple[str, ...], options: Op
     name, attributes = getattr(function, "__name__", type(function).__name__), options["attributes"]
     is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
     layout = Layout(profile_batch=int(bool(attributes)), accounts=f"the accounts of {name}()")
-    index = local_index(options)
-    layout, start = index.within(layout), _start_text(given, is_optional=bool(index.name))
-    id_type = int if (isinstance(given, Integral) if start else index.has_numbers) else str
-    if id_type is int and not all(map(is_whole_number, index.ids)):
-        raise UsageError("the start is a whole number, so the ids of the index must be too")
+    index, named = local_index(options), given_starts(given, options)
+    _check_has_start(starts := named.names, index)
+    layout, id_type = index.within(layout), named.id_type(index)
     pace = Pace(options["rate_limit"], concurrency=_ASYNC_CONCURRENCY if is_async else 1)
     open_source = partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type)
     return Target(
         Identity(api=f"the function {name}"),
         layout,
-        resolve(options, prices_of(layout)),
-        start,
+        resolve(options, prices_of(layout), starts=len(starts)),
+        starts,
         wanted,
         pace,
         open_source,
         None if attributes else [],
-        check_answers=partial(check_function, open_source, start, wanted, pace),
+        check_answers=partial(
+            check_function, open_source, starts[0] if starts else "", wanted, pace
+        ),
         index=index,
     )
 
@@ -165,14 +162,15 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
     # The run's own audit says which groups cannot match.
     graph = load_with_warnings(source, {"columns": options["columns"]}, depth=5)
     numbers = {account: number for number, account in enumerate(graph.ids)}
-    index, start = local_index(options, graph.ids), ""
-    if given is not None or not index.name:
-        start = _default_start(graph, options["ties"]) if given is None else str(given)
-    if given is not None and start not in numbers:
-        raise UsageError(f"the graph has no node {start!r}")
+    index, starts = local_index(options, graph.ids), given_starts(given, options, numbers).names
+    if not starts and not index.name:
+        starts = (_default_start(graph, options["ties"]),)
+    for start in starts:
+        if start not in numbers:
+            raise UsageError(f"the graph has no node {start!r}")
     lists = _list_functions(graph, numbers)
     layout = index.within(Layout(lists=tuple(lists), accounts="the nodes of the graph"))
-    spec = resolve(options, prices_of(layout))
+    spec = resolve(options, prices_of(layout), starts=len(starts))
     for name in (name for group in spec.groups.audiences for name in group.accounts):
         if name not in numbers:
             raise UsageError(f"--audience: the graph has no node {name!r}")
@@ -189,7 +187,7 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
         Identity(api="a graph in memory"),
         layout,
         spec,
-        start,
+        starts,
         wanted,
         Pace(options["rate_limit"]),
         partial(FunctionSource, lists, attributes, str, is_fallible=False),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from walkcount._base.version import VERSION
 from walkcount._display.frames import estimates_frame
 from walkcount._display.numbers import formatted, formatted_difference, shortened
 from walkcount._display.outline import (
@@ -34,6 +35,7 @@ class Comparison:
     warnings: list[ResultWarning]
     first: Result
     second: Result
+    version: str = VERSION
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as plain values, exactly as `compare --json` prints it."""
@@ -42,6 +44,7 @@ class Comparison:
             "warnings": [warning.to_dict() for warning in self.warnings],
             "first": self.first.to_dict(),
             "second": self.second.to_dict(),
+            "version": self.version,
         }
 
     def to_pandas(self) -> Any:
@@ -67,6 +70,7 @@ def comparison_lines(comparison: Comparison) -> Iterator[Line]:
     for label, result in (("First", comparison.first), ("Second", comparison.second)):
         dates = fetch_dates(result)
         yield from paragraph(label, cost_sentence(result) + (f" Fetched {dates}." if dates else ""))
+    yield from paragraph("Version", f"walkcount {comparison.version}")
     for warning in comparison.warnings:
         yield from paragraph("Warning", warning.message, "yellow")
 

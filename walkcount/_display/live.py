@@ -20,7 +20,7 @@ from walkcount._display.text import WIDTH, Line, styled, table_lines
 from walkcount._estimators.compiling import watch_compiling
 from walkcount._terminal import printable
 
-COMPILING = "compiling the estimator, which takes about half a minute after an install"
+COMPILING = "compiling the estimator, which takes a few seconds after an install"
 _REDRAWS_PER_SECOND = 2
 _BAR_CELLS = 24
 _LOGGED_ESTIMATES = 8

@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from walkcount._base.words import counted
+from walkcount._display.spread import allowances_line, starts_line
 from walkcount._estimators.grouping.groups import group_key, split_key
 from walkcount._estimators.quantities.table import is_about_groups
 from walkcount._estimators.results.estimates import Estimate
@@ -113,10 +114,14 @@ def fetch_dates(result: Findings) -> str | None:
 def facts(result: Findings) -> dict[str, str]:
     """What the figures cost and what they are figures of."""
     dates = fetch_dates(result)
-    return {
+    said = {
         "Spent": f"{cost_sentence(result)} {StopReason(result.stopped).sentence}",
         "Measured": result.measured + (f" Fetched {dates}." if dates else ""),
+        "Starts": starts_line(result),
+        "Intervals": allowances_line(result),
+        "Version": f"walkcount {result.version}",
     }
+    return {label: text for label, text in said.items() if text}
 
 
 def group_title(key: str, others: Container[str] = ()) -> str | None:

@@ -8,7 +8,7 @@ from walkcount._crawler.services import has_public_index, published_limit
 from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
-from walkcount._evaluation.scores import Evaluation, describe_runs, score_all
+from walkcount._evaluation.scores import Evaluation, describe_runs, score_all, score_snapshots
 from walkcount._evaluation.trials import Outcome, Trial
 from walkcount._evaluation.workers import run_locally, run_on_cluster
 from walkcount._graphs.graph import Graph
@@ -36,7 +36,7 @@ def evaluate(
     methods: str | Sequence[str] | None = None,
     **options: Unpack[EvaluateOptions],
 ) -> Evaluation:
-    """Run methods many times on a graph at hand, each from its index or a random node.
+    """Run methods many times on a graph at hand, each from its index or random nodes.
 
     `graph` and `labels` are as for `exact`. The other arguments are the flags of
     `walkcount evaluate`; `checkpoints` names smaller budgets at which to score each run too.
@@ -91,6 +91,8 @@ def run_evaluation(
 ) -> Evaluation:
     specs, marks = method_specs(options, is_directed=graph.directed), tuple(sorted({*checkpoints}))
     simulation = simulate(graph, options)
+    if options["starts"] and options["starts"] > (size := int(simulation.component.sum())):
+        raise UsageError(f"--starts {options['starts']} is more than the {size:,} nodes measured")
     truth = _truth(simulation, specs, on_counting)
     trials = [Trial(spec, index, marks) for spec in specs for index in range(options["runs"])]
     finished = (
@@ -110,7 +112,7 @@ def _truth(
     simulation: Simulation, specs: Sequence[RunSpec], on_counting: OnProgress | None
 ) -> dict[str, float]:
     # Building each run here also refuses bad settings before any worker starts.
-    runners = [MemoryRun(simulation, spec, 0).runner for spec in specs]
+    runners = [MemoryRun(simulation, spec, *range(spec.starts)).runner for spec in specs]
     truth = simulation.truth(on_counting)
     for runner in runners:
         if runner.method.extra_truth:
@@ -131,7 +133,7 @@ def _evaluation(
     return Evaluation(
         measured=simulation.describe(),
         truth=ByQuantity(truth),
-        results={m: score_all([o.snapshot.estimates for o in final[m]], truth) for m in final},
+        results={m: score_snapshots([o.snapshot for o in final[m]], truth) for m in final},
         runs={method: describe_runs(final[method], truth, limit) for method in final},
         whole_network={
             method: score_all([o.snapshot.whole_network for o in final[method]], whole)
@@ -140,7 +142,7 @@ def _evaluation(
         },
         curves={
             method: {
-                mark: score_all([run[place].snapshot.estimates for run in runs], truth)
+                mark: score_snapshots([run[place].snapshot for run in runs], truth)
                 for place, mark in enumerate(marks)
             }
             for method, runs in outcomes.items()

@@ -1,7 +1,7 @@
 """A run on a graph in memory, which pays what a crawl would."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -89,8 +89,9 @@ def simulated_spec(
     network = {"ties": conditions.ties, "max_degree": conditions.max_degree}
     shared = {name: given[name] for name in given if name in declared(RunOptions)}
     offer = offer_of(conditions, is_directed)
-    spec = resolve(Options(RunOptions, shared | more | network), offer.prices, offer.hub_degree)
-    return replace(spec, starts=int(not spec.index))
+    options = Options(RunOptions, shared | more | network)
+    starts = given.get("starts") or int(not offer.prices.index)
+    return resolve(options, offer.prices, offer.hub_degree, starts=starts)
 
 
 def spec_for(simulation: Simulation, **options: Any) -> RunSpec:
@@ -101,7 +102,11 @@ class MemorySource:
     """Answers from a simulation within `limit` calls. `nodes` holds each walk number's node."""
 
     def __init__(
-        self, simulation: Simulation, runner: WalkRunner, start: int, budget: int | None
+        self,
+        simulation: Simulation,
+        runner: WalkRunner,
+        starts: int | Sequence[int],
+        budget: int | None,
     ) -> None:
         self.limit: int | None = None
         # Beyond the graph's own nodes come the index's places that hold no account.
@@ -123,7 +128,12 @@ class MemorySource:
         self._pages_paid: dict[tuple[int, int], int] = {}
         self._index_paid: set[int] = set()
         self._numbers, self._seen = np.full(len(self.nodes), -1, dtype=np.int32), 0
-        self._numbered(np.full(runner.settings.starts, start, dtype=np.int32))
+        count = runner.settings.starts
+        self._numbered(np.array(starts, dtype=np.int32, ndmin=1)[:count])
+        # Each start costs a lookup, which gives its counts. That of a walk's lone start is paid
+        # for as those counts.
+        is_lone = count == 1 and simulation.index is None
+        self._looked_up = 0 if is_lone or simulation.conditions.api == "plain" else count
         self._runner, self._has_index = runner, simulation.index is not None
         self._answerers: dict[type[Need], Callable[[Any], Answer | StopReason]] = {
             NeedList: self._listing,
@@ -145,6 +155,8 @@ class MemorySource:
         return Calls(by_kind.total(), **by_kind)
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
+        if self._spent < self._looked_up and not self._pay("profiles", self._looked_up):
+            return StopReason.BUDGET
         return self._answerers[type(runner.next_need)](runner.next_need)
 
     def _draws(self, need: NeedDraws) -> Draws | StopReason:
@@ -219,7 +231,7 @@ class MemorySource:
 
     def _counts(self, need: NeedCounts) -> Counts | StopReason:
         simulation, prices, fetched = self._simulation, self._prices, self._runner.fetched
-        lacking = list(fetched.counts.lacking(need.nodes))
+        lacking = [node for node in fetched.counts.lacking(need.nodes) if node >= self._looked_up]
         if prices.counts_embedded:
             is_free = fetched.times_named[lacking] > 0 if self._has_index else bool(self._spent)
             lacking = lacking[int(np.sum(np.broadcast_to(is_free, len(lacking)))) :]
@@ -286,11 +298,11 @@ def _number(nodes: Ints, found: Ints, numbers: Ints, by_number: Ints, seen: int)
 
 
 class MemoryRun:
-    """One run on a simulation, from the node numbered `start`."""
+    """One run on a simulation, from as many of these distinct nodes as `spec` has starts."""
 
-    def __init__(self, simulation: Simulation, spec: RunSpec, start: int) -> None:
+    def __init__(self, simulation: Simulation, spec: RunSpec, *starts: int) -> None:
         self.runner = replace(spec, graph=simulation.measured).runner()
-        self._source = MemorySource(simulation, self.runner, start, spec.budget)
+        self._source = MemorySource(simulation, self.runner, starts, spec.budget)
         self._rules, self._budget = stop_rules(spec), spec.call_limit
         self._stopped = StopReason.BUDGET
 

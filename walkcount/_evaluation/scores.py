@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from walkcount._base.units import Rate
+from walkcount._base.version import VERSION
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
-from walkcount._estimators.results.estimates import Estimate
+from walkcount._estimators.results.estimates import Estimate, IntervalParts, Snapshot
+from walkcount._estimators.results.warnings import doubts_intervals
 from walkcount._evaluation.trials import Outcome
 from walkcount._run.keys import ByQuantity
 
@@ -29,32 +32,53 @@ class Evaluation:
     runs: dict[str, dict[str, Any]]
     whole_network: dict[str, dict[str, Score]] = field(default_factory=dict)
     curves: dict[str, dict[int, dict[str, Score]]] = field(default_factory=dict)
+    version: str = VERSION
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
+def score_snapshots(snapshots: Sequence[Snapshot], truth: Mapping[str, float]) -> dict[str, Score]:
+    return score_all([one.estimates for one in snapshots], truth, [s.intervals for s in snapshots])
+
+
 def score_all(
-    snapshots: Sequence[Mapping[str, Estimate]], truth: Mapping[str, float]
+    snapshots: Sequence[Mapping[str, Estimate]],
+    truth: Mapping[str, float],
+    parts: Sequence[Mapping[str, IntervalParts]] = (),
 ) -> dict[str, Score]:
+    def scored(key: str) -> Score:
+        estimates = [snapshot.get(key, Estimate()) for snapshot in snapshots]
+        return score(estimates, truth[key], [one.get(key) for one in parts])
+
     keys = dict.fromkeys(key for snapshot in snapshots for key in snapshot if key in truth)
-    return ByQuantity(
-        {key: score([r.get(key, Estimate()) for r in snapshots], truth[key]) for key in keys}
-    )
+    return ByQuantity({key: scored(key) for key in keys})
 
 
-def score(estimates: Sequence[Estimate], truth: float) -> Score:
-    """Errors relative to the truth. A value without an interval counts as not covering it."""
+def score(
+    estimates: Sequence[Estimate], truth: float, parts: Sequence[IntervalParts | None] = ()
+) -> Score:
+    """Errors relative to the truth. A value without an interval counts as not covering it.
+
+    `parts` go with the estimates. An interval that has none is sampling error alone.
+    """
     given = [estimate for estimate in estimates if estimate.value is not None]
     widths = [e.high - e.low for e in given if e.low is not None and e.high is not None]
-    scores: Score = dict.fromkeys(("nrmse", "bias", "p05", "p95", "coverage", "margin"))
+    scores: Score = dict.fromkeys(
+        ("nrmse", "bias", "p05", "p95", "coverage", "sampling_coverage", "margin")
+    )
     if given and truth:
         ratios = np.array([estimate.value for estimate in given]) / truth
         scores["nrmse"] = float(np.sqrt(np.mean((ratios - 1) ** 2)))
         scores["bias"] = float(ratios.mean() - 1)
         scores["p05"], scores["p95"] = np.percentile(ratios, [5, 95]).tolist()
     if widths:
-        scores["coverage"] = sum(covers(estimate, truth) for estimate in given) / len(given)
+        scores["coverage"] = _coverage(estimates, truth)
+        sampling = [
+            Estimate(whole.value, one.sampling.low, one.sampling.high) if one else whole
+            for whole, one in zip_longest(estimates, parts)
+        ]
+        scores["sampling_coverage"] = _coverage(sampling, truth)
         scores["margin"] = float(np.median(widths)) / 2 / abs(truth) if truth else None
     return scores | {"missing": len(estimates) - len(given)}
 
@@ -71,10 +95,17 @@ def describe_runs(
 ) -> dict[str, Any]:
     """What the runs cost at the service's `limit`, and how often they warned or missed silently."""
 
-    def misses(outcome: Outcome) -> bool:
-        estimates = outcome.snapshot.estimates
-        return any(not covers(estimates[q], truth[q]) for q in CORE_QUANTITIES if q in estimates)
+    def misses_unwarned(snapshot: Snapshot) -> bool:
+        # A figure that is not given misleads nobody.
+        given = {
+            q: e
+            for q in CORE_QUANTITIES
+            if (e := snapshot.estimates.get(q)) and e.value is not None
+        }
+        has_miss = any(not covers(estimate, truth[q]) for q, estimate in given.items())
+        return has_miss and not doubts_intervals(snapshot.warnings)
 
+    snapshots = [outcome.snapshot for outcome in outcomes]
     count = len(outcomes)
     calls = sum(outcome.calls for outcome in outcomes) / count
     return {
@@ -85,5 +116,30 @@ def describe_runs(
         "stopped": dict(Counter(outcome.stopped for outcome in outcomes)),
         "warnings": dict(Counter(w.code for o in outcomes for w in o.snapshot.warnings)),
         "warned": sum(bool(outcome.snapshot.warnings) for outcome in outcomes) / count,
-        "missed_unwarned": sum(misses(o) and not o.snapshot.warnings for o in outcomes) / count,
+        "missed_unwarned": sum(map(misses_unwarned, snapshots)) / count,
+        "coverage_by_warning": _coverage_by_warning(snapshots, truth),
     }
+
+
+def _coverage_by_warning(
+    snapshots: Sequence[Snapshot], truth: Mapping[str, float]
+) -> dict[str, dict[str, Any]]:
+    """For each warning that fired: its runs, and the core quantities' coverage with and without."""
+    core = [q for q in CORE_QUANTITIES if q in snapshots[0].estimates]
+
+    def among(some: list[Snapshot]) -> dict[str, float | None]:
+        return {q: _coverage([one.estimates[q] for one in some], truth[q]) for q in core}
+
+    found = {}
+    for code in sorted({warning.code for one in snapshots for warning in one.warnings}):
+        warned: list[Snapshot] = []
+        others: list[Snapshot] = []
+        for one in snapshots:
+            (warned if any(w.code == code for w in one.warnings) else others).append(one)
+        found[code] = {"runs": len(warned), "with": among(warned), "without": among(others)}
+    return found
+
+
+def _coverage(estimates: Sequence[Estimate], truth: float) -> float | None:
+    given = [estimate for estimate in estimates if estimate.value is not None]
+    return sum(covers(estimate, truth) for estimate in given) / len(given) if given else None

@@ -32,20 +32,24 @@ class Outcome:
 
 
 def run_trial(simulation: Simulation, trial: Trial) -> list[Outcome]:
-    """The outcome at each checkpoint, then the final one. Every method gets the same start."""
+    """The outcome at each checkpoint, then the final one. Every method gets the same starts."""
     rng = Rng(trial.spec.seed, f"run {trial.index}")
     candidates = np.flatnonzero(simulation.component)
-    start = int(candidates[rng.index(len(candidates))])
+    places = {rng.index(len(candidates)): None}
     spec = replace(trial.spec, seed=rng.index(_SEED_RANGE))
+    # Drawn last, so that the first start and the seed do not depend on their number.
+    while len(places) < spec.starts:
+        places[rng.index(len(candidates))] = None
+    starts = candidates[list(places)].tolist()
     budgets = (*trial.checkpoints, spec.call_limit)
     if find_method(spec.method).needs_graph:
         # These draw edges from the file and make no calls, so a budget buys as many edges.
         sizes = (*trial.checkpoints, spec.steps or spec.call_limit)
         specs = (replace(spec, steps=size, planned_steps=size) for size in sizes)
         return [
-            replace(_outcome(MemoryRun(simulation, one, start), None), calls=0) for one in specs
+            replace(_outcome(MemoryRun(simulation, one, *starts), None), calls=0) for one in specs
         ]
-    run = MemoryRun(simulation, spec, start)
+    run = MemoryRun(simulation, spec, *starts)
     return [_outcome(run, budget) for budget in budgets]
 
 

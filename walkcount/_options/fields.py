@@ -138,6 +138,10 @@ class AskedOptions(GroupOptions, total=False):
     ]
     known_nodes: Annotated[_Whole, Option(p.whole(1), "N", "The number of nodes, if you know it.")]
     known_edges: Annotated[_Whole, Option(p.whole(1), "N", "The number of edges, if you know it.")]
+    force_known: Annotated[
+        _Switch,
+        Option(p.switch, None, "Use a known total even if the run's own estimate is far from it."),
+    ]
 
 
 class RunOptions(IdentityOptions, AskedOptions, total=False):
@@ -145,6 +149,14 @@ class RunOptions(IdentityOptions, AskedOptions, total=False):
 
 
 class CrawlOptions(RunOptions, total=False):
+    starts: Annotated[
+        FilePath | Iterable[str | int] | None,
+        Option(
+            p.starts,
+            "FILE",
+            f"Accounts to start from, one a line, after any --start; {p.MOST_STARTS:,} at most.",
+        ),
+    ]
     api: Annotated[
         FilePath | None,
         Option(
@@ -266,6 +278,14 @@ class ExactOptions(GraphOptions, _MaxDegree, _Index, GroupOptions, total=False):
 
 class EvaluateOptions(_Simulated, RunOptions, total=False):
     runs: Annotated[_Whole, Option(p.whole(1), "N", "Runs of each method.", 100)]
+    starts: Annotated[
+        _Whole,
+        Option(
+            p.whole(1, p.MOST_STARTS),
+            "N",
+            "Random starts for each run. Default: 1, or none with an index.",
+        ),
+    ]
     jobs: Annotated[_Whole, Option(p.whole(1), "N", "Processes. Default: one a core.")]
     scheduler: Annotated[
         _Text, Option(p.text, "ADDRESS", "Run on the Dask cluster at this address.")

@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from itertools import islice
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from typing import Any
 from walkcount._base import units
 
 Parser = Callable[[Any], Any]
+
+MOST_STARTS = 1000
 
 _RANGE = re.compile(r"\s*([0-9][0-9,_ ]*?)\s*\.\.\s*([0-9][0-9,_ ]*?)\s*")
 
@@ -86,6 +89,24 @@ def index(given: Any) -> str | range | tuple[str | int, ...]:
     if not all(isinstance(one, str | Integral) for one in ids):
         raise ValueError("is service, none, a URL, FIRST..LAST, a file of ids or the ids")
     return tuple(one if isinstance(one, str) else int(one) for one in ids)
+
+
+def accounts(given: Any) -> tuple[Any, ...]:
+    """One account or several. Any more than prove that there are too many are left unread."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return (given,)
+    first = tuple(islice(given, MOST_STARTS + 1))
+    # A set's order changes from one process to the next, and a run's path must not.
+    return tuple(sorted(first, key=str)) if isinstance(given, set | frozenset) else first
+
+
+def starts(given: Any) -> str | tuple[Any, ...]:
+    """A path as text, or the accounts themselves."""
+    if isinstance(given, str | os.PathLike) and given != "":
+        return path(given)
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable) or is_frame(given):
+        raise ValueError("is a file of accounts, or in Python a list of them")
+    return accounts(given)
 
 
 def table(given: Any) -> Any:

@@ -3,20 +3,19 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from walkcount._base.words import counted
-from walkcount._display import outline
+from walkcount._display import outline, spread
 from walkcount._display.html import template
 from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._display.outline import Section
 from walkcount._estimators.quantities.table import QUANTITIES, plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD
-from walkcount._estimators.results.estimates import Estimate, Snapshot
+from walkcount._estimators.results.estimates import ALLOWANCES, Estimate, Snapshot
 from walkcount._report import tables
 from walkcount._report.charts import degree_chart, inline, save, trace_chart
 from walkcount._report.paragraph import method_paragraph, service_name, shown_settings
@@ -28,6 +27,7 @@ from walkcount._stored.replaying import Replay
 # A plot costs a tenth of a second and 10 kB, and 30 groups have 20,000 estimates.
 _MOST_PLOTS_PER_SECTION = 12
 _MOST_GROUP_CARDS = 6
+_MOST_START_ROWS = 20
 _OVERALL = (outline.NETWORK, outline.READABLE, outline.WHOLE)
 
 
@@ -82,13 +82,16 @@ def render(run: Replay) -> str:
     patterns = [s for s in sections if s.title in (outline.TRIANGLES, outline.WEDGES)]
     galleries = [_gallery(run, section) for section in sections if result.calls.total]
     bands = [band for band in result.degree_distribution if band.share.value]
+    brief = (
+        section for section in outline.brief_sections(result) if section.title != outline.WHOLE
+    )
+    keys = [key for section in brief for key in section.estimates]
     return template("report.html", "walkcount._report").render(
         counted=counted,
         title=_title,
         meanings={key: row.meaning for key, row in QUANTITIES.items() if row.meaning},
         result=result,
         service=_capitalised(service_name(run.service)),
-        version=version("walkcount"),
         default_method=DEFAULT_METHOD,
         dates=outline.fetch_dates(result),
         stop=StopReason(result.stopped).sentence,
@@ -101,6 +104,10 @@ def render(run: Replay) -> str:
         breakdowns=tables.breakdown_grids(result.estimates),
         other_group_figures=tables.other_group_figures(result.estimates),
         patterns=[tables.pattern_listing(section) for section in patterns],
+        allowances=[ALLOWANCES[name] for name in spread.allowances_used(result, keys)],
+        interval_rows=spread.interval_rows(result, keys),
+        starts_line=spread.starts_line(result),
+        start_rows=spread.start_rows(result, _MOST_START_ROWS),
         galleries=[gallery for gallery in galleries if gallery.plots],
         degree_chart=inline(degree_chart(bands), "degrees") if bands else None,
         degree_rows=tables.degree_rows(result.degree_distribution),

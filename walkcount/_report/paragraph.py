@@ -1,7 +1,6 @@
 """The account of a run that can be pasted into a paper."""
 
 from collections.abc import Iterator, Mapping
-from importlib.metadata import version
 from typing import Any
 
 from walkcount._base.words import counted, joined
@@ -18,13 +17,14 @@ from walkcount._display.outline import (
     sections,
 )
 from walkcount._display.result import Result
+from walkcount._display.spread import allowances_used, starts_line
 from walkcount._display.status import setting_text
 from walkcount._estimators.grouping.group import Group
 from walkcount._estimators.grouping.groups import split_key
 from walkcount._estimators.method import Method
 from walkcount._estimators.quantities.table import plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
-from walkcount._estimators.results.estimates import Estimate
+from walkcount._estimators.results.estimates import ALLOWANCES, Estimate
 from walkcount._estimators.results.warnings import is_unseen
 from walkcount._options.fields import RunOptions
 from walkcount._options.parsing import declared
@@ -40,9 +40,9 @@ _MOST_GROUP_FIGURES = 3
 
 def method_paragraph(run: Replay) -> str:
     result, settings = run.result, run.settings
-    method = find_method(result.method, has_index=bool(settings.get("index")))
+    method = run.method or find_method(result.method, has_index=bool(settings.get("index")))
     sentences = (
-        _method(method, service_name(run.service)),
+        _method(method, service_name(run.service), result.version),
         _walk(result, settings),
         _cost(result, settings),
         f"The figures describe {result.measured[:1].lower()}{result.measured[1:]}".replace(
@@ -67,13 +67,12 @@ def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [(name, text) for name, text in texts if text]
 
 
-def _method(method: Method, service: str) -> str:
+def _method(method: Method, service: str, version: str) -> str:
     cited, is_own = citation(method.name), method.name == DEFAULT_METHOD
     described = f"the {method.name} method" + ("" if is_own else f" ({cited})")
     described += method.description and f", {method.description}"
     background = f" (for earlier random-walk estimators, see {cited})" if method.with_index else ""
-    software = f"walkcount {version('walkcount')}"
-    return f"We measured {service} with {software}, using {described}{background}."
+    return f"We measured {service} with walkcount {version}, using {described}{background}."
 
 
 def _walk(result: Result, settings: Mapping[str, Any]) -> str:
@@ -85,8 +84,9 @@ def _walk(result: Result, settings: Mapping[str, Any]) -> str:
     if settings.get("index"):
         return f"The survey ({', '.join(details)}) took {counted(result.steps, 'step')}."
     burn_in = settings.get("burn_in")
+    starts = counted(count, "account") if (count := result.accounts.starts) > 1 else "one account"
     return (
-        f"The walk ({', '.join(details)}) began at one account that we chose and took "
+        f"The walk ({', '.join(details)}) began at {starts} that we chose and took "
         f"{counted(result.steps, 'step')}{f' after a burn-in of {burn_in:,}' if burn_in else ''}."
     )
 
@@ -111,6 +111,8 @@ def _definitions(settings: Mapping[str, Any], *, has_follows: bool) -> Iterator[
     for key in ("nodes", "edges"):
         if known := settings.get(f"known_{key}"):
             yield f"The number of {plain_name(key)} was taken as known, at {known:,}."
+    if settings.get("force_known"):
+        yield "A known total was to be used however far it lay from the run's own estimate."
     if groups := groups_of(settings).members:
         verb = "group was" if len(groups) == 1 else "groups were"
         rules = [f"{group.name} ({_rule(group, has_follows)})" for group in groups]
@@ -145,6 +147,10 @@ def _findings(result: Result, method: Method) -> Iterator[str]:
         yield f"The estimates, with 95% intervals in parentheses, are: {figures}."
         if intervals := method.intervals:
             yield f"The intervals {intervals}."
+        if allowed := [ALLOWANCES[name] for name in allowances_used(result, quoted)]:
+            yield f"Beyond sampling error, the bounds were widened for {joined(allowed)}."
+        if sum(bool(start.edges) for start in result.starts) > 1:
+            yield starts_line(result)
     if whole := _quoted(result.whole_network):
         yield f"Extrapolated to the whole network: {whole}."
 

@@ -1,7 +1,6 @@
 """The works that a report's method paragraph cites."""
 
-from importlib.metadata import version
-
+from walkcount._base.version import VERSION
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 
 # By the names that a method's `source` gives them.
@@ -37,7 +36,7 @@ def citation(method: str) -> str:
 
 
 def references(method: str) -> list[str]:
-    software = f"walkcount, version {version('walkcount')} [computer software]."
+    software = f"walkcount, version {VERSION} [computer software]."
     return [*sorted(_WORKS[work] for work in _works(method)), software]
 
 

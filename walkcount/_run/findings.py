@@ -3,9 +3,16 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
+from walkcount._base.version import VERSION
 from walkcount._estimators.answers.needs import GONE
 from walkcount._estimators.engine.runner import WalkRunner
-from walkcount._estimators.results.estimates import DegreeBand, Estimate, ResultWarning
+from walkcount._estimators.results.estimates import (
+    DegreeBand,
+    Estimate,
+    IntervalParts,
+    ResultWarning,
+    StartFindings,
+)
 from walkcount._run.keys import ByQuantity
 from walkcount._run.stopping import StopReason
 
@@ -33,6 +40,7 @@ class Accounts:
     oversized_draws: float = 0.0
     one_sided_ties: int = 0
     hubs: int = 0
+    starts: int = 1
 
 
 @dataclass(frozen=True)
@@ -64,15 +72,20 @@ class Findings:
     first_fetch: str | None = None
     last_fetch: str | None = None
     largest: list[LargeAccount] = field(default_factory=list)
+    intervals: dict[str, IntervalParts] = field(default_factory=dict)
+    starts: list[StartFindings] = field(default_factory=list)
+    version: str = VERSION
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "estimates", ByQuantity(self.estimates))
+        object.__setattr__(self, "intervals", ByQuantity(self.intervals))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, exactly as `crawl --json` prints it."""
         values = asdict(self)
         warnings = [warning.to_dict() for warning in self.warnings]
-        return values | {"estimates": dict(values["estimates"]), "warnings": warnings}
+        plain = {name: dict(values[name]) for name in ("estimates", "intervals")}
+        return values | plain | {"warnings": warnings}
 
     @classmethod
     def of(cls, runner: WalkRunner, stopped: StopReason, calls: Calls, network: str) -> Self:
@@ -90,6 +103,7 @@ class Findings:
             oversized_draws=snapshot.oversized_draws,
             one_sided_ties=fetched.ties.one_sided,
             hubs=len(fetched.counts.hubs),
+            starts=runner.settings.starts,
         )
         return cls(
             method=runner.method.name,
@@ -105,13 +119,18 @@ class Findings:
             whole_network=snapshot.whole_network,
             degree_distribution=snapshot.degree_distribution,
             accounts=accounts,
+            intervals=snapshot.intervals,
+            starts=snapshot.starts if len(snapshot.starts) > 1 else [],
         )
 
 
 def _describe(network: str, accounts: Accounts) -> str:
+    part, reach = "The connected component of the start", "the start reaches"
+    if (count := accounts.starts) > 1:
+        part, reach = f"Everything connected to the {count:,} starts", f"the {count:,} starts reach"
     if not accounts.hidden and not accounts.oversized:
-        return f"The connected component of the start among {network}."
-    text = f"The readable part of {network}: those that the start reaches through readable lists."
+        return f"{part} among {network}."
+    text = f"The readable part of {network}: those that {reach} through readable lists."
     if accounts.hidden:
         text += f" Of the accounts met, {accounts.hidden:,} had a hidden list or had gone."
     if accounts.oversized:
@@ -124,6 +143,8 @@ def _describe(network: str, accounts: Accounts) -> str:
 
 def _describe_service(network: str, accounts: Accounts, runner: WalkRunner) -> str:
     text = f"The whole service, drawn from its index: {network}. Nodes are those that have a tie."
+    if accounts.starts > 1:
+        text += f" The {accounts.starts:,} starts were the first accounts counted."
     if accounts.hidden:
         text += (
             f" Accounts that hide their lists, of which {accounts.hidden:,} were met, are "

@@ -57,12 +57,20 @@ class RunSpec(Settings):
         return self.budget or (None if self.steps else PRECISION_BUDGET)
 
 
-def resolve(options: Options, prices: Prices, usual_hub_degree: int | None = None) -> RunSpec:
+def resolve(
+    options: Options, prices: Prices, usual_hub_degree: int | None = None, *, starts: int = 1
+) -> RunSpec:
     """The run that the `RunOptions` among these ask of a service with these prices."""
     method = find_method(options["method"] or DEFAULT_METHOD, has_index=bool(prices.index))
     if options["precision_of"] and options["precision"] is None:
         raise UsageError("--precision-of needs --precision")
+    if starts > 1 and method.name != DEFAULT_METHOD:
+        raise UsageError(
+            f"{method.name} walks from one start, not {starts:,}; give one, or use {DEFAULT_METHOD}"
+        )
     nodes, edges = options["known_nodes"], options["known_edges"]
+    if options["force_known"] and not (nodes or edges):
+        raise UsageError("--force-known needs --known-nodes or --known-edges")
     if nodes and edges and not nodes - 1 <= edges <= nodes * (nodes - 1) // 2:
         raise UsageError(
             f"no connected network has --known-nodes {nodes} and --known-edges {edges}"
@@ -77,6 +85,7 @@ def resolve(options: Options, prices: Prices, usual_hub_degree: int | None = Non
         seed=options["seed"],
         burn_in=options["burn_in"],
         walkers=options["walkers"] or method.walkers,
+        starts=starts,
         ties=options["ties"] if prices.lists > 1 else "any",
         max_degree=most,
         # A lower --max-degree leaves no hubs.
@@ -85,6 +94,7 @@ def resolve(options: Options, prices: Prices, usual_hub_degree: int | None = Non
         groups=groups_of(options),
         known_nodes=nodes,
         known_edges=edges,
+        force_known=bool(options["force_known"]),
         budget=options["budget"],
         steps=options["steps"],
         planned_steps=options["steps"],

@@ -12,13 +12,14 @@ from walkcount._display.status import setting_text
 from walkcount._estimators.grouping.group import Group
 from walkcount._estimators.results.estimates import ResultWarning
 from walkcount._run.differences import differences
+from walkcount._run.spec import groups_of
 from walkcount._stored.record import StoredRun
-from walkcount._stored.replaying import RunReplay, choose, opened
+from walkcount._stored.replaying import choose, opened, result_of
 
 # With another start or seed, a run measures the same thing in the same way.
 _SHAPING = (
     *("method", "options", "burn_in", "ties", "max_degree", "hub_degree"),
-    *("known_nodes", "known_edges"),
+    *("known_nodes", "known_edges", "force_known"),
 )
 _WAYS_OF_ASKING = ("the headers", "the description", "the place")
 _UNLIKE_POPULATIONS = ResultWarning(
@@ -63,14 +64,10 @@ def compare(
 def _side(directory: str | PathLike[str], number: int | None) -> _Side:
     with opened(directory) as store:
         run, note = choose(store, number), CopyNote.of(store)
-        replayed = RunReplay(store, run)
-        replayed.walk()
-        groups = {
-            group.name: _by_ids(group, run) for group in replayed.runner.settings.groups.members
-        }
+        groups = {group.name: _by_ids(group, run) for group in groups_of(run.asked).members}
         origin = note.origin if note else store.origin
         service, parts = str(store.identity), {} if note else Parts.of(store).hashes
-        return _Side(replayed.result(), run, groups, service, origin, parts)
+        return _Side(result_of(store, run), run, groups, service, origin, parts)
 
 
 def _by_ids(group: Group, run: StoredRun) -> Group:

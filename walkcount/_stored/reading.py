@@ -9,22 +9,41 @@ from walkcount._display.status import RunStatus, Status, setting_text
 from walkcount._options import parsers
 from walkcount._options.parsing import parsed
 from walkcount._stored.answers.mapper import calls_of
-from walkcount._stored.largest import with_largest
 from walkcount._stored.record import stored_runs
-from walkcount._stored.replaying import RunReplay, after_withdrawals, choose, opened, stop_reason
+from walkcount._stored.replaying import (
+    StoredFigures,
+    after_withdrawals,
+    choose,
+    opened,
+    result_of,
+    stop_reason,
+)
 
 
-def load(directory: str | PathLike[str], run: int | None = None, *, largest: int = 0) -> Result:
+def load(
+    directory: str | PathLike[str],
+    run: int | None = None,
+    *,
+    largest: int = 0,
+    as_stored: bool = False,
+) -> Result:
     """The result of a stored run: number `run`, counting from 1, or else the one last used.
 
     It makes no call and changes nothing, so the directory may be read-only, or in use by a crawl.
-    `largest` is how many of the largest accounts met to list in `Result.largest`.
+    `largest` is how many of the largest accounts met to list in `Result.largest`. With
+    `as_stored`, the figures are those that the crawl gave, whatever this release would compute.
     """
     largest = parsed("largest=", parsers.whole(0), largest)
     with opened(directory) as store:
-        replayed = RunReplay(store, choose(store, run))
-        replayed.walk()
-        return with_largest(replayed.result(), replayed.mapper, largest)
+        return result_of(store, choose(store, run), largest, as_stored=as_stored)
+
+
+def stored_results(directory: str | PathLike[str]) -> dict[int, tuple[str, Result]]:
+    """For each run with stored figures, the release that computed them and its result."""
+    with opened(directory) as store:
+        runs = (after_withdrawals(store, run) for run in stored_runs(store))
+        found = {run.number: StoredFigures(store, run) for run in runs if run.figures}
+        return {number: (one.figures.release, one.result()) for number, one in found.items()}
 
 
 def status_of(directory: str | PathLike[str]) -> Status:

@@ -1,6 +1,6 @@
 """The runs of a directory. `StoredRun` is part of its format: add to it, never change it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -23,7 +23,8 @@ class StoredRun(BaseModel):
 
     `settings` holds the identity options, resolved, with `start` and `walk_version`. `asked` holds
     the latest stop rules and questions. An option that is absent from either is newer than the
-    record, and had no effect on the run.
+    record, and had no effect on the run. Only a run with several has `starts`, and its `start` is
+    the first of them.
     """
 
     number: int
@@ -44,6 +45,7 @@ class StoredRun(BaseModel):
     audience_ids: dict[str, str] = {}
     audiences_from: int = 0
     memberships_until: int | None = None
+    figures: int = 0
 
     @model_validator(mode="before")
     @classmethod
@@ -56,9 +58,8 @@ class StoredRun(BaseModel):
         stored["options"] = stored["options"] | dict(functions or {})
         options = Options(RunOptions, {name: stored.get(name) for name in declared(RunOptions)})
         return replace(
-            spec := resolve(options, prices_of(self.layout)),
+            spec := resolve(options, prices_of(self.layout), starts=len(self.starts)),
             version=stored["walk_version"],
-            starts=int(bool(stored["start"])),
             attributes_in_turn=self.attributes_in_turn,
             audiences_from=self.audiences_from,
             planned_steps=spec.steps and max(spec.steps, self.paid_for.steps),
@@ -78,8 +79,13 @@ class StoredRun(BaseModel):
 
     def rewound(self) -> Self:
         """A copy whose path has changed, so that how far it once got means nothing."""
-        changes = {"stopped": StopReason.INTERRUPTED.value, "paid_for": Position()}
+        changes = {"stopped": StopReason.INTERRUPTED.value, "paid_for": Position(), "figures": 0}
         return self.model_copy(update=_UNENDED | changes)
+
+    @property
+    def starts(self) -> list[str]:
+        """The starts' names, as the service has them."""
+        return list(self.settings.get("starts") or filter(None, [self.settings["start"]]))
 
     @property
     def network(self) -> str:
@@ -97,13 +103,13 @@ def stored_runs(store: Store) -> list[StoredRun]:
 
 
 def find_run(
-    runs: list[StoredRun], options: Options, spec: RunSpec, start: str, layout: Layout
+    runs: list[StoredRun], options: Options, spec: RunSpec, starts: Sequence[str], layout: Layout
 ) -> StoredRun:
     """The run that this command names: one of `runs`, or a new one."""
     names = declared(IdentityOptions)
     given = {name: _storable(value) for name, value in options["options"].items()}
     command = {name: options[name] for name in names if name in options}
-    command |= {"start": start, "options": given}
+    command |= stored_starts(starts) | {"options": given}
     if "index" in command:
         # A file is known by its contents.
         command["index"] = spec.index
@@ -111,11 +117,17 @@ def find_run(
         return run
     plain = {name: value for name, value in spec.options.items() if _is_plain(value)}
     settings = {name: getattr(spec, name) for name in names}
-    settings |= {"options": given | plain, "start": start, "walk_version": spec.version}
+    settings |= {"options": given | plain, **stored_starts(starts), "walk_version": spec.version}
     alike = (run for run in runs if _comparable(run.settings) == _comparable(settings))
     run = next(alike, None) or StoredRun(number=len(runs) + 1, settings=settings, layout=layout)
     run.commands.append(command)
     return run
+
+
+def stored_starts(names: Sequence[str]) -> dict[str, Any]:
+    """The settings that hold these starts."""
+    several = {"starts": list(names)} if len(names) > 1 else {}
+    return {"start": names[0] if names else "", **several}
 
 
 def _given(asked: Mapping[str, Any]) -> dict[str, Any]:

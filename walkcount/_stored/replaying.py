@@ -1,14 +1,13 @@
-"""Walking a stored run again, with no call."""
+"""Opening a stored run with no call: by walking it again, or from its stored figures."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
-
-import numpy as np
 
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawler.fetching.doubts import Doubts
@@ -22,18 +21,27 @@ from walkcount._estimators.answers.fetched import FetchedGraph
 from walkcount._estimators.answers.needs import Answer, NeedAudiences, NeedMemberships, NeedProfiles
 from walkcount._estimators.arrays import Floats, Ints
 from walkcount._estimators.engine.runner import Position, WalkRunner
-from walkcount._estimators.results.estimates import Snapshot
+from walkcount._estimators.method import Method
+from walkcount._estimators.results.estimates import ResultWarning, Snapshot
 from walkcount._options import parsers
 from walkcount._options.parsing import parsed
 from walkcount._run.findings import LargeAccount
 from walkcount._run.loop import drive, without_waiting
 from walkcount._run.stopping import StepLimit, StopReason
 from walkcount._stored.answers.mapper import AnswerMapper, calls_of
-from walkcount._stored.largest import largest_accounts
+from walkcount._stored.figures.rebuilding import follow_log, logged_mapper
+from walkcount._stored.figures.records import Point, Slot, checksum
+from walkcount._stored.figures.versions import is_retired, method_of, note_release, spec_to_walk
+from walkcount._stored.largest import largest_accounts, with_largest
 from walkcount._stored.record import StoredRun, stored_runs
+from walkcount._stored.trace import Trace, by_calls
 
-_TRACE_POINTS = 20
 _LARGEST_EXPORTED = 200
+_WITHDRAWN = ResultWarning(
+    "withdrawn_answers",
+    "These stored figures rest on answers that have since been withdrawn. Run again with a larger "
+    "--budget, which begins a new run over the answers that stand.",
+)
 
 
 class CacheSource:
@@ -47,10 +55,8 @@ class CacheSource:
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
         mapper, run, need = self._mapper, self._run, runner.next_need
-        if mapper.start and not mapper.ids:
-            if (start := mapper.cache.start(mapper.start)) is None:
-                return StopReason.OFFLINE
-            mapper.met.begin(start)
+        if not mapper.begin():
+            return StopReason.OFFLINE
         if isinstance(need, NeedAudiences | NeedMemberships):
             ran_out = runner.answers == run.memberships_until
         else:
@@ -75,7 +81,7 @@ class RunReplay:
         keeps_sample: bool = False,
     ) -> None:
         self._store, self._run = store, run
-        spec = replace(run.spec(functions), keeps_sample=keeps_sample)
+        spec = replace(spec_to_walk(run, functions), keeps_sample=keeps_sample)
         self.mapper = AnswerMapper(store, run, spec)
         self.runner = self.mapper.runner
         if note := CopyNote.of(store):
@@ -97,6 +103,69 @@ class RunReplay:
 
     def _result(self, stopped: StopReason) -> Result:
         return self.mapper.result(stopped, calls_of(Ledger.of(self._store, self._run.number)))
+
+
+class StoredFigures:
+    """A run as it was stored. `rebuild` gives its `mapper` the run's lists, counts and ids."""
+
+    def __init__(self, store: Store, run: StoredRun) -> None:
+        self._store, self._run, self.slot = store, run, Slot.of(store, run)
+        if (figures := self.slot.figures()) is None:
+            raise WalkcountError(
+                f"run {run.number} of {store.directory} has no stored figures, only its answers"
+            )
+        self.figures = figures
+        self._is_whole: bool | None = None
+
+    @cached_property
+    def mapper(self) -> AnswerMapper:
+        mapper = logged_mapper(self._store, self._run, self.figures)
+        if CopyNote.of(self._store):
+            mapper.audit.carried = []
+        return mapper
+
+    def rebuild(self) -> bool:
+        """Whether the cache still gives the lists that the figures rest on."""
+        if self._is_whole is None:
+            # The log, and not the run's record, says how far to go.
+            source, runner = CacheSource(self.mapper, self._run.rewound()), self.mapper.runner
+            ended = without_waiting(follow_log(runner, source, self.slot))
+            is_same = checksum(runner.fetched) == self.figures.checksum
+            self._is_whole = is_same and ended is StopReason.EXHAUSTED
+        return self._is_whole
+
+    def require_lists(self) -> AnswerMapper:
+        if not self.rebuild():
+            raise WalkcountError(
+                f"answers of run {self._run.number} have been withdrawn, and this release does not "
+                "draw its walk, so only its figures and their trace can be read"
+            )
+        return self.mapper
+
+    def result(self) -> Result:
+        result = Result(**vars(self.figures.result))
+        if result.stopped == StopReason.RUNNING:
+            result = replace(result, stopped=stop_reason(self._store, self._run).value)
+        if Doubts.of(self._store).withdrawals != self._run.withdrawals and not self.rebuild():
+            result = replace(result, warnings=[_WITHDRAWN, *result.warnings])
+        return result
+
+
+def result_of(store: Store, run: StoredRun, largest: int = 0, *, as_stored: bool = False) -> Result:
+    if as_stored or is_retired(run):
+        stored = StoredFigures(store, run)
+        result = (
+            with_largest(stored.result(), stored.require_lists(), largest)
+            if largest
+            else stored.result()
+        )
+    else:
+        replayed = RunReplay(store, run)
+        replayed.walk()
+        result = with_largest(replayed.result(), replayed.mapper, largest)
+    if not as_stored:
+        note_release(store, run, result)
+    return result
 
 
 def stop_reason(store: Store, run: StoredRun, *, is_latest: bool = True) -> StopReason:
@@ -122,7 +191,7 @@ def after_withdrawals(
 ) -> StoredRun:
     """The run as it stands, if answers have been withdrawn since it was stored."""
     withdrawals = Doubts.of(store).withdrawals
-    if withdrawals == run.withdrawals:
+    if withdrawals == run.withdrawals or is_retired(run):
         return run
     run = run.model_copy(update={"withdrawals": withdrawals})
     if run.answers is None:
@@ -139,7 +208,8 @@ class Replay:
 
     `trace` holds (calls spent, snapshot) along the way. `ids` has each account's id by its number
     in `fetched`, and `attributes` the stored attributes by id. `sample` has accounts' numbers and
-    weights, where the method gives those.
+    weights, where the method gives those. `method` is set if the figures are stored ones, and
+    describes the walk that gave them.
     """
 
     result: Result
@@ -151,6 +221,7 @@ class Replay:
     service: Identity
     largest: list[LargeAccount]
     sample: tuple[Ints, Floats] | None = None
+    method: Method | None = None
 
 
 def replay(
@@ -159,47 +230,51 @@ def replay(
     """Replay run number `run`, or the one last used. A crawl may be using the directory."""
     with opened(directory) as store:
         chosen = choose(store, run)
-        replayed = RunReplay(store, chosen, keeps_sample=with_attributes)
-        runner, mapper = replayed.runner, replayed.mapper
-        mapper.collected = {} if with_attributes else None
-        trace = _Trace(runner, chosen)
-        replayed.walk(trace.note)
-        for key in store.keys("profile/") if with_attributes else ():
-            if profile := mapper.cache.profile(unquote(key.removeprefix("profile/"))):
-                mapper.collect(profile.id, profile.attributes)
-        result = replayed.result()
-        return Replay(
-            result,
-            trace.by_calls(result.calls.total),
-            runner.fetched,
-            mapper.ids or [mapper.start],
-            mapper.collected or {},
-            {"run": chosen.number, **chosen.settings, **chosen.asked},
-            store.identity or Identity(api="an unknown service"),
-            largest_accounts(mapper, _LARGEST_EXPORTED),
-            runner.weighted_accounts() if with_attributes else None,
-        )
+        found = (_from_figures if is_retired(chosen) else _walked)(store, chosen, with_attributes)
+        note_release(store, chosen, found.result)
+        return found
 
 
-class _Trace:
-    """Snapshots at even intervals along a replay."""
+def _walked(store: Store, run: StoredRun, with_attributes: bool) -> Replay:
+    replayed = RunReplay(store, run, keeps_sample=with_attributes)
+    runner, mapper = replayed.runner, replayed.mapper
+    mapper.collected = {} if with_attributes else None
+    trace = Trace(runner, run)
+    replayed.walk(trace.note)
+    points = [*trace.passed, Point(runner.fetched.asked, runner.snapshot())]
+    found = _replay_of(mapper, run, replayed.result(), points)
+    return replace(found, sample=runner.weighted_accounts() if with_attributes else None)
 
-    def __init__(self, runner: WalkRunner, run: StoredRun) -> None:
-        self._runner, self._marks = runner, run.marks
-        self._due = self._stride = max(1.0, (run.marks[-1][0] if run.marks else 0) / _TRACE_POINTS)
-        self._passed: list[tuple[int, Snapshot]] = []
 
-    def note(self) -> None:
-        if (asked := self._runner.fetched.asked) >= self._due:
-            self._passed.append((asked, self._runner.snapshot()))
-            self._due = max(self._due + self._stride, asked * (1 + 1 / _TRACE_POINTS))
+def _from_figures(store: Store, run: StoredRun, with_attributes: bool) -> Replay:
+    stored = StoredFigures(store, run)
+    figures, sample = stored.figures, None
+    if with_attributes:
+        stored.mapper.collected = {}
+        stored.require_lists()
+        sample = stored.slot.sample()
+    mapper = stored.mapper if stored.rebuild() else logged_mapper(store, run, figures)
+    points = [*stored.slot.trace(), Point(figures.accounts, figures.snapshot)]
+    method = replace(method_of(run), description=figures.description, intervals=figures.intervals)
+    found = _replay_of(mapper, run, stored.result(), points)
+    return replace(found, sample=sample, method=method)
 
-    def by_calls(self, calls: int) -> list[tuple[int, Snapshot]]:
-        end = self._runner.fetched.asked
-        marks = [(0, 0), *(mark for mark in self._marks if mark[0] < end), (end, calls)]
-        asked, spent = zip(*marks, strict=True)
-        trace = [(round(np.interp(at, asked, spent)), s) for at, s in self._passed if at < end]
-        return [*trace, (calls, self._runner.snapshot())]
+
+def _replay_of(mapper: AnswerMapper, run: StoredRun, result: Result, points: list[Point]) -> Replay:
+    store = mapper.cache.store
+    for key in store.keys("profile/") if mapper.collected is not None else ():
+        if profile := mapper.cache.profile(unquote(key.removeprefix("profile/"))):
+            mapper.collect(profile.id, profile.attributes)
+    return Replay(
+        result,
+        by_calls(points, run, result.calls.total),
+        mapper.runner.fetched,
+        mapper.ids or mapper.starts.names,
+        mapper.collected or {},
+        {"run": run.number, **run.settings, **run.asked},
+        store.identity or Identity(api="an unknown service"),
+        largest_accounts(mapper, _LARGEST_EXPORTED),
+    )
 
 
 def choose(store: Store, number: int | None) -> StoredRun:

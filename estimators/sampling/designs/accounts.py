@@ -3,7 +3,6 @@
 import numpy as np
 
 from ... import constants as c
-from ...answers.needs import FOLLOWING
 from ...arrays import Floats, Ints
 from ...rng import Rng
 from ..chances import proportional, total
@@ -23,25 +22,27 @@ def to_measure(
     An account's chance goes by its expected share of the totals, over the root of its price.
     """
     counts, prices = frame.counts, frame.prices
+    if not len(nodes):
+        return nodes, weights
     sizes = 1.0 * counts.sizes[nodes] * ~frame.fetched.is_unreadable[nodes]
-    # Most follows go to larger accounts, and a triangle belongs mostly to its smallest corner.
-    follows = np.minimum(counts.counts[nodes, FOLLOWING], np.minimum(sizes, counts.hub_degree))
     shares = sum(
         share * part / (total(weights * part) or 1)
         for share, part in (
             (c.EVEN_SHARE, 1.0 * (sizes > 0)),
-            (c.TRIANGLE_SHARE, follows),
+            (c.TRIANGLE_SHARE, np.minimum(sizes, counts.hub_degree)),
             (c.WEDGE_SHARE, sizes * sizes),
         )
     )
     both = counts.counts[nodes, : prices.lists]
     pages = frame.pages(np.where(counts.is_hub[nodes], both.min(axis=1), both.T).T).sum(axis=1)
     checks = anchors_for(frame, pages) * (1 if prices.tie_batch else 1 + prices.lists)
-    costs = (
-        pages * (frame.fetched.degrees[nodes] == 0)
-        + checks
-        + 2 * c.FEWEST_ENTRIES / frame.settled_a_call
-    )
+    is_read = ~counts.is_hub[nodes] | frame.has_index | counts.is_mutual
+    costs = pages * is_read * (frame.fetched.degrees[nodes] == 0) + checks
+    costs += 2 * c.FEWEST_ENTRIES / frame.settled_a_call
+    if not prices.tie_batch and counts.hubs:
+        # Checking a hub against others takes all their `following` lists.
+        usual = sum(map(counts.list_price, counts.hubs)) / len(counts.hubs)
+        costs += counts.is_hub[nodes] * usual * (1 + c.HUBS_WITHOUT_CHECKS)
     merits = shares / np.sqrt(costs)
     # In this order, a systematic sample is also stratified by size.
     order = np.argsort(merits, kind="stable")

@@ -4,35 +4,23 @@ A pair is found from an **anchor** at either end, so its weight is one over the 
 Anchors are drawn evenly, and each design gives the weight for a pair once they are.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...answers.needs import FOLLOWED, FOLLOWING, FOLLOWS, Asking, Fork
 from ...arrays import Floats, Ints
 from ...constants import FEWEST_ENTRIES
 from ...rng import Rng
+from ..draws import NO_PAIRS, Weighted
 from ..frame import ListFrame
 
 
-class TiedPairs(NamedTuple):
-    """A row of `ends` for each pair. Some ends may yet prove to be unreadable."""
-
-    ends: Ints
-    weights: Floats
-
-
-def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: int) -> Asking[TiedPairs]:
-    """Lists in hand settle their owners' pairs. Of the other entries, some are drawn as anchors."""
-    fetched, places = frame.fetched, {node: at for at, node in enumerate(entries.tolist())}
-    is_read, found = fetched.degrees[entries] > 0, list[tuple[int, int]]()
-    for node in entries[is_read].tolist():
-        anchor = places.pop(node)
-        tied = sorted(places.keys() & fetched.lists[node].tolist())
-        found += [(anchor, places[other]) for other in tied]
-    unread = np.flatnonzero(~is_read)
-    drawn = unread[rng.distinct(len(unread), max(0, min(anchors, len(unread) - 1)))].tolist()
-    design = (_ByChecks if frame.prices.tie_batch else _ByLists)(frame, entries, unread)
+def tied_pairs(frame: ListFrame, rng: Rng, among: Weighted, anchors: int) -> Asking[Weighted]:
+    """A sample of the tied pairs among these accounts. Some may yet prove to be unreadable."""
+    entries, found = among.accounts, list[tuple[int, int]]()
+    if len(entries) < 2:
+        return NO_PAIRS
+    drawn = rng.distinct(len(entries), min(anchors, len(entries) - 1))
+    design = (_ByChecks if frame.prices.tie_batch else _ByLists)(frame, entries)
     yield Fork([design.tied_to(rng, anchor, found) for anchor in drawn])
 
     # Every corner must be settled. Of those that are not, one call's worth stand for all.
@@ -42,22 +30,20 @@ def tied_pairs(frame: ListFrame, rng: Rng, entries: Ints, anchors: int) -> Askin
     kept = new[rng.distinct(len(new), min(len(new), max(FEWEST_ENTRIES, frame.settled_a_call)))]
     is_kept = ~is_new | np.isin(pairs[:, 1], kept)
     pairs, weights = pairs[is_kept], np.where(is_new[is_kept], len(new) / max(1, len(kept)), 1.0)
-    is_drawn = ~is_read[pairs[:, 0]]
-    given_anchor = yield from design.weights(pairs[is_drawn])
-    weights[is_drawn] *= given_anchor * len(unread) / max(1, len(drawn))
-    return TiedPairs(entries[pairs], weights)
+    weights *= (yield from design.weights(pairs)) * len(entries) / len(drawn)
+    return Weighted(entries[pairs], weights * among.weights[pairs].prod(axis=1))
 
 
 class _ByChecks:
     """Each anchor is checked against one batch of the others."""
 
-    def __init__(self, frame: ListFrame, entries: Ints, unread: Ints) -> None:
-        self._counts, self._entries, self._unread = frame.counts, entries, unread
-        self._others = max(1, len(unread) - 1)
+    def __init__(self, frame: ListFrame, entries: Ints) -> None:
+        self._counts, self._entries, self._others = frame.counts, entries, len(entries) - 1
         self._size = min(frame.prices.tie_batch, self._others)
 
     def tied_to(self, rng: Rng, anchor: int, found: list[tuple[int, int]]) -> Asking[None]:
-        places = self._unread[self._unread != anchor][rng.distinct(self._others, self._size)]
+        places = np.array(rng.distinct(self._others, self._size))
+        places += places >= anchor
         node, others = int(self._entries[anchor]), self._entries[places].tolist()
         yield from self._counts.check_ties(node, others)
         is_tied = [self._counts.are_tied(node, other) for other in others]
@@ -71,8 +57,8 @@ class _ByChecks:
 class _ByLists:
     """Each anchor's lists are read. Of a hub only `following` is, and seldom if that is long."""
 
-    def __init__(self, frame: ListFrame, entries: Ints, unread: Ints) -> None:
-        self._frame, self._entries, self._unread = frame, entries, unread
+    def __init__(self, frame: ListFrame, entries: Ints) -> None:
+        self._frame, self._entries = frame, entries
 
     def tied_to(self, rng: Rng, anchor: int, found: list[tuple[int, int]]) -> Asking[None]:
         frame, node, listed = self._frame, int(self._entries[anchor]), None
@@ -82,7 +68,7 @@ class _ByLists:
         elif rng.uniform() < self._chance_to_read(node):
             listed = yield from frame.pages_of(node, FOLLOWING)
         if listed is not None:
-            tied = self._unread[np.isin(self._entries[self._unread], listed)]
+            tied = np.flatnonzero(np.isin(self._entries, listed))
             found += [(anchor, other) for other in tied.tolist()]
 
     def weights(self, pairs: Ints) -> Asking[Floats]:
@@ -98,7 +84,9 @@ class _ByLists:
         if frame.fetched.is_unreadable[[first, second]].any():
             return 0.0
         if not counts.is_hub[first]:
-            directions = frame.directions(first)[frame.fetched.lists[first] == second].item()
+            directions = frame.fetched.directions_of(first)[
+                frame.fetched.lists[first] == second
+            ].item()
         elif frame.prices.lists == 1:
             directions = FOLLOWS | FOLLOWED
         else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from walkcount._estimators.answers.needs import Listing, Need, NeedProfiles, Profiles
+from walkcount._estimators.answers.needs import Fork, Listing, Need, NeedProfiles, Profiles
 from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.method import Settings
@@ -62,7 +62,9 @@ class BareRun:
 
     def _recorded(self, walk):
         for event in walk:
-            if not isinstance(event, Need):
+            if isinstance(event, Fork):
+                event = Fork([self._recorded(branch) for branch in event.branches])
+            elif not isinstance(event, Need):
                 self.steps.append(event)
             yield event
 

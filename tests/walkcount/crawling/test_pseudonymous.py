@@ -74,8 +74,10 @@ def test_a_whole_service(api, name, tmp_path):
     original, copy = text_of(tmp_path / "run"), copied(tmp_path / "run")
     assert run(["export", str(copy)]) == run(["compare", str(tmp_path / "run"), str(copy)]) == 0
     text = text_of(copy)
-    shown = set(re.findall("rare[0-9]+", " ".join(result.estimates)))
-    assert set(re.findall("rare[0-9]+", text)) == shown < set(re.findall("rare[0-9]+", original))
+    shown = set(re.findall("rare[0-9]{3}", " ".join(result.estimates)))
+    assert (
+        set(re.findall("rare[0-9]{3}", text)) == shown < set(re.findall("rare[0-9]{3}", original))
+    )
     for pattern in (
         "secret",
         "user[0-9]",

@@ -90,6 +90,7 @@ def replay_of(result=None, ids=("a", "b", "c", "d", "e"), attributes=None, **set
         ids=list(ids),
         attributes=attributes or {},
         largest=[],
+        method=None,
         settings={"start": ids[0], **settings},
         service=Identity(api="plain", url="http://127.0.0.1:8000"),
     )

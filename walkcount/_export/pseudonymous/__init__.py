@@ -19,11 +19,13 @@ from walkcount._display.result import Result
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.results.estimates import Estimate
 from walkcount._export.pseudonymous.attributes import AttributeFilter
+from walkcount._export.pseudonymous.figures import copy_figures
 from walkcount._export.pseudonymous.records import RecordCopier
 from walkcount._export.pseudonymous.usage import Usage
 from walkcount._run.spec import groups_of
 from walkcount._saving import write_errors
 from walkcount._stored.audit.warnings import CARRIED
+from walkcount._stored.figures.records import Slot
 from walkcount._stored.record import StoredRun, stored_runs
 from walkcount._stored.replaying import after_withdrawals, opened
 
@@ -47,8 +49,11 @@ def write_copy(directory: Path, target: Path) -> list[str]:
         with TemporaryDirectory(prefix=".walkcount-", dir=target.parent) as scratch:
             with Store(draft := Path(scratch, "copy"), writable=True) as copy, copy.transaction():
                 RecordCopier(store, runs, usage, attributes).copy_to(copy)
+                for run, result in zip(runs, results, strict=True):
+                    slots = Slot.of(store, run), Slot.of(copy, run)
+                    copy_figures(*slots, result.estimates, has_log=run.number in usage.logged)
                 _note(store, runs, results).save(copy)
-            _verify(draft, results)
+            _verify(draft, usage)
             draft.replace(target)
     return [*_telling_names(groups), *[_SEED] * any(run.layout.index for run in runs), _SHAPE]
 
@@ -71,11 +76,13 @@ def _note(store: Store, runs: list[StoredRun], results: list[Result]) -> CopyNot
     return CopyNote(origin=earlier.origin if earlier else store.origin, warnings=warnings)
 
 
-def _verify(draft: Path, results: list[Result]) -> None:
+def _verify(draft: Path, usage: Usage) -> None:
     with Store(draft) as copy:
         runs = stored_runs(copy)
-        for run, result, copied in zip(runs, results, Usage(copy, runs).results, strict=True):
-            if copied.steps != result.steps or not _agree(copied.estimates, result.estimates):
+        again = Usage(copy, runs)
+        for run, result, copied in zip(runs, usage.results, again.results, strict=True):
+            is_same = copied.steps == result.steps and _agree(copied.estimates, result.estimates)
+            if not is_same or run.number in usage.logged - again.logged:
                 raise WalkcountError(
                     f"a pseudonymous copy would not give the estimates of run {run.number}, so "
                     "none was written"

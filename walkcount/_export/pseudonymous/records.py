@@ -18,7 +18,8 @@ from walkcount._estimators.grouping.group import Group
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._export.pseudonymous.usage import Usage
 from walkcount._graphs.graph import natural_order
-from walkcount._stored.record import StoredRun
+from walkcount._stored.record import StoredRun, stored_starts
+from walkcount._stored.starts import UnknownStarts, unknown_starts_key
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -28,7 +29,7 @@ _SAFE_IN_A_PAGE = {"state", "dropped", "unnamed", "repeats", "as_viewer"}
 _SAFE_IN_A_RUN = {
     *("number", "stopped", "answers", "paid_for", "profiles_until"),
     *("attributes_in_turn", "marks", "used", "withdrawals"),
-    *("audiences_from", "memberships_until"),
+    *("audiences_from", "memberships_until", "figures"),
 }
 _FLAW = "the cause is left out of this copy"
 
@@ -65,6 +66,8 @@ class RecordCopier:
                 copy.put(
                     drawn_key(run.number, draw), drawn.model_copy(update=copied_ids), brief=True
                 )
+            if unknown := store.get(key := unknown_starts_key(run.number), UnknownStarts):
+                copy.put(key, unknown)
             self._run(run).save(copy)
             copy.put(f"ledger/{run.number}", Ledger.of(store, run.number))
         _doubts(Doubts.of(store)).save(copy)
@@ -87,7 +90,7 @@ class RecordCopier:
         for (account,), checks in self._records("ties/", TieChecks):
             yield from (account, *checks.directions)
         for run in self._runs:
-            yield from filter(None, [run.settings["start"]])
+            yield from run.starts
             yield from (a for drawn in self._usage.drawn[run.number].values() for a in drawn.ids)
             yield from (name for audience in _audiences(run) for name in audience.accounts)
             for pair in [*run.aliases.items(), *run.audience_ids.items()]:
@@ -138,7 +141,7 @@ class RecordCopier:
         return StoredRun(
             **run.model_dump(include=_SAFE_IN_A_RUN),
             layout=run.layout.model_copy(update=index),
-            settings=run.settings | index | {"start": new.get(run.settings["start"], "")},
+            settings=run.settings | index | stored_starts([new[name] for name in run.starts]),
             asked=asked,
             audience_ids={new[name]: new[account] for name, account in run.audience_ids.items()},
             aliases={new[other]: new[usual] for other, usual in run.aliases.items()},

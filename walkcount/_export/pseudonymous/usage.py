@@ -10,36 +10,59 @@ from typing import TypeVar
 import numpy as np
 from pydantic import BaseModel
 
+from walkcount._crawler.storage.cache_reader import CacheReader
 from walkcount._crawler.storage.pseudonymous import Drawn
 from walkcount._crawler.storage.store import Store
 from walkcount._display.result import Result
+from walkcount._stored.answers.mapper import AnswerMapper
+from walkcount._stored.figures.versions import is_retired
 from walkcount._stored.record import StoredRun
-from walkcount._stored.replaying import RunReplay
+from walkcount._stored.replaying import RunReplay, StoredFigures
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
 class Usage:
-    """Replays the runs, and notes the `keys` read, and the accounts `counted` and `drawn`."""
+    """Replays the runs, and notes the `keys` read, and the accounts `counted` and `drawn`.
+
+    A log is followed even where its walk is drawn, for the sake of the releases that will not draw
+    it. `logged` has the numbers of the runs whose logs still hold.
+    """
 
     def __init__(self, store: Store, runs: Sequence[StoredRun]) -> None:
         self.results: list[Result] = []
         self.counted = {account for run in runs for account in run.audience_ids.values()}
         self.drawn: dict[int, dict[int, Drawn]] = {}
-        self._caches = []
+        self.logged: set[int] = set()
+        self._caches: list[CacheReader] = []
         with _WatchedStore(store) as watched:
             for run in runs:
-                replayed = RunReplay(watched, run)
-                replayed.mapper.drawn = self.drawn[run.number] = {}
-                replayed.walk()
-                mapper, counts = replayed.mapper, replayed.runner.fetched.counts
-                self.results.append(replayed.result())
-                self.counted.update(mapper.ids[node] for node in np.flatnonzero(counts.is_counted))
-                self._caches.append(mapper.cache)
+                self.results.append(self._read(watched, run))
         self.keys = watched.read
         ends = (end for result in self.results for end in (result.first_fetch, result.last_fetch))
         self._times = [0, *sorted(int(datetime.fromisoformat(e).timestamp()) for e in ends if e)]
         self.size = cache(self._size)
+
+    def _read(self, store: Store, run: StoredRun) -> Result:
+        drawn = self.drawn[run.number] = {}
+        if run.figures:
+            stored = StoredFigures(store, run)
+            stored.mapper.drawn = drawn
+            if stored.rebuild():
+                self.logged.add(run.number)
+            self._note(stored.mapper)
+            if is_retired(run):
+                return stored.result()
+        replayed = RunReplay(store, run)
+        replayed.mapper.drawn = drawn
+        replayed.walk()
+        self._note(replayed.mapper)
+        return replayed.result()
+
+    def _note(self, mapper: AnswerMapper) -> None:
+        counted = np.flatnonzero(mapper.runner.fetched.counts.is_counted)
+        self.counted.update(mapper.ids[node] for node in counted)
+        self._caches.append(mapper.cache)
 
     def time(self, at: int) -> int:
         """The time, rounded down to a run's first or last answer, which its result states."""

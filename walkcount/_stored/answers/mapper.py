@@ -43,6 +43,7 @@ from walkcount._stored.answers.lookups import Lookups, Records
 from walkcount._stored.answers.met_accounts import MetAccounts
 from walkcount._stored.audit.warnings import Audit
 from walkcount._stored.record import StoredRun
+from walkcount._stored.starts import Starts
 
 # A mean is refused if the first so many values are all text.
 _TEXTS_TO_REFUSE_A_MEAN = 5
@@ -56,9 +57,13 @@ class AnswerMapper:
     """
 
     def __init__(self, store: Store, run: StoredRun, spec: RunSpec) -> None:
-        self.spec, self.runner = spec, (runner := spec.runner())
         self.cache = CacheReader(store, run.layout, spec.ties, spec.longest_list)
-        self.start: str = run.settings["start"]
+        self.cache.aliases = run.aliases
+        self._run, self._network = run, run.network
+        self._spellings: dict[str, str] = {}
+        self.starts = Starts(self.cache, run, self._usual_id)
+        self.spec = spec = replace(spec, starts=len(self.starts.names))
+        self.runner = runner = spec.runner()
         self.names = spec.groups.attributes
         self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
         self.ids, self._numbers = self.met.ids, self.met.numbers
@@ -66,13 +71,16 @@ class AnswerMapper:
         self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey, copied_run)
         self.drawn: dict[int, Drawn] | None = None
         self.collected: dict[str, dict[str, str]] | None = None
-        self._run, self._network = run, run.network
         self._texts: dict[str, list[str]] = {name: [] for name in spec.groups.means}
         self._times: tuple[int, int] | None = None
         self._label = lru_cache(100_000)(self._label_of)
-        self.cache.aliases = run.aliases
-        self._spellings: dict[str, str] = {}
-        self.audit = Audit(self.cache, runner, self.ids, self._numbers)
+        self.audit = Audit(self.cache, runner, self.ids, self._numbers, self.starts)
+
+    def begin(self) -> bool:
+        """Give the starts their numbers, if they have none yet. False if that takes a call."""
+        if not self.ids and (starts := self.starts.profiles()):
+            self.met.begin(starts)
+        return len(self.ids) >= self.spec.starts
 
     def answer(self, need: Need, records: Records) -> Answer:
         if isinstance(records, needs.Audiences | needs.Profiles):
@@ -81,7 +89,7 @@ class AnswerMapper:
             assert isinstance(need, needs.NeedDraws)
             if self.drawn is not None:
                 self.drawn[need.number] = records
-            accounts = [self.cache.aliases.get(one, one) for one in self._spelt(records.ids)]
+            accounts = [self._usual_id(one) for one in records.ids]
             return needs.Draws(self._numbered(accounts, ()), records.size, records.has_more)
         if isinstance(records, NeighbourList):
             for page in records.pages:
@@ -107,6 +115,7 @@ class AnswerMapper:
 
     def result(self, stopped: StopReason, calls: Calls) -> Result:
         result = self.audit.applied(Result.of(self.runner, stopped, calls, self._network))
+        result = replace(result, starts=self.starts.by_place(result.starts))
         if self._times is None:
             return result
         first, last = (datetime.fromtimestamp(at, UTC) for at in self._times)
@@ -125,12 +134,15 @@ class AnswerMapper:
         self._spelt([account, *sorted(set[str]().union(*listed.by_name.values()))])
         return self.cache.joined(account, listed.by_name, listed.pages_by_name)
 
-    def _spelt(self, accounts: list[str]) -> list[str]:
+    def _usual_id(self, account: str) -> str:
+        self._spelt([account])
+        return self.cache.aliases.get(account, account)
+
+    def _spelt(self, accounts: list[str]) -> None:
         """Once spellings have proved to be one account, each id goes by the first that was met."""
         for one in accounts if self._run.folds_ids else ():
             if (usual := self._spellings.setdefault(folded(one), one)) != one:
                 self._run.aliases[one] = usual
-        return accounts
 
     def _state(self, account: str, profiles: dict[str, Profile]) -> int:
         profile = profiles.get(account)

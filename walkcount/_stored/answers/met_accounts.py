@@ -22,11 +22,11 @@ class MetAccounts:
         self.counts: dict[str, list[int]] = {}
         self._cache, self._keeps_counts = cache, keeps_counts
 
-    def begin(self, start: Profile) -> None:
-        self.ids.append(start.id)
-        self.numbers[start.id] = 0
-        if status := self._cache.known_unreadable(start.size, start.hidden):
-            self.unreadable[start.id] = status
+    def begin(self, starts: Sequence[Profile]) -> None:
+        self.numbered([start.id for start in starts], ())
+        for start in starts:
+            if status := self._cache.known_unreadable(start.size, start.hidden):
+                self.unreadable[start.id] = status
 
     def numbered(self, accounts: Sequence[str], pages: Sequence[Page]) -> Ints:
         """The numbers of these accounts, which the pages name."""

@@ -21,19 +21,20 @@ _FEWEST_ROUNDED = 3
 
 
 class IdAudit:
-    """`ids` and `numbers` are the run's own, and grow as it goes."""
+    """`ids` and `numbers` are the run's own, and grow as it goes. The first are its `starts`."""
 
-    def __init__(self, ids: Sequence[str], numbers: Mapping[str, int], *, is_walk: bool) -> None:
+    def __init__(
+        self, ids: Sequence[str], numbers: Mapping[str, int], starts: int, *, is_walk: bool
+    ) -> None:
         self.start_alias: str | None = None
         self._ids, self._numbers = ids, numbers
         self._moved: dict[str, str] = {}
         self._odd_spellings: defaultdict[str, list[int]] = defaultdict(list)
         self._alike: set[str] = set()
         self._indexed = self._long = self._rounded = self._rounded_and_gone = 0
-        self._searches_left, self._is_start_listed = (
-            _LISTS_SEARCHED_FOR_START * is_walk,
-            not is_walk,
-        )
+        # The search takes the first lists to lie around the start, which holds for a lone one.
+        self._searches_left = _LISTS_SEARCHED_FOR_START * (is_walk and starts == 1)
+        self._starts, self._not_yet_listed = starts, set(range(starts * is_walk))
 
     def note(self, node: int, listed: NeighbourList) -> None:
         account, start = self._ids[node], self._ids[START]
@@ -66,12 +67,15 @@ class IdAudit:
             )
             example = f"{other!r} and {usual!r} are one account, as a redirect or the lists show."
             found.append(ResultWarning.quoting("duplicate_ids", finding, example))
-        elif self._is_start_unlisted(fetched):
+        elif unlisted := self._unlisted_starts(fetched):
             text = (
                 "No neighbour lists the start as {}, so it may count twice. "
                 "Give --start the id that the lists use, or describe [lookup]."
             )
-            message, general = text.format(repr(self._ids[START])), text.format("it was given")
+            message, general = (
+                text.format(repr(self._ids[unlisted[0]])),
+                text.format("it was given"),
+            )
             found.append(ResultWarning("duplicate_ids", message, general))
         if self._rounded_and_gone and self._rounded == self._long >= _FEWEST_ROUNDED:
             message = (
@@ -90,23 +94,26 @@ class IdAudit:
         for bare in sorted(self._alike):
             plain = [self._numbers[bare]] if bare in self._numbers else []
             yield from _listed_in_place(fetched, [*plain, *self._odd_spellings[bare]])
-        if self._is_start_unlisted(fetched, fewest=1):
-            own = fetched.lists[START]
+        for start in self._unlisted_starts(fetched, fewest=1):
+            own = fetched.lists[start]
             others = (node for node, theirs in fetched.lists.items() if len(theirs) == len(own))
-            twins = [node for node in others if node and np.array_equal(fetched.lists[node], own)]
+            twins = [n for n in others if n != start and np.array_equal(fetched.lists[n], own)]
             # With one neighbour, any of its leaves has the same list.
             if len(twins) == 1 and len(own) > 1:
-                yield START, twins[0]
+                yield start, twins[0]
 
-    def _is_start_unlisted(self, fetched: FetchedGraph, fewest: int = 3) -> bool:
+    def _unlisted_starts(self, fetched: FetchedGraph, fewest: int = 3) -> list[int]:
+        read = sorted(start for start in self._not_yet_listed if start in fetched.lists)
+        return [start for start in read if self._is_unlisted(fetched, start, fewest)]
+
+    def _is_unlisted(self, fetched: FetchedGraph, start: int, fewest: int) -> bool:
         """Whether no neighbour lists the start, while most other ties are listed by both ends."""
-        if self._is_start_listed or START not in fetched.lists:
-            return False
-        around = fetched.lists[START].tolist()
+        around = fetched.lists[start].tolist()
         theirs = [fetched.lists[node] for node in around if node in fetched.lists]
-        # Remembered, since every reading asks and the start's list can be long.
-        self._is_start_listed = any(START in entries for entries in theirs)
-        if not theirs or self._is_start_listed:
+        if is_listed := any(start in entries for entries in theirs):
+            # Remembered, since every reading asks and the start's list can be long.
+            self._not_yet_listed.remove(start)
+        if not theirs or is_listed:
             return False
         one_sided, checked = (count - len(theirs) for count in fetched.ties)
         return checked > 2 * one_sided and (len(theirs) >= fewest or not one_sided)
@@ -119,7 +126,7 @@ class IdAudit:
             odd = self._odd_spellings.get(bare, ())
             if len(odd) + (bool(odd) and bare in self._numbers) > 1:
                 self._alike.add(bare)
-            if node != START and is_long_number(account):
+            if node >= self._starts and is_long_number(account):
                 self._long += 1
                 self._rounded += looks_rounded(account)
         self._indexed = len(self._ids)

@@ -21,6 +21,7 @@ from walkcount._estimators.results.warnings import NO_ESTIMATE, doubts_intervals
 from walkcount._run.stopping import StopReason
 from walkcount._stored.audit.ids import IdAudit
 from walkcount._stored.audit.lists import ListAudit
+from walkcount._stored.starts import Starts
 
 _VALUES_KEPT = 500
 _RARE_SHARE = 0.005
@@ -44,9 +45,15 @@ class Audit:
     """`carried` is set for a pseudonymous copy, to the codes of `CARRIED` that its run had."""
 
     def __init__(
-        self, cache: CacheReader, runner: WalkRunner, ids: Sequence[str], numbers: Mapping[str, int]
+        self,
+        cache: CacheReader,
+        runner: WalkRunner,
+        ids: Sequence[str],
+        numbers: Mapping[str, int],
+        starts: Starts,
     ) -> None:
-        self.lists, self.ids = ListAudit(), IdAudit(ids, numbers, is_walk=not cache.layout.index)
+        self.lists, self._starts = ListAudit(), starts
+        self.ids = IdAudit(ids, numbers, runner.settings.starts, is_walk=not cache.layout.index)
         self._cache, self._runner, self._ids = cache, runner, ids
         self._values: dict[str, set[str]] = {}
         self.carried: list[str] | None = None
@@ -84,7 +91,7 @@ class Audit:
         mismatches = type_warnings(self._runner.settings.groups, self._values)
         if self.carried is not None:
             mismatches = self._carried("group_mismatch")
-        return [*self.lists.remarks(), *mismatches]
+        return [*self.lists.remarks(), *mismatches, *self._starts.warnings(self._runner.fetched)]
 
     def applied(self, result: Result) -> Result:
         """The result with these warnings, and with nothing called exact that they doubt."""
@@ -103,7 +110,7 @@ class Audit:
             result = replace(result, measured=f"{result.measured}{merged} Each counts once.")
         if causes and runner.is_exhausted:
             estimates = {key: Estimate(one.value) for key, one in result.estimates.items()}
-            result = replace(result, estimates=estimates)
+            result = replace(result, estimates=estimates, intervals={})
         return result
 
     @cached_property

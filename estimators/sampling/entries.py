@@ -1,0 +1,151 @@
+"""Many accounts' lists end to end, so that sums over them take one pass."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..answers.fetched import FetchedGraph
+from ..answers.needs import MUTUAL
+from ..arrays import Floats, Ints, Numbers
+from ..compiling import kernel
+
+# A list this many times longer than another is searched, not scanned.
+_SEARCH_RATIO = 32
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The list of `owners[i]`, which is never empty, is `accounts[offsets[i]:offsets[i + 1]]`."""
+
+    owners: Ints
+    offsets: Ints
+    accounts: Ints
+
+    @classmethod
+    def of(cls, fetched: FetchedGraph, owners: Ints) -> "Entries":
+        lists = [fetched.lists[node] for node in owners.tolist()]
+        offsets = np.cumsum([0, *map(len, lists)])
+        return cls(owners, offsets, np.concatenate([np.empty(0, np.int64), *lists]))
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @cached_property
+    def places(self) -> Ints:
+        """Each entry's owner, by its place in `owners`."""
+        return np.repeat(np.arange(len(self.owners)), self.lengths)
+
+    def sums(self, values: Numbers) -> Floats:
+        """A sum over each list."""
+        return np.add.reduceat(values, self.offsets[:-1], dtype=np.float64)
+
+    def find(self, owners: Ints, accounts: Ints, size: int) -> Ints:
+        """Where each account stands on the list at the same place of `owners`, which is sorted.
+
+        That is -1 if it is not on the list. `size` is above every account's number.
+        """
+        found, places = np.empty(len(accounts), np.int64), np.zeros(size, np.int32)
+        _find_entries(self.offsets, self.accounts, owners, accounts, found, places)
+        return found
+
+    def directions(self, fetched: FetchedGraph) -> Ints:
+        if not fetched.directions or not len(self.owners):
+            return np.full(len(self.accounts), MUTUAL, np.int8)
+        return np.concatenate([fetched.directions_of(node) for node in self.owners.tolist()])
+
+
+class CoreTriangles(NamedTuple):
+    """For each entry, the core accounts that are tied to it and to its list's owner.
+
+    `per_pair` sums one over those accounts' pairs of neighbours. `witness` is one of them, picked
+    by a hash, which stands for all where groups are counted.
+    """
+
+    counts: Floats
+    per_pair: Floats
+    witness: Ints
+
+    @classmethod
+    def none(cls, size: int) -> "CoreTriangles":
+        return cls(np.zeros(size), np.zeros(size), np.zeros(size, np.int64))
+
+
+def core_triangles(
+    lists: Entries, core: Entries, ranks: Ints, limits: Ints, per_pair: Floats
+) -> CoreTriangles:
+    """The core's lists are sorted. For each owner, the core ends at the rank in `limits`."""
+    found = CoreTriangles.none(len(lists.accounts))
+    places = np.zeros(len(ranks), np.int32)
+    _find_triangles(
+        (lists.offsets, lists.accounts, limits),
+        (core.offsets, core.accounts, ranks, per_pair),
+        (*found,),
+        places,
+        np.zeros(lists.lengths.max(initial=0) + 1, np.int64),
+    )
+    found.witness[:] &= 2**31 - 1
+    return found
+
+
+@kernel
+def _find_entries(
+    offsets: Ints, entries: Ints, owners: Ints, accounts: Ints, found: Ints, places: Ints
+) -> None:
+    for at in range(len(owners)):
+        first = offsets[owners[at]]
+        if at == 0 or owners[at] != owners[at - 1]:
+            for place in range(first, offsets[owners[at] + 1]):
+                places[entries[place]] = place + 1
+        found[at] = places[accounts[at]] - 1 if places[accounts[at]] > first else -1
+
+
+@kernel
+def _find_triangles(
+    lists: tuple[Ints, Ints, Ints],
+    core: tuple[Ints, Ints, Ints, Floats],
+    found: tuple[Floats, Floats, Ints],
+    places: Ints,
+    common: Ints,
+) -> None:
+    offsets, accounts, limits = lists
+    core_offsets, core_accounts, ranks, per_pair = core
+    counts, sums, witness = found
+    for owner in range(len(limits)):
+        first, last = offsets[owner], offsets[owner + 1]
+        for at in range(first, last):
+            places[accounts[at]] = at + 1
+        for at in range(first, last):
+            rank = ranks[accounts[at]]
+            if rank >= limits[owner]:
+                continue
+            low, high = core_offsets[rank], core_offsets[rank + 1]
+            if high - low > _SEARCH_RATIO * (last - first):
+                size = 0
+                for place in range(first, last):
+                    left, right = low, high - 1
+                    while left < right:
+                        middle = (left + right) // 2
+                        if core_accounts[middle] < accounts[place]:
+                            left = middle + 1
+                        else:
+                            right = middle
+                    common[size] = place
+                    size += core_accounts[left] == accounts[place]
+            else:
+                # With no branch in it, this loop's reads from memory overlap.
+                size = 0
+                for step in range(low, high):
+                    common[size] = places[core_accounts[step]] - 1
+                    size += common[size] >= 0
+            for step in range(size):
+                place = common[step]
+                counts[place] += 1
+                sums[place] += per_pair[rank]
+                # The account with the highest hash is kept, in the low bits.
+                mixed = (accounts[at] * 2654435761 ^ place * 40503) * 73244475 >> 16
+                witness[place] = max(witness[place], (mixed & 65535) << 31 | accounts[at])
+        for at in range(first, last):
+            places[accounts[at]] = 0

@@ -1,0 +1,45 @@
+"""What the core's lists settle. An unsettled entry counts by its chance of being readable."""
+
+from typing import Any
+
+import numpy as np
+
+from ...quantities.table import LOCAL_CLUSTERING
+from ..rows import ENTRIES, HITS, HUB_HITS, KNOWN, LARGEST_HITS, MEASURED, SAMPLED, Rows
+from .view import View
+
+
+def core_rows(view: View) -> Rows:
+    lists = view.known.lists
+    ones, degrees = np.ones(len(lists.owners)), 1.0 * lists.lengths
+    nodes, wedges = ones, degrees * (degrees - 1) / 2
+    if view.fetched.unreadable and len(ones):
+        readable = view.guessed[lists.accounts]
+        wedges = (lists.sums(readable) ** 2 - lists.sums(readable * readable)) / 2
+        nodes = 1 - np.multiply.reduceat(1 - readable, lists.offsets[:-1])
+    values = {"registered": ones, "nodes": nodes, SAMPLED: nodes, MEASURED: nodes, "wedges": wedges}
+    return Rows("nodes", lists.owners[:, None], ones, KNOWN, degrees[:, None], values)
+
+
+def known_totals(view: View) -> dict[str, Any]:
+    """Sums over the accounts that the core names. For hits, it is minus their expected total."""
+    known, readable = view.known, view.readable
+    totals: dict[str, Any] = {
+        "triangles": known.triangles + (view.guessed * ~known.in_core) @ known.closed,
+        LOCAL_CLUSTERING: known.clustering,
+    }
+    if not view.is_walk:
+        follows = readable @ known.followed
+        return totals | {"follows": follows, "edges": follows - readable @ known.mutual / 2}
+    shares, entries = readable / (1 + (known.in_core | known.is_hub)), view.named_entries
+    is_exit = known.exits > 0
+    expected = view.reference * (known.sizes * view.rates.listed * view.rates.readable - entries)
+    return totals | {
+        "nodes": view.guessed @ is_exit,
+        "edges": shares @ known.named,
+        "follows": shares @ entries,
+        ENTRIES: entries.sum(),
+        HITS: -(entries @ is_exit + expected.sum()),
+        HUB_HITS: -(expected @ known.is_hub),
+        LARGEST_HITS: -(expected @ view.is_largest_hub),
+    }

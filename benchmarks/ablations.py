@@ -25,7 +25,9 @@ RUNS, CALLS = 30, 2000
 def _replacing(*changes: tuple[str, object]) -> Iterator[None]:
     with ExitStack() as stack:
         for name, value in changes:
-            stack.enter_context(patch(f"walkcount._estimators.{name}", value))
+            stack.enter_context(
+                patch(f"walkcount._estimators.{name}", value, create=name.endswith("held_back"))
+            )
         yield
 
 

@@ -53,7 +53,7 @@ def _surviving(offsets: Ints, targets: Ints, shifts: Ints, copies: int) -> Ints:
 
 def exact_values(base: Simulation, copies: int) -> dict[str, float]:
     census = Census(base.ties)
-    rank, above = census._oriented
+    rank, above, _ = census._oriented
     node = np.argsort(rank)
     shifts = _shift(node[above.sources], node[above.targets], copies) % copies
     triangles = _surviving(above.offsets, above.targets, shifts, copies)[rank]

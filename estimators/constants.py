@@ -41,6 +41,10 @@ STEPS_A_CALL = 4
 """The most steps for each call of a round, since those on lists in hand are free."""
 MOST_CORE_ROWS = 5000
 """The core's entries that a round samples for assortativity. Groups take ten times as many."""
+TYPED_TRIANGLES = 200
+"""Of each design's triangles in a round, those whose directions are looked up."""
+LABEL_SHARES = {"nodes": 0.4, "edges": 0.3, "triangles": 0.15, "wedges": 0.15}
+"""Where a label takes a call of its own, the calls for those over a round's others."""
 
 # Derived
 FEWEST_ENTRIES = 2
@@ -69,8 +73,8 @@ LARGE_SIZE, SHRINKAGE = 1000, 0.1
 """The accounts that show a local sampling rate, and the least rate that is believed of a part."""
 
 # Fitted: to the coverage of intervals
-BLOCKS = 12
-"""Of a walk's rounds, for the jackknife."""
+BLOCKS, INDEX_BLOCKS = 12, 32
+"""Of the rounds, for the jackknife: on a walk, whose next round is like its last, and else."""
 SLOW_MIXING, STRANGERS = 250, 10
 """The factors of two signs of communities that a walk has not entered."""
 TIGHT_CLUSTERING, LISTS_TO_A_COMMUNITY = 0.25, 4

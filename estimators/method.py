@@ -29,7 +29,10 @@ class Estimator(Protocol[_Step_contra]):
 @runtime_checkable
 class SamplingEstimator(Protocol):
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
-        """A sample whose weights sum to the nodes. It takes questions, or `keeps_sample`."""
+        """A sample whose weights sum to the nodes. It takes `keeps_sample`.
+
+        An account's row has its weight, and then its replicate weights.
+        """
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,8 @@ def check_settings(method: Method, settings: Settings) -> None:
         raise UsageError(f"{name} draws edges uniformly, which no API offers; use evaluate")
     if settings.groups and not method.handles_groups:
         raise UsageError(f"{name} says nothing about groups; use {DEFAULT_METHOD}")
+    if settings.groups.within and not method.samples_accounts:
+        raise UsageError(f"{name} cannot keep --within a group; use {DEFAULT_METHOD}")
     if settings.groups.measured and not method.samples_accounts:
         raise UsageError(f"{name} gives no --mean or --by; use {DEFAULT_METHOD}")
     if method.needs_pair and not settings.groups.pairs:

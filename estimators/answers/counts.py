@@ -14,6 +14,7 @@ from .needs import (
     FOLLOWS,
     MUTUAL,
     NO_COUNT,
+    REVERSED,
     Asking,
     Fork,
     NeedCounts,
@@ -23,7 +24,6 @@ from .needs import (
     Prices,
 )
 
-_BACKWARDS = {0: 0, FOLLOWS: FOLLOWED, FOLLOWED: FOLLOWS, MUTUAL: MUTUAL}
 _HUB = np.dtype([("node", np.int64), ("counts", np.int64, 2), ("size", np.int64)])
 
 
@@ -141,7 +141,7 @@ class FetchedCounts:
     def record_ties(self, need: NeedTies, found: Ints) -> None:
         for other, directions in zip(need.others, found.tolist(), strict=True):
             self._directions[need.node].setdefault(other, directions)
-            self._directions[other].setdefault(need.node, _BACKWARDS[directions & MUTUAL])
+            self._directions[other].setdefault(need.node, REVERSED[directions & MUTUAL])
 
     def record_pages(self, need: NeedPages, pages: Pages) -> None:
         self.pages[need.node, need.side] = pages

@@ -9,19 +9,19 @@ from ..compiling import kernel
 from ..grouping.groups import Groups
 from .counts import FetchedCounts
 from .needs import (
+    GONE,
     HIDDEN,
     MUTUAL,
     NO_COUNT,
     NO_LABEL,
     OPEN,
-    Answer,
     Asking,
     Audiences,
     Counts,
     Draws,
     Listing,
-    Need,
     NeedList,
+    NeedMembers,
     NeedProfiles,
     Prices,
     Values,
@@ -45,6 +45,9 @@ class FetchedGraph:
     are over `max_degree` is unreadable. Once it `lacks_memberships`, no more will be bought, and
     an account whose list is unread is taken to be in no audience. `spent` is the price of what the
     sampling has asked for, which no fault or group changes.
+
+    In a run that is confined to a community, an account `is_screened` once it is known whether it
+    is a member. One that `is_outside` counts as gone.
     """
 
     def __init__(
@@ -59,6 +62,7 @@ class FetchedGraph:
         self.unreadable: set[int] = set()
         self.oversized: set[int] = set()
         self.is_unreadable = np.zeros(0, dtype=np.bool_)
+        self.is_screened, self.is_outside = np.zeros((2, 0), dtype=np.bool_)
         self.states = np.zeros(0, dtype=np.int8)
         self.draws: dict[int, Draws] = {}
         self.spent = 0
@@ -94,7 +98,10 @@ class FetchedGraph:
         states = self.states[: self.size]
         is_silent = self.is_unreadable[: self.size] & (self.times_named > 0) & (states == OPEN)
         is_silent[[*self.oversized]] = False
-        return np.asarray((states == HIDDEN) | is_silent)
+        return np.asarray(((states == HIDDEN) | is_silent) & ~self.is_outside[: self.size])
+
+    def are_registered(self, nodes: Ints | slice) -> Bools:
+        return np.asarray((self.states[nodes] != GONE) & ~self.is_outside[nodes])
 
     @property
     def embedded(self) -> Bools:
@@ -128,6 +135,31 @@ class FetchedGraph:
             yield NeedList(node, self.counts.of(node))
         return self.lists.get(node)
 
+    def screen(self, nodes: Ints) -> Asking[Ints]:
+        """Those of the accounts that are in the community, if there is one."""
+        if not self.groups.within:
+            return nodes
+        if len(new := nodes[~self.is_screened[nodes] & ~self.is_unreadable[nodes]]):
+            yield NeedMembers(tuple(new.tolist()))
+        return nodes[~self.is_outside[nodes]]
+
+    def price_of_screening(self, accounts: int) -> int:
+        within, prices = self.groups.within, self.counts.prices
+        if not within:
+            return 0
+        checks = sum(len(group.accounts) for group in within.audiences)
+        price = checks * -(-accounts // (prices.tie_batch or 1))
+        apart = len(set(within.attributes) & set(prices.apart))
+        if apart < len(within.attributes) and (prices.index or not prices.counts_embedded):
+            price += -(-accounts // prices.profile_batch)
+        return price + apart * accounts
+
+    def record_members(self, nodes: Ints, are_members: Bools) -> None:
+        outside = nodes[~are_members & ~self.is_screened[nodes]]
+        self.is_screened[nodes], self.is_outside[outside], self.states[outside] = True, True, GONE
+        for node in outside.tolist():
+            self.record_unreadable(node, is_oversized=False)
+
     def fetch_labels(self, nodes: Ints) -> Asking[Ints]:
         """The accounts' labels, paying for whichever profiles and lists that takes."""
         if missing := self.lacking_profiles(nodes):
@@ -160,14 +192,15 @@ class FetchedGraph:
             own = self._audience_labels[nodes]
             labels = labels | (np.maximum(own, 0) if self.lacks_memberships else own)
         if not self.groups.uses_degree:
-            return labels
+            return self.groups.completed(labels)
         degrees, counts = self._degrees[nodes], self.counts
         if counts.hubs:
             longer = np.minimum(counts.counts[nodes].max(axis=1), counts.sizes[nodes])
             degrees = np.where(
                 counts.is_hub[nodes] & (degrees == 0), np.maximum(longer, 1), degrees
             )
-        return np.where(degrees > 0, labels | self.groups.degree_labels(degrees), NO_LABEL)
+        labels = np.where(degrees > 0, labels | self.groups.degree_labels(degrees), NO_LABEL)
+        return self.groups.completed(labels)
 
     def attribute_labels(self, nodes: Ints) -> Ints:
         return self._attribute_labels[nodes] if self.groups.attributes else np.zeros_like(nodes)
@@ -175,9 +208,6 @@ class FetchedGraph:
     def audience_labels(self, nodes: Ints) -> Ints:
         """No audience where that is not known."""
         return np.maximum(self._audience_labels[nodes], 0)
-
-    def record(self, need: Need, answer: Answer) -> None:
-        need.record(self, answer)
 
     def adjacency(self) -> Adjacency:
         """Every edge that some list in hand shows, among all the accounts seen."""
@@ -254,7 +284,7 @@ class FetchedGraph:
                 self._make_room(size)
         for node in nodes[hidden].tolist() if hidden is not None else ():
             if not self.has_answer(node):
-                self.states[node] = HIDDEN
+                self.states[node], self.is_outside[node] = HIDDEN, bool(self.groups.within)
                 self.record_unreadable(node, is_oversized=False)
 
     def _make_room(self, size: int) -> None:
@@ -266,6 +296,10 @@ class FetchedGraph:
         self.values = grown(self.values, size)
         self._embedded, self._namings = grown(self._embedded, size), grown(self._namings, size)
         self.is_unreadable, self.states = grown(self.is_unreadable, size), grown(self.states, size)
+        self.is_screened, self.is_outside = (
+            grown(self.is_screened, size),
+            grown(self.is_outside, size),
+        )
         self.counts.make_room(size)
 
 

@@ -31,6 +31,7 @@ FOLLOWING, FOLLOWERS = 0, 1
 # The directions of a tie, as bits: the first account follows the second, or is followed by it.
 FOLLOWS, FOLLOWED = 1, 2
 MUTUAL = FOLLOWS | FOLLOWED
+REVERSED = (0, FOLLOWED, FOLLOWS, MUTUAL)
 # What the service has said of an account.
 OPEN, HIDDEN, GONE = 0, 1, 2
 
@@ -54,6 +55,7 @@ class Prices:
     marks_hidden: bool = False
     index: str = ""
     index_is_free: bool = False
+    apart: tuple[str, ...] = ()
 
     def pages(self, length: int) -> int:
         return -(-length // self.page_size) if self.page_size and length > 0 else 1
@@ -114,6 +116,22 @@ class NeedProfiles(Need):
 
     def price(self, fetched: "FetchedGraph") -> int:
         return -(-len(self.nodes) // fetched.counts.prices.profile_batch)
+
+
+@dataclass(frozen=True, slots=True)
+class NeedMembers(Need):
+    """Which of some accounts belong to the community that the run is confined to."""
+
+    nodes: tuple[int, ...]
+
+    def is_held(self, fetched: "FetchedGraph") -> bool:
+        return bool(fetched.is_screened[list(self.nodes)].all())
+
+    def record(self, fetched: "FetchedGraph", answer: "Members") -> None:
+        fetched.record_members(np.array(self.nodes), answer.are_members)
+
+    def price(self, fetched: "FetchedGraph") -> int:
+        return fetched.price_of_screening(len(self.nodes))
 
 
 @dataclass(frozen=True, slots=True)
@@ -252,6 +270,12 @@ class Profiles(NamedTuple):
     values: Values | None = None
 
 
+class Members(NamedTuple):
+    """In the order asked. An account that is hidden or gone is no member."""
+
+    are_members: Bools
+
+
 class Counts(NamedTuple):
     """A row for each account asked for, with a column for each side.
 
@@ -302,7 +326,7 @@ class Audiences(NamedTuple):
     overlaps: Mapping[str, Overlap]
 
 
-Answer = Listing | Profiles | Counts | Ties | Pages | Draws | Audiences
+Answer = Listing | Profiles | Members | Counts | Ties | Pages | Draws | Audiences
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,13 +8,21 @@ from scipy.sparse.csgraph import connected_components
 from walkcount._base.errors import WalkError
 
 from ..answers.fetched import FetchedGraph
-from ..answers.needs import FOLLOWS, GONE, NO_LABEL
-from ..arrays import Adjacency, Bools
+from ..answers.needs import FOLLOWED, FOLLOWS, NO_LABEL
+from ..arrays import Adjacency, Bools, Ints
 from ..grouping.measures import exact_measures
 from ..method import Method, Settings
-from ..quantities.exact import degree_bands, exact_values, tied_accounts
+from ..quantities.census import Census
+from ..quantities.exact import (
+    degree_bands,
+    directed_ties,
+    exact_curves,
+    exact_values,
+    tied_accounts,
+)
 from ..quantities.table import BEHIND_HUBS
 from ..results.estimates import DegreeBand, Estimate, Snapshot, exactly
+from ..sampling.entries import Entries
 
 
 def measured_accounts(fetched: FetchedGraph, starts: int) -> Bools:
@@ -34,6 +42,11 @@ def exact_snapshot(
 ) -> Snapshot:
     """Replace what was estimated by exact values, once every list of the component is in hand."""
     if not (readable := measured_accounts(fetched, settings.starts)).any():
+        if within := fetched.groups.within:
+            raise WalkError(
+                f"no two members of {within.names[0]!r} that the run could reach are tied; check "
+                "the group's definition" + ", or pick other starts" * (not settings.prices.index)
+            )
         raise WalkError(
             "no two readable accounts of the index are tied; check its ids, or give --start and "
             "--index none"
@@ -42,9 +55,9 @@ def exact_snapshot(
         )
     graph = fetched.adjacency().among(readable)
     labels = fetched.labels(np.flatnonzero(readable))
-    follows = _follows(fetched, readable) if settings.has_follows else None
-    is_labelled = NO_LABEL not in labels
-    values = exact_values(graph, labels if is_labelled else None, fetched.groups, None, follows)
+    census = Census(graph, None, _directions(fetched, readable) if settings.has_follows else None)
+    is_labelled, entries = NO_LABEL not in labels, int(fetched.degrees[readable].sum())
+    values = exact_values(census, labels if is_labelled else None, fetched.groups, entries)
     estimates = estimated.estimates
     if is_labelled and fetched.groups.measured:
         estimates = {key: one for key, one in estimates.items() if "=" not in key}
@@ -53,11 +66,12 @@ def exact_snapshot(
         values |= measures
     is_hub = fetched.counts.is_hub[: fetched.size][readable]
     values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
-    values["registered"] = int(np.count_nonzero(fetched.states[: fetched.size] != GONE))
+    values["registered"] = int(np.count_nonzero(fetched.are_registered(slice(fetched.size))))
     values["hidden_share"] = float(fetched.is_hiding.sum() / max(1, values["registered"]))
     if method.extra_truth:
         values |= method.extra_truth(graph, labels, settings)
-    shares = np.bincount(degree_bands(fetched.degrees[readable])) / graph.size
+    degrees = graph.degrees if fetched.groups.within else fetched.degrees[readable]
+    shares, curves = np.bincount(degree_bands(degrees)) / graph.size, exact_curves(census)
     return replace(
         estimated,
         estimates={
@@ -67,7 +81,9 @@ def exact_snapshot(
         warnings=[],
         intervals={},
         starts=[],
-        whole_network=_whole_network(fetched, values),
+        whole_network={} if fetched.groups.within else _whole_network(fetched, values),
+        distributions=curves.distributions,
+        clustering_by_degree=curves.clustering_by_degree,
         degree_distribution=[
             DegreeBand(2**band, 2 ** (band + 1) - 1, exactly(share))
             for band, share in enumerate(shares)
@@ -76,12 +92,13 @@ def exact_snapshot(
     )
 
 
-def _follows(fetched: FetchedGraph, readable: Bools) -> int:
-    """Each is counted at its follower, whose `following` list has it."""
-    return sum(
-        int((fetched.directions[node] & FOLLOWS)[readable[fetched.lists[node]]].sum())
-        for node in np.flatnonzero(readable).tolist()
-    )
+def _directions(fetched: FetchedGraph, readable: Bools) -> Ints:
+    """Those of each entry of the measured graph. A follow counts if either end lists it."""
+    lists = Entries.of(fetched, np.flatnonzero(readable))
+    owners, others, bits = lists.owners[lists.places], lists.accounts, lists.directions(fetched)
+    forth, back = bits & FOLLOWS != 0, bits & FOLLOWED != 0
+    ends = np.append(owners[forth], others[back]), np.append(others[forth], owners[back])
+    return directed_ties(Adjacency.from_arcs(fetched.size, *ends).among(readable))[1]
 
 
 def _behind_hubs(graph: Adjacency, is_hub: Bools) -> int:

@@ -197,7 +197,7 @@ class WalkRunner:
         """A sample of accounts whose weights sum to the nodes, or None if there is none yet."""
         if self.is_exhausted:
             nodes = np.flatnonzero(measured_accounts(self.fetched, self.settings.starts))
-            return nodes, np.ones(len(nodes))
+            return nodes, np.ones((len(nodes), 3))
         return self.sampling.weighted_accounts() if self.sampling else None
 
     def _begin_turn(self) -> None:
@@ -280,6 +280,11 @@ class WalkRunner:
         fetched = self.fetched
         limits = "--max-degree" if self.settings.max_degree else "--hub-degree"
         starts = self.settings.starts
+        if (within := fetched.groups.within) and fetched.is_outside[:starts].all():
+            raise WalkError(
+                f"{'no start is' if starts > 1 else 'the start account is not'} in the group "
+                f"{within.names[0]!r}; --within walks from members, so give those as starts"
+            )
         if starts > 1 and all(start in fetched.unreadable for start in range(starts)):
             raise WalkError("no start has a list that can be walked on; pick other starts")
         if starts == 1 and START in fetched.unreadable:
@@ -290,7 +295,8 @@ class WalkRunner:
                 cause = "'s list is hidden or gone; pick another start"
             raise WalkError(f"the start account{cause}")
         if len(fetched.lists) == 1 and fetched.asked == fetched.size:
-            raise WalkError("every neighbour of the start account is hidden; pick another start")
+            cause = "outside the group or hidden" if within else "hidden"
+            raise WalkError(f"every neighbour of the start account is {cause}; pick another start")
         if not self.method.handles_unreadable:
             raise WalkError(
                 f"{self.method.name} cannot handle unreadable accounts (hidden, gone or over "

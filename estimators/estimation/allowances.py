@@ -6,7 +6,7 @@ Each allowance is a margin below the value and one above it. They add in quadrat
 import math
 
 from .. import constants as c
-from ..quantities.table import BEHIND_HUBS, LOCAL_CLUSTERING, is_count, quantity_of
+from ..quantities.table import BEHIND_HUBS, LOCAL_CLUSTERING, is_about_groups, is_count, quantity_of
 from ..results.intervals import UNSEEN_HITS
 from ..sampling.rows import DRAWN, FIRST_PAGES
 from .diagnostics import Diagnostics
@@ -16,10 +16,12 @@ from .variance import Replicates
 
 Margins = dict[str, tuple[float, float]]
 _WIDEST_LOG = 5.0
+# The key under which any point of a distribution is read.
+CURVE = "share"
 
 
 class Allowances:
-    """With an index there is just the rule of three, for a figure on which all rounds agree."""
+    """With an index there is just the rule of three, for tails, and where all rounds agree."""
 
     def __init__(self, totals: Replicates, *, labels_take_lists: bool) -> None:
         self._totals, self._labels_take_lists = totals, labels_take_lists
@@ -33,10 +35,20 @@ class Allowances:
         whole = totals[shape][0] or totals["wedges" if shape == "triangles" else "registered"][0]
         return float(whole * self.unseen_share)
 
+    def unseen_tail(self, at_least: int) -> float:
+        """The share of the nodes that have so many ties, and that the draws could have missed."""
+        by_lists = 2 * self.unseen("edges") / at_least
+        return min(self.unseen("nodes"), by_lists) / float(self._totals["nodes"][0])
+
     def of(self, key: str, value: float, change: float, *, is_flat: bool) -> Margins:
         """`change` is what the unseen part of its rarest total would do to the value."""
         least = abs(value) * self.unseen_share
-        return {"unseen": (least, max(least, change))} if is_flat or value <= 0 < change else {}
+        if is_flat or value <= 0 < change:
+            return {"unseen": (least, max(least, change))}
+        # A tail's few accounts that are left to be drawn may not have been, in any round. And a
+        # count may put one account on the wrong side of a point.
+        one = 1 / float(self._totals["nodes"][0])
+        return {"unseen": (one, max(one, change))} if key == CURVE else {}
 
     def _is_counted(self, total: str) -> bool:
         """Whether counted accounts show it, which are many more than those measured."""
@@ -70,10 +82,13 @@ class WalkAllowances(Allowances):
         sides = {"wedges": 2, "triangles": 3}.get(shape, 0) * totals[shape][0] / totals["edges"][0]
         return float(UNSEEN_HITS * self._outside / max(1, draws) * max(1, sides))
 
+    def unseen_tail(self, at_least: int) -> float:
+        return self.unseen("nodes") / at_least / float(self._totals["nodes"][0])
+
     def of(self, key: str, value: float, change: float, *, is_flat: bool) -> Margins:
         shape, size = quantity_of(key).shape, abs(value)
         unknown = self._walk.unknown_share("wedges" if shape == "triangles" else shape)
-        least = size * self.unseen_share * (1 if is_flat or "[" in key else unknown)
+        least = size * self.unseen_share * (1 if is_flat or is_about_groups(key) else unknown)
         missed = math.expm1(min(self._diagnostics.unentered(unknown), _WIDEST_LOG))
         name = key if key == BEHIND_HUBS else shape
         paged = self._walk.mean(self._walk.parts(name)[FIRST_PAGES], self._walk.weights)[0]

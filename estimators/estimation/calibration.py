@@ -5,6 +5,7 @@ import numpy as np
 from ..grouping.groups import group_key
 from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
 from ..method import Settings
+from ..quantities import triads
 from ..quantities.table import HIDING, LOCAL_CLUSTERING
 from ..sampling.rows import HUBS, MEASURED
 from .totals import WHOLES
@@ -24,6 +25,8 @@ def calibrate(totals: Replicates, settings: Settings) -> None:
     totals[LOCAL_CLUSTERING] = mean * totals["nodes"]
     for shape, corners in counted_patterns(settings.groups):
         as_part(totals, group_key(shape, *corners), shape)
+    if settings.has_follows:
+        _type_triads(totals)
     as_part(totals, UNKNOWN_NODES, "nodes")
     if totals.sum("silently hidden"):
         # Hidden accounts here look like those with no tie, except on others' lists.
@@ -35,6 +38,17 @@ def as_part(totals: Replicates, name: str, shape: str) -> None:
     """A part is its share of the sampled units times their whole, so parts add up to the whole."""
     share = np.nan_to_num(totals[name] / totals[WHOLES[shape]], posinf=0, neginf=0)
     totals[name] = share.clip(0, 1) * totals[shape]
+
+
+def _type_triads(totals: Replicates) -> None:
+    typed = {}
+    for shape in ("wedges", "triangles"):
+        names = [triads.TYPED[code] for code in triads.SHAPES if triads.SHAPES[code] == shape]
+        parts = np.maximum([totals[name] for name in names], 0)
+        typed |= dict(
+            zip(names, np.nan_to_num(parts / parts.sum(axis=0)) * totals[shape], strict=True)
+        )
+    totals.update(triads.census(typed))
 
 
 def _use_known_total(totals: Replicates, name: str, given: int, *, is_walk: bool) -> None:

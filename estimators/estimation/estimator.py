@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import constants as c
 from ..answers.fetched import FetchedGraph
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, grown
 from ..method import Settings
 from ..quantities.table import is_about_groups, result_keys
 from ..results.estimates import Estimate, Snapshot
@@ -23,7 +23,8 @@ from .reading import Reading
 from .rounds import Round
 from .sample import AccountSample
 from .scale import WalkReplicates
-from .totals import WHOLES, GroupTotals, network_totals
+from .seen import Seen
+from .totals import WHOLES, GroupTotals
 from .variance import Replicates
 
 # Labels are asked for at once, so a longer queue means that they will never come.
@@ -41,21 +42,25 @@ class RoundEstimator:
         self._group_totals = GroupTotals(fetched) if groups or groups.measured else None
         self._rounds: list[Round] = []
         self._local_rates, self._sample = LocalRates(), AccountSample()
-        self._unlabelled = deque[tuple[Step, Round, Ints, Ints]](maxlen=_MOST_UNLABELLED)
+        self._unlabelled = deque[tuple[Step, Round, Ints, Ints, Seen]](maxlen=_MOST_UNLABELLED)
+        self._seen: Seen | None = None
+        self._is_labelled, self._least = np.zeros(0, np.bool_), dict[str, int]()
         self._limits, self._fewest_nodes, self._changes = Limits(fetched, settings), 0.0, 0
         self._latest: tuple[object, Snapshot] | None = None
 
     def update(self, step: Step) -> None:
         if not step.weight:
             return
-        self._rounds.append(done := Round.of(step, network_totals(step)))
+        self._rounds.append(done := Round.of(step, self._settings))
         self._local_rates.add(step.named)
         self._changes += 1
         if self._settings.keeps_sample:
             self._sample.add(step, self._fetched.size)
         if self._group_totals:
             self._add_labelled()
-            self._unlabelled.append((step, done, step.profiled(), step.members()))
+            self._unlabelled.append(
+                (step, done, step.profiled(), step.members(), Seen(self._fetched))
+            )
 
     def estimate(self) -> Snapshot:
         self._add_labelled()
@@ -63,7 +68,7 @@ class RoundEstimator:
         if self._latest is None or self._latest[0] != moment:
             with np.errstate(all="ignore"):
                 self._latest = moment, self._snapshot()
-        return self._limits.applied(self._latest[1], self._fewest_nodes)
+        return self._limits.applied(self._latest[1], self._fewest_nodes, self._least)
 
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
         if (
@@ -72,19 +77,32 @@ class RoundEstimator:
         ):
             return None
         with np.errstate(all="ignore"):
-            weights = self._sample.weights(*self._replicates().factors())
-        nodes = np.flatnonzero(weights > 0)
-        nodes = nodes[~self._fetched.is_unreadable[nodes]]
-        return nodes, weights[nodes] * size / weights[nodes].sum()
+            totals = self._replicates()
+            # Groups' figures leave out a round whose labels have not come, and so does the sample.
+            has_labels = totals.parts(WHOLES["nodes"]).any(axis=0)
+            is_used = has_labels if has_labels.sum() >= c.FEWEST_ROUNDS else True
+            nodes, weights = self._sample.weights(*totals.factors(is_used))
+            is_readable = ~self._fetched.is_unreadable[nodes]
+            nodes, weights = nodes[is_readable], weights[is_readable]
+            calibrate(totals, self._settings)
+            weights *= size * totals["nodes"] / totals["nodes"][0] / weights.sum(axis=0)
+        if not np.isfinite(weights).all():
+            return nodes, weights[:, :1]
+        # Moved so that the usual formula for a jackknife of equal blocks gives our standard errors.
+        scales = totals.scales / math.sqrt(1 - 1 / len(totals.scales))
+        weights[:, 1:] = weights[:, :1] + (weights[:, 1:] - weights[:, :1]) * scales
+        return nodes, weights
 
     def _add_labelled(self) -> None:
         fetched = self._fetched
         while self._unlabelled and self._group_totals:
-            step, done, profiled, members = self._unlabelled[0]
+            step, done, profiled, members, seen = self._unlabelled[0]
             if fetched.lacking_profiles(profiled) or not fetched.has_labels(members):
                 return
             self._unlabelled.popleft()
             done.totals.update(self._group_totals.of(step))
+            self._seen, self._is_labelled = seen, grown(self._is_labelled, fetched.size)
+            self._is_labelled[profiled] = True
             self._changes += 1
 
     def _replicates(self) -> Replicates:
@@ -132,6 +150,7 @@ class RoundEstimator:
         if labelled >= c.FEWEST_ROUNDS and self._group_totals:
             estimates |= reading.breakdowns(self._group_totals.values)
             told = audience_estimates(totals, fetched, estimates)
+            self._least = self._seen.counts(self._is_labelled) if self._seen else {}
         return Snapshot(
             estimates | told,
             warnings,
@@ -142,4 +161,5 @@ class RoundEstimator:
             totals.by_start(settings.starts)
             if isinstance(totals, WalkReplicates) and settings.starts > 1
             else [],
+            *reading.distributions.curves(),
         )

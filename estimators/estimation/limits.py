@@ -1,14 +1,16 @@
 """What the lists in hand prove. No estimate or bound lies beyond that."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice, pairwise
 
 from ..answers.fetched import FetchedGraph
 from ..grouping.groups import group_key, split_key
 from ..method import Settings
-from ..quantities.table import is_count
+from ..quantities.table import is_about_groups, is_count
 from ..results.estimates import Bounds, Estimate, IntervalParts, Snapshot
+from ..results.intervals import quotient
 from ..results.warnings import SLOW_MIXING
 from ..sampling.frame import ListFrame
 from ..sampling.known import Core
@@ -21,7 +23,8 @@ class Limits:
         self._fetched, self._settings = fetched, settings
         self._all_lists, self._admitted = Core(ListFrame(fetched, settings)), 0
 
-    def applied(self, snapshot: Snapshot, fewest_nodes: float) -> Snapshot:
+    def applied(self, snapshot: Snapshot, fewest_nodes: float, seen: Mapping[str, int]) -> Snapshot:
+        """`seen` has the least of each group's counts."""
         estimates, parts = dict(snapshot.estimates), dict(snapshot.intervals)
 
         def limit(key: str, factor: float, floor: float, ceiling: float) -> None:
@@ -47,7 +50,7 @@ class Limits:
             factors[name] = max(1, floors[name] / own.value) if own.value else 1
             limit(name, factors[name], floors[name], math.inf)
             is_refuted |= name != "triangles" and (own.high or math.inf) < floors[name]
-        for key in (key for key in estimates if "[" in key and is_count(key)):
+        for key in (key for key in estimates if is_about_groups(key) and is_count(key)):
             shape, corners = split_key(key)
             highs = (
                 [estimates[group_key("nodes", name)].high for name in corners]
@@ -56,7 +59,16 @@ class Limits:
             )
             # Parts rise with their whole, and hold no more than their groups' sizes allow.
             most = math.inf if None in highs else math.prod(high or 0 for high in highs)
-            limit(key, factors.get(shape, 1), 0, most)
+            own, least = estimates[key], seen.get(key, 0)
+            if own.value == 0 < least and own.high:
+                estimates[key] = Estimate(float(least), float(least), least + own.high)
+                parts.pop(key, None)
+            else:
+                factor = max(factors.get(shape, 1), least / (own.value or math.inf))
+                limit(key, factor, least, max(most, 2 * least))
+            if least > (own.value or 0) and (share := group_key("share", *corners)) in estimates:
+                estimates[share] = quotient(estimates[key], estimates["nodes"], 1)
+                parts.pop(share, None)
         warnings = snapshot.warnings
         if is_refuted and not self._settings.prices.index and SLOW_MIXING not in warnings:
             # The lists name more than the walk's own interval allows, so it has missed a part.
@@ -89,4 +101,5 @@ def _within(
         steps.append(Bounds(steps[-1].low + move.low, steps[-1].high + move.high))
     steps = [Bounds(moved(step.low), moved(step.high)) for step in steps]
     moves = (Bounds(b.low - a.low, b.high - a.high) for a, b in pairwise(steps))
-    return within, IntervalParts(steps[0], dict(zip(parts.allowances, moves, strict=True)))
+    error = parts.standard_error and parts.standard_error * factor
+    return within, IntervalParts(steps[0], dict(zip(parts.allowances, moves, strict=True)), error)

@@ -11,14 +11,15 @@ from ..grouping.groups import split_key
 from ..grouping.measures import pooled, value_key
 from ..method import Settings
 from ..quantities.table import HIDING, QUANTITIES, is_count, quantity_of, value_of
+from ..quantities.triads import SHAPES, TYPED
 from ..results.estimates import Bounds, DegreeBand, Estimate, IntervalParts, exactly
 from ..results.intervals import linear_interval, log_interval
-from .allowances import Allowances, Margins
+from .allowances import CURVE, Allowances, Margins
 from .calibration import as_part
+from .curves import Distributions
+from .histograms import BANDS, HUBS_SPREAD
 from .totals import BAND, WITH_NUMBER
 from .variance import Replicates
-
-_BANDS = 40
 
 
 class Reading:
@@ -28,6 +29,7 @@ class Reading:
         self._totals, self._allowances = totals, allowances
         self._settings = settings
         self.parts: dict[str, IntervalParts] = {}
+        self.distributions = Distributions(totals, allowances, self._share)
 
     def of(self, key: str) -> Estimate:
         totals, quantity, (name, corners) = self._totals, quantity_of(key), split_key(key)
@@ -35,9 +37,13 @@ class Reading:
             return exactly(totals[key][0])
         if name == "mean":
             return self._mean(key, *corners)
+        if name == "median":
+            return self.distributions.median(*corners)
         values = np.asarray(value_of(key, totals))
         rare = quantity.rare_total.format(*corners) if quantity.rare_total else key
         change = 0.0
+        if name == "triads":
+            return self._triads(key, values, *corners)
         if quantity.rare_total or is_count(key):
             more = ChainMap({rare: totals[rare] + self._allowances.unseen(rare)}, totals)
             change = float(np.nan_to_num(value_of(key, more)[0] - values[0]))
@@ -61,19 +67,19 @@ class Reading:
         return found
 
     def degree_distribution(self) -> list[DegreeBand]:
-        sizes = np.maximum([self._totals[BAND.format(band)] for band in range(_BANDS)], 0)
+        sizes = np.maximum([self._totals[BAND.format(band)] for band in range(BANDS)], 0)
         shares = sizes / sizes.sum(axis=0)
-        found = [
-            DegreeBand(2**band, 2 ** (band + 1) - 1, self._interval("share", share, 0, 0, 1))
+        return [
+            DegreeBand(2**band, 2 ** (band + 1) - 1, self._share(share, 0))
             for band, share in enumerate(shares)
             if share[0] > 0
         ]
-        self.parts.pop("share", None)
-        return found
 
     def whole_network(self) -> dict[str, Estimate]:
         """Nodes and edges, were nobody to hide. This takes accounts to hide at random."""
         totals, prices = self._totals, self._settings.prices
+        if self._settings.groups.within:
+            return {}
         if prices.index:
             everyone = (
                 totals["registered"] if prices.marks_hidden else totals["nodes"] + totals[HIDING]
@@ -102,6 +108,23 @@ class Reading:
         largest = float(totals.parts("largest count").max())
         return round(largest * (2 * min(1.0, float(math.prod(kept))) - 1))
 
+    def _triads(self, key: str, values: Floats, code: str) -> Estimate:
+        """The unseen ones are like the others, unless none of this type has been seen.
+
+        Few hubs are checked for their mutual ties, so each may have any share of those.
+        """
+        totals, whole = self._totals, SHAPES[code]
+        share = values[0] / totals[whole][0] if values[0] > 0 else 1
+        hubs = math.sqrt(max(0, totals[HUBS_SPREAD.format(TYPED[code])][0]))
+        return self._interval(
+            key, values, self._allowances.unseen(whole) * share, 0, math.inf, hubs
+        )
+
+    def _share(self, values: Floats, change: float) -> Estimate:
+        found = self._interval(CURVE, values, change, 0, 1)
+        self.parts.pop(CURVE, None)
+        return found
+
     def _mean(self, key: str, attribute: str) -> Estimate:
         values = self._totals[key] / self._totals[WITH_NUMBER.format(attribute)]
         if not self._totals.sum(f"{key} beyond 0 and 1"):
@@ -114,7 +137,7 @@ class Reading:
         return self._interval(key, values, 0, 0 if values.min() > 0 else -math.inf, math.inf)
 
     def _interval(
-        self, key: str, values: Floats, change: float, floor: float, ceiling: float
+        self, key: str, values: Floats, change: float, floor: float, ceiling: float, more: float = 0
     ) -> Estimate:
         margin = self._totals.margin(values) if np.isfinite(values).all() else math.inf
         if key == "assortativity" and not math.isfinite(values[0] + margin):
@@ -127,18 +150,22 @@ class Reading:
             return found if found.value else Estimate()
         is_flat = margin <= 1e-9 * abs(found.value)
         margins = self._allowances.of(key, found.value, change, is_flat=is_flat)
+        if more:
+            down, up = margins.get("unseen", (0, 0))
+            margins["unseen"] = math.hypot(down, more), math.hypot(up, more)
         sampling = Bounds(found.low, found.high)
-        bounds, self.parts[key] = _widened(found.value, sampling, margins, Bounds(floor, ceiling))
+        bounds, moves = _widened(found.value, sampling, margins, Bounds(floor, ceiling))
+        self.parts[key] = IntervalParts(sampling, moves, self._totals.standard_error(values))
         return Estimate(found.value, bounds.low, bounds.high)
 
 
 def _widened(
     value: float, sampling: Bounds, margins: Margins, limits: Bounds
-) -> tuple[Bounds, IntervalParts]:
+) -> tuple[Bounds, dict[str, Bounds]]:
     low, high, moves = sampling.low, sampling.high, dict[str, Bounds]()
     for name, (down, up) in margins.items():
         lower = min(low, max(limits.low, value - math.hypot(value - low, down)))
         higher = max(high, min(limits.high, value + math.hypot(high - value, up)))
         if (lower, higher) != (low, high):
             moves[name], low, high = Bounds(lower - low, higher - high), lower, higher
-    return Bounds(low, high), IntervalParts(sampling, moves)
+    return Bounds(low, high), moves

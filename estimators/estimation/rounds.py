@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..method import Settings
 from ..sampling.rows import WALKED, Step
-from .totals import Totals
+from .histograms import histograms_of
+from .totals import Totals, network_totals
 
 
 @dataclass
@@ -18,13 +20,16 @@ class Round:
     totals: Totals
     walker: int
     is_closed: bool
+    histograms: dict[str, Floats]
     controls: Floats | None = None
     products: Floats | None = None
     regressed: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, step: Step, totals: Totals) -> "Round":
-        done = cls(step.weight, totals, step.walker, step.is_closed)
+    def of(cls, step: Step, settings: Settings) -> "Round":
+        totals = network_totals(step, is_within=bool(settings.groups.within))
+        histograms = histograms_of(step, totals, has_follows=settings.has_follows)
+        done = cls(step.weight, totals, step.walker, step.is_closed, histograms)
         for rows in step.rows:
             if rows.controls is not None:
                 values = (

@@ -1,6 +1,7 @@
 """The weighted sample of accounts that a run exports."""
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints, grown
 from ..sampling.rows import SAMPLED, WALKED, Step
@@ -22,24 +23,24 @@ class AccountSample:
     def add(self, step: Step, size: int) -> None:
         before = grown(self._latest, size)
         self._latest, walked = np.zeros((2, len(before)))
-        for rows in (rows for rows in step.rows if SAMPLED in rows.values):
+        for rows in (rows for rows in step.labelled if SAMPLED in rows.values):
             nodes, weights = rows.accounts[:, 0], rows.by_stratum(rows.values[SAMPLED])
             np.add.at(self._latest, nodes, weights.sum(axis=0) - weights[WALKED])
             np.add.at(walked, nodes, weights[WALKED])
         self._changes.append(_sparse(self._latest - before))
         self._walked.append(_sparse(walked))
 
-    def weights(self, others: Floats, walked: Floats) -> Floats:
-        """By account, from the last rounds' `Replicates.factors`."""
-        found, dropped = np.zeros(len(self._latest)), (len(self._walked) - len(walked), 0)
-        from_then_on = np.cumsum(np.pad(others, dropped)[::-1])[::-1]
-        for parts, factors in (
-            (self._changes, from_then_on),
-            (self._walked, np.pad(walked, dropped)),
-        ):
-            for (nodes, weights), factor in zip(parts, factors, strict=True):
-                found[nodes] += weights * factor
-        return found * (found > _ROUNDING_ERROR)
+    def weights(self, others: Floats, walked: Floats) -> tuple[Ints, Floats]:
+        """The accounts, and a row of weights for each, from the last rounds' `Replicates.factors`."""
+        dropped = (0, 0), (len(self._walked) - walked.shape[1], 0)
+        from_then_on = np.cumsum(np.pad(others, dropped)[:, ::-1], axis=1)[:, ::-1]
+        nodes, weights = zip(*self._changes, *self._walked, strict=True)
+        accounts, places = np.unique(np.concatenate(nodes), return_inverse=True)
+        offsets = np.cumsum([0, *map(len, nodes)])
+        by_round = sparse.csc_array((np.concatenate(weights), places, offsets))
+        found = by_round @ np.hstack([from_then_on, np.pad(walked, dropped)]).T
+        is_kept = (np.abs(found) > _ROUNDING_ERROR).any(axis=1)
+        return accounts[is_kept], found[is_kept]
 
 
 def _sparse(values: Floats) -> tuple[Ints, Floats]:

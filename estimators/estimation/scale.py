@@ -27,7 +27,11 @@ class WalkReplicates(Replicates):
 
     def __init__(self, rounds: Sequence[Round], rates: Floats) -> None:
         self._corrections, self._rates = corrections(rounds), rates
-        super().__init__(rounds, 1 / rates, c.BLOCKS)
+        # A block is consecutive rounds of one walker.
+        places = np.argsort(np.argsort([one.walker for one in rounds], kind="stable"))
+        super().__init__(
+            rounds, 1 / rates, places * min(len(rounds), c.BLOCKS) // (len(rounds) or 1)
+        )
         visits = self.parts("visits").any(axis=0)
         self.inside, self.walked = self.parts(ENTRIES)[KNOWN], self.parts(ENTRIES)[WALKED] * visits
         # A round with nowhere to walk has only a known part, and counts like the others.
@@ -63,10 +67,10 @@ class WalkReplicates(Replicates):
         """The share of a total that its known part left to the last round."""
         return float(np.clip(1 - self.parts(name)[KNOWN, -1] / (self[name][0] or np.inf), 0, 1))
 
-    def factors(self) -> tuple[Floats, Floats]:
-        weights = self._weights_by(MEASURED)
-        weights = weights / (weights @ self._sizes)
-        return weights * self._sizes, weights * (self.entries[0] - self.inside)
+    def factors(self, among: Bools | bool = True) -> tuple[Floats, Floats]:
+        weights = self._without_blocks(self._weights_by(MEASURED) * among)
+        weights /= (weights @ self._sizes)[:, None]
+        return weights * self._sizes, weights * (self.entries[:, None] - self.inside)
 
     def by_start(self, count: int) -> list[StartFindings]:
         starts, found = np.array([one.walker for one in self.rounds]) % count, list[StartFindings]()

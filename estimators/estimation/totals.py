@@ -12,7 +12,7 @@ from ..grouping.groups import UNKNOWN_BIT, group_key
 from ..grouping.measures import OTHER, UNKNOWN, as_number, mean_key, value_key
 from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
 from ..quantities.exact import degree_bands
-from ..quantities.table import DEGREE_SUMS
+from ..quantities.table import DEGREE_SUMS, INSIDE_ENDS, OUTSIDE_TIES
 from ..sampling.rows import KNOWN, SAMPLED, STRATA, Rows, Step
 
 # Each total has a part for each stratum.
@@ -30,7 +30,7 @@ def no_totals() -> Totals:
     return Totals(lambda: np.zeros(len(STRATA)))
 
 
-def network_totals(step: Step) -> Totals:
+def network_totals(step: Step, *, is_within: bool = False) -> Totals:
     totals = no_totals()
     for name, tally in step.tallies.items():
         totals[name][KNOWN] += tally
@@ -38,15 +38,17 @@ def network_totals(step: Step) -> Totals:
         weights = rows.by_stratum()
         for name, values in rows.values.items():
             totals[name] += weights @ values
-        if SAMPLED in rows.values and rows.degrees is not None:
-            bands = degree_bands(np.maximum(np.rint(rows.degrees[:, 0]), 1))
-            sizes = _sums_by(bands, weights * rows.values[SAMPLED], bands.max(initial=-1) + 1)
-            for band, size in enumerate(sizes):
+        if SAMPLED in rows.values and rows.degrees is not None and rows.ties is not None:
+            degrees, weights = rows.degrees[:, 0], weights * rows.values[SAMPLED]
+            if is_within:
+                inside = rows.ties.sum(axis=1)
+                totals[OUTSIDE_TIES] += weights @ (degrees - inside)
+                totals[INSIDE_ENDS] += weights @ (degrees := inside)
+            bands = degree_bands(np.maximum(np.rint(degrees), 1))
+            for band, size in enumerate(_sums_by(bands, weights, bands.max(initial=-1) + 1)):
                 totals[BAND.format(band)] += size
         if rows.unit == "ends" and rows.degrees is not None:
-            # Entries that hide are no neighbours, here as in the exact value.
-            readable = step.tallies["readable"] / (step.tallies["readable of"] or 1)
-            a, b = rows.degrees.T * (readable or 1)
+            a, b = rows.degrees.T
             for name, values in zip(DEGREE_SUMS, (a**0, a + b, a * a + b * b, a * b), strict=True):
                 totals[name] += weights @ values
     return totals
@@ -70,9 +72,8 @@ class GroupTotals:
 
     def of(self, step: Step) -> Totals:
         totals = no_totals()
-        for rows in step.rows:
-            if rows.degrees is None or rows.unit == "ends":
-                continue
+        for rows in step.labelled:
+            assert rows.degrees is not None
             weights = rows.by_stratum(rows.values.get(SAMPLED, 1.0))
             is_kept = weights.any(axis=0)
             accounts, weights = rows.accounts[is_kept], weights[:, is_kept]
@@ -89,7 +90,7 @@ class GroupTotals:
         )
         if groups.audiences and not rows.predicted:
             labels |= fetched.audience_labels(nodes)
-        return np.asarray(labels.reshape(accounts.shape))
+        return groups.completed(labels).reshape(accounts.shape)
 
     def _add_patterns(self, totals: Totals, unit: str, labels: Ints, weights: Floats) -> None:
         if unit == "nodes":

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from .. import constants as c
-from ..arrays import Floats, Numbers
+from ..arrays import Bools, Floats, Ints, Numbers
 from ..results.intervals import t_quantile
 from ..sampling.rows import STRATA
 from .rounds import Round
@@ -17,15 +18,17 @@ _NOTHING = np.zeros(len(STRATA))
 class Replicates(dict[str, Floats]):
     """Each total's weighted mean over the rounds, followed by that mean without each block.
 
-    A formula of these arrays gives a quantity and its replicates at once. A block is consecutive
-    rounds of one walker. Independent rounds need no `blocks`.
+    A formula of these arrays gives a quantity and its replicates at once. `blocks` numbers each
+    round's.
     """
 
-    def __init__(self, rounds: Sequence[Round], weights: Floats, blocks: int | None = None) -> None:
-        self.rounds, self.weights, size = rounds, weights, len(rounds)
-        places = np.argsort(np.argsort([one.walker for one in rounds], kind="stable"))
-        self._blocks = places * min(size, blocks or size) // (size or 1)
-        self.has_enough = size >= c.FEWEST_ROUNDS
+    def __init__(
+        self, rounds: Sequence[Round], weights: Floats, blocks: Ints | None = None
+    ) -> None:
+        self.rounds, self.weights = rounds, weights
+        # Independent rounds may be in any block, and so are dealt out evenly.
+        self._blocks = np.arange(len(rounds)) % c.INDEX_BLOCKS if blocks is None else blocks
+        self.has_enough = len(rounds) >= c.FEWEST_ROUNDS
         self._parts: dict[str, Floats] = {}
 
     def __missing__(self, name: str) -> Floats:
@@ -47,17 +50,41 @@ class Replicates(dict[str, Floats]):
         sums, sizes = (np.bincount(self._blocks, x) for x in (weights * values, weights))
         return np.asarray(_without_each(sums) / _without_each(sizes))
 
-    def margin(self, replicates: Floats) -> float:
-        """Half the width of a 95% interval. Unequal weights leave fewer degrees of freedom."""
-        shares = np.bincount(self._blocks, self.weights) / self.weights.sum()
-        blocks = 1 / (shares @ shares)
-        effects = (replicates[1:] - replicates[0]) * (1 - shares)
-        return t_quantile(blocks - 1) * math.sqrt(effects @ effects * blocks / (blocks - 1))
+    def histogram(self, name: str) -> Floats:
+        """The mean of the rounds' histograms, with a first axis for the replicates."""
+        parts = np.array([one.histograms[name] for one in self.rounds])
+        others, walked = self.factors()
+        return np.tensordot(others, parts[:, 0], 1) + np.tensordot(walked, parts[:, 1], 1)
 
-    def factors(self) -> tuple[Floats, Floats]:
-        """What turns each round's weights into its part of a sample of accounts: those of the
-        other strata, and those of the walked one."""
-        return self.weights / self.weights.sum(), np.zeros(len(self.weights))
+    def margin(self, replicates: Floats) -> float:
+        """Half the width of a 95% interval."""
+        return self._quantile * self.standard_error(replicates)
+
+    def standard_error(self, replicates: Floats) -> float:
+        effects = (replicates[1:] - replicates[0]) * self.scales
+        return math.sqrt(effects @ effects)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """What each replicate's distance from the estimate counts for. Unequal blocks count less."""
+        return np.asarray((1 - self._shares) / np.sqrt(1 - self._shares @ self._shares))
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return np.asarray(np.bincount(self._blocks, self.weights) / self.weights.sum())
+
+    @cached_property
+    def _quantile(self) -> float:
+        return t_quantile(1 / (self._shares @ self._shares) - 1)
+
+    def factors(self, among: Bools | bool = True) -> tuple[Floats, Floats]:
+        """By replicate and round, what turns the rounds' weights into a sample of accounts: those
+        of the other strata, and those of the walked one."""
+        weights = self._without_blocks(self.weights * among)
+        return weights / weights.sum(axis=1, keepdims=True), np.zeros(weights.shape)
+
+    def _without_blocks(self, weights: Floats) -> Floats:
+        return np.asarray(weights * (np.arange(-1, len(self._shares))[:, None] != self._blocks))
 
     def _total(self, name: str) -> Floats:
         return self.mean(self.parts(name).sum(axis=0), self.weights)

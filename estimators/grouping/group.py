@@ -3,15 +3,16 @@
 import math
 import re
 import unicodedata
-from collections.abc import Set
-from dataclasses import dataclass
+from collections.abc import Iterator, Set
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from walkcount._base.errors import UsageError
 
-from . import spellings
+from . import spellings, words
 
 DEGREE = "degree"
+USE_DEFINE = "for and, or, not or a list of words, use --define"
 
 _SPEC = re.compile(r"(?P<name>[^:,\[\]=]+):(?P<attribute>[^=]+)=(?P<values>.+)", re.DOTALL)
 _CONTAINS = re.compile(r"(?P<name>[^:,\[\]=]+):(?P<attribute>[^=~]+)~(?P<text>.+)", re.DOTALL)
@@ -23,11 +24,39 @@ _DATE_RANGE = re.compile(rf"(?P<low>{_PERIOD.pattern})?Z?\.\.(?P<high>{_PERIOD.p
 
 
 @dataclass(frozen=True)
+class Expression:
+    """Its `operator` is and, or or not."""
+
+    operator: str
+    terms: tuple["Expression | Group", ...]
+
+
+def leaves(term: "Expression | Group") -> Iterator["Group"]:
+    """The conditions that it rests on."""
+    if isinstance(term, Group) and not term.expression:
+        yield term
+    else:
+        for one in term.terms if isinstance(term, Expression) else filter(None, [term.expression]):
+            yield from leaves(one)
+
+
+def rule_of(term: "Expression | Group") -> list[object]:
+    """What decides membership, as plain values. Stored runs hold its hash."""
+    if isinstance(term, Expression):
+        return [term.operator, *map(rule_of, term.terms)]
+    if term.expression:
+        return rule_of(term.expression)
+    lists = map(sorted, (term.values, term.words, term.accounts))
+    return [term.attribute, term.bounds, term.dates, term.text, *lists]
+
+
+@dataclass(frozen=True)
 class Group:
     """Accounts whose attribute is one of `values`, or a number within `bounds`, ends included.
 
     `dates` are the ends of a range of dates, each as exact as it was given. With `text`, a value
-    must contain that. An **audience** has no attribute: it is whoever follows any of `accounts`.
+    must contain that, and with `words` any of those whole. An **audience** has no attribute: it is
+    whoever follows any of `accounts`. Nor has a group with an `expression`, which was `written` so.
     """
 
     name: str
@@ -37,6 +66,9 @@ class Group:
     dates: tuple[str, str] | None = None
     text: str | None = None
     accounts: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    expression: "Expression | Group | None" = None
+    written: str = field(default="", compare=False)
 
     @classmethod
     def parse_audience(cls, spec: str) -> "Group":
@@ -51,14 +83,20 @@ class Group:
     @classmethod
     def parse(cls, spec: str) -> "Group":
         """Read `NAME:ATTR=VALUE`, `NAME:ATTR=V1,V2`, `NAME:ATTR=LOW..HIGH` or `NAME:ATTR~TEXT`."""
-        if (words := _CONTAINS.fullmatch(spec)) and all(part.strip() for part in words.groups()):
-            if words["attribute"].strip() == DEGREE:
+        if (found := _CONTAINS.fullmatch(spec)) and all(part.strip() for part in found.groups()):
+            if found["attribute"].strip() == DEGREE:
                 raise UsageError(f"group {spec!r} needs a range, as in big:degree=100..")
-            return cls(words["name"].strip(), words["attribute"].strip(), text=words["text"])
+            return cls(found["name"].strip(), found["attribute"].strip(), text=found["text"])
         match = _SPEC.fullmatch(spec)
         if not match or not all(part.strip() for part in match.groups()):
-            raise UsageError(f"group {spec!r} is not NAME:ATTR=VALUE, as in spain:country=ES")
+            raise UsageError(
+                f"group {spec!r} is not NAME:ATTR=VALUE, as in spain:country=ES; {USE_DEFINE}"
+            )
         name, attribute, text = (part.strip() for part in match.groups())
+        if attribute.endswith(("!", "<", ">")) or attribute.lower().startswith("not "):
+            raise UsageError(
+                f"group {spec!r} looks like an expression; write a range as age=30.., and {USE_DEFINE}"
+            )
         if (span := _RANGE.fullmatch(text)) and text != "..":
             low, high = float(span["low"] or "-inf"), float(span["high"] or "inf")
             if low > high:
@@ -83,8 +121,14 @@ class Group:
         named = (value.removesuffix("Z") for value in self.values)
         return tuple(value.replace(" ", "T") for value in named if _PERIOD.fullmatch(value))
 
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        return words.pattern_for(self.words)
+
     def holds(self, value: str) -> bool:
         """Whether the value, or any member of an array, is one of the group's however spelt."""
+        if self.words:
+            return any(self._pattern.search(words.folded(one)) for one in spellings.elements(value))
         if self.text is not None:
             wanted = _folded(self.text)
             return any(wanted in _folded(one) for one in spellings.elements(value))

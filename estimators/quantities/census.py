@@ -8,6 +8,7 @@ from operator import mul
 import numpy as np
 from scipy import sparse
 
+from ..answers.needs import MUTUAL
 from ..arrays import Adjacency, Bools, Floats, Ints, spans
 from ..compiling import kernel
 
@@ -18,10 +19,22 @@ _PARTS = 50
 
 
 class Census:
-    """Counts of a graph, each made when it is first wanted. `on_progress` follows the slow one."""
+    """Counts of a graph, each made when it is first wanted. `on_progress` follows the slow one.
 
-    def __init__(self, graph: Adjacency, on_progress: OnProgress | None = None) -> None:
+    `directions` has the bits of each entry of the graph, whose ties are otherwise all mutual.
+    """
+
+    def __init__(
+        self,
+        graph: Adjacency,
+        on_progress: OnProgress | None = None,
+        directions: Ints | None = None,
+    ) -> None:
         self.graph, self._on_progress = graph, on_progress
+        self.has_follows = directions is not None
+        self._directions = (
+            np.full(len(graph.targets), MUTUAL, np.int8) if directions is None else directions
+        )
         self.degrees = graph.degrees.astype(np.int64)
         self.neighbour_pairs = self.degrees * (self.degrees - 1) // 2
 
@@ -29,6 +42,18 @@ class Census:
     def local_clustering(self) -> Floats:
         """Below degree 2 it is 0."""
         return np.asarray(self.triangles_at / np.maximum(self.neighbour_pairs, 1))
+
+    @cached_property
+    def ties(self) -> Ints:
+        """A row for each node: whom it only follows, who only follows it, and its mutual ties."""
+        kinds = (self.graph.matrix(self._directions == bits) for bits in range(1, MUTUAL + 1))
+        return np.column_stack([kind.sum(axis=1, dtype=np.int64) for kind in kinds])
+
+    @cached_property
+    def triangles_by_directions(self) -> Ints:
+        """By the bits from a to b, from a to c and from b to c, for the corners in some order."""
+        self.triangles(np.zeros(self.graph.size, dtype=np.int64), 1)
+        return self.triangles_by_directions
 
     def degree_power_sum(self, power: int) -> int:
         counts = np.bincount(self.degrees)
@@ -50,20 +75,22 @@ class Census:
 
     def triangles(self, kinds: Ints, count: int) -> tuple[Ints, Ints]:
         """The triangles at each node, and their number by their corners' kinds in some order."""
-        rank, above = self._oriented
+        rank, above, directions = self._oriented
         size, ranked_kinds = above.size, kinds[np.argsort(rank)]
         at, by_kind = np.zeros(size, dtype=np.int64), np.zeros((count,) * 3, dtype=np.int64)
+        by_directions = np.zeros((4, 4, 4), dtype=np.int64)
+        lists, found = (above.offsets, above.targets, directions), (at, by_kind, by_directions)
         cuts = np.searchsorted(above.offsets, np.linspace(0, len(above.targets), _PARTS + 1))
         for done, (first, last) in enumerate(pairwise(cuts.tolist())):
-            _count_triangles(above.offsets, above.targets, first, last, ranked_kinds, at, by_kind)
+            _count_triangles(lists, first, last, ranked_kinds, found)
             if self._on_progress:
                 self._on_progress(done + 1, _PARTS)
-        self.triangles_at = at[rank]
+        self.triangles_at, self.triangles_by_directions = at[rank], by_directions
         return self.triangles_at, by_kind
 
     @cached_property
-    def _oriented(self) -> tuple[Ints, Adjacency]:
-        """Each node's rank by degree, and by rank, its neighbours that rank above it.
+    def _oriented(self) -> tuple[Ints, Adjacency, Ints]:
+        """Each node's rank by degree, and by rank, its neighbours that rank above it, with their bits.
 
         That finds a triangle once, and keeps hubs' lists short.
         """
@@ -73,7 +100,8 @@ class Census:
             self.graph.offsets.astype(np.int64),
             self.graph.targets.astype(np.int32, copy=False),
         )
-        return rank, Adjacency(*_orient(offsets, targets, order, rank))
+        starts, above, directions = _orient(offsets, targets, self._directions, order, rank)
+        return rank, Adjacency(starts, above), directions
 
 
 @kernel
@@ -86,38 +114,47 @@ def _sum_over_neighbours(offsets: Ints, targets: Ints, values: Ints) -> Ints:
 
 
 @kernel
-def _orient(offsets: Ints, targets: Ints, order: Ints, rank: Ints) -> tuple[Ints, Ints]:
+def _orient(
+    offsets: Ints, targets: Ints, directions: Ints, order: Ints, rank: Ints
+) -> tuple[Ints, Ints, Ints]:
     starts, above = np.zeros(len(order) + 1, np.int64), np.empty(len(targets), np.int32)
-    end = 0
+    bits, end = np.empty(len(targets), np.int8), 0
     for place, node in enumerate(order):
-        for other in targets[offsets[node] : offsets[node + 1]]:
-            if rank[other] > place:
-                above[end] = rank[other]
+        for at in range(offsets[node], offsets[node + 1]):
+            if rank[targets[at]] > place:
+                above[end], bits[end] = rank[targets[at]], directions[at]
                 end += 1
         starts[place + 1] = end
-    return starts, above[:end]
+    return starts, above[:end], bits[:end]
 
 
 @kernel
 def _count_triangles(
-    offsets: Ints, targets: Ints, first: int, last: int, kinds: Ints, at: Ints, by_kind: Ints
+    lists: tuple[Ints, Ints, Ints],
+    first: int,
+    last: int,
+    kinds: Ints,
+    found: tuple[Ints, Ints, Ints],
 ) -> None:
-    is_marked = np.zeros(len(at), np.bool_)
+    (offsets, targets, bits), (at, by_kind, by_directions) = lists, found
+    marks = np.zeros(len(at), np.int8)
     for low in range(first, last):
-        around = targets[offsets[low] : offsets[low + 1]]
-        for middle in around:
-            is_marked[middle] = True
-        for middle in around:
-            found, counts = 0, by_kind[kinds[low], kinds[middle]]
-            for high in targets[offsets[middle] : offsets[middle + 1]]:
-                if is_marked[high]:
-                    found += 1
+        for place in range(offsets[low], offsets[low + 1]):
+            marks[targets[place]] = bits[place]
+        for middle in targets[offsets[low] : offsets[low + 1]]:
+            closed, counts = 0, by_kind[kinds[low], kinds[middle]]
+            typed = by_directions[marks[middle]]
+            for place in range(offsets[middle], offsets[middle + 1]):
+                high = targets[place]
+                if marks[high]:
+                    closed += 1
                     at[high] += 1
                     counts[kinds[high]] += 1
-            at[low] += found
-            at[middle] += found
-        for middle in around:
-            is_marked[middle] = False
+                    typed[marks[high], bits[place]] += 1
+            at[low] += closed
+            at[middle] += closed
+        for middle in targets[offsets[low] : offsets[low + 1]]:
+            marks[middle] = 0
 
 
 def tie_matrix(graph: Adjacency, weights: Floats | None = None) -> sparse.csr_array:

@@ -1,32 +1,83 @@
 """Exact values of a graph that is wholly at hand."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ..answers.needs import FOLLOWED, FOLLOWS
 from ..arrays import Adjacency, Bools, Floats, Ints
 from ..grouping.groups import Groups
 from ..grouping.patterns import GroupView, group_views
-from .census import Census, OnProgress
-from .table import TOTALS, result_keys, value_of
+from ..results.estimates import ClusteringBand, CurvePoint, Curves, exactly
+from . import triads
+from .census import Census
+from .distributions import BINS, POINTS, Histogram, by_kind, summaries
+from .table import INSIDE_ENDS, OUTSIDE_TIES, TOTALS, result_keys, value_of
 
 
 def exact_values(
-    graph: Adjacency,
-    labels: Ints | None = None,
-    groups: Groups | None = None,
-    on_progress: OnProgress | None = None,
-    follows: int | None = None,
+    census: Census, labels: Ints | None = None, groups: Groups | None = None, entries: int = 0
 ) -> dict[str, float]:
-    """Every quantity of the table, as far as each node's label and the `follows` are given."""
-    census, totals = Census(graph, on_progress), dict[str, float](follows=follows or 0)
-    groups = replace(groups, means=()) if groups and labels is not None else Groups()
-    for view in group_views(groups, labels) if groups and labels is not None else ():
+    """Every quantity of the table, as far as each node's label is given.
+
+    A community's accounts have so many `entries` on their lists, those for outsiders included.
+    """
+    groups = Groups() if groups is None else replace(groups, means=())
+    if labels is None:
+        groups = Groups(within=groups.within)
+    totals: dict[str, Any] = {} if labels is None else group_counts(census, labels, groups)
+    totals |= {name: count(census) for name, count in TOTALS.items()}
+    ends = len(census.graph.targets)
+    totals |= {OUTSIDE_TIES: entries - ends, INSIDE_ENDS: ends}
+    values = by_kind(census.ties, census.has_follows)
+    totals |= {f"median[{kind}]": float(np.median(one)) for kind, one in values.items()}
+    found = summaries({kind: Histogram.of(one) for kind, one in values.items()}, BINS)
+    totals |= {key: round(float(value), 12) + 0.0 for key, value in found.items()}
+    if census.has_follows:
+        totals |= {"follows": int(values["following"].sum())} | _triads(census)
+    return {key: value_of(key, totals) for key in result_keys(groups, False, census.has_follows)}
+
+
+def group_counts(census: Census, labels: Ints, groups: Groups) -> dict[str, int]:
+    found = {}
+    for view in group_views(groups, labels) if groups else ():
         counts = _counts_by_kind(census, view)
         for shape, kernels in view.kernels.items():
-            totals |= {key: round(float((k * counts[shape]).sum())) for key, k in kernels.items()}
-    totals |= {name: count(census) for name, count in TOTALS.items()}
-    return {key: value_of(key, totals) for key in result_keys(groups, False, follows is not None)}
+            found |= {key: round(float((k * counts[shape]).sum())) for key, k in kernels.items()}
+    return found
+
+
+def exact_curves(census: Census) -> Curves:
+    distributions = {}
+    for kind, values in by_kind(census.ties, census.has_follows).items():
+        shares = 1 - np.sort(values).searchsorted(POINTS) / len(values)
+        rows = zip(POINTS.tolist(), shares.tolist(), strict=True)
+        distributions[kind] = [CurvePoint(point, exactly(share)) for point, share in rows if share]
+    bands = degree_bands(census.degrees)
+    sizes, sums = np.bincount(bands), np.bincount(bands, census.local_clustering)
+    by_degree = [
+        ClusteringBand(2**band, 2 ** (band + 1) - 1, exactly(sums[band] / size))
+        for band, size in enumerate(sizes)
+        if band and size
+    ]
+    return Curves(distributions, by_degree)
+
+
+def directed_ties(follows: Adjacency) -> tuple[Adjacency, Ints]:
+    """Every pair with a follow between them, and the direction bits of each."""
+    matrix = follows.matrix()
+    both = matrix * np.int8(FOLLOWS) + matrix.T.tocsr() * np.int8(FOLLOWED)
+    return Adjacency.from_matrix(both), both.data
+
+
+def _triads(census: Census) -> dict[str, int]:
+    typed = {name: int(each.sum()) for name, each in triads.wedges_by_type(census.ties).items()}
+    for at, code in enumerate(triads.CLOSED):
+        typed[triads.TYPED[code]] = int(
+            census.triangles_by_directions[at == triads.CLOSED_TYPES].sum()
+        )
+    return triads.census(typed)
 
 
 def degree_bands(degrees: Ints) -> Ints:

@@ -14,14 +14,18 @@ from ..grouping.groups import EVERYONE, Groups, both, group_key, split_key
 from ..grouping.measures import mean_key
 from ..grouping.patterns import UNKNOWN_NODES, patterns
 from .census import Census
+from .distributions import DEGREE, KINDS
+from .triads import SHAPES
 
 LOCAL_CLUSTERING = "sum of local clustering"
 BEHIND_HUBS = "nodes_behind_hubs"
 HIDING = "accounts that hide"
+# Over a community's accounts: their ties that lead outside, and their ends of those within.
+OUTSIDE_TIES, INSIDE_ENDS = "ties to outsiders", "ends of ties within"
 # Over ties, with a and b the degrees at their ends: the sums of 1, a + b, a² + b² and a·b.
 DEGREE_SUMS = ("ties paired", "sum of end degrees", "sum of their squares", "sum of their products")
 
-# The exact value of each total. `crossfit/totals.py` estimates them under the same names.
+# The exact value of each total. `sampling/weighing` estimates them under the same names.
 TOTALS: dict[str, Callable[[Census], float]] = {
     "nodes": lambda census: census.graph.size,
     "edges": lambda census: len(census.graph.targets) // 2,
@@ -62,7 +66,9 @@ class Quantity:
     `formula` is given a function from a total's name to its value, and then the key's groups. With
     no formula, the key is itself a total. `shape` is what the quantity sums over, and `rare_total`
     is a total whose rare terms a walk may never have met. One that `is_scale_free` ignores known
-    totals. `group_labels` word a key such as `edges[A,B]`, by its number of groups.
+    totals. `group_labels` word a key such as `edges[A,B]`, by its number of groups. A quantity with
+    `variants` has a key for each, such as `gini[degree]`. One that `is_of_distribution` is read off
+    a histogram, and is neither a total nor a formula of them.
     """
 
     label: str
@@ -77,7 +83,10 @@ class Quantity:
     is_about_hubs: bool = False
     is_about_follows: bool = False
     is_about_index: bool = False
+    is_about_community: bool = False
+    is_of_distribution: bool = False
     is_scale_free: bool = False
+    variants: tuple[str, ...] = ()
     group_labels: Mapping[int, str] = field(default_factory=dict)
 
     @property
@@ -118,7 +127,7 @@ QUANTITIES: dict[str, Quantity] = {
         "wedges",
         "two ties that share an account",
         "wedges",
-        group_labels={3: "wedges {} – {} – {}"},
+        group_labels={3: "paths {} – {} – {}"},
     ),
     "mean_degree": Quantity(
         "mean degree",
@@ -155,7 +164,54 @@ QUANTITIES: dict[str, Quantity] = {
         is_about_index=True,
     ),
     BEHIND_HUBS: Quantity(
-        "accounts behind hubs", "those that only hubs lead to, of the above", is_about_hubs=True
+        "accounts tied only through hubs",
+        "included in the accounts; the walk finds them on the lists of very large accounts",
+        is_about_hubs=True,
+    ),
+    "outside_share": Quantity(
+        "share of ties that lead outside",
+        "of the members' ties, those with an account outside the community",
+        formula=lambda total: total(OUTSIDE_TIES) / (total(OUTSIDE_TIES) + total(INSIDE_ENDS) / 2),
+        high=1.0,
+        is_percentage=True,
+        is_about_community=True,
+    ),
+    "random_avg_clustering": Quantity(
+        "average clustering by chance",
+        "that of a random graph with the same degrees",
+        high=1.0,
+        is_of_distribution=True,
+    ),
+    "random_global_clustering": Quantity(
+        "global clustering by chance",
+        "that of a random graph with the same degrees",
+        high=1.0,
+        is_of_distribution=True,
+    ),
+    "median": Quantity(
+        "median", is_of_distribution=True, variants=KINDS, group_labels={1: "median of {}"}
+    ),
+    "gini": Quantity(
+        "Gini coefficient",
+        high=1.0,
+        is_of_distribution=True,
+        variants=KINDS,
+        group_labels={1: "Gini coefficient of {}"},
+    ),
+    "top_share": Quantity(
+        "share that the top 1% hold",
+        high=1.0,
+        is_percentage=True,
+        is_of_distribution=True,
+        variants=KINDS,
+        group_labels={1: "top 1%'s share of {}"},
+    ),
+    "triads": Quantity(
+        "triads",
+        shape="triangles",
+        is_about_follows=True,
+        variants=tuple(SHAPES),
+        group_labels={1: "triads of type {}"},
     ),
     "share": Quantity(
         "share of accounts",
@@ -167,14 +223,14 @@ QUANTITIES: dict[str, Quantity] = {
         group_labels={1: "share of accounts in {}"},
     ),
     "homophily": Quantity(
-        "ties over expected",
-        "ties observed, over those expected from the groups' degrees",
+        "homophily",
+        "how many times more ties there are than if accounts chose each other at random",
         "edges",
         formula=_homophily,
         rare_total="edges[{},{}]",
         is_about_groups=True,
         is_scale_free=True,
-        group_labels={2: "ties over expected between {} and {}"},
+        group_labels={2: "homophily between {} and {}"},
     ),
     "mean": Quantity("mean", low=-math.inf, is_about_groups=True, group_labels={1: "mean of {}"}),
     "unknown_share": Quantity(
@@ -201,10 +257,14 @@ def result_keys(
 ) -> list[str]:
     """Every key for these questions, in the order shown, but for the values that `--by` finds."""
     keys = [
-        key
+        group_key(key, variant) if variant else key
         for key, row in QUANTITIES.items()
         if not row.is_about_groups and has_hubs >= row.is_about_hubs
         if has_follows >= row.is_about_follows and has_index >= row.is_about_index
+        # Who hides cannot be known to be a member.
+        if (key != "hidden_share" if groups.within else not row.is_about_community)
+        for variant in row.variants or [""]
+        if has_follows or variant in ("", DEGREE)
     ]
     for shape, corners in patterns(groups):
         keys.append(group_key(shape, *corners))
@@ -233,11 +293,12 @@ def is_overlap(key: str, groups: Groups) -> bool:
 def is_count(key: str) -> bool:
     name = key.partition("[")[0]
     row = QUANTITIES.get(name)
-    return row is not None and row.formula is None and not row.is_signed
+    return row is not None and not (row.formula or row.is_signed or row.is_of_distribution)
 
 
 def is_about_groups(key: str) -> bool:
-    return "[" in key or quantity_of(key).is_about_groups
+    quantity = quantity_of(key)
+    return ("[" in key and not quantity.variants) or quantity.is_about_groups
 
 
 def plain_name(key: str) -> str:
@@ -248,7 +309,7 @@ def plain_name(key: str) -> str:
     if name == "edges" and len(set(groups)) == 1:
         return f"ties within {groups[0]}"
     if name == "homophily" and len(set(groups)) == 1:
-        return f"ties over expected within {groups[0]}"
+        return f"homophily within {groups[0]}"
     if "=" in groups[0]:
         return f"{'share of ' * (name == 'share')}accounts with {groups[0].replace('=', ' ', 1)}"
     if name == "nodes" and groups[0].count("&") == 1:

@@ -1,6 +1,7 @@
 """What an estimator answers."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,40 @@ class DegreeBand:
 
 
 @dataclass(frozen=True)
+class CurvePoint:
+    """The share of the nodes that have `at_least` so many followers, follows or ties."""
+
+    at_least: int
+    share: Estimate
+
+
+@dataclass(frozen=True)
+class ClusteringBand:
+    """The mean clustering of the nodes that have from `min_degree` to `max_degree` ties."""
+
+    min_degree: int
+    max_degree: int
+    clustering: Estimate
+
+
+class Curves(NamedTuple):
+    distributions: dict[str, list[CurvePoint]]
+    clustering_by_degree: list[ClusteringBand]
+
+    def by_key(self) -> dict[str, Estimate]:
+        """Every point under a key of its own, as `exact` and `evaluate` give them."""
+        found = {
+            f"share[{kind}={point.at_least}..]": point.share
+            for kind, points in self.distributions.items()
+            for point in points
+        }
+        return found | {
+            f"clustering[degree={band.min_degree}..{band.max_degree}]": band.clustering
+            for band in self.clustering_by_degree
+        }
+
+
+@dataclass(frozen=True)
 class IntervalParts:
     """An interval as its sampling error alone gives it, and what was added to that.
 
@@ -68,6 +103,7 @@ class IntervalParts:
 
     sampling: Bounds
     allowances: dict[str, Bounds] = field(default_factory=dict)
+    standard_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +134,12 @@ class Snapshot:
     oversized_draws: float = 0.0
     intervals: dict[str, IntervalParts] = field(default_factory=dict)
     starts: list[StartFindings] = field(default_factory=list)
+    distributions: dict[str, list[CurvePoint]] = field(default_factory=dict)
+    clustering_by_degree: list[ClusteringBand] = field(default_factory=list)
+
+    @property
+    def curves(self) -> Curves:
+        return Curves(self.distributions, self.clustering_by_degree)
 
 
 def exactly(value: float) -> Estimate:

@@ -66,7 +66,9 @@ def doubts_intervals(warnings: Iterable[ResultWarning]) -> bool:
 
 def is_unseen(key: str, estimate: Estimate) -> bool:
     """Whether a zero says only that the walk met no such thing."""
-    return estimate.value == 0 and bool(estimate.high) and not quantity_of(key).is_signed
+    quantity = quantity_of(key)
+    is_measure = quantity.is_signed or quantity.is_of_distribution
+    return estimate.value == 0 and bool(estimate.high) and not is_measure
 
 
 def missing_profiles(steps_covered: int, steps: int, calls: int) -> ResultWarning:
@@ -110,8 +112,10 @@ def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarnin
         warnings.insert(0, NO_ESTIMATE)
     unseen = [key for key, estimate in estimates.items() if is_unseen(key, estimate)]
     # These are often 0 in truth, with nothing amiss.
-    usual = ("unknown_share", "reciprocity", "hidden_share", BEHIND_HUBS)
-    if unseen := [k for k in unseen if k not in usual and not is_overlap(k, fetched.groups)]:
+    usual = ("unknown_share", "reciprocity", "hidden_share", "outside_share", "triads", BEHIND_HUBS)
+    if unseen := [
+        k for k in unseen if k.partition("[")[0] not in usual and not is_overlap(k, fetched.groups)
+    ]:
         listed = ", ".join(unseen[:5]) + (" and more" if len(unseen) > 5 else "")
         message = (
             f"Never seen: {listed}. Read the upper bound, not the zero; check the spelling of "

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..answers.fetched import FetchedGraph
-from ..answers.needs import MUTUAL
+from ..answers.needs import MUTUAL, REVERSED
 from ..arrays import Floats, Ints, Numbers
 from ..compiling import kernel
 
 # A list this many times longer than another is searched, not scanned.
 _SEARCH_RATIO = 32
+# Multiples of this ratio spread more evenly than chance.
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,30 @@ class Entries:
         if not fetched.directions or not len(self.owners):
             return np.full(len(self.accounts), MUTUAL, np.int8)
         return np.concatenate([fetched.directions_of(node) for node in self.owners.tolist()])
+
+    def ties(self, directions: Ints, readable: Floats | None = None) -> Floats:
+        """`Rows.ties`. An entry that may be readable is imputed at random, so that these counts
+        spread as the true ones do."""
+        bits = directions * (readable is None or self.accounts * GOLDEN_RATIO % 1 < readable)
+        counts = np.bincount(4 * self.places + bits, minlength=4 * len(self.owners))
+        return 1.0 * counts.reshape(-1, 4)[:, 1:]
+
+
+def directions_between(fetched: FetchedGraph, firsts: Ints, seconds: Ints) -> Ints:
+    """By the shorter list in hand, or else by a tie check. 0 where neither shows a tie."""
+    first, second = fetched.degrees[firsts], fetched.degrees[seconds]
+    is_swapped = (second > 0) & ((first == 0) | (second < first))
+    owners, others = np.where(is_swapped, [seconds, firsts], [firsts, seconds])
+    at = np.flatnonzero(fetched.degrees[owners])
+    at = at[np.argsort(owners[at], kind="stable")]
+    distinct, places = np.unique(owners[at], return_inverse=True)
+    lists, found = Entries.of(fetched, distinct), np.zeros(len(owners), np.int64)
+    found[at] = np.append(lists.directions(fetched), 0)[
+        lists.find(places, others[at], fetched.size)
+    ]
+    for place in np.flatnonzero(found == 0).tolist():
+        found[place] = fetched.counts.directions(owners.item(place), others.item(place)) or 0
+    return np.where(is_swapped, np.array(REVERSED)[found], found)
 
 
 class CoreTriangles(NamedTuple):

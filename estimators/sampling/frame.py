@@ -14,7 +14,9 @@ class ListFrame:
     """An account's size comes from its counts, or from its lists where it has none.
 
     It is **settled** once it is also known whether its lists can be read. Counts show that, unless
-    lists are often refused in spite of them: then it takes the lists.
+    lists are often refused in spite of them: then it takes the lists. In a run that is confined to
+    a community, every account is screened first, and an outsider is one more that cannot be read.
+    `batch` is how many accounts a call sizes.
     """
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
@@ -24,6 +26,8 @@ class ListFrame:
         self._is_sized = np.zeros(0, dtype=np.bool_)
         self._on_pages = np.zeros(0, dtype=np.int64)
         self._counted = self._refused = 0
+        self._is_screening_dear = fetched.price_of_screening(SMALL_SIZE) >= SMALL_SIZE
+        self.batch = 1 if self._is_screening_dear else self.prices.profile_batch
 
     @property
     def is_sized(self) -> Bools:
@@ -38,12 +42,12 @@ class ListFrame:
 
     @property
     def settled_a_call(self) -> int:
-        return 1 if self._doubts_counts or not self.uses_counts else self.prices.profile_batch
+        return 1 if self._doubts_counts or not self.uses_counts else self.batch
 
     @property
     def sample_size(self) -> int:
         """How many of a list's entries a walk counts at once; 0 where counts come too dear."""
-        if not self.uses_counts or self._doubts_counts:
+        if not self.uses_counts or self._doubts_counts or self._is_screening_dear:
             return 0
         size = SMALL_SIZE if self.prices.counts_embedded else self.prices.profile_batch
         return size if 2 * size >= SMALL_SIZE else 0
@@ -70,7 +74,8 @@ class ListFrame:
 
     def price_of_counts(self, accounts: int) -> int:
         """For entries of a list in hand."""
-        return 0 if self.prices.counts_embedded else -(-accounts // self.prices.profile_batch)
+        price = 0 if self.prices.counts_embedded else -(-accounts // self.prices.profile_batch)
+        return max(price, self.fetched.price_of_screening(accounts))
 
     def list_price(self, node: int) -> int:
         return NeedList(node, self.counts.of(node)).price(self.fetched) or 1
@@ -104,6 +109,8 @@ class ListFrame:
     def read(self, node: int) -> Asking[Ints | None]:
         """An account's list, or None if it is no part of the network."""
         fetched = self.fetched
+        if fetched.groups.within and not len((yield from fetched.screen(np.array([node])))):
+            return None
         was_counted = not fetched.has_answer(node) and self.counts.of(node) is not None
         listed = yield from fetched.fetch(node)
         if listed is not None and len(listed) > self._max_degree:
@@ -122,8 +129,9 @@ class ListFrame:
 
     def _add(self, nodes: Ints) -> Asking[None]:
         fetched, counts = self.fetched, self.counts
+        members = yield from fetched.screen(nodes)
         if self.uses_counts:
-            yield from counts.fetch(nodes)
+            yield from counts.fetch(members)
         for node in nodes[~fetched.is_unreadable[nodes]].tolist():
             if counts.of(node) is None:
                 yield from self._count_by_lists(node)

@@ -1,12 +1,13 @@
 """The rounds of a run with an index: a dual-frame survey."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from .. import constants as c
 from ..answers.fetched import FetchedGraph
-from ..answers.needs import GONE, Asking
+from ..answers.needs import Asking
 from ..arrays import Ints
 from ..method import Settings, Walk
 from ..rng import Rng
@@ -24,7 +25,11 @@ from .weighing.view import Rates
 class IndexRounds(Rounds):
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
         super().__init__(fetched, settings)
-        self._index, self._finished, self._has_whole_index = IndexDraws(fetched), 0.0, False
+        self._index, self._finished, self._has_whole_index = (
+            IndexDraws(fetched, self._frame.batch),
+            0.0,
+            False,
+        )
 
     def _begin(self) -> Asking[None]:
         yield from self._frame.add(np.arange(self._settings.starts))
@@ -47,13 +52,13 @@ class IndexRounds(Rounds):
         yield from frame.settle(np.concatenate([np.array(ends, np.int64), *corners]))
         yield from frame.add(most_named(frame, c.MOST_NAMED_SHARE * calls))
 
-        step = self._weigh(known, draws, rng)
         drawn = Weighted.of([(one.node, -one.weight) for one in draws.found])
+        step = self._weigh(known, draws, rng, calls, [before, before.of(*drawn)])
         self._admit(np.flatnonzero(fetched.degrees).tolist())
         self._finished += calls
         price = self._price_of_census(pool) + tallies["unsized"]
         self._is_stalled |= price <= c.CENSUS_SHARE * fetched.spent
-        yield Step([before, before.of(*drawn), *step.rows], weight, {**tallies, **step.tallies})
+        yield replace(step, weight=weight, tallies={**tallies, **step.tallies})
 
     def _pool(
         self, rng: Rng, known: Known, calls: float
@@ -61,7 +66,7 @@ class IndexRounds(Rounds):
         """The list frame outside the core, whose accounts weigh 1, and the draws outside that."""
         fetched, frame = self._fetched, self._frame
         is_listed = frame.is_sized.copy()
-        is_kept = (fetched.states[: fetched.size] != GONE) & ~known.in_core[:-1]
+        is_kept = fetched.are_registered(slice(fetched.size)) & ~known.in_core[:-1]
         listed = np.flatnonzero(is_listed & is_kept)
         is_named = is_listed & (fetched.times_named > 0) & ~fetched.is_unreadable[: fetched.size]
         drawn, weights, size = yield from self._index.sample(rng, calls)
@@ -75,7 +80,7 @@ class IndexRounds(Rounds):
             new = new * rest / (total(new) or 1)
         tallies: dict[str, float] = {
             "draws": len(drawn),
-            "unsized": total(weights[is_new]) / frame.prices.profile_batch,
+            "unsized": total(weights[is_new]) / frame.batch,
             "named": int(is_named.sum()),
             "named in index": total(weights[is_met][is_named[drawn[is_met]]]),
         }

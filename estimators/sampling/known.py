@@ -70,7 +70,10 @@ def _resized(values: Numbers, size: int) -> Numbers:
 
 
 class Core:
-    """Accounts are ranked in the order of their admission. No hub is admitted."""
+    """Accounts are ranked in the order of their admission. No hub is admitted.
+
+    `directions` go with the entries of `lists`. `ties` has `Rows.ties` by rank, were all readable.
+    """
 
     def __init__(self, frame: ListFrame) -> None:
         self.frame, self._fetched = frame, frame.fetched
@@ -79,6 +82,7 @@ class Core:
         self._owners, self._per_pair = np.zeros(0, np.int64), np.zeros(0)
         self._offsets, self._accounts = np.zeros(1, np.int64), np.zeros(0, np.int32)
         self._triangles = self._clustering = 0.0
+        self.directions, self.ties = np.zeros(0, np.int8), np.zeros((0, 3))
         self.size = 0
 
     @property
@@ -137,7 +141,8 @@ class Core:
         lists, ranks = Entries.of(fetched, new), np.arange(self.size, self.size + len(new))
         readable = frame.readable(lists.accounts, unsettled)
         pairs = (lists.sums(readable) ** 2 - lists.sums(readable**2)) / 2
-        self._append(lists, ranks, per_pair := 1 / np.maximum(pairs, 1))
+        directions = lists.directions(fetched)
+        self._append(lists, directions, ranks, per_pair := 1 / np.maximum(pairs, 1))
 
         found = core_triangles(lists, self.lists, self._ranks, ranks, self._per_pair)
         is_earlier = self._ranks[lists.accounts] < ranks[lists.places]
@@ -147,7 +152,6 @@ class Core:
         self._clustering += float(
             lists.sums(own) @ per_pair + found.per_pair @ (readable * ~is_earlier)
         )
-        directions = lists.directions(fetched)
         named, followed, mutual, closed, beside, reached, rounds = self._sums
         for sums, values in (
             (named, np.ones(len(directions))),
@@ -160,7 +164,7 @@ class Core:
             np.add.at(sums, lists.accounts, values)
         rounds[lists.accounts] += 1
 
-    def _append(self, lists: Entries, ranks: Ints, per_pair: Floats) -> None:
+    def _append(self, lists: Entries, directions: Ints, ranks: Ints, per_pair: Floats) -> None:
         first, self.size = self._offsets[self.size], self.size + len(ranks)
         self._owners = grown(self._owners, self.size)
         self._per_pair = grown(self._per_pair, self.size)
@@ -168,7 +172,13 @@ class Core:
         self._ranks[lists.owners], self._owners[ranks] = ranks, lists.owners
         self._per_pair[ranks], self._offsets[ranks + 1] = per_pair, first + lists.offsets[1:]
         self._accounts = grown(self._accounts, last := first + len(lists.accounts))
-        self._accounts[first:last] = np.sort(lists.places << 32 | lists.accounts) & 2**32 - 1
+        self.directions, self.ties = grown(self.directions, last), grown(self.ties, self.size)
+        ordered = np.sort(lists.places << 34 | lists.accounts << 2 | directions)
+        self._accounts[first:last], self.directions[first:last] = (
+            ordered >> 2 & 2**32 - 1,
+            ordered & 3,
+        )
+        self.ties[ranks] = lists.ties(directions)
 
     def _make_room(self) -> int:
         size = self._fetched.size

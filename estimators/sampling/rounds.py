@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -18,8 +20,9 @@ from .designs.neighbourhoods import measure
 from .draws import Draws, Weighted
 from .frame import ListFrame
 from .known import Core, Known
-from .rows import Step
+from .rows import Rows, Step
 from .weighing import weigh
+from .weighing.subsample import to_label
 from .weighing.view import Rates
 
 
@@ -87,11 +90,18 @@ class Rounds(ABC):
         nodes, weights = among.accounts[places], among.weights[places] / chances
         yield from side_by_side(map(measure_one, nodes.tolist(), weights.tolist()))
 
-    def _weigh(self, known: Known, draws: Draws, rng: Rng) -> Step:
+    def _weigh(
+        self, known: Known, draws: Draws, rng: Rng, calls: float, more: Sequence[Rows] = ()
+    ) -> Step:
         # Groups take draws of their own here, which must not change the path.
-        step = weigh(self._core, known, draws, self._sums, Rng(rng.index(2**32)))
+        own, groups = Rng(rng.index(2**32)), self._fetched.groups
+        step = weigh(self._core, known, draws, self._sums, own)
         self._sums.update(step.tallies)
-        return step
+        step = replace(step, rows=[*more, *step.rows])
+        if set(groups.attributes).isdisjoint(self._frame.prices.apart):
+            return step
+        subsample = to_label(step.labelled, calls, own, nets=not groups.needs_list)
+        return replace(step, subsample=subsample)
 
     def _admit(self, nodes: list[int]) -> None:
         self._core.admit(nodes, Rates().updated(self._sums).unsettled)

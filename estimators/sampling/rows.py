@@ -1,15 +1,15 @@
 """What a round of sampling yields, and all that estimates are made from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Numbers
 
-# "ends" are ties whose two degrees are known.
-Unit = Literal["nodes", "edges", "wedges", "triangles", "ends"]
+# "ends" are ties whose two degrees are known, and "triads" triangles whose directions are.
+Unit = Literal["nodes", "edges", "wedges", "triangles", "ends", "triads"]
 
 # Strata: what was known before the round, draws with known chances, a walk's draws, whose weights
 # lack its sampling rate, and draws from first pages, which take a list's other pages to be alike.
@@ -18,6 +18,7 @@ KNOWN, DRAWN, WALKED, FIRST_PAGES = STRATA = range(4)
 # Values of accounts, beside the totals of `quantities.table`. `SAMPLED` is 1 for a node of the
 # sample that shares are taken from, `MEASURED` if its lists were read, and `HUBS` for a hub.
 SAMPLED, MEASURED, HUBS = "nodes sampled", "nodes measured", "hubs"
+OWN_CLUSTERING = "own clustering"
 # The entries on an account's lists, and the weight of those that lead to reference accounts, whose
 # ties are known in number. `HUB_HITS` is the part of that weight which is at hubs, and
 # `PATH_HITS` the same for entries that have a neighbour in the core.
@@ -33,6 +34,7 @@ class Rows:
     `accounts` and `degrees` have a column for each corner, with a wedge's centre in the middle.
     `values` holds what is known of each account, and is `predicted` if its lists are unread.
     `controls` has a column for each control variate, whose weighted sum is 0 in expectation.
+    `ties` counts an account's readable ties: whom it only follows, who only follows it, and mutual.
     """
 
     unit: Unit
@@ -43,15 +45,22 @@ class Rows:
     values: Mapping[str, Floats] = field(default_factory=dict)
     predicted: bool = False
     controls: Floats | None = None
+    ties: Floats | None = None
 
     def of(self, accounts: Ints, weights: Floats) -> "Rows":
         """The rows of some of these accounts, with other weights."""
         order = np.argsort(self.accounts[:, 0], kind="stable")
         at = order[self.accounts[order, 0].searchsorted(accounts)]
-        values = {name: column[at] for name, column in self.values.items()}
-        degrees = None if self.degrees is None else self.degrees[at]
-        return replace(
-            self, accounts=self.accounts[at], weights=weights, degrees=degrees, values=values
+        return self.at(at, weights)
+
+    def at(self, places: Ints, weights: Floats) -> "Rows":
+        """Some of the rows, with other weights and no controls."""
+        degrees, ties = (None if one is None else one[places] for one in (self.degrees, self.ties))
+        strata = self.strata if isinstance(self.strata, int) else self.strata[places]
+        values = {name: column[places] for name, column in self.values.items()}
+        accounts = self.accounts[places]
+        return Rows(
+            self.unit, accounts, weights, strata, degrees, values, self.predicted, ties=ties
         )
 
     def by_stratum(self, factors: Floats | float = 1.0) -> Floats:
@@ -80,6 +89,7 @@ class Step:
 
     A round counts by its `weight`, and `tallies` has the sums that describe the sample itself. A
     walk's round is that of one `walker`, and `is_closed` if it had no way out but through hubs.
+    Where labels are dear, only a `subsample` of the rows gets them.
     """
 
     rows: Sequence[Rows] = ()
@@ -88,22 +98,31 @@ class Step:
     walker: int = 0
     is_closed: bool = False
     named: Named | None = None
+    subsample: Sequence[Rows] | None = None
 
     def profiled(self) -> Ints:
         """The accounts whose attributes the rows need."""
-        return _accounts(self.rows)
+        return _accounts(self.labelled)
 
     def members(self) -> Ints:
         """Those whose audiences they need."""
-        return _accounts([rows for rows in self.rows if not rows.predicted])
+        return _accounts([rows for rows in self.labelled if not rows.predicted])
+
+    @property
+    def labelled(self) -> Sequence[Rows]:
+        """The rows that groups' shares are taken from."""
+        kept = (
+            r
+            for r in self.rows
+            if SAMPLED in r.values or r.unit in ("edges", "wedges", "triangles")
+        )
+        return [*kept] if self.subsample is None else self.subsample
 
 
 def _accounts(tables: Sequence[Rows]) -> Ints:
-    found: list[Ints] = [np.empty(0, np.int64)]
-    for rows in tables:
-        if SAMPLED in rows.values:
-            # An account that is no node is in no group.
-            found.append(rows.accounts[rows.values[SAMPLED] > 0, 0])
-        elif rows.unit not in ("nodes", "ends"):
-            found.append(rows.accounts.ravel())
-    return np.concatenate(found)
+    # An account that is no node is in no group.
+    found = (
+        rows.accounts[rows.values[SAMPLED] > 0] if SAMPLED in rows.values else rows.accounts
+        for rows in tables
+    )
+    return np.concatenate([np.empty(0, np.int64), *(one.ravel() for one in found)])

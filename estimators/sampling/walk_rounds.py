@@ -1,6 +1,7 @@
 """The rounds of a run with no index. Each is a stretch of the walk from one start."""
 
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,12 +68,12 @@ class WalkRounds(Rounds):
                 ]
             )
             return
-        step = self._weigh(known, draws, rng)
+        step = self._weigh(known, draws, rng, calls)
         self._admit(tours.visited)
         self._is_stalled |= is_closed
         tallies = {"steps": tours.steps, BEHIND_HUBS: sum(map(known.holds, self._pages.behind))}
-        yield Step(
-            step.rows, 1.0, {**step.tallies, **tallies}, walker.number, is_closed, step.named
+        yield replace(
+            step, tallies={**step.tallies, **tallies}, walker=walker.number, is_closed=is_closed
         )
 
     def _beside_the_walk(

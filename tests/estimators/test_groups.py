@@ -10,6 +10,7 @@ from walkcount._base.errors import UsageError
 from walkcount._estimators.grouping.group import Group
 from walkcount._estimators.grouping.groups import UNKNOWN_BIT, Groups, group_key
 from walkcount._estimators.grouping.patterns import group_views, patterns
+from walkcount._estimators.quantities.census import Census
 from walkcount._estimators.quantities.exact import exact_values
 
 
@@ -102,7 +103,7 @@ def test_exact_counts_match_brute_force_for_overlapping_groups():
     groups = Groups.parse([f"g{n}:x{n}=1" for n in range(6)], ["g0,g1", "g1,g2", "g0,g2", "g4,g5"])
     labels = np.random.default_rng(2).integers(0, 64, graph.size)
     assert len(group_views(groups, labels)) > 1
-    found = exact_values(graph, labels, groups)
+    found = exact_values(Census(graph), labels, groups)
     for shape, corners in patterns(groups):
         assert found[group_key(shape, *corners)] == slow_count(
             graph, labels, groups, shape, corners

@@ -12,6 +12,7 @@ import walkcount
 from tests.support import caves, finished, graph_of, irregular_graph
 from walkcount import evaluate
 from walkcount._estimators.grouping.groups import Groups
+from walkcount._estimators.quantities.census import Census
 from walkcount._estimators.quantities.exact import exact_values
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.memory import MemoryRun, spec_for
@@ -140,7 +141,7 @@ def test_nothing_falls_below_what_the_lists_prove(hidden, seed):
         irregular_graph(330, ties=8), Conditions(hidden=hidden), budget=285, seed=seed
     )
     shown = runner.fetched.adjacency()
-    proven = exact_values(shown.among(runner.fetched.degrees > 0) if hidden else shown)
+    proven = exact_values(Census(shown.among(runner.fetched.degrees > 0) if hidden else shown))
     assert not runner.is_exhausted
     for name in ("nodes", "edges", "triangles"):
         estimate = runner.snapshot().estimates[name]

@@ -63,6 +63,7 @@ def exact(graph: OptionalGraphFile = None, as_json: Json = False, **flags: Any) 
     simulation = simulate(graph_of(graph, options), options)
     with stage_bars("", simulation.ties.size >= LARGE_NODES) as show:
         truth = simulation.truth(partial(show, _COUNTING))
+    truth |= simulation.true_curves() if options["distributions"] else {}
     # The JSON holds quantities alone, and programs take every key for one.
     print(f"{simulation.describe()} Counted by walkcount {VERSION}.", file=sys.stderr)
     if as_json:

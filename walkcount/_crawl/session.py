@@ -170,7 +170,9 @@ class _Session:
         self._fetcher = Fetcher(mapper.cache, self._budget, target.wanted, target.open_source)
         self._guard = PathGuard(store, run, before, mapper, self._fetcher, options["options"])
         self._interrupt, self._usual_name = interrupt, target.usual_name
-        unkept = [name for name in mapper.names if name not in options["keep"]]
+        unkept = [
+            name for name in spec.groups.with_community.attributes if name not in options["keep"]
+        ]
         self._is_declared = target.attribute_names is not None
         self._doubted = [] if self._is_declared else unkept
         self._source = LiveSource(
@@ -227,7 +229,7 @@ class _Session:
         raise PathChanged
 
     async def _look_up_audiences(self) -> StopReason | None:
-        groups, known = self._runner.settings.groups, self._run.audience_ids
+        groups, known = self._runner.settings.groups.with_community, self._run.audience_ids
         work = partial(look_up_audiences, groups, known, self._fetcher, self._usual_name)
         return await self._source.prepare(work) if groups.audiences else None
 
@@ -274,7 +276,11 @@ class _Session:
         self._notes += unseen_keeps(
             self._options["keep"], self._fetcher.seen_attributes, is_declared=self._is_declared
         )
-        named = {name for group in runner.settings.groups.audiences for name in group.accounts}
+        named = {
+            name
+            for group in runner.settings.groups.with_community.audiences
+            for name in group.accounts
+        }
         is_caught_up = runner.has_reached(self._paid_for) or runner.is_exhausted
         if is_caught_up and named <= run.audience_ids.keys():
             run.stopped, run.answers, run.paid_for = result.stopped, runner.answers, runner.position

@@ -91,7 +91,7 @@ def target_of(source: Any, start: object, options: Options) -> Target:
             "the source is a URL, a neighbour function, a networkx or igraph graph or a "
             f"DataFrame, not {type(source).__name__}"
         )
-    wanted = tuple(dict.fromkeys([*groups_of(options).attributes, *options["keep"]]))
+    wanted = tuple(dict.fromkeys([*groups_of(options).with_community.attributes, *options["keep"]]))
     build = _service if is_service else _graph if is_graph else _function
     target = build(source, start, wanted, options)
     if target.attribute_names is not None:
@@ -171,7 +171,7 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
     lists = _list_functions(graph, numbers)
     layout = index.within(Layout(lists=tuple(lists), accounts="the nodes of the graph"))
     spec = resolve(options, prices_of(layout), starts=len(starts))
-    for name in (name for group in spec.groups.audiences for name in group.accounts):
+    for name in (name for group in spec.groups.with_community.audiences for name in group.accounts):
         if name not in numbers:
             raise UsageError(f"--audience: the graph has no node {name!r}")
 

@@ -8,7 +8,13 @@ from walkcount._crawler.services import has_public_index, published_limit
 from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
-from walkcount._evaluation.scores import Evaluation, describe_runs, score_all, score_snapshots
+from walkcount._evaluation.scores import (
+    Evaluation,
+    describe_runs,
+    score_all,
+    score_curves,
+    score_snapshots,
+)
 from walkcount._evaluation.trials import Outcome, Trial
 from walkcount._evaluation.workers import run_locally, run_on_cluster
 from walkcount._graphs.graph import Graph
@@ -28,7 +34,10 @@ def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, fl
     a DataFrame. Whatever had to be dropped or assumed in reading them is a `UserWarning`.
     """
     given = Options(ExactOptions, options)
-    return ByQuantity(simulate(load_with_warnings(graph, given), given).truth())
+    simulation = simulate(load_with_warnings(graph, given), given)
+    return ByQuantity(
+        simulation.truth() | (simulation.true_curves() if given["distributions"] else {})
+    )
 
 
 def evaluate(
@@ -129,7 +138,11 @@ def _evaluation(
 ) -> Evaluation:
     final = {method: [run[-1] for run in runs] for method, runs in outcomes.items()}
     limit = published_limit(simulation.conditions.api)
-    whole = simulation.whole_truth() if simulation.has_unreadable else {}
+    whole = (
+        simulation.whole_truth()
+        if simulation.has_unreadable and not simulation.groups.within
+        else {}
+    )
     return Evaluation(
         measured=simulation.describe(),
         truth=ByQuantity(truth),
@@ -139,6 +152,10 @@ def _evaluation(
             method: score_all([o.snapshot.whole_network for o in final[method]], whole)
             for method in final
             if whole
+        },
+        distributions={
+            method: score_curves([o.snapshot for o in final[method]], simulation.true_curves())
+            for method in final
         },
         curves={
             method: {

@@ -20,11 +20,13 @@ from walkcount._estimators.answers.needs import (
     Counts,
     Draws,
     Listing,
+    Members,
     Need,
     NeedAudiences,
     NeedCounts,
     NeedDraws,
     NeedList,
+    NeedMembers,
     NeedMemberships,
     NeedPages,
     NeedProfiles,
@@ -127,6 +129,7 @@ class MemorySource:
         self._spent, self._unaffordable = 0, ""
         self._pages_paid: dict[tuple[int, int], int] = {}
         self._index_paid: set[int] = set()
+        self._screened: set[int] = set()
         self._numbers, self._seen = np.full(len(self.nodes), -1, dtype=np.int32), 0
         count = runner.settings.starts
         self._numbered(np.array(starts, dtype=np.int32, ndmin=1)[:count])
@@ -138,6 +141,7 @@ class MemorySource:
         self._answerers: dict[type[Need], Callable[[Any], Answer | StopReason]] = {
             NeedList: self._listing,
             NeedProfiles: self._profiles,
+            NeedMembers: self._members,
             NeedCounts: self._counts,
             NeedTies: self._ties,
             NeedPages: self._pages,
@@ -229,9 +233,39 @@ class MemorySource:
         nodes = self.nodes[list(need.nodes)]
         return Profiles(self._simulation.attribute_labels[nodes], self._simulation.values[nodes])
 
+    def _members(self, need: NeedMembers) -> Members | StopReason:
+        simulation, prices, fetched = self._simulation, self._prices, self._runner.fetched
+        within, nodes = simulation.groups.within, self.nodes[list(need.nodes)]
+        assert within
+        new = [node for node in need.nodes if not fetched.is_screened[node]]
+        apart = len(set(within.attributes) & set(prices.apart))
+        price = apart * len(new)
+        if apart < len(within.attributes):
+            is_embedded = simulation.conditions.embed_attributes or prices.counts_embedded
+            new = [
+                n
+                for n in new
+                if n >= self._looked_up and not (is_embedded and fetched.times_named[n])
+            ]
+            price += -(-len(new) // prices.profile_batch)
+        self._reader.bill.clear()
+        for account in (
+            one for group in within.audiences for one in simulation.audiences[group.name]
+        ):
+            self._reader.are_following(account, nodes[nodes < self._size].tolist())
+        bill = self._reader.bill + Counter(profiles=price)
+        if not all(self._pay(kind, price) for kind, price in bill.items()):
+            return StopReason.BUDGET
+        self._screened.update(new if apart < len(within.attributes) else ())
+        return Members(simulation.is_member[nodes * (nodes < self._size)] & (nodes < self._size))
+
     def _counts(self, need: NeedCounts) -> Counts | StopReason:
         simulation, prices, fetched = self._simulation, self._prices, self._runner.fetched
-        lacking = [node for node in fetched.counts.lacking(need.nodes) if node >= self._looked_up]
+        lacking = [
+            node
+            for node in fetched.counts.lacking(need.nodes)
+            if node >= self._looked_up and node not in self._screened
+        ]
         if prices.counts_embedded:
             is_free = fetched.times_named[lacking] > 0 if self._has_index else bool(self._spent)
             lacking = lacking[int(np.sum(np.broadcast_to(is_free, len(lacking)))) :]

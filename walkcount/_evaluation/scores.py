@@ -23,7 +23,8 @@ Score = dict[str, Any]
 class Evaluation:
     """Errors by method and quantity. `to_dict` gives what `evaluate --json` prints.
 
-    `curves` holds the same scores at each checkpoint, by method and calls.
+    `curves` holds the same scores at each checkpoint, by method and calls. `distributions` has
+    those of the cumulative curves' points and of clustering by degree, each with its `truth`.
     """
 
     measured: str
@@ -33,6 +34,7 @@ class Evaluation:
     whole_network: dict[str, dict[str, Score]] = field(default_factory=dict)
     curves: dict[str, dict[int, dict[str, Score]]] = field(default_factory=dict)
     version: str = VERSION
+    distributions: dict[str, dict[str, Score]] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -40,6 +42,11 @@ class Evaluation:
 
 def score_snapshots(snapshots: Sequence[Snapshot], truth: Mapping[str, float]) -> dict[str, Score]:
     return score_all([one.estimates for one in snapshots], truth, [s.intervals for s in snapshots])
+
+
+def score_curves(snapshots: Sequence[Snapshot], truth: Mapping[str, float]) -> dict[str, Score]:
+    scores = score_all([one.curves.by_key() for one in snapshots], truth)
+    return {key: {"truth": value, **scores[key]} for key, value in truth.items() if key in scores}
 
 
 def score_all(

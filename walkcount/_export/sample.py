@@ -20,7 +20,7 @@ SAMPLE_SUFFIXES = (".csv", ".parquet")
 
 
 def write_sample(run: Replay, path: Path) -> None:
-    """One row an account. The weights sum to the estimate of `nodes`."""
+    """One row an account. The weights sum to the estimate of `nodes`, and their replicates to its own."""
     if run.sample is None:
         raise WalkcountError(
             f"cannot write {path}: a sample needs the default method, and a run long enough to "
@@ -38,17 +38,18 @@ def _columns(run: Replay, nodes: Ints, weights: Floats) -> dict[str, list[Any]]:
     ids = [run.ids[node] for node in nodes.tolist()]
     columns: dict[str, list[Any]] = {
         "id": ids,
-        "weight": weights.tolist(),
+        "weight": weights[:, 0].tolist(),
         "degree": _degrees(run.fetched, nodes).tolist(),
         "fetched": (run.fetched.degrees[nodes] > 0).tolist(),
     }
+    replicates = {f"replicate_{at}": one.tolist() for at, one in enumerate(weights.T) if at}
     rows = [run.attributes.get(account, {}) for account in ids]
     for name in sorted({name for row in rows for name in row}):
         column = name
-        while column in columns:
+        while column in columns or column.startswith("replicate_"):
             column = f"profile_{column}"
         columns[column] = [row.get(name) or None for row in rows]
-    return columns
+    return columns | replicates
 
 
 def _degrees(fetched: FetchedGraph, nodes: Ints) -> Ints:

@@ -44,10 +44,7 @@ def kept_values(
     """`network` holds whatever else decides the values."""
     if name is None:
         return count()
-    rules = [
-        (g.name, g.attribute, sorted(g.values), g.bounds, g.dates, g.text, g.accounts)
-        for g in groups.members
-    ]
+    rules = groups.fingerprint, groups.within and groups.within.fingerprint
     question = repr((network, rules, groups.by, result_keys(groups, has_follows=True))).encode(
         errors="replace"
     )

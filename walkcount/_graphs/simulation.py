@@ -9,16 +9,23 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._estimators.answers.needs import FOLLOWED, FOLLOWS, MUTUAL, Values
+from walkcount._estimators.answers.needs import FOLLOWED, MUTUAL, Values
 from walkcount._estimators.arrays import Adjacency, Bools, Ints
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.grouping.measures import check_numeric, exact_measures
-from walkcount._estimators.quantities.census import OnProgress
-from walkcount._estimators.quantities.exact import exact_values, tied_accounts
+from walkcount._estimators.quantities.census import Census, OnProgress
+from walkcount._estimators.quantities.exact import (
+    directed_ties,
+    exact_curves,
+    exact_values,
+    tied_accounts,
+)
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values
 from walkcount._graphs.places import simulated_index
+
+_CURVE = "curve: "
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +59,7 @@ def _directed_ties(graph: Graph) -> tuple[Adjacency, Ints]:
     """Every pair with a follow between them, and the direction bits of each."""
     if not graph.directed:
         return graph.arcs, np.broadcast_to(np.int8(MUTUAL), len(graph.arcs.targets))
-    follows = graph.arcs.matrix()
-    both = follows * np.int8(FOLLOWS) + follows.T.tocsr() * np.int8(FOLLOWED)
-    return Adjacency.from_matrix(both), both.data
+    return directed_ties(graph.arcs)
 
 
 def _only(pairs: Adjacency, directions: Ints, ties: str) -> Adjacency:
@@ -107,17 +112,29 @@ class Simulation:
         self.pairs, self.directions = _directed_ties(graph)
         self.ties = _only(self.pairs, self.directions, conditions.ties)
         self.hidden = hidden_accounts(graph, conditions)
+        _check_attributes(graph, groups.with_community)
         self.attribute_labels = _attribute_labels(graph, groups)
         self.values = _values(graph, groups)
-        self.audiences = {g.name: _numbers(graph, g.accounts) for g in groups.audiences}
-        self.audience_labels = np.zeros(graph.arcs.size, dtype=np.int64)
-        for name, accounts in self.audiences.items():
-            for account in accounts:
-                self.audience_labels[self.followers(account)] |= groups.bit(name)
+        self.audiences = {
+            g.name: _numbers(graph, g.accounts) for g in groups.with_community.audiences
+        }
+        self.audience_labels = self._audience_labels(groups)
+        self.is_member = np.ones(graph.arcs.size, dtype=np.bool_)
+        if within := groups.within:
+            labels = _attribute_labels(graph, within) | self._audience_labels(within)
+            self.is_member = within.are_members(labels) & ~self.hidden
+        self._values: dict[str, float] = {}
         self.lengths = list_lengths(graph)
         self.counts = self.lengths + stale_entries(self.lengths, conditions)
         longest = np.maximum(self.lengths.max(axis=1), self.ties.degrees)
         self.oversized = (longest > (conditions.max_degree or graph.arcs.size)) & ~self.hidden
+
+    def _audience_labels(self, groups: Groups) -> Ints:
+        labels = np.zeros(self.ties.size, dtype=np.int64)
+        for group in groups.audiences:
+            for account in self.audiences[group.name]:
+                labels[self.followers(account)] |= groups.bit(group.name)
+        return labels
 
     def followers(self, node: int) -> Ints:
         directions = self.directions[self.pairs.offsets[node] : self.pairs.offsets[node + 1]]
@@ -127,9 +144,11 @@ class Simulation:
     def component(self) -> Bools:
         """What a run measures: the readable accounts' largest component, or with an index all."""
         choose = tied_accounts if self.index else largest_component
-        component = choose(self.ties, ~self.hidden & ~self.oversized)
+        component = choose(self.ties, ~self.hidden & ~self.oversized & self.is_member)
         if component.sum() < 2:
-            raise WalkcountError("no two readable accounts are tied, so there is nothing to walk")
+            raise WalkcountError(
+                f"no two readable accounts{self._of_the_group} are tied, so there is nothing to walk"
+            )
         return component
 
     @cached_property
@@ -144,44 +163,62 @@ class Simulation:
             | self.audience_labels
             | self.groups.degree_labels(self.ties.degrees)
         )
-        return labels[self.component]
+        return self.groups.completed(labels[self.component])
 
     @property
     def has_unreadable(self) -> bool:
         return bool(self.hidden.any() or self.oversized.any())
 
+    @property
+    def _of_the_group(self) -> str:
+        return f" in {self.groups.within.names[0]!r}" if self.groups.within else ""
+
     def describe(self) -> str:
         which = "component of readable accounts" if self.has_unreadable else "component"
         tied = f", tied by {self.conditions.ties} follows" if self.directed else ""
-        size = int(self.component.sum())
+        size, everyone = int(self.component.sum()), int(self.is_member.sum())
         if self.index:
             which = "readable account" if self.has_unreadable else "account"
-            return f"Every {which} with a tie{tied}: {size:,} of {self.ties.size:,} registered."
-        return f"The largest {which}{tied}: {size:,} of {self.ties.size:,} nodes."
+            return f"Every {which}{self._of_the_group} with a tie{tied}: {size:,} of {everyone:,} registered."
+        return f"The largest {which}{self._of_the_group}{tied}: {size:,} of {everyone:,} nodes."
 
     def truth(self, on_progress: OnProgress | None = None) -> dict[str, float]:
+        found = {k: v for k, v in self._counted(on_progress).items() if not k.startswith(_CURVE)}
+        if not self.index:
+            return found
+        whole: dict[str, float] = {"registered": int(self.is_member.sum())}
+        if not self.groups.within:
+            # Unless the service says who hides, an account with no tie gives no sign of it.
+            is_seen = (self.pairs.degrees > 0) | (self.conditions.api in ("bluesky", "mastodon"))
+            whole["hidden_share"] = float((self.hidden & is_seen).mean())
+        return whole | found
+
+    def true_curves(self) -> dict[str, float]:
+        """By the keys of `Curves.by_key`."""
+        return {
+            k.removeprefix(_CURVE): v for k, v in self._counted().items() if k.startswith(_CURVE)
+        }
+
+    def _counted(self, on_progress: OnProgress | None = None) -> dict[str, float]:
         def count() -> dict[str, float]:
-            follows = self._follows() if self.directed and asked.ties == "any" else None
-            values = exact_values(self.measured, self.labels, self.groups, on_progress, follows)
+            directions = None
+            if self.directed and asked.ties == "any":
+                is_inside = np.repeat(self.component, self.pairs.degrees)
+                directions = self.directions[is_inside & self.component[self.pairs.targets]]
+            census = Census(self.measured, on_progress, directions)
+            entries = int(self.ties.degrees[self.component].sum())
+            values = exact_values(census, self.labels, self.groups, entries)
             rows = self.values[self.component].tolist() if self.groups.measured else []
-            return values | exact_measures(self.groups, rows)
+            curves = {
+                _CURVE + k: one.value or 0 for k, one in exact_curves(census).by_key().items()
+            }
+            return values | exact_measures(self.groups, rows) | curves
 
         asked = self.conditions
         network: tuple[object, ...] = asked.ties, asked.hidden, asked.hide_by, asked.max_degree
         network += (asked.seed, bool(self.index))
-        # Unless the service says who hides, an account with no tie gives no sign of it.
-        is_seen = (self.pairs.degrees > 0) | (asked.api in ("bluesky", "mastodon"))
-        whole = {
-            "registered": self.ties.size,
-            "hidden_share": float((self.hidden & is_seen).mean()),
-        }
-        return (whole if self.index else {}) | kept_values(
-            self._kept_as, network, self.groups, count
-        )
-
-    def _follows(self) -> int:
-        inside = np.repeat(self.component, self.pairs.degrees) & self.component[self.pairs.targets]
-        return int(np.count_nonzero(inside & (self.directions & FOLLOWS != 0)))
+        self._values = self._values or kept_values(self._kept_as, network, self.groups, count)
+        return self._values
 
     def whole_truth(self) -> dict[str, float]:
         """What the whole-network figures aim at: the largest component, were nobody hidden."""
@@ -211,12 +248,15 @@ def _values(graph: Graph, groups: Groups) -> Values:
     return values
 
 
-def _attribute_labels(graph: Graph, groups: Groups) -> Ints:
+def _check_attributes(graph: Graph, groups: Groups) -> None:
     for name in groups.attributes:
         if name not in graph.attributes:
             offered = ", ".join([*graph.attributes, "degree"])
             hint = "" if graph.attributes else "; give a --labels file"
             raise UsageError(f"no account has the attribute {name!r} (there are: {offered}){hint}")
+
+
+def _attribute_labels(graph: Graph, groups: Groups) -> Ints:
     if not (names := groups.label_attributes):
         return np.zeros(graph.arcs.size, dtype=np.int64)
     rows = list(zip(*(graph.attributes[name] for name in names), strict=True))

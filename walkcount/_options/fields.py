@@ -49,7 +49,14 @@ class _Index(TypedDict, total=False):
     ]
 
 
-class IdentityOptions(_SeedAndTies, _MaxDegree, _Index, total=False):
+class _Within(TypedDict, total=False):
+    within: Annotated[
+        _Text,
+        Option(p.text, "NAME", "Measure only the network among this group's members."),
+    ]
+
+
+class IdentityOptions(_SeedAndTies, _MaxDegree, _Index, _Within, total=False):
     """Another value of one of these is another run."""
 
     method: Annotated[
@@ -91,6 +98,16 @@ class GroupOptions(TypedDict, total=False):
             "`degree`.",
             (),
             "--group",
+        ),
+    ]
+    define: Annotated[
+        _Texts,
+        Option(
+            p.texts,
+            "NAME:EXPRESSION",
+            "A group, by conditions and other groups joined with and, or and not. A condition is as "
+            "for --group, or ATTR has WORD,WORD.",
+            (),
         ),
     ]
     between: Annotated[
@@ -200,7 +217,12 @@ class CrawlOptions(RunOptions, total=False):
         _Pairs, Option(p.named_values, "NAME=VALUE", "Send this header too.", {}, "--header")
     ]
     largest: Annotated[
-        _Whole, Option(p.whole(0), "N", "Also list the N largest accounts met, with names.", 0)
+        _Whole,
+        Option(
+            p.whole(0),
+            "N",
+            "Also list the N most followed accounts met, in all and in each group. Default: 10 with --within.",
+        ),
     ]
     raise_interrupt: Annotated[_Switch, Option(p.switch, default=False)]
     token: Annotated[_Text, Option(p.text)]
@@ -272,8 +294,11 @@ class _Simulated(GraphOptions, total=False):
     ]
 
 
-class ExactOptions(GraphOptions, _MaxDegree, _Index, GroupOptions, total=False):
-    pass
+class ExactOptions(GraphOptions, _MaxDegree, _Index, _Within, GroupOptions, total=False):
+    distributions: Annotated[
+        _Switch,
+        Option(p.switch, None, "Also give the cumulative curves, and clustering by degree.", False),
+    ]
 
 
 class EvaluateOptions(_Simulated, RunOptions, total=False):

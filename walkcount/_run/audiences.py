@@ -34,7 +34,9 @@ class AudienceSurvey(Generic[_Id]):
         reader: AudienceReader[_Id],
     ) -> None:
         self._settings, self._budget = settings, budget or _BUDGET_IF_NONE
-        self._accounts: Mapping[str, Sequence[_Id]] = accounts
+        self._accounts: Mapping[str, Sequence[_Id]] = {
+            group.name: accounts[group.name] for group in settings.groups.audiences
+        }
         self._reader: AudienceReader[_Id] = reader
         self._followers: dict[_Id, dict[_Id, None]] = {}
 
@@ -45,7 +47,11 @@ class AudienceSurvey(Generic[_Id]):
         counts = {account: reader.follower_count(account) for account in everyone}
         # Followers are all in the component only if nothing cuts them off from their account.
         is_cut_off = settings.max_degree or (settings.hub_degree and not counts_hubs)
-        if is_cut_off or (settings.ties == "mutual" and settings.prices.lists > 1):
+        if (
+            is_cut_off
+            or settings.groups.within
+            or (settings.ties == "mutual" and settings.prices.lists > 1)
+        ):
             return Audiences({}, {}, {})
         pages = self._budget * min(_SHARE_FOR_ONE, _SHARE_FOR_ALL / len(everyone))
         most = max(1, int(pages)) * (settings.prices.page_size or 10**9)

@@ -3,10 +3,14 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
 from walkcount._base.version import VERSION
 from walkcount._estimators.answers.needs import GONE
 from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._estimators.results.estimates import (
+    ClusteringBand,
+    CurvePoint,
     DegreeBand,
     Estimate,
     IntervalParts,
@@ -41,6 +45,7 @@ class Accounts:
     one_sided_ties: int = 0
     hubs: int = 0
     starts: int = 1
+    outside: int = 0
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,9 @@ class Findings:
     intervals: dict[str, IntervalParts] = field(default_factory=dict)
     starts: list[StartFindings] = field(default_factory=list)
     version: str = VERSION
+    distributions: dict[str, list[CurvePoint]] = field(default_factory=dict)
+    clustering_by_degree: list[ClusteringBand] = field(default_factory=list)
+    largest_by_group: dict[str, list[LargeAccount]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "estimates", ByQuantity(self.estimates))
@@ -91,12 +99,15 @@ class Findings:
     def of(cls, runner: WalkRunner, stopped: StopReason, calls: Calls, network: str) -> Self:
         """The findings so far. `network` says whose accounts these are and what ties them."""
         snapshot, fetched = runner.snapshot(), runner.fetched
-        hidden = len(fetched.unreadable) - len(fetched.oversized)
+        outside = int(np.count_nonzero(fetched.is_outside)) if fetched.groups.within else 0
+        hidden = len(fetched.unreadable) - len(fetched.oversized) - outside
         if has_index := bool(runner.settings.prices.index):
             # An account with no tie is unreadable too, and an unused id is no account.
             hidden = int(fetched.is_hiding.sum())
         accounts = Accounts(
-            seen=fetched.size - has_index * int((fetched.states == GONE).sum()),
+            seen=fetched.size
+            - has_index * int(((fetched.states == GONE) & ~fetched.is_outside).sum()),
+            outside=outside,
             fetched=len(fetched.lists),
             hidden=hidden,
             oversized=len(fetched.oversized),
@@ -113,15 +124,38 @@ class Findings:
             calls=calls,
             estimates=snapshot.estimates,
             warnings=snapshot.warnings,
-            measured=_describe_service(network, accounts, runner)
-            if has_index
-            else _describe(network, accounts) + _describe_hubs(runner),
+            measured=_measured(network, accounts, runner),
+            distributions=snapshot.distributions,
+            clustering_by_degree=snapshot.clustering_by_degree,
             whole_network=snapshot.whole_network,
             degree_distribution=snapshot.degree_distribution,
             accounts=accounts,
             intervals=snapshot.intervals,
             starts=snapshot.starts if len(snapshot.starts) > 1 else [],
         )
+
+
+def _measured(network: str, accounts: Accounts, runner: WalkRunner) -> str:
+    if within := runner.settings.groups.within:
+        return _describe_community(within.names[0], network, accounts, runner)
+    if runner.settings.prices.index:
+        return _describe_service(network, accounts, runner)
+    return _describe(network, accounts) + _describe_hubs(runner)
+
+
+def _describe_community(name: str, network: str, accounts: Accounts, runner: WalkRunner) -> str:
+    text = f"The members of {name} and the ties among them, among {network}."
+    if runner.settings.prices.index:
+        text += " They were drawn from the service's index. Nodes are those tied to another member."
+    else:
+        starts = f"{accounts.starts:,} starts lead" if accounts.starts > 1 else "start leads"
+        text += f" It holds only those that the {starts} to through other members."
+    if accounts.hubs and not runner.is_exhausted:
+        text += (
+            f" Members with a list over {runner.settings.hub_degree:,} are taken to have the usual "
+            "share of their ties within the group."
+        )
+    return text + " An account that hides its lists counts as an outsider."
 
 
 def _describe(network: str, accounts: Accounts) -> str:

@@ -1,7 +1,7 @@
 """What a run is, with every default resolved. It is stored, replayed and evaluated as it stands."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from walkcount._base.errors import UsageError
@@ -47,6 +47,10 @@ class RunSpec(Settings):
         return self.prices.index or None
 
     @property
+    def within(self) -> str | None:
+        return self.groups.within.names[0] if self.groups.within else None
+
+    @property
     def has_stop_rule(self) -> bool:
         return bool(self.budget or self.steps or self.precision)
 
@@ -77,6 +81,9 @@ def resolve(
         )
     if prices.index and prices.has_counts:
         usual_hub_degree = usual_hub_degree or _HUB_DEGREE
+    if options["within"]:
+        # An account's counts include its ties with outsiders.
+        prices = replace(prices, counts_local=False)
     most, hubs = options["max_degree"], options["hub_degree"]
     return RunSpec(
         method=method.name,
@@ -105,7 +112,8 @@ def resolve(
 
 
 def groups_of(options: Mapping[str, Any]) -> Groups:
-    return Groups.parse(**{name: options.get(name) or () for name in declared(GroupOptions)})
+    asked = {name: options.get(name) or () for name in declared(GroupOptions)}
+    return Groups.parse(**asked, within=options.get("within"))
 
 
 def prices_of(layout: Layout) -> Prices:

@@ -113,10 +113,13 @@ def find_run(
     if "index" in command:
         # A file is known by its contents.
         command["index"] = spec.index
+    # A community is known by its definition, since the path depends on that.
+    community = {"community": within.fingerprint} if (within := spec.groups.within) else {}
+    command |= community
     if run := next((run for run in runs if command in run.commands), None):
         return run
     plain = {name: value for name, value in spec.options.items() if _is_plain(value)}
-    settings = {name: getattr(spec, name) for name in names}
+    settings = {name: getattr(spec, name) for name in names} | community
     settings |= {"options": given | plain, **stored_starts(starts), "walk_version": spec.version}
     alike = (run for run in runs if _comparable(run.settings) == _comparable(settings))
     run = next(alike, None) or StoredRun(number=len(runs) + 1, settings=settings, layout=layout)

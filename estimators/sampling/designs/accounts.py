@@ -56,6 +56,4 @@ def most_named(frame: ListFrame, calls: float) -> Ints:
     times = frame.times_named
     is_wanted = (times > 1) & ~frame.is_sized & ~frame.fetched.is_unreadable[: len(times)]
     named = np.flatnonzero(is_wanted)
-    return named[
-        np.argsort(-times[named], kind="stable")[: int(calls) * frame.prices.profile_batch]
-    ]
+    return named[np.argsort(-times[named], kind="stable")[: int(calls) * frame.batch]]

@@ -19,8 +19,8 @@ _GALLOP = 8
 class IndexDraws:
     """`pages` is the length of the index, which is found once, so that it cannot grow in a run."""
 
-    def __init__(self, fetched: FetchedGraph) -> None:
-        self.pages = 0
+    def __init__(self, fetched: FetchedGraph, batch: int) -> None:
+        self.pages, self._batch = 0, batch
         self._fetched, self._prices = fetched, fetched.counts.prices
         self._numbers = count()
         self._sizes: dict[int, int] = {}
@@ -59,7 +59,7 @@ class IndexDraws:
         Accounts that signed up together are alike, so each page gives only a few. The size is a
         difference estimate, in which a page that is unread is predicted by the mean of the others.
         """
-        batch, is_free = self._prices.profile_batch, self._prices.index_is_free
+        batch, is_free = self._batch, self._prices.index_is_free
         each = max(FEWEST_DRAWS_A_PAGE, 0 if is_free else BATCHES_A_PAGE * batch)
         wanted = max(1, int(calls / (each / batch + (not is_free))))
         stretches = min(wanted, self.pages)

@@ -25,7 +25,9 @@ def measure(
         return
     found = Neighbourhood(node, weight)
     if (entries := (yield from frame.read(node))) is not None:
-        size = max(c.FEWEST_ENTRIES, frame.settled_a_call // c.ENTRIES_A_BATCH)
+        # In a community, lists differ too much in their share of members for a few entries to do.
+        sharing = 1 if frame.fetched.groups.within else c.ENTRIES_A_BATCH
+        size = max(c.FEWEST_ENTRIES, frame.settled_a_call // sharing)
         ends = entries[rng.shuffled(rng.distinct(len(entries), min(len(entries), size)))]
         found.ends = [(end, float(len(entries))) for end in ends.tolist()]
         is_new = ~known.is_settled.take(ends, mode="clip")

@@ -159,6 +159,9 @@ class Tours:
             yield from self._count([node])
             if frame.counts.is_hub[node]:
                 return False
+        elif fetched.groups.within:
+            self._calls += fetched.price_of_screening(int(not fetched.is_screened[node]))
+            yield from fetched.screen(np.array([node]))
         if not fetched.has_answer(node):
             self._calls += frame.list_price(node)
             yield from frame.read(node)

@@ -79,7 +79,10 @@ class HubRows:
             found["wedges"] *= np.where(checked > 1, unbiased, 1)
         before = predicted(view.frame, nodes, view.rates)
         values = {name: found[name] - before[name] for name in ("edges", "wedges", "follows")}
-        return [Rows("nodes", nodes[:, None], weights, DRAWN, values=values)]
+        return [
+            Rows("nodes", nodes[:, None], weights, DRAWN, values=values, ties=found["ties"]),
+            Rows("nodes", nodes[:, None], -weights, DRAWN, ties=before["ties"]),
+        ]
 
     def _through_core(self) -> CoreTriangles:
         lists, ends = self._view.known.lists, self.ties.accounts

@@ -13,12 +13,14 @@ def core_rows(view: View) -> Rows:
     lists = view.known.lists
     ones, degrees = np.ones(len(lists.owners)), 1.0 * lists.lengths
     nodes, wedges = ones, degrees * (degrees - 1) / 2
+    ties = view.core.ties[: len(ones)]
     if view.fetched.unreadable and len(ones):
         readable = view.guessed[lists.accounts]
+        ties = lists.ties(view.core.directions[: len(readable)], readable)
         wedges = (lists.sums(readable) ** 2 - lists.sums(readable * readable)) / 2
         nodes = 1 - np.multiply.reduceat(1 - readable, lists.offsets[:-1])
     values = {"registered": ones, "nodes": nodes, SAMPLED: nodes, MEASURED: nodes, "wedges": wedges}
-    return Rows("nodes", lists.owners[:, None], ones, KNOWN, degrees[:, None], values)
+    return Rows("nodes", lists.owners[:, None], ones, KNOWN, degrees[:, None], values, ties=ties)
 
 
 def known_totals(view: View) -> dict[str, Any]:

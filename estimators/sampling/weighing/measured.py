@@ -18,6 +18,7 @@ from ..rows import (
     KNOWN,
     LARGEST_HITS,
     MEASURED,
+    OWN_CLUSTERING,
     PATH_HITS,
     SAMPLED,
     WALKED,
@@ -80,6 +81,7 @@ class Measured:
         view, lists = self._view, self._view.lists
         values = self._own()
         values |= self._triangles(values["wedges"])
+        ties = lists.ties(view.directions, self.readable)
         if not view.is_walk:
             follows = lists.sums(self.readable * (view.directions & FOLLOWS))
             mutual = lists.sums(self.readable * (view.directions == MUTUAL))
@@ -87,10 +89,18 @@ class Measured:
             values |= {"follows": follows, "edges": follows - mutual / 2}
             accounts = lists.owners[:, None]
             return [
-                Rows("nodes", accounts, view.weights, view.strata, lists.lengths[:, None], values)
+                Rows(
+                    "nodes",
+                    accounts,
+                    view.weights,
+                    view.strata,
+                    lists.lengths[:, None],
+                    values,
+                    ties=ties,
+                )
             ]
         values[BEHIND_HUBS] = values["nodes"] * (view.strata != WALKED) * (view.strata != KNOWN)
-        return [self._with_exits(values | self._ties())]
+        return [self._with_exits(values | self._ties(), ties)]
 
     def named(self) -> Named:
         view, lists = self._view, self._view.lists
@@ -170,8 +180,9 @@ class Measured:
         shared += by_anchors(others / 6 + hubs / 2)
         own = lists.sums(found.counts * (outside + self.in_core / 2)) + by_pairs(1.0)
         own += by_anchors(others / 2 + hubs)
-        clustering = own / np.maximum(wedges, 1) + lists.sums(shares * found.per_pair)
-        return {"triangles": shared, LOCAL_CLUSTERING: clustering}
+        own /= np.maximum(wedges, 1)
+        clustering = own + lists.sums(shares * found.per_pair)
+        return {"triangles": shared, LOCAL_CLUSTERING: clustering, OWN_CLUSTERING: own}
 
     def _ties(self) -> dict[str, Floats]:
         """On a walk, the core has all of a tie that leaves it, and a hub half of each tie."""
@@ -190,7 +201,7 @@ class Measured:
             LARGEST_HITS: lists.sums(hits * view.is_largest_hub[lists.accounts]),
         }
 
-    def _with_exits(self, values: dict[str, Floats]) -> Rows:
+    def _with_exits(self, values: dict[str, Floats], ties: Floats) -> Rows:
         """Add the exits that could not be walked on, and take off what the core's lists predict."""
         view, known, lists = self._view, self._view.known, self._view.lists
         if view.draws.has_pool:
@@ -208,7 +219,10 @@ class Measured:
         strata = np.append(view.strata, np.full(len(blocked), WALKED))
         degrees = np.append(lists.lengths, more)[:, None]
         controls = control_variates(view, nodes, weights * (strata == WALKED))
-        return Rows("nodes", nodes[:, None], weights, strata, degrees, values, controls=controls)
+        ties = np.append(ties, np.zeros((len(more), 3)), axis=0)
+        return Rows(
+            "nodes", nodes[:, None], weights, strata, degrees, values, False, controls, ties
+        )
 
     @cached_property
     def pool(self) -> Floats:

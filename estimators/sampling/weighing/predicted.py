@@ -5,9 +5,11 @@ found, and its prediction again with a negative weight. That is a difference est
 unbiased however poor the predictions are.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...answers.needs import GONE, HIDDEN
+from ...answers.needs import HIDDEN
 from ...arrays import Floats, Ints
 from ...quantities.table import HIDING
 from ..draws import Weighted
@@ -35,16 +37,20 @@ def predicted(
     listed = mutual if counts.is_mutual else both.sum(axis=1) * rates.listed - mutual
     tries, chance = (shorter, min(rates.mutual, 1)) if counts.is_mutual else (both.max(axis=1), 1)
     degree, is_node = listed * rates.readable, 1 - (1 - chance * rates.readable) ** tries
+    one_way = (both * rates.listed - mutual[:, None]) * (not counts.is_mutual)
+    ties = np.column_stack([one_way.clip(0), mutual]) * rates.readable
     if not frame.has_index:
         # On a walk, a hub has half of each of its ties.
         follows = (listed + mutual) / 2
     return {
-        "registered": 1.0 * (states != GONE),
+        "registered": 1.0 * fetched.are_registered(nodes),
         HIDING: 1.0 * (states == HIDDEN),
         "nodes": is_node.copy(),
         SAMPLED: is_node,
         HUBS: is_node * counts.is_hub[nodes],
         "length": np.maximum(listed, tries > 0),
+        # These are of an account that is a node.
+        "ties": ties / np.where(is_node > 0, is_node, 1)[:, None],
         "wedges": np.maximum(degree * (degree - rates.readable) / 2, 0),
         "edges": (follows - mutual / 2) * rates.readable,
         "follows": follows * rates.readable,
@@ -53,8 +59,9 @@ def predicted(
 
 def predicted_rows(frame: ListFrame, among: Weighted, stratum: int, rates: Rates) -> Rows:
     values = predicted(frame, among.accounts, rates)
-    degrees = values.pop("length")[:, None]
-    return Rows("nodes", among.accounts[:, None], among.weights, stratum, degrees, values, True)
+    degrees, ties = values.pop("length")[:, None], values.pop("ties")
+    accounts = among.accounts[:, None]
+    return Rows("nodes", accounts, among.weights, stratum, degrees, values, True, ties=ties)
 
 
 def pool_rows(view: View) -> list[Rows]:
@@ -88,8 +95,5 @@ def counted_rows(view: View, measured: Measured) -> list[Rows]:
     at = np.flatnonzero(measured.pool)
     nodes = np.append(lists.accounts[at], lists.owners) if view.draws.has_pool else at
     each = np.append((weights * measured.pool)[at], -view.weights * measured.pool_shares)
-    degrees, ones = predicted(frame, nodes, view.usual)["length"][:, None], np.ones(len(nodes))
-    return [
-        *rows,
-        Rows("nodes", nodes[:, None], each[: len(nodes)], WALKED, degrees, {SAMPLED: ones}, True),
-    ]
+    pool = predicted_rows(frame, Weighted(nodes, each[: len(nodes)]), WALKED, view.usual)
+    return [*rows, replace(pool, values={SAMPLED: np.ones(len(nodes))})]

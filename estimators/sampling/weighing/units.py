@@ -1,14 +1,19 @@
 """Samples of ties, wedges and triangles in which every corner is settled.
 
-They give each group's share of a total, and the degrees at a tie's ends. No total rests on them.
+They give each group's and each triad's share of a total, and the degrees at a tie's ends. No total
+rests on them.
 """
+
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
 from ... import constants as c
 from ...arrays import Floats, Ints
+from ...quantities.triads import CLOSED, CLOSED_TYPES, TYPED
 from ...rng import Rng
-from ..entries import Entries
+from ..entries import GOLDEN_RATIO, Entries, directions_between
 from ..rows import DRAWN, Rows, Unit
 from .hubs import HubRows
 from .measured import Measured
@@ -17,13 +22,14 @@ from .view import View
 
 # Each corner's accounts, then the weights and the strata.
 _Part = tuple[list[Ints], Floats, Ints | int]
-# Multiples of this ratio spread evenly, and so pick each end's partners more evenly than chance.
-_GOLDEN_RATIO, _PARTNERS = (1 + 5**0.5) / 2, 3
+_PARTNERS = 3
 
 
 def unit_rows(view: View, measured: Measured, hubs: HubRows, rng: Rng) -> list[Rows]:
     units, groups = _Units(view, measured, hubs, rng), view.fetched.groups
-    rows = [units.table("ends", units.ties(c.MOST_CORE_ROWS))]
+    rows = [_with_readable_degrees(view, units.table("ends", units.ties(c.MOST_CORE_ROWS)))]
+    if view.doubled:
+        rows.append(_triads(view, copy(units), rng))
     if not groups:
         return rows
     if not groups.needs_list and view.fetched.embedded[view.lists.accounts].all():
@@ -31,6 +37,34 @@ def unit_rows(view: View, measured: Measured, hubs: HubRows, rng: Rng) -> list[R
     rows.append(tied := units.table("edges", units.ties(10 * c.MOST_CORE_ROWS)))
     wedges = units.table("wedges", [units.wedges(), units.wedges_at_known_centres(tied)])
     return [*rows, wedges, units.table("triangles", units.triangles())]
+
+
+def _with_readable_degrees(view: View, ends: Rows) -> Rows:
+    """Entries that cannot be read are no neighbours, here as in the exact value."""
+    if not view.fetched.unreadable or ends.degrees is None:
+        return ends
+    degrees, is_read = ends.degrees * view.rates.readable, view.fetched.degrees[ends.accounts] > 0
+    owners, places = np.unique(ends.accounts[is_read], return_inverse=True)
+    lists = Entries.of(view.fetched, owners)
+    degrees[is_read] = lists.sums(view.readable[lists.accounts])[places]
+    return replace(ends, degrees=degrees)
+
+
+def _triads(view: View, units: "_Units", rng: Rng) -> Rows:
+    """Directions take no label, so every entry serves."""
+    units.label_all()
+    parts: list[_Part] = []
+    for corners, weights, strata in units.triangles():
+        at = np.flatnonzero(weights)
+        drawn, chances = rng.systematic(weights[at], c.TYPED_TRIANGLES)
+        at, strata = at[drawn], np.broadcast_to(strata, weights.shape)
+        parts.append(([one[at] for one in corners], weights[at] / chances, strata[at]))
+    rows = units.table("triads", parts)
+    firsts, seconds = (rows.accounts.T[sides].ravel() for sides in ([0, 0, 1], [1, 2, 2]))
+    types = CLOSED_TYPES[*directions_between(view.fetched, firsts, seconds).reshape(3, -1)]
+    return replace(
+        rows, values={TYPED[code]: 1.0 * (types == at) for at, code in enumerate(CLOSED)}
+    )
 
 
 class _Units:
@@ -134,7 +168,7 @@ class _Units:
         before = np.append(0, np.cumsum(weights))
         first, last = (before[centres.searchsorted(centres, side)] for side in ("left", "right"))
         own = np.tile(np.arange(len(at)), _PARTNERS)
-        points = (self._rng.uniform() + _GOLDEN_RATIO * np.arange(len(own))) % 1
+        points = (self._rng.uniform() + GOLDEN_RATIO * np.arange(len(own))) % 1
         points = first[own] + points * (last - first - weights)[own]
         points += weights[own] * (points >= before[own])
         other = np.minimum(before.searchsorted(points, "right") - 1, len(at) - 1)

@@ -78,9 +78,9 @@ def replay_of(result=None, ids=("a", "b", "c", "d", "e"), attributes=None, **set
     """A stand-in for a replay. Accounts 0 and 1 were fetched, 2 is hidden, 3 and 4 only named."""
     result = result or result_of()
     fetched = FetchedGraph(Groups())
-    fetched.record(NeedList(0), Listing(np.array([1, 2, 3])))
-    fetched.record(NeedList(1), Listing(np.array([0, 3, 4])))
-    fetched.record(NeedList(2), Listing(None))
+    NeedList(0).record(fetched, Listing(np.array([1, 2, 3])))
+    NeedList(1).record(fetched, Listing(np.array([0, 3, 4])))
+    NeedList(2).record(fetched, Listing(None))
     last = Snapshot(result.estimates, result.warnings, whole_network=result.whole_network)
     first = Snapshot(dict.fromkeys(result.estimates, Estimate()))
     return SimpleNamespace(

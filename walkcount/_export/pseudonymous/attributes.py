@@ -39,7 +39,7 @@ class AttributeFilter:
     ) -> None:
         in_turn = (name for run in runs for name in run.attributes_in_turn or ())
         self.names = {name for groups in asked for name in groups.attributes} | {*in_turn}
-        members = dict.fromkeys(group for groups in asked for group in groups.members)
+        members = dict.fromkeys(group for groups in asked for group in groups.conditions)
         self._groups = {name: [g for g in members if g.attribute == name] for name in self.names}
         self._means = {name for groups in asked for name in groups.means}
         self._by = {name for groups in asked for name in groups.by}
@@ -110,6 +110,7 @@ def _landmarks(group: Group) -> Iterator[str]:
     """Values at and beside the group's edges, so that any overlap of groups holds one."""
     ends = [end for end in group.bounds or () if math.isfinite(end)]
     yield from [group.text, f"~{group.text}"] if group.text else ()
+    yield from group.words
     yield from [] if group.dates else sorted(group.values)
     for end in ends:
         beside = (end + 1, end - 1, math.nextafter(end, math.inf), math.nextafter(end, -math.inf))

@@ -12,11 +12,13 @@ from walkcount._crawler.storage.pseudonymous import Drawn, drawn_key
 from walkcount._crawler.storage.records import Profile, TieChecks
 from walkcount._estimators.answers.needs import (
     Audiences,
+    Members,
     Need,
     NeedAudiences,
     NeedCounts,
     NeedDraws,
     NeedList,
+    NeedMembers,
     NeedMemberships,
     NeedPages,
     NeedProfiles,
@@ -26,9 +28,10 @@ from walkcount._estimators.answers.needs import (
 from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._stored.answers.audiences import fetch_for, if_stored
+from walkcount._stored.answers.community import Community
 from walkcount._stored.answers.met_accounts import MetAccounts
 
-Records = NeighbourList | dict[str, Profile] | TieChecks | Drawn | Audiences | Profiles
+Records = NeighbourList | dict[str, Profile] | TieChecks | Drawn | Audiences | Profiles | Members
 
 
 class Lookups:
@@ -39,9 +42,10 @@ class Lookups:
         runner: WalkRunner,
         survey: Callable[[], AudienceSurvey[str]],
         copied_run: int | None,
+        community: Community | None,
     ) -> None:
         """`copied_run` is the run's number where the directory is a pseudonymous copy."""
-        self._copied_run = copied_run
+        self._copied_run, self._community = copied_run, community
         self._survey, self._counts_hubs = survey, runner.uses_counts
         self._cache, self._met, self._ids, self._fetched = cache, met, met.ids, runner.fetched
         self._names = runner.settings.groups.attributes
@@ -59,6 +63,8 @@ class Lookups:
             return self._stored_profiles(need)
         if isinstance(need, NeedAudiences | NeedMemberships):
             return if_stored(partial(self._surveyed, need))
+        if isinstance(need, NeedMembers) and self._community:
+            return self._community.stored([self._ids[node] for node in need.nodes])
         if isinstance(need, NeedDraws):
             return self._drawn(need)
         assert isinstance(need, NeedList | NeedPages | NeedTies)
@@ -77,6 +83,8 @@ class Lookups:
             await fetcher.profiles(self._lacking(need), (), counted=True)
         elif isinstance(need, NeedAudiences | NeedMemberships):
             await fetch_for(partial(self._surveyed, need), fetcher)
+        elif isinstance(need, NeedMembers) and self._community:
+            await self._community.fetch([self._ids[node] for node in need.nodes], fetcher)
         elif isinstance(need, NeedTies):
             await fetcher.tie_checks(self._ids[need.node], [self._ids[o] for o in need.others])
         elif isinstance(need, NeedDraws):

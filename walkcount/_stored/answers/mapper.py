@@ -32,6 +32,7 @@ from walkcount._estimators.answers.needs import (
     Need,
 )
 from walkcount._estimators.arrays import Bools, Ints
+from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.grouping.measures import check_numeric
 from walkcount._graphs.graph import natural_order
 from walkcount._run.audiences import AudienceSurvey
@@ -39,6 +40,7 @@ from walkcount._run.findings import Calls
 from walkcount._run.spec import RunSpec
 from walkcount._run.stopping import StopReason
 from walkcount._stored.answers.audiences import StoredAudiences
+from walkcount._stored.answers.community import Community
 from walkcount._stored.answers.lookups import Lookups, Records
 from walkcount._stored.answers.met_accounts import MetAccounts
 from walkcount._stored.audit.warnings import Audit
@@ -68,13 +70,20 @@ class AnswerMapper:
         self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
         self.ids, self._numbers = self.met.ids, self.met.numbers
         copied_run = run.number if CopyNote.of(store) else None
-        self.lookups = Lookups(self.cache, self.met, runner, lambda: self._survey, copied_run)
+        self.audit = Audit(self.cache, runner, self.ids, self._numbers, self.starts)
+        self._community = None
+        if within := spec.groups.within:
+            self._community = Community(
+                within, self.cache, self.met, self._survey_of, self.audit.note_attributes
+            )
+        self.lookups = Lookups(
+            self.cache, self.met, runner, lambda: self._survey, copied_run, self._community
+        )
         self.drawn: dict[int, Drawn] | None = None
         self.collected: dict[str, dict[str, str]] | None = None
         self._texts: dict[str, list[str]] = {name: [] for name in spec.groups.means}
         self._times: tuple[int, int] | None = None
         self._label = lru_cache(100_000)(self._label_of)
-        self.audit = Audit(self.cache, runner, self.ids, self._numbers, self.starts)
 
     def begin(self) -> bool:
         """Give the starts their numbers, if they have none yet. False if that takes a call."""
@@ -83,7 +92,7 @@ class AnswerMapper:
         return len(self.ids) >= self.spec.starts
 
     def answer(self, need: Need, records: Records) -> Answer:
-        if isinstance(records, needs.Audiences | needs.Profiles):
+        if isinstance(records, needs.Audiences | needs.Profiles | needs.Members):
             return records
         if isinstance(records, Drawn):
             assert isinstance(need, needs.NeedDraws)
@@ -124,7 +133,10 @@ class AnswerMapper:
     @cached_property
     def _survey(self) -> AudienceSurvey[str]:
         """Made at first use, by when the audiences' names have been looked up."""
-        spec, ids = self.spec, self._run.audience_ids
+        return self._survey_of(self.spec.groups)
+
+    def _survey_of(self, groups: Groups) -> AudienceSurvey[str]:
+        spec, ids = replace(self.spec, groups=groups), self._run.audience_ids
         accounts = {g.name: [ids[name] for name in g.accounts] for g in spec.groups.audiences}
         return AudienceSurvey(spec, spec.budget, accounts, StoredAudiences(self.cache, ids))
 
@@ -193,6 +205,8 @@ class AnswerMapper:
 
     def _numbered(self, accounts: Sequence[str], pages: Sequence[Page]) -> Ints:
         numbers = self.met.numbered(accounts, pages)
+        if self._community:
+            self._community.note(pages)
         for page in pages if self.collected is not None else ():
             for name, column in page.attributes.items():
                 for account, value in zip(page.ids, column, strict=True):

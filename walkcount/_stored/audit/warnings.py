@@ -69,7 +69,11 @@ class Audit:
     def note_attributes(self, values: Mapping[str, str | None]) -> None:
         for name, value in values.items():
             seen = self._values.setdefault(name, set())
-            groups = (g for g in self._runner.settings.groups.members if g.attribute == name)
+            groups = (
+                g
+                for g in self._runner.settings.groups.with_community.conditions
+                if g.attribute == name
+            )
             # Beyond the first few, only a value that matches can change what is said.
             if value and len(seen) < _VALUES_KEPT * (1 + any(g.holds(value) for g in groups)):
                 seen.add(value)

@@ -26,6 +26,7 @@ _ACCOUNTS_IN_A_CHUNK = 50_000
 _KINDS: dict[str, type[Need]] = {
     "list": needs.NeedList,
     "profiles": needs.NeedProfiles,
+    "members": needs.NeedMembers,
     "counts": needs.NeedCounts,
     "ties": needs.NeedTies,
     "pages": needs.NeedPages,
@@ -96,7 +97,7 @@ class Slot:
         if not chunks:
             return None
         accounts, weights = map(np.concatenate, zip(*chunks, strict=True))
-        return accounts, weights
+        return accounts, weights[:, None]
 
     def needs(self) -> Iterator[list[Need]]:
         """The log, a chunk at a time. A row that is no need raises ValueError or LookupError."""
@@ -115,7 +116,7 @@ class Slot:
             self._store.put_json(f"{self._key}/{part}/{number}", chunk)
 
     def put_sample(self, sample: tuple[Ints, Floats] | None) -> None:
-        """Replace the sample, since every step changes every weight."""
+        """Replace the sample, since every step changes every weight. Replicates are not stored."""
         self._store.delete(*self._keys(SAMPLE))
         self.put_chunks(SAMPLE, _sample_chunks(*sample) if sample else ())
 
@@ -149,5 +150,5 @@ def _plain(value: object) -> object:
 def _sample_chunks(accounts: Ints, weights: Floats) -> Iterator[bytes]:
     for first in range(0, len(accounts), _ACCOUNTS_IN_A_CHUNK):
         part = slice(first, first + _ACCOUNTS_IN_A_CHUNK)
-        chunk = _Sample(accounts=accounts[part].tolist(), weights=weights[part].tolist())
+        chunk = _Sample(accounts=accounts[part].tolist(), weights=weights[part, 0].tolist())
         yield chunk.model_dump_json().encode()

@@ -14,9 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from walkcount._display.numbers import is_share
-from walkcount._estimators.arrays import Floats
-from walkcount._estimators.results.estimates import DegreeBand, Estimate
-from walkcount._report.style import (
+from walkcount._display.style import (
     ACCENT,
     MUTED,
     label_log_axis,
@@ -24,6 +22,8 @@ from walkcount._report.style import (
     plot_style,
     short_number,
 )
+from walkcount._estimators.arrays import Floats
+from walkcount._estimators.results.estimates import DegreeBand, Estimate
 from walkcount._saving import replacing
 from walkcount._terminal import printable
 

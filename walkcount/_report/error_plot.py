@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from walkcount._base.errors import WalkcountError
-from walkcount._report.style import MUTED, label_log_axis, percentage, plot_style, short_number
+from walkcount._display.style import MUTED, label_log_axis, percentage, plot_style, short_number
 from walkcount._saving import check_target, replacing
 from walkcount._terminal import printable
 

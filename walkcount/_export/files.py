@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from walkcount._base.errors import WalkcountError
+from walkcount._display.spreadsheets import FORMULA
 from walkcount._estimators.arrays import Adjacency, Ints
 from walkcount._export.graphml import NOT_IN_XML, graphml_lines
 from walkcount._graphs.files import read_graph
@@ -21,8 +22,6 @@ TRACE_SUFFIXES = (".csv", ".jsonl")
 GRAPH_SUFFIXES = (".csv", ".txt", ".graphml")
 LARGEST_SUFFIXES = (".csv", ".jsonl")
 
-# In some locales a spreadsheet also starts a cell after a semicolon. A negative number is harmless.
-FORMULA = re.compile(r"(?:^|[;\t\r\n])\s*(?:[=+@]|-(?!\d+\Z))")
 _SPLITS_A_LINE = re.compile(r"\s|^[#%]")
 _NOT_IN_UTF8 = re.compile(r"[\ud800-\udfff]")
 _EDGES_AT_ONCE = 100_000

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from walkcount._base.errors import WalkcountError
+from walkcount._display.spreadsheets import FORMULA, csv_cell
 from walkcount._estimators.answers.fetched import FetchedGraph
 from walkcount._estimators.arrays import Floats, Ints
 from walkcount._estimators.grouping.spellings import number
-from walkcount._export.files import FORMULA
 from walkcount._saving import replacing
 from walkcount._stored.replaying import Replay
 
@@ -72,14 +72,7 @@ def _write_csv(columns: dict[str, list[Any]], draft: Path, path: Path) -> None:
         )
     with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         rows = [list(columns), *zip(*columns.values(), strict=True)]
-        csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-
-
-def _cell(value: Any) -> Any:
-    """An apostrophe before each would-be formula keeps it text in a spreadsheet."""
-    if not isinstance(value, str) or number(value) is not None:
-        return value
-    return FORMULA.sub(lambda found: f"{found[0][:-1]}'{found[0][-1]}", value)
+        csv.writer(file, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
 
 
 def _write_parquet(columns: dict[str, list[Any]], draft: Path) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from walkcount._cli.declared import Json, RunDirectory
+from walkcount._terminal import log
 
 
 def status(
@@ -42,23 +43,48 @@ def status(
 
 
 def compare(
-    first: Annotated[Path, Argument(metavar="DIR1", help="The earlier crawl's --dir.")],
-    second: Annotated[Path, Argument(metavar="DIR2", help="The later crawl's --dir.")],
+    first: Annotated[
+        Path, Argument(metavar="RUN1", help="The --dir of the crawl to set the others against.")
+    ],
+    second: Annotated[Path, Argument(metavar="RUN2", help="Another crawl's --dir.")],
+    more: Annotated[list[Path] | None, Argument(metavar="RUN3", help="Any more.")] = None,
     first_run: Annotated[
-        int | None, Option(metavar="N", help="Which run of DIR1. Default: the one last used.")
+        int | None, Option(metavar="N", help="Which run of RUN1. Default: the one last used.")
     ] = None,
-    second_run: Annotated[int | None, Option(metavar="N", help="Which run of DIR2.")] = None,
+    second_run: Annotated[int | None, Option(metavar="N", help="Which run of RUN2.")] = None,
+    chart: Annotated[
+        Path | None, Option(metavar="FILE", help="Also draw the runs: .svg, .pdf or .png.")
+    ] = None,
+    table: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write a table: .md, .tex or .csv.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Show what changed between two crawls, with intervals for the differences."""
-    from walkcount._display.comparison import comparison_lines
+    """Show crawls side by side, over dates or servers, with intervals for their ratios."""
     from walkcount._display.progress import progress_bar
+    from walkcount._display.series_text import series_lines, table_rows
+    from walkcount._display.tables import TABLE_SUFFIXES, write_table
     from walkcount._display.text import print_lines
+    from walkcount._saving import check_target
     from walkcount._stored import comparing
 
+    if table:
+        check_target(table, TABLE_SUFFIXES)
+    if chart:
+        from walkcount._display.figures import FIGURE_SUFFIXES
+
+        check_target(chart, FIGURE_SUFFIXES)
     with progress_bar("Replaying the runs"):
-        found = comparing.compare(first, second, first_run=first_run, second_run=second_run)
+        found = comparing.compare(
+            first, second, *more or (), first_run=first_run, second_run=second_run
+        )
     if as_json:
         print(json.dumps(found.to_dict(), indent=2))
     else:
-        print_lines(comparison_lines(found))
+        print_lines(series_lines(found))
+    if table:
+        write_table(table_rows(found), table)
+        log(f"wrote {table}")
+    if chart:
+        found.plot(chart)
+        log(f"wrote {chart}")

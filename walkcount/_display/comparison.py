@@ -1,83 +1,63 @@
-"""The public `Comparison`, and its text."""
+"""The public `Comparison`: runs side by side, which show themselves as a table or a chart."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from walkcount._base.version import VERSION
-from walkcount._display.frames import estimates_frame
-from walkcount._display.numbers import formatted, formatted_difference, shortened
-from walkcount._display.outline import (
-    TRIANGLES,
-    WEDGES,
-    WHOLE,
-    brief_sections,
-    cost_sentence,
-    fetch_dates,
-)
+from walkcount._display.frames import estimates_frame, stacked_frame
 from walkcount._display.result import Result
-from walkcount._display.text import Line, column_lines, paragraph
-from walkcount._estimators.results.estimates import Estimate, ResultWarning
-from walkcount._run.differences import excludes_zero
+from walkcount._display.series_text import series_lines, table_rows
+from walkcount._display.tables import rendered
+from walkcount._options import parsers
+from walkcount._options.parsing import parsed
+from walkcount._run.series import Series
 
-_UNSHOWN = (WHOLE, TRIANGLES, WEDGES)
-_READING = (
-    "Each difference is the second run less the first. A * marks one whose interval excludes 0; "
-    "where nothing has changed, up to 1 row in 20 gets one by chance."
-)
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
-    """What changed between two runs. `differences` are the `second` less the `first`."""
+class Comparison(Series):
+    """Runs side by side: their `results`, headed by their `labels`.
 
-    differences: dict[str, Estimate]
-    warnings: list[ResultWarning]
-    first: Result
-    second: Result
-    version: str = VERSION
+    `ratios[0]["nodes"]` is the second run's nodes over the first's, `ratios[1]` has the third's,
+    and so on. `later_differences` is a list of the same kind, whose first item is `differences`.
+    """
 
-    def to_dict(self) -> dict[str, Any]:
-        """The comparison as plain values, exactly as `compare --json` prints it."""
-        return {
-            "differences": {key: asdict(one) for key, one in self.differences.items()},
-            "warnings": [warning.to_dict() for warning in self.warnings],
-            "first": self.first.to_dict(),
-            "second": self.second.to_dict(),
-            "version": self.version,
-        }
+    results: Sequence[Result]
+
+    @property
+    def first(self) -> Result:
+        return self.results[0]
+
+    @property
+    def second(self) -> Result:
+        return self.results[1]
 
     def to_pandas(self) -> Any:
-        """A DataFrame with a row for each difference: `value`, `low` and `high`."""
-        return estimates_frame(self.differences)
+        """A DataFrame with a row for each difference from the first run: `value`, `low`, `high`.
+
+        With more than two runs, its index has the later run's label before the quantity.
+        """
+        if len(self.results) == 2:
+            return estimates_frame(self.differences)
+        return stacked_frame(dict(zip(self.labels[1:], self.later_differences, strict=True)))
+
+    def table(self, format: str = "markdown") -> str:
+        """A table for a paper, as "markdown", "latex" or "csv": each run, and then each ratio."""
+        return rendered(table_rows(self), format)
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """A chart of the main quantities. It is also saved, given a `path`: .svg, .pdf or .png."""
+        from walkcount._display.figures import write_figure
+        from walkcount._display.series_chart import series_figure
+
+        figure = series_figure(self)
+        if path is not None:
+            write_figure(figure, Path(parsed("the path", parsers.path, path)))
+        return figure
 
     def __repr__(self) -> str:
-        return "\n".join(line.text for line in comparison_lines(self))
-
-
-def comparison_lines(comparison: Comparison) -> Iterator[Line]:
-    differences = comparison.differences
-    sections = [
-        section for section in brief_sections(comparison.first) if section.title not in _UNSHOWN
-    ]
-    keys = [key for section in sections for key in section.estimates if key in differences]
-    heading = ["", "first", "second", "difference", "95% interval", ""]
-    yield from column_lines([heading, *(_row(comparison, key) for key in keys)], left=(0, 4))
-    if omitted := len(differences) - len(keys):
-        yield Line(f"and {omitted:,} more; the JSON has them all", "dim")
-    yield Line()
-    yield from paragraph("Reading", _READING)
-    for label, result in (("First", comparison.first), ("Second", comparison.second)):
-        dates = fetch_dates(result)
-        yield from paragraph(label, cost_sentence(result) + (f" Fetched {dates}." if dates else ""))
-    yield from paragraph("Version", f"walkcount {comparison.version}")
-    for warning in comparison.warnings:
-        yield from paragraph("Warning", warning.message, "yellow")
-
-
-def _row(comparison: Comparison, key: str) -> list[str]:
-    difference = comparison.differences[key]
-    shown = formatted_difference(key, difference)
-    values = (formatted(key, r.estimates[key]).value for r in (comparison.first, comparison.second))
-    figures = map(shortened, (*values, shown.value, shown.interval))
-    return [key, *figures, "*" * excludes_zero(difference)]
+        return "\n".join(line.text for line in series_lines(self))

@@ -8,6 +8,13 @@ from walkcount._base.errors import WalkcountError
 from walkcount._estimators.results.estimates import Estimate
 
 
+def stacked_frame(by_run: Mapping[str, Mapping[str, Estimate]]) -> Any:
+    frames = {label: estimates_frame(estimates) for label, estimates in by_run.items()}
+    import pandas  # The line above has said what to do if it is missing.
+
+    return pandas.concat(frames, names=["run"])
+
+
 def estimates_frame(estimates: Mapping[str, Estimate]) -> Any:
     try:
         import pandas

@@ -1,73 +1,55 @@
-"""`compare`: the differences between two stored runs, and the reasons to doubt them."""
+"""`compare`: stored runs side by side, each headed by what tells it from the others."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 
 from walkcount._crawler.storage.identity import Parts
 from walkcount._crawler.storage.pseudonymous import CopyNote
+from walkcount._crawler.storage.records import Identity
 from walkcount._display.comparison import Comparison
-from walkcount._display.result import Result
-from walkcount._display.status import setting_text
 from walkcount._estimators.grouping.group import Group
-from walkcount._estimators.results.estimates import ResultWarning
-from walkcount._run.differences import differences
+from walkcount._run.series import distinct_days
 from walkcount._run.spec import groups_of
+from walkcount._stored.comparability import Compared, comparison_warnings
 from walkcount._stored.record import StoredRun
 from walkcount._stored.replaying import choose, opened, result_of
-
-# With another start or seed, a run measures the same thing in the same way.
-_SHAPING = (
-    *("method", "options", "burn_in", "ties", "max_degree", "hub_degree"),
-    *("known_nodes", "known_edges", "force_known"),
-)
-_WAYS_OF_ASKING = ("the headers", "the description", "the place")
-_UNLIKE_POPULATIONS = ResultWarning(
-    "different_population",
-    "One run drew from an index and describes the whole service, and the other walked one "
-    "component of it, so a difference may be no change. Give both the same --index.",
-)
-_SHARED = ResultWarning(
-    "shared_answers",
-    "The two runs share their stored answers, so they show one moment and their errors are not "
-    "independent. To see a change, crawl again into a new --dir.",
-)
-
-
-@dataclass(frozen=True)
-class _Side:
-    result: Result
-    run: StoredRun
-    groups: dict[str, Group]
-    service: str
-    origin: float | None
-    parts: dict[str, str]
 
 
 def compare(
     first: str | PathLike[str],
     second: str | PathLike[str],
-    *,
+    *more: str | PathLike[str],
     first_run: int | None = None,
     second_run: int | None = None,
 ) -> Comparison:
-    """What changed between the runs of two directories: the second less the first, with intervals.
+    """The runs of two or more directories side by side, over dates or servers.
 
-    Each directory's run is the one last used, unless its number is given. No call is made. Runs
-    that differ in service or settings, or share their answers, are compared with a warning.
+    Each later run is set against the first, as a ratio and as a difference, with intervals. A
+    directory's run is the one last used, unless its number is given. No call is made. Runs that
+    differ in service or settings, or share their answers, are compared with a warning.
     """
-    one, other = _side(first, first_run), _side(second, second_run)
-    found = differences(one.result.estimates, other.result.estimates)
-    return Comparison(found, list(_warnings(one, other)), one.result, other.result)
+    runs = [_read(first, first_run), _read(second, second_run), *map(_read, more)]
+    labels = next(found for found in _headings(runs) if len(set(found)) == len(runs))
+    warnings = comparison_warnings(dict(zip(labels, runs, strict=True)))
+    services = [str(one.service) for one in runs]
+    return Comparison([one.result for one in runs], labels, services, list(warnings))
 
 
-def _side(directory: str | PathLike[str], number: int | None) -> _Side:
+def _read(directory: str | PathLike[str], number: int | None = None) -> Compared:
     with opened(directory) as store:
         run, note = choose(store, number), CopyNote.of(store)
-        groups = {group.name: _by_ids(group, run) for group in groups_of(run.asked).members}
-        origin = note.origin if note else store.origin
-        service, parts = str(store.identity), {} if note else Parts.of(store).hashes
-        return _Side(result_of(store, run), run, groups, service, origin, parts)
+        return Compared(
+            result_of(store, run),
+            run,
+            store.directory,
+            service=store.identity or Identity(api="an unknown service"),
+            groups={group.name: _by_ids(group, run) for group in groups_of(run.asked).members},
+            origin=note.origin if note else store.origin,
+            parts={} if note else Parts.of(store).hashes,
+        )
 
 
 def _by_ids(group: Group, run: StoredRun) -> Group:
@@ -76,38 +58,19 @@ def _by_ids(group: Group, run: StoredRun) -> Group:
     return replace(group, accounts=tuple(sorted(ids)))
 
 
-def _warnings(first: _Side, second: _Side) -> Iterator[ResultWarning]:
-    if first.service != second.service:
-        message = (
-            f"The runs are of different services, {first.service} and {second.service}, so a "
-            "difference may be no change."
-        )
-        yield ResultWarning("different_service", message)
-    if bool(first.run.layout.index) != bool(second.run.layout.index):
-        yield _UNLIKE_POPULATIONS
-    if unlike := "; ".join(_unlike_settings(first, second)):
-        message = f"The runs' settings differ, which can make a difference by itself: {unlike}."
-        yield ResultWarning("different_settings", message)
-    if first.origin == second.origin:
-        yield _SHARED
-    for which, side in (("first", first), ("second", second)):
-        for warning in side.result.warnings:
-            if warning.code != "never_seen":
-                yield ResultWarning(warning.code, f"The {which} run: {warning.message}")
-
-
-def _unlike_settings(first: _Side, second: _Side) -> Iterator[str]:
-    for name in _SHAPING:
-        one, other = (
-            setting_text((side.run.settings | side.run.asked).get(name)) or "none"
-            for side in (first, second)
-        )
-        if one != other:
-            yield f"{name.replace('_', ' ')} is {one} and then {other}"
-    for name, hashed in first.parts.items():
-        # A network that has changed is what a comparison is for.
-        if name.startswith(_WAYS_OF_ASKING) and second.parts.get(name, hashed) != hashed:
-            yield f"there is a change in {name}"
-    for name, group in first.groups.items():
-        if second.groups.get(name, group) != group:
-            yield f"the group {name} is defined in another way"
+def _headings(runs: Sequence[Compared]) -> Iterator[list[str]]:
+    """Ways to label the runs, the best first. The last always tells them apart."""
+    if len({str(one.service) for one in runs}) == 1:
+        yield distinct_days([one.result for one in runs]) or []
+    else:
+        servers = [one.service.url.partition("://")[2].rstrip("/") for one in runs]
+        if all(servers):
+            yield servers
+            days = ((one.result.first_fetch or "").partition("T")[0] for one in runs)
+            yield [f"{server} {day}".strip() for server, day in zip(servers, days, strict=True)]
+    # Unlike `resolve`, this keeps the name of a link.
+    names = [Path(os.path.abspath(one.directory)).name for one in runs]  # noqa: PTH100
+    yield names
+    yield [f"{one.directory.parent.name}/{name}" for one, name in zip(runs, names, strict=True)]
+    yield [f"{name} run {one.run.number}" for one, name in zip(runs, names, strict=True)]
+    yield [f"{name} ({place})" for place, name in enumerate(names, start=1)]

@@ -114,9 +114,10 @@ def test_compare_gives_an_exact_change_with_no_warning(tmp_path, capsys):
     assert found["warnings"] == []
     assert run(["compare", *map(str, directories)]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert rows[1:3] == [
-        ["nodes", "20", "20", "0", "exact"],
-        ["edges", "60", "40", "-20", "exact", "*"],
+    assert rows[:3] == [
+        ["before", "after", "difference", "change"],
+        ["nodes", "20", "20", "0", "0%", "(exact)"],
+        ["edges", "60", "40", "-20", "-33.3%", "(exact)", "*"],
     ]
 
 
@@ -124,7 +125,7 @@ def test_compare_warns_of_what_else_can_make_or_hide_a_difference(study, url, tm
     def codes(other, **runs):
         compared = walkcount.compare(study[0], other, first_run=1, **runs)
         assert "nodes" in compared.differences
-        return {w.code: w.message for w in compared.warnings if " run: " not in w.message}
+        return {w.code: w.message for w in compared.warnings if w.message.startswith("The runs")}
 
     assert list(codes(shutil.copytree(study[0], tmp_path / "copy"))) == ["shared_answers"]
     walkcount.crawl(url, "0", budget=20, directory=tmp_path / "again", seed=3)
@@ -133,7 +134,8 @@ def test_compare_warns_of_what_else_can_make_or_hide_a_difference(study, url, tm
     walkcount.crawl(GRAPH, "0", budget=20, directory=tmp_path / "other", **other)
     found = codes(tmp_path / "other")
     assert list(found) == ["different_service", "different_settings"]
-    assert "max degree is none and then 500; the group a is" in found["different_settings"]
+    unlike = "max degree is none in run, but 500 in other; other differs from run in the group a."
+    assert found["different_settings"].endswith(unlike)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ from walkcount._crawler.storage.pseudonymous import CopyNote
 from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._display.result import Result
 from walkcount._options.parsing import Options
+from walkcount._run.budget import budget_notes
 from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
 from walkcount._stored.answers.audiences import look_up_audiences
@@ -65,6 +66,7 @@ async def run_crawl(
             )
         bind(store, target.identity, target.identity_parts)
         target.prepare(store)
+        notes += budget_notes(options, target.pace)
         if not is_offline:
             await target.check_answers(store)
             notes += _withdraw_outdated(store, target, options)

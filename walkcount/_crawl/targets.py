@@ -28,6 +28,7 @@ from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
 from walkcount._options.parsers import is_frame
 from walkcount._options.parsing import Options
+from walkcount._run.budget import in_calls
 from walkcount._run.spec import RunSpec, groups_of, prices_of, resolve
 
 _ASYNC_CONCURRENCY = 8
@@ -92,6 +93,8 @@ def target_of(source: Any, start: object, options: Options) -> Target:
             f"DataFrame, not {type(source).__name__}"
         )
     wanted = tuple(dict.fromkeys([*groups_of(options).attributes, *options["keep"]]))
+    if not is_service:
+        options = in_calls(options, Pace(options["rate_limit"]))
     build = _service if is_service else _graph if is_graph else _function
     target = build(source, start, wanted, options)
     if target.attribute_names is not None:
@@ -114,6 +117,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
     layout = index.within(service.layout)
     if layout.looks_up:
         starts = tuple(dict.fromkeys(service.start_name(name.strip()) for name in starts))
+    options = in_calls(options, service.pace(options["rate_limit"]))
     in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
         service.identity,

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Unpack
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.services import has_public_index, published_limit
+from walkcount._crawler.pacing.budget import Pace
+from walkcount._crawler.services import BUILT_IN, has_public_index, published_limit
 from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
@@ -17,8 +18,10 @@ from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options import parsers
 from walkcount._options.fields import EvaluateOptions, ExactOptions
 from walkcount._options.parsing import Options, list_in_docstring, parsed
+from walkcount._run.budget import budget_notes, in_calls
 from walkcount._run.keys import ByQuantity
 from walkcount._run.spec import RunSpec, groups_of
+from walkcount._terminal import log
 
 
 def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, float]:
@@ -68,6 +71,7 @@ def method_specs(options: Options, *, is_directed: bool) -> list[RunSpec]:
     if "index" not in options and all(method.with_index for method in chosen):
         # A rehearsal does what a crawl of that public service would.
         options["index"] = "service" if has_public_index(options["api"]) else "none"
+    options = in_calls(options, _pace(options), "the --api of a service that publishes one")
     # An option that no method has goes to all, whose refusal lists the ones that exist.
     known, given = {name for method in chosen for name in method.options}, options["options"]
     return [
@@ -94,6 +98,8 @@ def run_evaluation(
     if options["starts"] and options["starts"] > (size := int(simulation.component.sum())):
         raise UsageError(f"--starts {options['starts']} is more than the {size:,} nodes measured")
     truth = _truth(simulation, specs, on_counting)
+    for note in budget_notes(options, _pace(options)):
+        log(note)
     trials = [Trial(spec, index, marks) for spec in specs for index in range(options["runs"])]
     finished = (
         run_on_cluster(simulation, trials, options["scheduler"])
@@ -106,6 +112,10 @@ def run_evaluation(
         if on_runs:
             on_runs(done, len(trials))
     return _evaluation(simulation, truth, outcomes, marks)
+
+
+def _pace(options: Options) -> Pace:
+    return Pace(published=published_limit(api) if (api := options["api"]) in BUILT_IN else None)
 
 
 def _truth(

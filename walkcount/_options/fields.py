@@ -4,6 +4,7 @@ Its type is what Python may give, where None stands for the default.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import timedelta
 from functools import partial
 from os import PathLike
 from typing import Annotated, Any, TypedDict
@@ -118,9 +119,12 @@ class AskedOptions(GroupOptions, total=False):
     """When to stop and what to estimate. These may change within a run."""
 
     budget: Annotated[
-        _Whole,
+        int | str | timedelta | None,
         Option(
-            p.whole(1), "CALLS", f"A hard ceiling on calls; {DEFAULT_BUDGET} with no stop rule."
+            p.calls_or_time,
+            "CALLS|TIME",
+            f"A hard ceiling on calls; {DEFAULT_BUDGET} with no stop rule. A time, as in 1d, is "
+            "the calls that it buys at the rate limit.",
         ),
     ]
     steps: Annotated[_Whole, Option(p.whole(1), "N", "Stop after N steps beyond the burn-in.")]

@@ -7,6 +7,8 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from datetime import timedelta
 from functools import partial
 from itertools import islice
 from numbers import Integral
@@ -19,6 +21,7 @@ Parser = Callable[[Any], Any]
 
 MOST_STARTS = 1000
 
+_MILLIONS_OR_MINUTES = re.compile(r"[\s0-9.]*M\s*")
 _RANGE = re.compile(r"\s*([0-9][0-9,_ ]*?)\s*\.\.\s*([0-9][0-9,_ ]*?)\s*")
 
 
@@ -47,6 +50,19 @@ def delay(given: Any) -> float:
     if isinstance(given, str) and units.number(given) > 0:
         raise ValueError("needs a unit, as in 50ms")
     return units.seconds(given, may_be_zero=True)
+
+
+def calls_or_time(given: Any) -> int | timedelta:
+    """A bare number is calls, where other options would take it for seconds."""
+    if isinstance(given, str) and _MILLIONS_OR_MINUTES.fullmatch(given):
+        raise ValueError("needs calls in full, as in 1,000,000, or minutes as in 90min")
+    try:
+        return units.whole(given, 1)
+    except ValueError as error:
+        if math.isnan(units.number(given)):
+            with suppress(ValueError, OverflowError):
+                return timedelta(seconds=units.seconds(given))
+        raise ValueError(f"{error}, or be a time such as 90m or 1d") from None
 
 
 def one_of(*choices: str) -> Parser:

@@ -15,6 +15,7 @@ from walkcount._crawl.attribute_names import check_seen, unseen_keeps
 from walkcount._crawl.directories import check_age
 from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
+from walkcount._crawl.starts import advising_on_commas
 from walkcount._crawl.targets import Target
 from walkcount._crawl.verifying import PathChanged, PathGuard
 from walkcount._crawler.fetching.fetcher import Fetcher
@@ -75,7 +76,7 @@ async def run_crawl(
                 notes.append(f"no --budget, --steps or --precision given, so {stops}")
         spent = _spent(store)
         while True:
-            with suppress(PathChanged):
+            with advising_on_commas(target.starts), suppress(PathChanged):
                 outcome = await _walk(options, target, store, interrupt, notes)
                 break
         if _spent(store) == spent and target.is_live and (last := outcome.result.last_fetch):

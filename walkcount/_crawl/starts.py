@@ -1,18 +1,21 @@
 """The starts as a user gives them: one, several, a file, or all of these."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-from walkcount._base.errors import UsageError
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._crawl.indexes import Index, is_whole_number
 from walkcount._crawler.services import BUILT_IN
 from walkcount._options import parsers
 from walkcount._options.parsing import Options
 
 NO_START = "give the account to start from with --start"
+_REPEAT = "for several accounts, repeat --start, or in Python give a list"
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,31 @@ def given_starts(start: Any, options: Options, nodes: Container[str] | None = No
     if not given.names and (start is not None or more is not None):
         raise UsageError(f"{more} holds no account" if more else "the list of starts is empty")
     return given
+
+
+def refuse_commas(api: str, starts: GivenStarts) -> None:
+    """No name on a built-in service has a comma, but the plain API's ids may be any text."""
+    if api.lower() in BUILT_IN.keys() - {"plain"}:
+        for name in map(str, starts.listed):
+            if "," in name.partition("?")[0]:
+                raise UsageError(f"--start takes one account, not {name!r}; {_REPEAT}")
+
+
+def comma_advice(name: str) -> str:
+    """What to add when a start is refused, where an id may hold a comma."""
+    return f"; {_REPEAT}" if "," in name else ""
+
+
+@contextmanager
+def advising_on_commas(names: Sequence[str]) -> Iterator[None]:
+    """Add that advice to an error that quotes such a start, by itself or in a URL."""
+    try:
+        yield
+    except WalkcountError as error:
+        quoted = (name for name in names if name in f"{error} {unquote(str(error))}")
+        if advice := comma_advice("".join(quoted)):
+            error.args = (f"{error}{advice}",)
+        raise
 
 
 def naming_the_server(api: str, url: str | None, names: Sequence[str]) -> str:

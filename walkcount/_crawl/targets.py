@@ -12,7 +12,13 @@ import numpy as np
 from walkcount._base.errors import UsageError
 from walkcount._crawl.attribute_names import check_declared
 from walkcount._crawl.indexes import Index, local_index, service_index
-from walkcount._crawl.starts import NO_START, given_starts, naming_the_server
+from walkcount._crawl.starts import (
+    NO_START,
+    comma_advice,
+    given_starts,
+    naming_the_server,
+    refuse_commas,
+)
 from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
@@ -108,8 +114,9 @@ def _check_has_start(names: Sequence[str], index: Index) -> None:
 
 
 def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
-    api, starts = options["api"] or "plain", given_starts(given, options).names
-    service = find_service(api, url, naming_the_server(api, url, starts))
+    api, named = options["api"] or "plain", given_starts(given, options)
+    refuse_commas(api, named)
+    service = find_service(api, url, naming_the_server(api, url, starts := named.names))
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
     index = service_index(service, options, has_start=bool(starts))
@@ -171,7 +178,7 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
         starts = (_default_start(graph, options["ties"]),)
     for start in starts:
         if start not in numbers:
-            raise UsageError(f"the graph has no node {start!r}")
+            raise UsageError(f"the graph has no node {start!r}{comma_advice(start)}")
     lists = _list_functions(graph, numbers)
     layout = index.within(Layout(lists=tuple(lists), accounts="the nodes of the graph"))
     spec = resolve(options, prices_of(layout), starts=len(starts))

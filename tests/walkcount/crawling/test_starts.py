@@ -176,3 +176,21 @@ def test_a_file_may_mix_every_way_of_naming_an_account(tmp_path):
     assert read_starts(file) == names
     file.write_text('My seed accounts\n\nProfile URL;\n"ann";\n7.0;\n')
     assert read_starts(file) == ["ann", "7"]
+
+
+def test_starts_with_commas_between_them_are_refused_before_any_call(bluesky, capsys):
+    sent = requests_to(bluesky)
+    assert run(["crawl", bluesky, "--api", "bluesky", "--start", "user1.test,user2.test"]) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert "repeat --start" in line and requests_to(bluesky) == sent
+
+
+def test_where_ids_may_hold_commas_only_a_refusal_says_to_repeat_the_flag(plain):
+    graph = nx.cycle_graph(["a,b", "c", "d"])
+    assert walkcount.crawl(graph, "a,b", budget=9).estimates["nodes"].value == 3
+    for source in (plain, graph, lambda _: None):
+        with pytest.raises(walkcount.WalkcountError, match="repeat --start"):
+            walkcount.crawl(source, "c,d", budget=9)
+        with pytest.raises(walkcount.WalkcountError) as refusal:
+            walkcount.crawl(source, "e", budget=9)
+        assert "repeat" not in str(refusal.value)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
+import walkcount
 from walkcount._base.errors import UsageError
 from walkcount._graphs import generate as generating
 from walkcount._graphs.generate import generate, service
@@ -61,6 +62,12 @@ def test_languages_keep_to_themselves_and_have_their_own_celebrities():
     for language in range(len(shares)):
         followers = FOLLOWERS[1:][languages[1:] == language]
         assert followers.max() > 0.05 * len(followers)
+
+
+def test_a_language_is_a_community_to_rehearse_on():
+    groups = ["pt:language=pt", "en:language=en"]
+    truth = walkcount.exact(generate=2000, shape="service", groups=groups, seed=1)
+    assert truth["homophily[pt,pt]"] > 3 and truth["homophily[pt,en]"] < 0.5
 
 
 def test_communities_lie_within_a_language_and_hold_many_of_its_follows():

@@ -14,7 +14,7 @@ from walkcount._cli.declared import Json, OptionalGraphFile, with_flags
 from walkcount._cli.loading import LARGE_NODES, graph_of, stage_bars
 from walkcount._options.fields import EvaluateOptions, ExactOptions
 from walkcount._options.parsing import Options
-from walkcount._terminal import printable
+from walkcount._terminal import log, printable
 
 if TYPE_CHECKING:
     from walkcount._evaluation.scores import Evaluation
@@ -47,7 +47,8 @@ def evaluate(
         print(f"No stop rule given: each run gets {spec.call_limit:,} calls.", file=sys.stderr)
     with stage_bars("", True) as show:
         counting = partial(show, _COUNTING) if len(loaded.ids) >= LARGE_NODES else None
-        evaluation = run_evaluation(loaded, options, checkpoints, partial(show, "Runs"), counting)
+        on_runs = partial(show, "Runs")
+        evaluation = run_evaluation(loaded, options, checkpoints, on_runs, counting, log)
     print(json.dumps(evaluation.to_dict(), indent=2) if as_json else evaluation_text(evaluation))
     if plot:
         _plot(evaluation, plot)

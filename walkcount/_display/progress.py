@@ -62,6 +62,8 @@ def _drawn(description: str, console: Console) -> Iterator[Update]:
         progress.TimeRemainingColumn(compact=True),
         console=console,
         auto_refresh=False,
+        # Rich gives no time to go unless two updates fall within this many seconds.
+        speed_estimate_period=3600,
         transient=True,
         redirect_stdout=False,
     )

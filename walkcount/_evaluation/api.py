@@ -11,7 +11,7 @@ from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
 from walkcount._evaluation.scores import Evaluation, describe_runs, score_all, score_snapshots
 from walkcount._evaluation.trials import Outcome, Trial
-from walkcount._evaluation.workers import run_locally, run_on_cluster
+from walkcount._evaluation.workers import OnNote, run_locally, run_on_cluster
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.loading import load_with_warnings
 from walkcount._graphs.simulation import Conditions, Simulation
@@ -92,6 +92,7 @@ def run_evaluation(
     checkpoints: Sequence[int],
     on_runs: Callable[[int, int], object] | None,
     on_counting: OnProgress | None = None,
+    on_forecast: OnNote = None,
 ) -> Evaluation:
     specs, marks = method_specs(options, is_directed=graph.directed), tuple(sorted({*checkpoints}))
     simulation = simulate(graph, options)
@@ -102,9 +103,9 @@ def run_evaluation(
         log(note)
     trials = [Trial(spec, index, marks) for spec in specs for index in range(options["runs"])]
     finished = (
-        run_on_cluster(simulation, trials, options["scheduler"])
+        run_on_cluster(simulation, trials, options["scheduler"], on_forecast)
         if options["scheduler"]
-        else run_locally(simulation, trials, options["jobs"])
+        else run_locally(simulation, trials, options["jobs"], on_forecast)
     )
     outcomes: dict[str, list[list[Outcome]]] = {spec.method: [] for spec in specs}
     for done, (trial, outcome) in enumerate(zip(trials, finished, strict=True), 1):

@@ -1,30 +1,38 @@
 """Spreading trials over this machine's cores or a Dask cluster. Either gives the same outcomes."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from time import monotonic
 from typing import Any
 
 from walkcount._base.errors import UsageError, WalkcountError
+from walkcount._base.words import duration
 from walkcount._evaluation.trials import Outcome, Trial, run_trial
 from walkcount._graphs.simulation import Simulation
 
 _CONNECT_SECONDS = 10
 _WORKER_WAIT_SECONDS = 60
+# Before this, the time has gone mostly to starting the workers.
+_SECONDS_TO_FORECAST = 20
+_LONG_SECONDS = 60
 # The runs already fill the cores; threaded linear algebra inside each would only fight for them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+OnNote = Callable[[str], object] | None
 
 _worker_simulation: Simulation
 
 
 def run_locally(
-    simulation: Simulation, trials: Sequence[Trial], jobs: int | None
+    simulation: Simulation, trials: Sequence[Trial], jobs: int | None, on_note: OnNote = None
 ) -> Iterator[list[Outcome]]:
     # Unlike multiprocessing, loky works in a notebook and in a script with no main guard.
     import loky
 
     jobs = min(jobs or loky.cpu_count(), len(trials))
     if jobs == 1:
-        yield from (run_trial(simulation, trial) for trial in trials)
+        outcomes = (run_trial(simulation, trial) for trial in trials)
+        yield from _forecasting(outcomes, len(trials), jobs, on_note)
         return
     # loky takes a long run's memory for a leak and restarts the worker, which loses nothing.
     warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", UserWarning, "loky")
@@ -33,8 +41,8 @@ def run_locally(
     )
     try:
         # Futures are not cancelled on the way out, as `map` would: killing the workers ends them.
-        for future in [pool.submit(_run_in_worker, trial) for trial in trials]:
-            yield future.result()
+        futures = [pool.submit(_run_in_worker, trial) for trial in trials]
+        yield from _forecasting((one.result() for one in futures), len(trials), jobs, on_note)
     except loky.BrokenProcessPool as error:
         raise WalkcountError("a worker died, perhaps for lack of memory; try --jobs 1") from error
     finally:
@@ -42,7 +50,7 @@ def run_locally(
 
 
 def run_on_cluster(
-    simulation: Simulation, trials: Sequence[Trial], address: str
+    simulation: Simulation, trials: Sequence[Trial], address: str, on_note: OnNote = None
 ) -> Iterator[list[Outcome]]:
     with _connect(address) as client:
         try:
@@ -52,8 +60,26 @@ def run_on_cluster(
         if missing := [w for w, found in client.run(_has_walkcount()).items() if not found]:
             raise WalkcountError(f"walkcount is not installed on the Dask worker {missing[0]}")
         [shared] = client.scatter([simulation], broadcast=True, hash=False)
-        for future in [client.submit(run_trial, shared, trial, pure=False) for trial in trials]:
-            yield future.result()
+        futures = [client.submit(run_trial, shared, trial, pure=False) for trial in trials]
+        threads = sum(client.nthreads().values())
+        yield from _forecasting((one.result() for one in futures), len(trials), threads, on_note)
+
+
+def _forecasting(
+    outcomes: Iterable[list[Outcome]], total: int, workers: int, on_note: OnNote
+) -> Iterator[list[Outcome]]:
+    """Pass the outcomes on, and say once how long the rest will take, if that is long."""
+    began = monotonic()
+    for done, outcome in enumerate(outcomes, 1):
+        # The workers' runs end at about the same time, so only a whole batch shows the speed.
+        if on_note and not done % workers and (spent := monotonic() - began) > _SECONDS_TO_FORECAST:
+            if (left := spent / done * (total - done)) > _LONG_SECONDS:
+                on_note(
+                    f"{done:,} of {total:,} runs took {duration(spent)}, so the rest will take "
+                    f"about {duration(round(left / 60) * 60)}; fewer --runs take less"
+                )
+            on_note = None
+        yield outcome
 
 
 def _connect(address: str) -> Any:

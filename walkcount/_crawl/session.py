@@ -15,6 +15,7 @@ from walkcount._crawl.attribute_names import check_seen, unseen_keeps
 from walkcount._crawl.directories import check_age
 from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
+from walkcount._crawl.starts import advising_on_commas
 from walkcount._crawl.targets import Target
 from walkcount._crawl.verifying import PathChanged, PathGuard
 from walkcount._crawler.fetching.fetcher import Fetcher
@@ -25,6 +26,7 @@ from walkcount._crawler.storage.pseudonymous import CopyNote
 from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._display.result import Result
 from walkcount._options.parsing import Options
+from walkcount._run.budget import budget_notes
 from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
 from walkcount._stored.answers.audiences import look_up_audiences
@@ -65,6 +67,7 @@ async def run_crawl(
             )
         bind(store, target.identity, target.identity_parts)
         target.prepare(store)
+        notes += budget_notes(options, target.pace)
         if not is_offline:
             await target.check_answers(store)
             notes += _withdraw_outdated(store, target, options)
@@ -73,7 +76,7 @@ async def run_crawl(
                 notes.append(f"no --budget, --steps or --precision given, so {stops}")
         spent = _spent(store)
         while True:
-            with suppress(PathChanged):
+            with advising_on_commas(target.starts), suppress(PathChanged):
                 outcome = await _walk(options, target, store, interrupt, notes)
                 break
         if _spent(store) == spent and target.is_live and (last := outcome.result.last_fetch):

@@ -12,7 +12,13 @@ import numpy as np
 from walkcount._base.errors import UsageError
 from walkcount._crawl.attribute_names import check_declared
 from walkcount._crawl.indexes import Index, local_index, service_index
-from walkcount._crawl.starts import NO_START, given_starts, naming_the_server
+from walkcount._crawl.starts import (
+    NO_START,
+    comma_advice,
+    given_starts,
+    naming_the_server,
+    refuse_commas,
+)
 from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
@@ -28,6 +34,7 @@ from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
 from walkcount._options.parsers import is_frame
 from walkcount._options.parsing import Options
+from walkcount._run.budget import in_calls
 from walkcount._run.spec import RunSpec, groups_of, prices_of, resolve
 
 _ASYNC_CONCURRENCY = 8
@@ -92,6 +99,8 @@ def target_of(source: Any, start: object, options: Options) -> Target:
             f"DataFrame, not {type(source).__name__}"
         )
     wanted = tuple(dict.fromkeys([*groups_of(options).with_community.attributes, *options["keep"]]))
+    if not is_service:
+        options = in_calls(options, Pace(options["rate_limit"]))
     build = _service if is_service else _graph if is_graph else _function
     target = build(source, start, wanted, options)
     if target.attribute_names is not None:
@@ -105,8 +114,9 @@ def _check_has_start(names: Sequence[str], index: Index) -> None:
 
 
 def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
-    api, starts = options["api"] or "plain", given_starts(given, options).names
-    service = find_service(api, url, naming_the_server(api, url, starts))
+    api, named = options["api"] or "plain", given_starts(given, options)
+    refuse_commas(api, named)
+    service = find_service(api, url, naming_the_server(api, url, starts := named.names))
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
     index = service_index(service, options, has_start=bool(starts))
@@ -114,6 +124,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
     layout = index.within(service.layout)
     if layout.looks_up:
         starts = tuple(dict.fromkeys(service.start_name(name.strip()) for name in starts))
+    options = in_calls(options, service.pace(options["rate_limit"]))
     in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
         service.identity,
@@ -167,7 +178,7 @@ def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options
         starts = (_default_start(graph, options["ties"]),)
     for start in starts:
         if start not in numbers:
-            raise UsageError(f"the graph has no node {start!r}")
+            raise UsageError(f"the graph has no node {start!r}{comma_advice(start)}")
     lists = _list_functions(graph, numbers)
     layout = index.within(Layout(lists=tuple(lists), accounts="the nodes of the graph"))
     spec = resolve(options, prices_of(layout), starts=len(starts))

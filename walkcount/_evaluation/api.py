@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Unpack
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.services import has_public_index, published_limit
+from walkcount._crawler.pacing.budget import Pace
+from walkcount._crawler.services import BUILT_IN, has_public_index, published_limit
 from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
@@ -16,15 +17,17 @@ from walkcount._evaluation.scores import (
     score_snapshots,
 )
 from walkcount._evaluation.trials import Outcome, Trial
-from walkcount._evaluation.workers import run_locally, run_on_cluster
+from walkcount._evaluation.workers import OnNote, run_locally, run_on_cluster
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.loading import load_with_warnings
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options import parsers
 from walkcount._options.fields import EvaluateOptions, ExactOptions
 from walkcount._options.parsing import Options, list_in_docstring, parsed
+from walkcount._run.budget import budget_notes, in_calls
 from walkcount._run.keys import ByQuantity
 from walkcount._run.spec import RunSpec, groups_of
+from walkcount._terminal import log
 
 
 def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, float]:
@@ -77,6 +80,7 @@ def method_specs(options: Options, *, is_directed: bool) -> list[RunSpec]:
     if "index" not in options and all(method.with_index for method in chosen):
         # A rehearsal does what a crawl of that public service would.
         options["index"] = "service" if has_public_index(options["api"]) else "none"
+    options = in_calls(options, _pace(options), "the --api of a service that publishes one")
     # An option that no method has goes to all, whose refusal lists the ones that exist.
     known, given = {name for method in chosen for name in method.options}, options["options"]
     return [
@@ -97,17 +101,20 @@ def run_evaluation(
     checkpoints: Sequence[int],
     on_runs: Callable[[int, int], object] | None,
     on_counting: OnProgress | None = None,
+    on_forecast: OnNote = None,
 ) -> Evaluation:
     specs, marks = method_specs(options, is_directed=graph.directed), tuple(sorted({*checkpoints}))
     simulation = simulate(graph, options)
     if options["starts"] and options["starts"] > (size := int(simulation.component.sum())):
         raise UsageError(f"--starts {options['starts']} is more than the {size:,} nodes measured")
     truth = _truth(simulation, specs, on_counting)
+    for note in budget_notes(options, _pace(options)):
+        log(note)
     trials = [Trial(spec, index, marks) for spec in specs for index in range(options["runs"])]
     finished = (
-        run_on_cluster(simulation, trials, options["scheduler"])
+        run_on_cluster(simulation, trials, options["scheduler"], on_forecast)
         if options["scheduler"]
-        else run_locally(simulation, trials, options["jobs"])
+        else run_locally(simulation, trials, options["jobs"], on_forecast)
     )
     outcomes: dict[str, list[list[Outcome]]] = {spec.method: [] for spec in specs}
     for done, (trial, outcome) in enumerate(zip(trials, finished, strict=True), 1):
@@ -115,6 +122,10 @@ def run_evaluation(
         if on_runs:
             on_runs(done, len(trials))
     return _evaluation(simulation, truth, outcomes, marks)
+
+
+def _pace(options: Options) -> Pace:
+    return Pace(published=published_limit(api) if (api := options["api"]) in BUILT_IN else None)
 
 
 def _truth(

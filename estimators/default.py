@@ -52,10 +52,9 @@ _WALK = Method(
     bounds_free_steps_from=4,
     trusts_known_totals=False,
     description=(
-        "in which a random walk fetched neighbour lists in rounds. Whatever the lists of earlier "
-        "rounds determine was counted exactly, and each round's visits estimated the remainder, "
-        "weighted by inverse chances. The sampling rate came from the share of their entries that "
-        "led to accounts whose ties were known in number"
+        "in which a random walk fetched neighbour lists in rounds. What earlier rounds' lists "
+        "showed was counted exactly, and each round's visits estimated the rest. The network's size "
+        "came from how often the walk met accounts that it already knew"
     ),
     intervals="come from a jackknife over blocks of consecutive rounds",
 )
@@ -70,6 +69,6 @@ CROSSFIT = replace(
             "checked for ties. Whatever the lists of earlier rounds determine was counted exactly, "
             "and the rest of every total is a sum weighted by inverse chances"
         ),
-        intervals="come from a jackknife over the rounds",
+        intervals="come from a jackknife over groups of rounds",
     ),
 )

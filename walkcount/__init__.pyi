@@ -9,6 +9,8 @@ from ._estimators.results.estimates import Estimate as Estimate
 from ._evaluation.api import evaluate as evaluate
 from ._evaluation.api import exact as exact
 from ._evaluation.scores import Evaluation as Evaluation
+from ._publishing import export as export
+from ._publishing import report as report
 from ._stored.comparing import compare as compare
 from ._stored.reading import load as load
 

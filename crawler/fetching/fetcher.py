@@ -68,6 +68,7 @@ class Fetcher:
         self._source = open_source(context)
         self._queries = Queries(cache, self._source, wanted)
         self.verifier = Verifier(cache.store, self._queries, self._source, budget)
+        self.names_seen = self._queries.names.seen
         self._starts: set[str] = set()
         self._batch = cache.layout.profile_batch
         self._restarted: set[Query] = set()

@@ -109,7 +109,7 @@ class Queries:
         if isinstance(answer, Page):
             self.put(f"{list_prefix(query.account, query.name)}{query.page}", answer)
             for account, name in answer.names.items():
-                self.names.offer(self._store, account, answer.sizes.get(account), name)
+                self.names.offer(self._store, account, answer.counts.get(account, [0])[-1], name)
         elif isinstance(answer, list):
             found = {profile.id: profile for profile in answer}
             for account in query.others:
@@ -127,7 +127,9 @@ class Queries:
                 self.put(ties_key(other), checks)
 
     def keep_profile(self, profile: Profile) -> None:
-        self.names.offer(self._store, profile.id, profile.size, profile.name)
+        self.names.offer(
+            self._store, profile.id, (profile.counts or [profile.size])[-1], profile.name
+        )
         # The first answer stands, so that a replay reads what the run read.
         if earlier := self._cache.profile(profile.id):
             attributes = profile.attributes | earlier.attributes

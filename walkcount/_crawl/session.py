@@ -33,7 +33,7 @@ from walkcount._stored.answers.audiences import look_up_audiences
 from walkcount._stored.answers.mapper import AnswerMapper, calls_of
 from walkcount._stored.figures.recording import Recorder, settle
 from walkcount._stored.figures.versions import is_retired, named_run, note_release, spec_to_record
-from walkcount._stored.largest import with_largest
+from walkcount._stored.largest import keep_members_names, with_largest
 from walkcount._stored.record import StoredRun, stored_runs
 from walkcount._stored.replaying import RunReplay, after_withdrawals, result_of
 from walkcount._terminal import log
@@ -303,6 +303,7 @@ class _Session:
             if run is self._run:
                 self._recorder.conclude(run, result)
             settle(self._store, run)
+            keep_members_names(self._mapper, self._fetcher.names_seen)
             note_release(self._store, run, result)
         except WalkcountError as error:
             log(str(error))

@@ -20,11 +20,13 @@ class NotebookFigure(Figure):
             return image.getvalue()
 
 
-def write_figure(figure: Figure, path: Path) -> None:
+def write_figure(figure: Figure, path: Path, *, is_cropped: bool = False) -> None:
     """Write it in the format that the suffix names, undated and with its text as text."""
     check_target(path, FIGURE_SUFFIXES)
     undated = {"CreationDate" if path.suffix.lower() == ".pdf" else "Date": None}
     # Publishers ask for embedded TrueType fonts, which are type 42.
     style = {"svg.fonttype": "none", "svg.hashsalt": path.stem, "pdf.fonttype": 42}
     with plot_style(style), replacing(path) as draft:
-        figure.savefig(draft, metadata=undated, dpi=200)
+        figure.savefig(
+            draft, metadata=undated, dpi=200, bbox_inches="tight" if is_cropped else None
+        )

@@ -15,11 +15,11 @@ def stacked_frame(by_run: Mapping[str, Mapping[str, Estimate]]) -> Any:
     return pandas.concat(frames, names=["run"])
 
 
-def estimates_frame(estimates: Mapping[str, Estimate]) -> Any:
+def estimates_frame(estimates: Mapping[Any, Estimate], key: str = "quantity") -> Any:
     try:
         import pandas
     except ImportError:
         raise WalkcountError("to_pandas() needs pandas: pip install pandas") from None
-    index = pandas.Index(list(estimates), name="quantity")
+    index = pandas.Index(list(estimates), name=key)
     rows = [astuple(estimate) for estimate in estimates.values()]
     return pandas.DataFrame(rows, index, ["value", "low", "high"], dtype=float)

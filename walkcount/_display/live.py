@@ -13,7 +13,15 @@ from rich.text import Text
 
 from walkcount._base.words import counted, duration
 from walkcount._display.numbers import formatted
-from walkcount._display.outline import TRIANGLES, WEDGES, WHOLE, Section, sections
+from walkcount._display.outline import (
+    DISTRIBUTIONS,
+    TRIADS,
+    TRIANGLES,
+    WEDGES,
+    WHOLE,
+    Section,
+    sections,
+)
 from walkcount._display.progress import Log, terminal
 from walkcount._display.result import Progress, Result
 from walkcount._display.text import WIDTH, Line, styled, table_lines
@@ -132,7 +140,7 @@ def _watched(result: Result, room: int) -> list[Section]:
     watched = []
     room += 1
     for section in sections(result):
-        if room > 2 and section.title not in (TRIANGLES, WEDGES):
+        if room > 2 and section.title not in (DISTRIBUTIONS, TRIADS, TRIANGLES, WEDGES):
             first = list(section.estimates.items())[: room - 2]
             watched.append(Section(section.title, dict(first)))
             room -= len(first) + 2

@@ -15,17 +15,20 @@ from walkcount._estimators.results.warnings import is_unseen
 
 UNKNOWN = "not yet known"
 NONE_SEEN = "none seen"
+TOO_FEW = "too few seen"
 EXACT = "exact"
 NO_INTERVAL = "no interval"
 
 _SCALES = ((12, "trillion"), (9, "billion"))
 _PLAIN_MAGNITUDES = range(-7, 15)
 _MOST_DIGITS = 10
+# A figure that could be so many times larger rests on a handful of observations.
+_WIDEST_FACTOR = 10
 
 
 @dataclass(frozen=True)
 class FormattedEstimate:
-    """An estimate as text. `margin` is empty unless ± describes the interval fairly."""
+    """An estimate as text. `margin` is the interval relative to the value."""
 
     value: str
     interval: str = ""
@@ -34,6 +37,11 @@ class FormattedEstimate:
 
 def is_share(key: str) -> bool:
     return quantity_of(key).is_percentage
+
+
+def rests_on_too_few(key: str, estimate: Estimate) -> bool:
+    value, high = estimate.value or 0, estimate.high or 0
+    return 0 < _WIDEST_FACTOR * value <= high < math.inf and not quantity_of(key).is_signed
 
 
 def formatted(key: str, estimate: Estimate) -> FormattedEstimate:
@@ -48,6 +56,8 @@ def formatted(key: str, estimate: Estimate) -> FormattedEstimate:
     place = _magnitude(high - low) - 1
     if is_unseen(key, estimate):
         return FormattedEstimate(NONE_SEEN, f"at most {_rounded(key, high, place, ROUND_CEILING)}")
+    if rests_on_too_few(key, estimate):
+        return FormattedEstimate(TOO_FEW)
     ends = _rounded(key, low, place), _rounded(key, high, place)
     if ends[0] == ends[1]:  # Narrower than one whole account or tie, and yet not exact.
         ends = _rounded(key, low, place, ROUND_FLOOR), _rounded(key, high, place, ROUND_CEILING)
@@ -129,8 +139,15 @@ def _written(number: Decimal, place: int, rounding: str = ROUND_HALF_EVEN) -> st
 
 
 def _margin(key: str, value: float, low: float, high: float) -> str:
-    """The wider side, as --precision reads it. Beside a percentage it would read as points."""
+    """The wider side, as --precision reads it, or from 50% up both sides, which then differ.
+
+    A small one is left off a percentage, where it would read as points.
+    """
     percent = 100 * max(high - value, value - low) / abs(value) if value else math.inf
-    if is_share(key) or percent >= 50:
+    if percent >= 50 and value > 0 <= low:
+        return f"{low / value - 1:+.0%}/{high / value - 1:+.0%}"
+    if percent >= 50:
+        return f"±{_written(Decimal(half := (high - low) / 2), _magnitude(half) - 1)}"
+    if is_share(key):
         return ""
     return f"±{_written(Decimal(percent), max(-2, min(0, _magnitude(percent) - 1)))}%"

@@ -1,14 +1,15 @@
 """What is said about a result, and in what order, on a terminal, in a notebook or in a report."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from walkcount._base.words import counted
-from walkcount._display.spread import allowances_line, starts_line
+from walkcount._display.spread import starts_line
 from walkcount._estimators.grouping.groups import group_key, split_key
-from walkcount._estimators.quantities.table import is_about_groups
+from walkcount._estimators.quantities.table import BEHIND_HUBS, is_about_groups, quantity_of
+from walkcount._estimators.registry import DEFAULT_METHOD
 from walkcount._estimators.results.estimates import Estimate
-from walkcount._run.findings import Findings
+from walkcount._run.findings import Findings, LargeAccount
 from walkcount._run.stopping import StopReason
 
 NETWORK = "Network"
@@ -18,12 +19,15 @@ SIZES = "Group sizes"
 OVERLAPS = "Accounts in both of two groups"
 MEANS = "Means"
 BREAKDOWN = "Accounts by value"
-HOMOPHILY = "Ties over those expected from degrees"
+HOMOPHILY = "Homophily (1 is chance)"
 BETWEEN = "Ties between groups"
 WITHIN = "Ties within groups"
-TRIANGLES = "Triangles by corners' groups"
-WEDGES = "Wedges by end, centre, end"
-LARGEST = "Largest accounts met"
+TRIANGLES = "Triangles among groups"
+WEDGES = "Paths of two ties among groups"
+DISTRIBUTIONS = "Distributions"
+TRIADS = "Triads"
+LARGEST = "Most followed accounts met"
+OVERALL = (NETWORK, READABLE, WHOLE)
 
 # Patterns grow as the cube of the groups, so a brief outline keeps only the largest.
 _BRIEF_ROWS = {OVERLAPS: 15, BETWEEN: 15, HOMOPHILY: 15, TRIANGLES: 10, WEDGES: 6}
@@ -45,26 +49,33 @@ class Section:
 
 
 def sections(result: Findings) -> list[Section]:
-    """Every estimate, under the titles that have any."""
+    """The estimates under their titles, beginning with what the run was asked."""
     overall = READABLE if result.whole_network else NETWORK
-    titles = (
-        overall,
-        WHOLE,
-        MEANS,
-        SIZES,
-        OVERLAPS,
-        BETWEEN,
-        WITHIN,
-        HOMOPHILY,
-        TRIANGLES,
-        WEDGES,
-        BREAKDOWN,
-    )
+    asked = SIZES, MEANS, BREAKDOWN, OVERLAPS, BETWEEN, WITHIN, HOMOPHILY
+    titles = *asked, overall, WHOLE, DISTRIBUTIONS, TRIADS, TRIANGLES, WEDGES
     sorted_out: dict[str, dict[str, Estimate]] = {title: {} for title in titles}
     sorted_out[WHOLE] = result.whole_network
     for key, estimate in result.estimates.items():
-        sorted_out[group_title(key, result.estimates) or overall][key] = estimate
+        if not _is_idle(result, key):
+            sorted_out[group_title(key, result.estimates) or _own_title(key, overall)][key] = (
+                estimate
+            )
     return [Section(title, estimates) for title, estimates in sorted_out.items() if estimates]
+
+
+def _own_title(key: str, overall: str) -> str:
+    quantity = quantity_of(key)
+    return (
+        DISTRIBUTIONS if quantity.is_of_distribution else TRIADS if quantity.variants else overall
+    )
+
+
+def _is_idle(result: Findings, key: str) -> bool:
+    """Whether it measures a complication that this run has not met."""
+    estimate = result.estimates[key]
+    if key == BEHIND_HUBS:
+        return not result.accounts.hubs or (estimate.value or 0) < 1
+    return key in ("hidden_share", "unknown_share") and not estimate.value
 
 
 def brief_sections(result: Findings) -> list[Section]:
@@ -74,15 +85,22 @@ def brief_sections(result: Findings) -> list[Section]:
     ]
 
 
-def largest_rows(result: Findings) -> list[list[str]]:
-    """A heading, and a row for each large account, in the columns that any of them has."""
+def largest_tables(result: Findings) -> dict[str, list[list[str]]]:
+    """By title, the most followed accounts of each group and of all."""
+    lists = {f"{LARGEST} in {name}": found for name, found in result.largest_by_group.items()}
+    lists[LARGEST] = result.largest
+    return {title: _largest_rows(found) for title, found in lists.items() if found}
+
+
+def _largest_rows(accounts: Sequence[LargeAccount]) -> list[list[str]]:
+    """A heading, and a row for each account, in the columns that any of them has."""
     names = ("followers", "following", "degree")
-    columns = [n for n in names if any(getattr(one, n) is not None for one in result.largest)]
+    columns = [n for n in names if any(getattr(one, n) is not None for one in accounts)]
 
     def cell(count: int | None) -> str:
         return "" if count is None else f"{count:,}"
 
-    rows = ([a.name or a.id, *(cell(getattr(a, n)) for n in columns)] for a in result.largest)
+    rows = ([a.name or a.id, *(cell(getattr(a, n)) for n in columns)] for a in accounts)
     return [["account", *columns], *rows]
 
 
@@ -97,10 +115,9 @@ def cost_sentence(result: Findings) -> str:
     }
     parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
     detail = f" ({parts})" if calls.lists != calls.total else ""
-    return (
-        f"{counted(calls.total, 'call')}{detail} and {counted(result.steps, 'step')} "
-        f"of {result.method}, seed {result.seed}."
-    )
+    steps = f" for {counted(result.steps, 'step')}" * (result.stopped == StopReason.STEPS)
+    method = f", by the method {result.method}" * (result.method != DEFAULT_METHOD)
+    return f"{counted(calls.total, 'call')}{detail}{steps}{method}, with the seed {result.seed}."
 
 
 def fetch_dates(result: Findings) -> str | None:
@@ -118,7 +135,6 @@ def facts(result: Findings) -> dict[str, str]:
         "Spent": f"{cost_sentence(result)} {StopReason(result.stopped).sentence}",
         "Measured": result.measured + (f" Fetched {dates}." if dates else ""),
         "Starts": starts_line(result),
-        "Intervals": allowances_line(result),
         "Version": f"walkcount {result.version}",
     }
     return {label: text for label, text in said.items() if text}
@@ -130,8 +146,8 @@ def group_title(key: str, others: Container[str] = ()) -> str | None:
     `others` are the result's keys, which tell a group named `R&D` from an overlap.
     """
     quantity, names = split_key(key)
-    if not names:
-        return SIZES if is_about_groups(key) else None
+    if not is_about_groups(key):
+        return None
     if quantity == "edges":
         return BETWEEN if len(set(names)) > 1 else WITHIN
     if "=" in key:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from walkcount._base.words import counted
-from walkcount._display.numbers import UNKNOWN, formatted, formatted_difference
+from walkcount._display.numbers import UNKNOWN, formatted, formatted_difference, rests_on_too_few
 from walkcount._estimators.results.estimates import ALLOWANCES, Bounds, Estimate, StartFindings
 from walkcount._run.findings import Findings
 
@@ -17,15 +16,13 @@ def allowances_used(result: Findings, keys: Iterable[str] | None = None) -> list
     return [n for n in ALLOWANCES if any(one.get(n, _NOT_MOVED) != _NOT_MOVED for one in moves)]
 
 
-def allowances_line(result: Findings) -> str:
-    if not (used := allowances_used(result)):
-        return ""
-    return f"Sampling error and {counted(len(used), 'allowance')}; the report shows each."
-
-
 def interval_rows(result: Findings, keys: Iterable[str]) -> dict[str, list[str]]:
     """By quantity: its sampling interval, the moves of each of `allowances_used`, and the whole."""
-    keys = [key for key in keys if key in result.intervals]
+    keys = [
+        key
+        for key in keys
+        if key in result.intervals and not rests_on_too_few(key, result.estimates[key])
+    ]
     used, rows = allowances_used(result, keys), {}
     for key in keys:
         parts, whole = result.intervals[key], result.estimates[key]

@@ -13,7 +13,15 @@ from rich.table import Table
 from rich.text import Text
 
 from walkcount._display.numbers import exact_text, formatted
-from walkcount._display.outline import LARGEST, WHOLE, Section, brief_sections, facts, largest_rows
+from walkcount._display.outline import (
+    DISTRIBUTIONS,
+    TRIADS,
+    WHOLE,
+    Section,
+    brief_sections,
+    facts,
+    largest_tables,
+)
 from walkcount._estimators.results.estimates import Estimate
 from walkcount._run.findings import Findings
 from walkcount._terminal import printable
@@ -48,10 +56,14 @@ def result_text(result: Findings) -> str:
 
 
 def result_lines(result: Findings, truth: Mapping[str, float] | None = None) -> Iterator[Line]:
-    yield from table_lines(brief_sections(result), truth)
-    if result.largest:
-        yield from (Line(), Line(LARGEST, "bold"))
-        yield from column_lines([[f"  {name}", *counts] for name, *counts in largest_rows(result)])
+    # Beside the truth, a screen has room for the main figures only.
+    shown = [
+        s for s in brief_sections(result) if not truth or s.title not in (DISTRIBUTIONS, TRIADS)
+    ]
+    yield from table_lines(shown, truth)
+    for title, rows in largest_tables(result).items():
+        yield from (Line(), Line(printable(title), "bold"))
+        yield from column_lines([[f"  {name}", *counts] for name, *counts in rows])
     yield Line()
     for label, text in facts(result).items():
         yield from paragraph(label, text)

@@ -52,7 +52,7 @@ def write_graph(run: Replay, path: Path) -> None:
 
 
 def write_largest(run: Replay, path: Path) -> None:
-    """Write the largest accounts met, largest first."""
+    """Write the most followed accounts met, in order."""
     texts = (text for account in run.largest for text in (account.id, account.name or ""))
     is_csv = path.suffix.lower() == ".csv"
     if is_csv and (unfit := next(filter(FORMULA.search, texts), None)):

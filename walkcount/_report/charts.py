@@ -1,7 +1,6 @@
-"""The report's plots, as inline SVG or as files. Inline, the page gives the titles."""
+"""Estimates against calls, and any plot as inline SVG. Inline, the page gives the titles."""
 
 import io
-import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -11,20 +10,19 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
+from walkcount._display.figures import write_figure
+from walkcount._display.findings_charts import columns_of
 from walkcount._display.numbers import is_share
 from walkcount._display.style import (
     ACCENT,
-    MUTED,
-    label_log_axis,
     percentage,
     plot_style,
     short_number,
 )
 from walkcount._estimators.arrays import Floats
-from walkcount._estimators.results.estimates import DegreeBand, Estimate
-from walkcount._saving import replacing
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._terminal import printable
 
 # Margins are fixed, in inches, because laying a plot out costs more than drawing it.
@@ -37,7 +35,7 @@ _LABEL_WIDTH = 30
 def trace_chart(key: str, points: Sequence[tuple[int, Estimate]]) -> Axes:
     """An estimate and its band against calls."""
     calls = np.array([spent for spent, _ in points])
-    value, low, high = _columns([estimate for _, estimate in points])
+    value, low, high = columns_of([estimate for _, estimate in points])
     with plot_style():
         axes = _axes(3.9, 2.3)
         bottom, top = trace_view(calls, value, low, high)
@@ -66,57 +64,25 @@ def trace_view(calls: Floats, value: Floats, low: Floats, high: Floats) -> tuple
     return bottom - padding if bottom < 0 else max(0.0, bottom - padding), top + padding
 
 
-def degree_chart(bands: Sequence[DegreeBand]) -> Axes:
-    """A bar for each band's share, which must be positive, on log scales."""
-    starts = np.array([band.min_degree for band in bands])
-    ends = np.array([band.max_degree + 1 for band in bands])
-    value, low, high = _columns([band.share for band in bands])
-    floor = 10.0 ** math.floor(math.log10(value.min() / 2))
+def _axes(width: float, height: float) -> Axes:
+    inner = (width - _LEFT - _SPARE) / width, (height - _BOTTOM - _SPARE) / height
+    return Figure((width, height)).add_axes((_LEFT / width, _BOTTOM / height, *inner))
+
+
+def save(axes: Axes, path: Path, label: str) -> None:
+    assert isinstance(axes.figure, Figure)
     with plot_style():
-        axes = _axes(4.6, 3.1, left=0.95)
-        axes.set(xscale="log", yscale="log", xlabel="list length", ylabel="share of accounts")
-        axes.bar(starts, value, ends - starts, align="edge", color="#9dbcde", edgecolor="white")
-        axes.vlines(np.sqrt(starts * ends), np.maximum(low, floor), high, color=ACCENT, gid="band")
-        axes.set(xlim=(starts[0], ends[-1]), ylim=(floor, 1))
-        ticks = 2 ** np.arange(math.log2(starts[0]), math.log2(ends[-1]) + 1)
-        ticks = ticks[:: math.ceil(len(ticks) / 7)]
-        axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks], color=MUTED)
-        axes.set_xticks([], minor=True)
-        axes.xaxis.grid(False)
-        label_log_axis(axes.yaxis, FuncFormatter(percentage))
-        return axes
+        axes.set_ylabel(textwrap.fill(printable(label), _LABEL_WIDTH, max_lines=4))
+    write_figure(axes.figure, path, is_cropped=True)
 
 
-def _columns(estimates: Sequence[Estimate]) -> Floats:
-    """Rows of values, lows and highs, with NaN for what is unknown, which plots leave out."""
-    return np.array([(e.value, e.low, e.high) for e in estimates], dtype=np.float64).T
-
-
-def _axes(width: float, height: float, left: float = _LEFT) -> Axes:
-    inner = (width - left - _SPARE) / width, (height - _BOTTOM - _SPARE) / height
-    return Figure((width, height)).add_axes((left / width, _BOTTOM / height, *inner))
-
-
-def save(axes: Axes, path: Path, label: str | None = None) -> None:
-    """Write a chart in the format that the suffix names, with its text as text."""
-    assert isinstance(axes.figure, Figure)
-    is_pdf = path.suffix == ".pdf"
-    undated = {"CreationDate" if is_pdf else "Date": None}
-    # Publishers ask for embedded TrueType fonts, which are type 42.
-    style = {"svg.fonttype": "none", "svg.hashsalt": path.stem, "pdf.fonttype": 42}
-    with plot_style(style), replacing(path) as draft:
-        if label:
-            axes.set_ylabel(textwrap.fill(printable(label), _LABEL_WIDTH, max_lines=4))
-        axes.figure.savefig(draft, metadata=undated, bbox_inches="tight")
-
-
-def inline(axes: Axes, name: str) -> Markup:
+def inline(figure: object, name: str) -> Markup:
     """`name` must be unique in the page."""
-    assert isinstance(axes.figure, Figure)
+    assert isinstance(figure, Figure)
     text = io.StringIO()
     nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     with plot_style({"svg.fonttype": "none", "svg.hashsalt": name}):
-        axes.figure.savefig(text, format="svg", metadata=nothing, transparent=True)
+        figure.savefig(text, format="svg", metadata=nothing, transparent=True)
     svg = text.getvalue()
     # Every plot names its groups alike, and ids must be unique in a page.
     svg = svg[svg.index("<svg") :].replace('<g id="', '<g class="')

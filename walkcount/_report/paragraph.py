@@ -9,11 +9,14 @@ from walkcount._crawler.storage.records import Identity
 from walkcount._display.numbers import EXACT, formatted
 from walkcount._display.outline import (
     BETWEEN,
+    HOMOPHILY,
     MEANS,
+    OVERALL,
     OVERLAPS,
     SIZES,
+    WHOLE,
+    WITHIN,
     fetch_dates,
-    group_title,
     sections,
 )
 from walkcount._display.result import Result
@@ -22,7 +25,7 @@ from walkcount._display.status import setting_text
 from walkcount._estimators.grouping.group import Group
 from walkcount._estimators.grouping.groups import split_key
 from walkcount._estimators.method import Method
-from walkcount._estimators.quantities.table import plain_name
+from walkcount._estimators.quantities.table import BEHIND_HUBS, plain_name
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._estimators.results.estimates import ALLOWANCES, Estimate
 from walkcount._estimators.results.warnings import is_unseen
@@ -82,7 +85,7 @@ def _walk(result: Result, settings: Mapping[str, Any]) -> str:
     if options := setting_text(settings.get("options")):
         details.append(options)
     if settings.get("index"):
-        return f"The survey ({', '.join(details)}) took {counted(result.steps, 'step')}."
+        return f"The survey ({', '.join(details)}) measured {counted(result.steps, 'account')}."
     burn_in = settings.get("burn_in")
     starts = counted(count, "account") if (count := result.accounts.starts) > 1 else "one account"
     return (
@@ -113,7 +116,7 @@ def _definitions(settings: Mapping[str, Any], *, has_follows: bool) -> Iterator[
             yield f"The number of {plain_name(key)} was taken as known, at {known:,}."
     if settings.get("force_known"):
         yield "A known total was to be used however far it lay from the run's own estimate."
-    if groups := groups_of(settings).members:
+    if groups := groups_of(settings).with_community.members:
         verb = "group was" if len(groups) == 1 else "groups were"
         rules = [f"{group.name} ({_rule(group, has_follows)})" for group in groups]
         yield f"The {verb} {joined(rules)}."
@@ -123,6 +126,8 @@ def _rule(group: Group, has_follows: bool) -> str:
     if count := len(group.accounts):
         whom = "one chosen account" if count == 1 else f"any of {count} chosen accounts"
         return f"the accounts {'that follow' if has_follows else 'tied to'} {whom}"
+    if group.expression:
+        return f"defined as “{group.written}”"
     if group.text:
         return f"{group.attribute} containing “{group.text}”"
     if group.dates:
@@ -156,15 +161,17 @@ def _findings(result: Result, method: Method) -> Iterator[str]:
 
 
 def _headline(result: Result) -> dict[str, Estimate]:
-    """The network's figures, group sizes, means and the largest pairs, or a method's first few."""
-    chosen = {key: e for key, e in result.estimates.items() if not group_title(key)}
+    """What was asked and then the network's main figures, or a method's first few."""
+    chosen: dict[str, Estimate] = {}
     for section in sections(result):
         if section.title == SIZES:
             chosen |= {k: e for k, e in section.estimates.items() if split_key(k)[0] == "nodes"}
-        elif section.title in (OVERLAPS, BETWEEN):
+        elif section.title in (OVERLAPS, BETWEEN, WITHIN, HOMOPHILY):
             chosen |= section.largest(_MOST_GROUP_FIGURES).estimates
-        elif section.title == MEANS:
-            chosen |= section.estimates
+        elif section.title in (MEANS, *OVERALL) and section.title != WHOLE:
+            chosen |= {
+                k: e for k, e in section.estimates.items() if k not in ("wedges", BEHIND_HUBS)
+            }
     return chosen or dict(list(result.estimates.items())[:_MOST_GROUP_FIGURES])
 
 
@@ -172,7 +179,7 @@ def _quoted(estimates: Mapping[str, Estimate]) -> str:
     figures = {key: formatted(key, e) for key, e in estimates.items() if e.value is not None}
     return "; ".join(
         f"{plain_name(key)}, {shown.value}"
-        + ("" if shown.interval == EXACT else f" ({shown.interval})")
+        + ("" if shown.interval in ("", EXACT) else f" ({shown.interval})")
         for key, shown in figures.items()
     )
 

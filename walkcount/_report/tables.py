@@ -1,17 +1,34 @@
 """The report's tables, as rows of text."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from walkcount._display.numbers import FormattedEstimate, formatted
 from walkcount._display.outline import BREAKDOWN, MEANS, OVERLAPS, SIZES, Section, group_title
+from walkcount._display.paper import capitalised
 from walkcount._display.result import Result
 from walkcount._estimators.grouping.groups import group_key, split_key
-from walkcount._estimators.results.estimates import DegreeBand, Estimate
+from walkcount._estimators.quantities.table import plain_name
+from walkcount._estimators.results.estimates import Estimate
 from walkcount._run.keys import ByQuantity
 
 _MOST_PATTERN_ROWS = 200
+_TRIADS = {
+    "021D": "A ← B → C",
+    "021U": "A → B ← C",
+    "021C": "A → B → C",
+    "111D": "A ↔ B ← C",
+    "111U": "A ↔ B → C",
+    "201": "A ↔ B ↔ C",
+    "030T": "A → B ← C, A → C",
+    "030C": "A → B → C → A",
+    "120D": "A ← B → C, A ↔ C",
+    "120U": "A → B ← C, A ↔ C",
+    "120C": "A → B → C, A ↔ C",
+    "210": "A → B ↔ C, A ↔ C",
+    "300": "A ↔ B ↔ C ↔ A",
+}
 _SIZE_COLUMNS = ["Accounts", "Share of accounts"]
 
 
@@ -39,7 +56,9 @@ class Part(NamedTuple):
 
 
 def group_names(estimates: Mapping[str, Estimate]) -> list[str]:
-    keys = (k for k in estimates if group_title(k, estimates) not in (OVERLAPS, MEANS, BREAKDOWN))
+    keys = (
+        k for k in estimates if group_title(k, estimates) not in (None, OVERLAPS, MEANS, BREAKDOWN)
+    )
     return list(dict.fromkeys(name for key in keys for name in split_key(key)[1]))
 
 
@@ -105,8 +124,30 @@ def pattern_listing(section: Section) -> tuple[str, dict[str, FormattedEstimate]
     return section.title, rows, section.omitted
 
 
-def degree_rows(bands: Sequence[DegreeBand]) -> dict[str, FormattedEstimate]:
-    return {_band_name(band): formatted("share", band.share) for band in bands}
+def named_rows(estimates: Mapping[str, Estimate]) -> dict[str, FormattedEstimate]:
+    return {capitalised(plain_name(key)): formatted(key, one) for key, one in estimates.items()}
+
+
+def triad_rows(estimates: Mapping[str, Estimate]) -> dict[str, FormattedEstimate]:
+    codes = {key: split_key(key)[1][0] for key in estimates}
+    return {f"{code}: {_TRIADS[code]}": formatted(k, estimates[k]) for k, code in codes.items()}
+
+
+def curve_grid(result: Result) -> Grid | None:
+    shares = {
+        kind: {point.at_least: Cell(formatted("share", point.share), 0) for point in points}
+        for kind, points in result.distributions.items()
+    }
+    points = sorted({point for curve in shares.values() for point in curve})
+    rows = {f"{point:,}": [curve.get(point) for curve in shares.values()] for point in points}
+    return Grid([*map(capitalised, shares)], rows) if rows else None
+
+
+def clustering_rows(result: Result) -> dict[str, FormattedEstimate]:
+    return {
+        f"{band.min_degree:,}–{band.max_degree:,}": formatted("avg_clustering", band.clustering)
+        for band in result.clustering_by_degree
+    }
 
 
 def call_parts(result: Result) -> list[Part]:
@@ -128,6 +169,7 @@ def account_parts(result: Result) -> list[Part]:
         "List fetched": accounts.fetched,
         "Hidden or gone": accounts.hidden,
         "Skipped for size": accounts.oversized,
+        "Outside the group": accounts.outside,
         "Hubs": accounts.hubs * (result.stopped != "exhausted"),
     }
     return _parts(asked | {"Only named in a list": accounts.seen - sum(asked.values())})
@@ -153,12 +195,6 @@ def _grid(
     return Grid(columns, {name: [cells.get(key) for key in row] for name, row in keys.items()})
 
 
-def _band_name(band: DegreeBand) -> str:
-    if band.min_degree == band.max_degree:
-        return f"{band.min_degree:,}"
-    return f"{band.min_degree:,}–{band.max_degree:,}"
-
-
 def _parts(counts: dict[str, int]) -> list[Part]:
     total = sum(counts.values()) or 1
-    return [Part(label, count, count / total) for label, count in counts.items()]
+    return [Part(label, count, count / total) for label, count in counts.items() if count]

@@ -24,16 +24,16 @@ def load(
     directory: str | PathLike[str],
     run: int | None = None,
     *,
-    largest: int = 0,
+    largest: int | None = None,
     as_stored: bool = False,
 ) -> Result:
     """The result of a stored run: number `run`, counting from 1, or else the one last used.
 
     It makes no call and changes nothing, so the directory may be read-only, or in use by a crawl.
-    `largest` is how many of the largest accounts met to list in `Result.largest`. With
+    `largest` is how many of the most followed accounts met to list, by default 10 in a community. With
     `as_stored`, the figures are those that the crawl gave, whatever this release would compute.
     """
-    largest = parsed("largest=", parsers.whole(0), largest)
+    largest = None if largest is None else parsed("largest=", parsers.whole(0), largest)
     with opened(directory) as store:
         return result_of(store, choose(store, run), largest, as_stored=as_stored)
 

@@ -32,11 +32,10 @@ from walkcount._stored.answers.mapper import AnswerMapper, calls_of
 from walkcount._stored.figures.rebuilding import follow_log, logged_mapper
 from walkcount._stored.figures.records import Point, Slot, checksum
 from walkcount._stored.figures.versions import is_retired, method_of, note_release, spec_to_walk
-from walkcount._stored.largest import largest_accounts, with_largest
+from walkcount._stored.largest import MOST_LISTED, how_many, largest_accounts, with_largest
 from walkcount._stored.record import StoredRun, stored_runs
 from walkcount._stored.trace import Trace, by_calls
 
-_LARGEST_EXPORTED = 200
 _WITHDRAWN = ResultWarning(
     "withdrawn_answers",
     "These stored figures rest on answers that have since been withdrawn. Run again with a larger "
@@ -151,9 +150,11 @@ class StoredFigures:
         return result
 
 
-def result_of(store: Store, run: StoredRun, largest: int = 0, *, as_stored: bool = False) -> Result:
+def result_of(
+    store: Store, run: StoredRun, largest: int | None = None, *, as_stored: bool = False
+) -> Result:
     if as_stored or is_retired(run):
-        stored = StoredFigures(store, run)
+        stored, largest = StoredFigures(store, run), how_many(largest, run.settings.get("within"))
         result = (
             with_largest(stored.result(), stored.require_lists(), largest)
             if largest
@@ -208,7 +209,7 @@ class Replay:
 
     `trace` holds (calls spent, snapshot) along the way. `ids` has each account's id by its number
     in `fetched`, and `attributes` the stored attributes by id. `sample` has accounts' numbers and
-    weights, where the method gives those. `method` is set if the figures are stored ones, and
+    rows of weights, where the method gives those. `method` is set if the figures are stored ones, and
     describes the walk that gave them.
     """
 
@@ -220,6 +221,7 @@ class Replay:
     settings: dict[str, Any]
     service: Identity
     largest: list[LargeAccount]
+    largest_by_group: dict[str, list[LargeAccount]]
     sample: tuple[Ints, Floats] | None = None
     method: Method | None = None
 
@@ -273,7 +275,7 @@ def _replay_of(mapper: AnswerMapper, run: StoredRun, result: Result, points: lis
         mapper.collected or {},
         {"run": run.number, **run.settings, **run.asked},
         store.identity or Identity(api="an unknown service"),
-        largest_accounts(mapper, _LARGEST_EXPORTED),
+        *largest_accounts(mapper, MOST_LISTED),
     )
 
 

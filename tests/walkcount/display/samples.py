@@ -10,7 +10,7 @@ from walkcount._display.result import Result
 from walkcount._estimators.answers.fetched import FetchedGraph
 from walkcount._estimators.answers.needs import Listing, NeedList
 from walkcount._estimators.grouping.groups import Groups, group_key
-from walkcount._estimators.results.estimates import DegreeBand, Estimate, ResultWarning, Snapshot
+from walkcount._estimators.results.estimates import CurvePoint, Estimate, ResultWarning, Snapshot
 from walkcount._run.findings import Accounts, Calls
 
 MARKUP = "<img src>&amp;$\\bad$</svg>\x1bc\u202e"
@@ -67,10 +67,9 @@ def awkward_result():
         warnings=[ResultWarning("odd", f"Never seen: {MARKUP}. Check the spelling.")],
         measured=f"The readable part of {MARKUP}.",
         whole_network={"nodes": around(99_000.0), "edges": Estimate(650_000.0)},
-        degree_distribution=[
-            DegreeBand(2**band, 2 ** (band + 1) - 1, around(0.6 * 0.4**band, 0.2))
-            for band in range(8)
-        ],
+        distributions={
+            "degree": [CurvePoint(2**at, around(0.6 * 0.4**at, 0.2)) for at in range(8)]
+        },
     )
 
 
@@ -90,6 +89,7 @@ def replay_of(result=None, ids=("a", "b", "c", "d", "e"), attributes=None, **set
         ids=list(ids),
         attributes=attributes or {},
         largest=[],
+        largest_by_group={},
         method=None,
         settings={"start": ids[0], **settings},
         service=Identity(api="plain", url="http://127.0.0.1:8000"),

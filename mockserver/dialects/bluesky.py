@@ -1,4 +1,4 @@
-"""Bluesky's XRPC methods for follows and profiles, and the PLC directory's export."""
+"""Bluesky's XRPC methods for follows, profiles and posts, and the PLC directory's export."""
 
 import json
 import math
@@ -19,6 +19,7 @@ from ..network import GONE, NOBODY, Nodes
 from ..replies import Refusal, refusal
 from .base import AMPLE_CALLS, Dialect, Route, whole_number
 from .cursors import BadCursor, Page, cursor_page
+from .posts import Post, latest_posts, profile_attributes
 
 _DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH, _MOST_OTHERS = 50, 100, 25, 30
 _LARGEST_EXPORT = 1000
@@ -50,6 +51,7 @@ class Bluesky(Dialect):
             Route("/xrpc/app.bsky.graph.getRelationships", "tie_checks", self._relationships),
             Route("/xrpc/app.bsky.actor.getProfile", "profiles", self._profile),
             Route("/xrpc/app.bsky.actor.getProfiles", "profiles", self._profiles),
+            Route("/xrpc/app.bsky.feed.getAuthorFeed", "profiles", self._feed),
             Route("/xrpc/com.atproto.identity.resolveHandle", "profiles", self._resolve),
             Route("/export", "index", self._export),
         ]
@@ -121,6 +123,28 @@ class Bluesky(Dialect):
         nodes = self.batch([self._find(actor) for actor in actors])
         profiles = [self._detailed(node) for node in nodes if not self.accounts.is_gone(node)]
         return JSONResponse({"profiles": profiles})
+
+    def _feed(self, request: Request) -> Response:
+        node, limit = self._find(_required(request, "actor")), _limit(request)
+        if node is None or self.accounts.is_gone(node):
+            raise _error(*_NO_PROFILE)
+        posts = enumerate(latest_posts(self.network, self.accounts, node)[:limit])
+        return JSONResponse({"feed": [self._feed_item(node, *post) for post in posts]})
+
+    def _feed_item(self, node: int, number: int, post: Post) -> dict[str, Any]:
+        kind = "app.bsky.feed.post"
+        record = {"$type": kind, "text": post.text, "langs": [post.language], "createdAt": _CREATED}
+        view = {
+            "uri": f"at://{_did(post.author)}/{kind}/{number}",
+            "cid": f"bafyrei{number}",
+            "author": self._view(post.author, {}),
+            "record": record,
+            "indexedAt": _CREATED,
+        }
+        if post.author == node:
+            return {"post": view}
+        reason = {"$type": "app.bsky.feed.defs#reasonRepost", "by": self._view(node, {})}
+        return {"post": view, "reason": reason | {"indexedAt": _CREATED}}
 
     def _relationships(self, request: Request) -> Response:
         actor, others = _required(request, "actor"), request.query_params.getlist("others")
@@ -203,10 +227,10 @@ class Bluesky(Dialect):
 
     def _entry(self, node: int) -> dict[str, Any]:
         embedded = self.settings.embed_attributes
-        return self._view(node, self.network.known_attributes(node) if embedded else {})
+        return self._view(node, profile_attributes(self.network, node) if embedded else {})
 
     def _detailed(self, node: int) -> dict[str, Any]:
-        view = self._view(node, self.network.known_attributes(node))
+        view = self._view(node, profile_attributes(self.network, node))
         if self.faults.strikes("missing-counts", node):
             return view
         return view | {

@@ -15,8 +15,11 @@ from ..limits import Quota
 from ..network import Nodes
 from ..replies import refusal
 from .base import AMPLE_CALLS, Dialect, Route, origin, whole_number
+from .posts import Post, latest_posts, profile_attributes
 
 _DEFAULT_PAGE, _LARGEST_PAGE, _LARGEST_BATCH = 40, 80, 40
+_DEFAULT_STATUSES = 20
+_CREATED = "2024-01-01T00:00:00.000Z"
 _PAGING_PARAMETERS = ("max_id", "min_id", "since_id", "page")
 _PAGING_WINDOW_FACTOR = 3
 _REMOTE_HOST = "remote.invalid"
@@ -36,6 +39,7 @@ class Mastodon(Dialect):
         accounts = "/api/v1/accounts"
         return [
             *(Route(f"{accounts}/{{id}}/{s}", "lists", partial(self._list, s)) for s in SIDES),
+            Route(f"{accounts}/{{id}}/statuses", "profiles", self._statuses),
             Route(f"{accounts}/lookup", "profiles", self._lookup),
             Route(f"{accounts}/{{id}}", "profiles", self._profile),
             Route(accounts, "profiles", self._profiles),
@@ -122,6 +126,27 @@ class Mastodon(Dialect):
         nodes = [node for node in self.batch([*map(self._by_id, ids)]) if not self._deleted(node)]
         return JSONResponse([self._account(node, origin(request)) for node in nodes])
 
+    def _statuses(self, request: Request) -> Response:
+        node, asked = self._existing(self._by_id(request.path_params["id"])), request.query_params
+        posts, site = latest_posts(self.network, self.accounts, node), origin(request)
+        if asked.get("exclude_reblogs") in ("true", "1"):
+            posts = [post for post in posts if post.author == node]
+        numbered = enumerate(posts[: whole_number(asked.get("limit")) or _DEFAULT_STATUSES])
+        return JSONResponse([self._status(node, *post, site) for post in numbered])
+
+    def _status(self, node: int, number: int, post: Post, site: str) -> dict[str, Any]:
+        """A boost is a status of its own, around the original."""
+        is_own = post.author == node
+        return {
+            "id": f"{_FIRST_ID + node}{number}",
+            "created_at": _CREATED,
+            "visibility": "public",
+            "language": post.language if is_own else None,
+            "content": f"<p>{post.text}</p>" if is_own else "",
+            "reblog": None if is_own else self._status(post.author, number, post, site),
+            "account": self._account(node, site),
+        }
+
     def _lookup(self, request: Request) -> Response:
         site = origin(request)
         acct = request.query_params.get("acct", "").lower().removeprefix("@")
@@ -149,14 +174,14 @@ class Mastodon(Dialect):
     def _account(self, node: int, site: str) -> dict[str, Any]:
         accounts, name = self.accounts, self.names.of(node)
         suspended = accounts.is_gone(node) and not self._deleted(node)
-        attributes = {} if suspended else self.network.known_attributes(node)
+        attributes = {} if suspended else profile_attributes(self.network, node)
         home = f"https://{_REMOTE_HOST}" if accounts.is_remote(node) else site
         account: dict[str, Any] = {
             "display_name": "" if suspended else self.network.ids[node],
             "locked": False,
             "bot": False,
             "discoverable": True,
-            "created_at": "2024-01-01T00:00:00.000Z",
+            "created_at": _CREATED,
             "note": "",
             "statuses_count": 0,
             "last_status_at": None,

@@ -2,11 +2,11 @@
 
 Theory of operation
 A negative answer says that there is nothing: a list is hidden, gone or empty, a profile is absent
-or counts nothing, a tie check finds no tie. A failing service says the same of everybody. So each
-is weighed by how rare its kind has been: its surprise is minus the logarithm of that share. The
-negative answers that a route has given since its last positive one are a streak. When the open
-streaks together are too improbable, they are suspect, and `Verifier` checks the service. In a calm
-run that happens about once in `1 / _CHANCE` calls, however many accounts hide.
+or counts nothing, an account has no post, a tie check finds no tie. A failing service says the same
+of everybody. So each is weighed by how rare its kind has been: its surprise is minus the logarithm
+of that share. The negative answers that a route has given since its last positive one are a streak.
+When the open streaks together are too improbable, they are suspect, and `Verifier` checks the
+service. In a calm run that happens about once in `1 / _CHANCE` calls, however many accounts hide.
 
 A control is a request that has had a positive answer, and so should have one again.
 """

@@ -4,7 +4,8 @@ A failure is stored only as a broken list, once the service is known to answer f
 is stored, except that of a walk's start, which may be a typing mistake.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache as cache_calls
 from functools import partial
 
@@ -21,15 +22,16 @@ from ..storage.cache_reader import (
     PagingLoop,
     WantPage,
     list_prefix,
+    posts_key,
     profile_key,
     start_key,
     ties_key,
 )
 from ..storage.identity import adopt
 from ..storage.indexes import index_prefix, last_page_in_use
-from ..storage.records import Page, Profile, SeenAttributes
+from ..storage.records import Page, Posts, Profile, SeenAttributes
 from .in_flight import InFlightRequests, spawn
-from .queries import TIES, Answer, Queries, Query
+from .queries import POSTS, TIES, Answer, Queries, Query
 from .starts import refused_start
 from .verifier import Restart, Verifier
 
@@ -41,7 +43,7 @@ _SURPRISE_OF_A_FAILURE = 10.0
 
 
 class Fetcher:
-    """Fetches whole lists, batches of profiles, tie checks and pages of an index."""
+    """Fetches whole lists, batches of profiles, posts, tie checks and pages of an index."""
 
     def __init__(
         self,
@@ -52,6 +54,8 @@ class Fetcher:
     ) -> None:
         self.budget = budget
         self.seen_attributes = cache.store.get(_SEEN_ATTRIBUTES, SeenAttributes) or SeenAttributes()
+        self.seen_attributes.names.update(cache.layout.apart)
+        wanted = [name for name in wanted if name not in cache.layout.apart]
         self.in_flight = InFlightRequests(budget)
         self._cache, self._store = cache, cache.store
         identified = cache_calls(lambda name: adopt(cache.store, {_SERVED: name}))
@@ -114,16 +118,13 @@ class Fetcher:
         self, accounts: Sequence[str], names: Sequence[str], *, counted: bool = False
     ) -> None:
         """Store the accounts' profiles with these attributes, in as few calls as will do."""
-        lacking, withdrawals = list(accounts), self.verifier.doubts.withdrawals
-        while lacking:
-            batch = self._batch
-            head, lacking = lacking[: 2 * batch], lacking[2 * batch :]
-            head = [a for a in head if self._cache.profile(a, names, counted=counted) is None]
-            free = [a for a in head if not self.in_flight.under_way(profile_key(a))][:batch]
-            if chosen := free or head[:1]:
-                keys = [profile_key(account) for account in chosen]
-                await self.in_flight.join(keys, partial(self._fetch_profiles, chosen))
-            lacking = head + lacking
+        withdrawals = self.verifier.doubts.withdrawals
+        own = [name for name in names if name not in self._cache.layout.apart]
+        # Profiles come first, since they show who has opted out.
+        if own or counted or not names:
+            await self._profiles(list(accounts), own, counted)
+        if len(own) < len(names):
+            await self._posts(accounts)
         if withdrawals != self.verifier.doubts.withdrawals:
             await self.profiles(accounts, names, counted=counted)
 
@@ -147,6 +148,33 @@ class Fetcher:
         self.verifier.save()
         self._queries.names.save(self._store)
         self._store.put(_SEEN_ATTRIBUTES, self.seen_attributes)
+
+    async def _profiles(self, lacking: list[str], names: Sequence[str], counted: bool) -> None:
+        while lacking:
+            batch = self._batch
+            head, lacking = lacking[: 2 * batch], lacking[2 * batch :]
+            head = [a for a in head if self._cache.profile(a, names, counted=counted) is None]
+            free = [a for a in head if not self.in_flight.under_way(profile_key(a))][:batch]
+            if chosen := free or head[:1]:
+                keys = [profile_key(account) for account in chosen]
+                await self.in_flight.join(keys, partial(self._fetch_profiles, chosen))
+            lacking = head + lacking
+
+    async def _posts(self, accounts: Sequence[str]) -> None:
+        async def fetch(waiting: Iterator[str]) -> None:
+            for account in waiting:
+                if self._cache.posts(account) is None:
+                    key = posts_key(account)
+                    await self.in_flight.join([key], partial(self._fetch_posts, account))
+
+        # With two at least, a first account that keeps failing gets a control from another.
+        waiting = iter(accounts)
+        tasks = [spawn(fetch(waiting)) for _ in range(max(2, self.budget.concurrency))]
+        try:
+            await asyncio.gather(*tasks)
+        finally:
+            for task in tasks:
+                task.cancel()
 
     async def _list(self, account: str, name: str, extent: Extent) -> NeighbourList:
         """Read a list through, from its beginning again whenever its stored pages are erased."""
@@ -242,6 +270,13 @@ class Fetcher:
             # One account that the service fails on must not cost the others of its batch.
             for half in (accounts[: len(accounts) // 2], accounts[len(accounts) // 2 :]):
                 await self._fetch_profiles(half)
+
+    async def _fetch_posts(self, account: str) -> None:
+        query = Query(POSTS, account, (account,))
+        try:
+            await self.verifier.keep(query, await self.verifier.ask(query))
+        except Unreadable:
+            self._queries.keep(query, Posts())
 
     async def _check_ties(self, query: Query) -> None:
         try:

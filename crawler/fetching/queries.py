@@ -1,4 +1,4 @@
-"""The three kinds of query in one shape: each can be asked, judged, stored and erased."""
+"""The four kinds of query in one shape: each can be asked, judged, stored and erased."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -8,18 +8,25 @@ from urllib.parse import unquote
 from ..errors import Rejected
 from ..sources.list_ends import ListSoFar
 from ..sources.source import Source
-from ..storage.cache_reader import MOST_TIE_CHECKS, CacheReader, list_prefix, profile_key, ties_key
+from ..storage.cache_reader import (
+    MOST_TIE_CHECKS,
+    CacheReader,
+    list_prefix,
+    posts_key,
+    profile_key,
+    ties_key,
+)
 from ..storage.names import LargestNames
-from ..storage.records import IndexPage, Page, Profile, TieChecks, reversed_directions
+from ..storage.records import IndexPage, Page, Posts, Profile, TieChecks, reversed_directions
 
-PROFILES, TIES = "profiles", "ties"
+PROFILES, POSTS, TIES = "profiles", "posts", "ties"
 LATER = " (later pages)"
 
-Answer = Page | list[Profile] | dict[str, int]
+Answer = Page | list[Profile] | Posts | dict[str, int]
 
 
 class Query(NamedTuple):
-    """One call's worth: a page of the list `name`, the profiles of `others`, or ties to them.
+    """One call's worth: a page of the list `name`, or the profiles, posts or ties of `others`.
 
     `length` is how many entries the earlier pages held.
     """
@@ -37,7 +44,7 @@ class Query(NamedTuple):
 
     @property
     def is_list(self) -> bool:
-        return self.name not in (PROFILES, TIES)
+        return self.name not in (PROFILES, POSTS, TIES)
 
     @property
     def route(self) -> str:
@@ -77,6 +84,8 @@ class Queries:
     async def ask(self, query: Query, patience: float) -> Answer:
         if query.name == PROFILES:
             return await self._source.profiles(query.others, patience)
+        if query.name == POSTS:
+            return await self._source.posts(query.account, patience)
         if query.name == TIES:
             return await self._source.tie_checks(query.account, query.others, patience)
         return await self._page(query, patience)
@@ -86,6 +95,8 @@ class Queries:
 
     def judge(self, query: Query, answer: Answer) -> Judgement | None:
         """None for an answer that says nothing about the service's state."""
+        if isinstance(answer, Posts):
+            return Judgement(POSTS, int(answer.is_empty))
         if isinstance(answer, dict):
             return Judgement(TIES, int(not any(answer.values())))
         if isinstance(answer, list):
@@ -110,6 +121,8 @@ class Queries:
             self.put(f"{list_prefix(query.account, query.name)}{query.page}", answer)
             for account, name in answer.names.items():
                 self.names.offer(self._store, account, answer.sizes.get(account), name)
+        elif isinstance(answer, Posts):
+            self.put(posts_key(query.account), answer)
         elif isinstance(answer, list):
             found = {profile.id: profile for profile in answer}
             for account in query.others:
@@ -135,13 +148,15 @@ class Queries:
             profile = earlier.model_copy(update={"attributes": attributes, "counts": counts})
         self.put(profile_key(profile.id), profile)
 
-    def put(self, key: str, record: IndexPage | Page | Profile | TieChecks) -> None:
+    def put(self, key: str, record: IndexPage | Page | Posts | Profile | TieChecks) -> None:
         record.at = record.at or int(time.time())
         self._store.put(key, record, brief=True)
 
     def erase(self, query: Query) -> None:
         if query.name == PROFILES:
             self._store.delete(*map(profile_key, query.others))
+        elif query.name == POSTS:
+            self._store.delete(posts_key(query.account))
         elif query.name == TIES:
             checks = self._cache.tie_checks(query.account)
             is_full = len(checks.directions) >= MOST_TIE_CHECKS

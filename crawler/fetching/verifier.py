@@ -16,7 +16,7 @@ from ..pacing.budget import CallBudget
 from ..pacing.pacer import Wait
 from ..sources.retries import outage_wait
 from ..sources.source import Source
-from ..storage.records import Page
+from ..storage.records import Page, Posts
 from ..storage.store import Store
 from .doubts import Doubts
 from .queries import LATER, Answer, Queries, Query
@@ -243,7 +243,9 @@ class _Refused(Unavailable):
 
     def __init__(self, answer: Answer) -> None:
         self.is_hidden = isinstance(answer, Page) and answer.state == "hidden"
-        if not isinstance(answer, Page):
+        if isinstance(answer, Posts):
+            what = "finds no posts"
+        elif not isinstance(answer, Page):
             what = "finds no " + ("profiles" if isinstance(answer, list) else "ties")
         elif answer.state == "open":
             what = "sends every list empty"

@@ -29,8 +29,9 @@ from ..http.messages import Reply, Request
 from ..http.redaction import masked
 from ..pacing.budget import Pace
 from ..storage.identity import ROUTES
-from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
+from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Posts, Profile
 from .entries import EntryReader
+from .languages import LANGUAGE, commonest_language
 from .paging import Pager
 
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
@@ -57,7 +58,8 @@ class Service:
     short page that completes the count is the last, whatever it links to. `name_field` is
     where a profile has the name that people know the account by. `root` is the URL as it may be
     shown, and `has_token` whether a token will be sent. `id_form` is a pattern for every id, and
-    its name. `index_hint` is added when its own host has no index.
+    its name. `index_hint` is added when its own host has no index. Where profiles have no
+    language, `posts_path` gives an account's latest posts, at `posts_place`.
     """
 
     is_known = hides_blocks = trusts_counts = False
@@ -65,7 +67,7 @@ class Service:
     page_size = _USUAL_PAGE
     counts_local = takes_github_token = True
     marks_hidden = False
-    name_field = index_hint = ""
+    name_field = index_hint = posts_path = posts_place = ""
     id_form = ("(?s).+", "text")
     reset_slack = 0.0
     first_backoff = 1.0
@@ -166,6 +168,7 @@ class Service:
             else "nowhere",
             counts_local=self.counts_local,
             marks_hidden=self.marks_hidden,
+            apart=(LANGUAGE,) if self.posts_path else (),
             tie_batch=described.ties.size if described.ties else 0,
         )
 
@@ -309,6 +312,18 @@ class Service:
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
         return as_text(pick(found, self._profile_places()[name]))
+
+    def posts_url(self, account: str) -> httpx.URL:
+        return self._url(self.posts_path, id=account)
+
+    def posts_in(self, reply: Reply, account: str) -> Posts:
+        entries = array_at(reply.body, self.posts_place)
+        language = commonest_language(self.language_tags(entry, account) for entry in entries)
+        return Posts(attributes={LANGUAGE: language}, is_empty=not entries)
+
+    def language_tags(self, entry: Any, account: str) -> Any:
+        """An entry's tag or tags, or None unless it is the account's own public post."""
+        return pick(entry, LANGUAGE)
 
     def ties_url(self, account: str, others: Sequence[str]) -> httpx.URL:
         route = self.description.ties

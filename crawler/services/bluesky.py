@@ -34,6 +34,8 @@ class Bluesky(BuiltIn):
     marks_hidden = True
     reset_slack = 1.0
     hides_blocks = True
+    # No filter leaves out reposts, so a page must have room for them.
+    posts_path, posts_place = "/xrpc/app.bsky.feed.getAuthorFeed?actor={id}&limit=50", "feed"
     created_field = "createdAt"
     described: ClassVar[dict[str, Any]] = {
         "name": "bluesky",
@@ -75,6 +77,8 @@ class Bluesky(BuiltIn):
                 {"status": 400, "contains": "Actor not found"},
                 {"status": 400, "contains": "Profile not found"},
                 *_errors("AccountTakedown", "AccountDeactivated"),
+                # Only a feed is refused for a block with the token's owner.
+                *_errors("BlockedActor", "BlockedByActor"),
             ],
         },
     }
@@ -133,6 +137,12 @@ class Bluesky(BuiltIn):
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
         return None if _opts_out(found) else super().profile_attribute(found, name)
+
+    def language_tags(self, entry: Any, account: str) -> Any:
+        # A repost or a pin has a reason, and either may be of an old post.
+        author = pick(entry, "post.author")
+        is_own = pick(author, "did") == account and not pick(entry, "reason")
+        return pick(entry, "post.record.langs") if is_own and not _opts_out(author) else None
 
 
 def _opts_out(account: Any) -> bool:

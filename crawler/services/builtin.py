@@ -25,7 +25,7 @@ class BuiltIn(Service):
 
     The hooks for a service's quirks are `url_in`, `published_limit`, `start_name`, `lookup_url`,
     `authorize`, `failure_hint`, `page`, `within_network`, `hidden_among`, `embedded`, `directions`,
-    `profile_attribute`, `index_url`, `index_request` and `index_entries`.
+    `profile_attribute`, `language_tags`, `index_url`, `index_request` and `index_entries`.
     """
 
     title: ClassVar[str]

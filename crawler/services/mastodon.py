@@ -33,6 +33,7 @@ class Mastodon(BuiltIn):
     marks_hidden = True
     page_size = 80
     counts_local = False
+    posts_path = _ACCOUNTS + "/{id}/statuses?limit=40&exclude_reblogs=true"
     # GoToSocial and Pleroma link to a next page from every page that is not empty.
     trusts_counts = hides_blocks = True
     described: ClassVar[dict[str, Any]] = {
@@ -104,6 +105,12 @@ class Mastodon(BuiltIn):
     def profile_attribute(self, found: Any, name: str) -> str | None:
         value = super().profile_attribute(found, name)
         return "false" if value is None and name in _SENT_ONLY_IF_TRUE else value
+
+    def language_tags(self, entry: Any, account: str) -> Any:
+        # A token also shows the posts that were meant for followers, or for its owner alone.
+        is_public = pick(entry, "visibility") in ("public", "unlisted")
+        is_own = is_public and not pick(entry, "reblog")
+        return super().language_tags(entry, account) if is_own else None
 
     def names_in(self, account: Any) -> list[str]:
         return [*super().names_in(account), *_SENT_ONLY_IF_TRUE]

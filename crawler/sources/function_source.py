@@ -13,7 +13,7 @@ from ..http.quota import Quota
 from ..pacing.budget import CallBudget, Kind, Pace
 from ..storage.cache_reader import list_prefix, profile_key
 from ..storage.identity import adopt, differing, refusal
-from ..storage.records import ONE_LIST, IndexPage, Page, Profile
+from ..storage.records import ONE_LIST, IndexPage, Page, Posts, Profile
 from ..storage.store import Store
 from .source import Context, ListPaging
 
@@ -73,6 +73,9 @@ class FunctionSource:
         self._context.saw_names(plain_names(found))
         values = {name: as_text(found.get(name)) for name in self._context.wanted}
         return [Profile(id=account, attributes=values)]
+
+    async def posts(self, account: str, patience: float) -> Posts:
+        raise UsageError("a neighbour function offers no posts")
 
     async def tie_checks(
         self, account: str, others: Sequence[str], patience: float

@@ -1,6 +1,7 @@
 """Pages and profiles from a service over HTTP."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import httpx
@@ -9,7 +10,7 @@ from ..errors import NoBatches, Unavailable
 from ..http.messages import Refusal, Reply, Request
 from ..services.base import Service
 from ..services.entries import id_after_redirect
-from ..storage.records import IndexPage, Page, Profile
+from ..storage.records import IndexPage, Page, Posts, Profile
 from .client import INVALID_ID, NO_SUCH_ROUTE, Client
 from .http_index import HttpIndex
 from .source import Context, ListPaging
@@ -85,6 +86,16 @@ class HttpSource:
                 self._note_names([one])
                 profiles.append(self._redacted(service.profile(account, one, wanted)))
         return profiles
+
+    async def posts(self, account: str, patience: float) -> Posts:
+        read = partial(self._service.posts_in, account=account)
+        found = await self._ask_profiles(Request(self._service.posts_url(account)), read, patience)
+        if isinstance(found, Posts):
+            return found
+        if not found.is_json:
+            # A proxy has answered, and that is no proof of "no posts".
+            raise Unavailable(found.summary, lasting=True, status=found.status)
+        return Posts(is_empty=True)
 
     async def index_page(self, number: int) -> IndexPage:
         self._index = self._index or HttpIndex(

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ..http.messages import Refusal
 from ..pacing.budget import CallBudget
-from ..storage.records import IndexPage, Page, Profile
+from ..storage.records import IndexPage, Page, Posts, Profile
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,8 @@ class Source(Protocol):
 
     async def profiles(self, accounts: Sequence[str], patience: float) -> list[Profile]:
         """Those of the accounts' profiles that exist, for at most one batch. Raises `NoBatches`."""
+
+    async def posts(self, account: str, patience: float) -> Posts: ...
 
     async def tie_checks(
         self, account: str, others: Sequence[str], patience: float

@@ -15,7 +15,7 @@ from ..errors import Unavailable
 from ..http.addresses import escaped
 from ..limits import MAX_EMPTY_PAGES, MAX_PAGES, MAX_REPEATED_PAGES
 from .indexes import stored_page
-from .records import IndexPage, Layout, Page, Profile, State, TieChecks, reversed_directions
+from .records import IndexPage, Layout, Page, Posts, Profile, State, TieChecks, reversed_directions
 from .store import Store
 
 ListStatus = State | Literal["oversized"]
@@ -78,6 +78,10 @@ def profile_key(account: str) -> str:
     return f"profile/{escaped(account)}"
 
 
+def posts_key(account: str) -> str:
+    return f"posts/{escaped(account)}"
+
+
 def ties_key(account: str) -> str:
     return f"ties/{escaped(account)}"
 
@@ -106,13 +110,36 @@ class CacheReader:
         return self.store.get(start_key(name), Profile)
 
     def profile(
-        self, account: str, names: Iterable[str] = (), *, counted: bool = False
+        self, account: str, names: Sequence[str] = (), *, counted: bool = False
     ) -> Profile | None:
-        """The account's profile, if it was stored with these attributes and any counts asked."""
+        """The account's profile, if it was stored with these attributes and any counts asked.
+
+        Attributes that are apart need no stored profile, and come in a blank one if asked alone.
+        """
+        if apart := [name for name in names if name in self.layout.apart]:
+            own = [name for name in names if name not in apart]
+            found = (
+                self.profile(account, own, counted=counted)
+                if own or counted
+                else Profile(id=account)
+            )
+            if found is None or (posts := self.posts(account)) is None:
+                return None
+            attributes = found.attributes | {name: posts.attributes.get(name) for name in apart}
+            return found.model_copy(
+                update={"attributes": attributes, "at": max(found.at, posts.at)}
+            )
         profile = self.store.get(profile_key(account), Profile)
         if profile is None or (counted and profile.counts is None):
             return None
         return profile if all(name in profile.attributes for name in names) else None
+
+    def posts(self, account: str) -> Posts | None:
+        """None if that takes a call, which is never made for an account that hides or is gone."""
+        if posts := self.store.get(posts_key(account), Posts):
+            return posts
+        profile = self.profile(account)
+        return Posts(at=profile.at) if profile and (profile.hidden or profile.absent) else None
 
     def index_page(self, number: int) -> IndexPage | None:
         return stored_page(self.store, self.layout, number)

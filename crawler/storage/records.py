@@ -90,6 +90,17 @@ class Profile(BaseModel):
         return cls(id=account, counts=[], attributes=dict.fromkeys(wanted), **flags)
 
 
+class Posts(BaseModel):
+    """What an account's latest posts say of it: the attributes that `Layout.apart` names.
+
+    `is_empty` marks a reply with no post, and is not stored.
+    """
+
+    attributes: dict[str, str | None] = {}
+    at: int = 0
+    is_empty: bool = Field(default=False, exclude=True)
+
+
 class TieChecks(BaseModel):
     """What tie checks have said of one account and others, as `FOLLOWS` and `FOLLOWED` bits."""
 
@@ -122,7 +133,8 @@ class Layout(BaseModel):
     full page, or None if one reply holds a whole list. `counts` is where lists' lengths can be had.
     They are `counts_local` if they count only the accounts of the network measured. `tie_batch` is
     how many accounts one call checks against another, and 0 where that takes lists. Where it
-    `marks_hidden`, entries and profiles show who hides.
+    `marks_hidden`, entries and profiles show who hides. The attributes that are `apart` are in no
+    profile, and take a call for each account's posts.
 
     `index` names the index that a run draws from, if any, and `index_is_free` if its pages take no
     call.
@@ -138,6 +150,7 @@ class Layout(BaseModel):
     counts_local: bool = True
     tie_batch: int = 0
     marks_hidden: bool = False
+    apart: tuple[str, ...] = ()
     index: str = ""
     index_is_free: bool = False
 

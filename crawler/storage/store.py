@@ -183,7 +183,7 @@ class Store:
 
     @property
     def has_answers(self) -> bool:
-        keys, given = self.keys("list/", "profile/", "index/"), f"index/{escaped(LISTED)}"
+        keys, given = self.keys("list/", "profile/", "posts/", "index/"), f"index/{escaped(LISTED)}"
         return any(not key.startswith(given) for key in keys)
 
     @property

@@ -42,6 +42,7 @@ class Prices:
     A `page_size` of None is a whole list. A batch of 0 is not offered. Counts that are `embedded`
     come free with a list's entries. They are `local` if they count only the measured network.
     Where it `marks_hidden`, entries show who hides. `index` names the index to draw from, if any.
+    An attribute that is `apart` is in no profile or entry, and takes a call for each account.
     """
 
     lists: int = 1
@@ -54,9 +55,22 @@ class Prices:
     marks_hidden: bool = False
     index: str = ""
     index_is_free: bool = False
+    apart: tuple[str, ...] = ()
 
     def pages(self, length: int) -> int:
         return -(-length // self.page_size) if self.page_size and length > 0 else 1
+
+    def any_apart(self, names: Sequence[str]) -> bool:
+        return any(name in self.apart for name in names)
+
+    def of_attributes(
+        self, names: Sequence[str], accounts: int, unprofiled: int | None = None
+    ) -> int:
+        """The calls for so many accounts' attributes, where only the `unprofiled` need profiles."""
+        batches = -(-(accounts if unprofiled is None else unprofiled) // self.profile_batch)
+        if not self.any_apart(names):
+            return batches
+        return accounts + batches * any(name not in self.apart for name in names)
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +127,11 @@ class NeedProfiles(Need):
         fetched.record_labels(np.array(self.nodes), answer.labels, answer.values)
 
     def price(self, fetched: "FetchedGraph") -> int:
-        return -(-len(self.nodes) // fetched.counts.prices.profile_batch)
+        prices, names, nodes = fetched.counts.prices, fetched.groups.attributes, self.nodes
+        if prices.any_apart(names):
+            nodes = fetched.lacking_profiles(np.array(nodes))
+            nodes = tuple(node for node in nodes if fetched.states[node] != HIDDEN)
+        return prices.of_attributes(names, len(nodes))
 
 
 @dataclass(frozen=True, slots=True)

@@ -75,7 +75,8 @@ class Snapshots:
         wanted = np.array([*fetched.lists, *fetched.counts.hubs], dtype=np.int64)
         if self._settings.prices.index:
             wanted = np.flatnonzero(fetched.counts.sizes)
-        calls = -(-len(fetched.lacking_profiles(wanted)) // self._settings.prices.profile_batch)
+        lacking = len(fetched.lacking_profiles(wanted))
+        calls = self._settings.prices.of_attributes(fetched.groups.attributes, lacking)
         warnings = [*snapshot.warnings, missing_profiles(steps_covered, steps, calls)]
         parts = {key: one for key, one in snapshot.intervals.items() if key not in groups}
         parts |= {key: one for key, one in earlier.intervals.items() if key in groups}

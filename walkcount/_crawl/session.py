@@ -162,6 +162,7 @@ class _Session:
         self._run = run = before.reopened(target.spec)
         run.used = used
         run.layout.profile_batch = run.layout.profile_batch or target.layout.profile_batch
+        run.layout.apart = target.layout.apart
         spec = spec_to_record(run, options["options"])
         self._mapper = mapper = AnswerMapper(store, run, spec)
         self._runner, self._rules = mapper.runner, stop_rules(spec, mapper.audit.warnings)
@@ -271,9 +272,17 @@ class _Session:
 
     def _conclude(self, result: Result) -> None:
         run, runner = self._run, self._runner
+        keeps, apart = self._options["keep"], run.layout.apart
         self._notes += unseen_keeps(
-            self._options["keep"], self._fetcher.seen_attributes, is_declared=self._is_declared
+            [name for name in keeps if name not in apart],
+            self._fetcher.seen_attributes,
+            is_declared=self._is_declared,
         )
+        self._notes += [
+            f"--keep buys no {name}, which takes a call for each account; a --group or --by does"
+            for name in keeps
+            if name in apart and name not in self._mapper.names
+        ]
         named = {name for group in runner.settings.groups.audiences for name in group.accounts}
         is_caught_up = runner.has_reached(self._paid_for) or runner.is_exhausted
         if is_caught_up and named <= run.audience_ids.keys():

@@ -98,6 +98,14 @@ def spec_for(simulation: Simulation, **options: Any) -> RunSpec:
     return simulated_spec(simulation.conditions, simulation.directed, options)
 
 
+def _embeds(simulation: Simulation, prices: Prices) -> bool:
+    """Whether list entries have every attribute that a run needs."""
+    names = simulation.groups.attributes
+    if not names or prices.any_apart(names):
+        return False
+    return prices.counts_embedded or simulation.conditions.embed_attributes
+
+
 class MemorySource:
     """Answers from a simulation within `limit` calls. `nodes` holds each walk number's node."""
 
@@ -118,9 +126,7 @@ class MemorySource:
         self._simulation, self._marks_hidden = simulation, offer.prices.marks_hidden
         self._prices = replace(offer.prices, page_size=offer.page_size)
         self._longest = runner.settings.longest_list or simulation.ties.size
-        self._embeds = bool(simulation.groups.attributes) and (
-            simulation.conditions.embed_attributes or self._prices.counts_embedded
-        )
+        self._embeds = _embeds(simulation, self._prices)
         self._reader = SimulatedAudiences(simulation, self._prices)
         self._survey = AudienceSurvey(runner.settings, budget, simulation.audiences, self._reader)
         self._by_kind: Counter[str] = Counter()
@@ -219,12 +225,22 @@ class MemorySource:
         return Listing(numbers, False, labels, (), directions, entries, audiences, values, hidden)
 
     def _profiles(self, need: NeedProfiles) -> Profiles | StopReason:
-        fetched = self._runner.fetched
+        fetched, prices, names = (
+            self._runner.fetched,
+            self._prices,
+            self._simulation.groups.attributes,
+        )
         lacking = fetched.lacking_profiles(np.array(need.nodes))
-        if not self._prices.counts_embedded or self._has_index:
+        if prices.any_apart(names):
+            # A crawl knows who hides from the entry or the profile that it met them by.
+            lacking = tuple(
+                node for node in lacking if not self._simulation.hidden[self.nodes[node]]
+            )
+        unprofiled = lacking
+        if not prices.counts_embedded or self._has_index:
             # The profile that gave an account's counts is in the cache.
-            lacking = fetched.counts.lacking(lacking)
-        if not self._pay("profiles", -(-len(lacking) // self._prices.profile_batch)):
+            unprofiled = fetched.counts.lacking(lacking)
+        if not self._pay("profiles", prices.of_attributes(names, len(lacking), len(unprofiled))):
             return StopReason.BUDGET
         nodes = self.nodes[list(need.nodes)]
         return Profiles(self._simulation.attribute_labels[nodes], self._simulation.values[nodes])

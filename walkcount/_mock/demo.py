@@ -19,7 +19,7 @@ from walkcount._options.fields import ServeOptions
 from walkcount._options.parsing import Options
 from walkcount._run.stopping import StopReason
 
-# Bluesky's profiles have no country or language, but they say when an account was made.
+# A language takes a call for each account, but Bluesky's profiles say when an account was made.
 _GROUPS, _BETWEEN = ("early:createdAt=..2023", "late:createdAt=2025.."), ("early,late",)
 _SHOWN = ("registered", *CORE_QUANTITIES, "nodes[early]", "nodes[late]", "edges[early,late]")
 

@@ -120,4 +120,5 @@ def prices_of(layout: Layout) -> Prices:
         marks_hidden=layout.marks_hidden,
         index=layout.index,
         index_is_free=layout.index_is_free,
+        apart=layout.apart,
     )

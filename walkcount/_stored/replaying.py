@@ -262,8 +262,10 @@ def _from_figures(store: Store, run: StoredRun, with_attributes: bool) -> Replay
 
 def _replay_of(mapper: AnswerMapper, run: StoredRun, result: Result, points: list[Point]) -> Replay:
     store = mapper.cache.store
-    for key in store.keys("profile/") if mapper.collected is not None else ():
-        if profile := mapper.cache.profile(unquote(key.removeprefix("profile/"))):
+    for key in store.keys("profile/", "posts/") if mapper.collected is not None else ():
+        kind, _, account = key.partition("/")
+        names = run.layout.apart if kind == "posts" else ()
+        if profile := mapper.cache.profile(unquote(account), names):
             mapper.collect(profile.id, profile.attributes)
     return Replay(
         result,

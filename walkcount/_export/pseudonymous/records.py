@@ -9,10 +9,16 @@ from pydantic import BaseModel
 from walkcount._crawler.fetching.doubts import Doubts
 from walkcount._crawler.fetching.queries import Query
 from walkcount._crawler.pacing.budget import Ledger
-from walkcount._crawler.storage.cache_reader import list_prefix, profile_key, start_key, ties_key
+from walkcount._crawler.storage.cache_reader import (
+    list_prefix,
+    posts_key,
+    profile_key,
+    start_key,
+    ties_key,
+)
 from walkcount._crawler.storage.identity import bind
 from walkcount._crawler.storage.pseudonymous import drawn_key
-from walkcount._crawler.storage.records import Identity, Page, Profile, TieChecks
+from walkcount._crawler.storage.records import Identity, Page, Posts, Profile, TieChecks
 from walkcount._crawler.storage.store import Store
 from walkcount._estimators.grouping.group import Group
 from walkcount._export.pseudonymous.attributes import AttributeFilter
@@ -55,6 +61,11 @@ class RecordCopier:
             copy.put(f"{list_prefix(new[account], name)}{number}", copied, brief=True)
         for (account,), profile in self._records("profile/", Profile):
             copy.put(profile_key(new[account]), self._profile(profile), brief=True)
+        for (account,), posts in self._records("posts/", Posts):
+            kept = Posts(
+                attributes=self._attributes.of(posts.attributes), at=self._usage.time(posts.at)
+            )
+            copy.put(posts_key(new[account]), kept, brief=True)
         for (name,), profile in self._records("start/", Profile):
             copy.put(start_key(new[name]), self._profile(profile), brief=True)
         for (account,), checks in self._records("ties/", TieChecks):
@@ -87,6 +98,7 @@ class RecordCopier:
         for prefix in ("profile/", "start/"):
             for (name,), profile in self._records(prefix, Profile):
                 yield from (name, profile.id)
+        yield from (account for (account,), _ in self._records("posts/", Posts))
         for (account,), checks in self._records("ties/", TieChecks):
             yield from (account, *checks.directions)
         for run in self._runs:

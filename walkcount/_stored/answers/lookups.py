@@ -11,6 +11,7 @@ from walkcount._crawler.storage.cache_reader import CacheReader, Extent, Neighbo
 from walkcount._crawler.storage.pseudonymous import Drawn, drawn_key
 from walkcount._crawler.storage.records import Profile, TieChecks
 from walkcount._estimators.answers.needs import (
+    HIDDEN,
     Audiences,
     Need,
     NeedAudiences,
@@ -45,6 +46,7 @@ class Lookups:
         self._survey, self._counts_hubs = survey, runner.uses_counts
         self._cache, self._met, self._ids, self._fetched = cache, met, met.ids, runner.fetched
         self._names = runner.settings.groups.attributes
+        self._needs_posts = runner.settings.prices.any_apart(self._names)
 
     def is_free(self, need: Need) -> bool:
         """Whether the need can be answered without even a look at the cache."""
@@ -115,11 +117,18 @@ class Lookups:
         if not self._cache.layout.profile_batch:
             return []
         if isinstance(need, NeedProfiles):
-            return [self._ids[n] for n in self._fetched.lacking_profiles(np.array(need.nodes))]
+            nodes = self._fetched.lacking_profiles(np.array(need.nodes))
+            return [
+                self._ids[node] for node in nodes if not (self._needs_posts and self._hides(node))
+            ]
         accounts = (self._ids[node] for node in self._fetched.counts.lacking(need.nodes))
         # The profile of an account that has opted out is never asked for.
         unreadable, counted = self._met.unreadable, self._met.counts
         return [a for a in accounts if a not in counted and unreadable.get(a) != "hidden"]
+
+    def _hides(self, node: int) -> bool:
+        is_marked = self._met.unreadable.get(self._ids[node]) == "hidden"
+        return is_marked or bool(self._fetched.states[node] == HIDDEN)
 
     def _stored_profiles(self, need: NeedProfiles | NeedCounts) -> dict[str, Profile] | None:
         found, counted = {}, isinstance(need, NeedCounts)

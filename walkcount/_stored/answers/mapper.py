@@ -208,7 +208,8 @@ class AnswerMapper:
         self, pages: Sequence[Page], accounts: list[str]
     ) -> tuple[Ints | None, needs.Values | None]:
         rows: dict[str, tuple[str | None, ...]] = {}
-        for page in pages if self.names else ():
+        # An earlier release stored an empty column for an attribute that is now apart.
+        for page in pages if self.names and not self.spec.prices.any_apart(self.names) else ():
             if all(name in page.attributes for name in self.names):
                 columns = (page.attributes[name] for name in self.names)
                 rows.update(zip(page.ids, zip(*columns, strict=True), strict=True))

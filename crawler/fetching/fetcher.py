@@ -14,6 +14,7 @@ from walkcount._base.errors import WalkcountError
 from ..errors import NoBatches, Unavailable, Unreadable
 from ..http.messages import Refusal
 from ..pacing.budget import CallBudget
+from ..sources.derived import Derived
 from ..sources.source import Context, Source
 from ..storage.cache_reader import (
     CacheReader,
@@ -51,8 +52,9 @@ class Fetcher:
         budget: CallBudget,
         wanted: Sequence[str],
         open_source: Callable[[Context], Source],
+        derived: Derived | None = None,
     ) -> None:
-        self.budget = budget
+        self.budget, self._derived = budget, derived or Derived()
         self.seen_attributes = cache.store.get(_SEEN_ATTRIBUTES, SeenAttributes) or SeenAttributes()
         self.seen_attributes.names.update(cache.layout.apart)
         wanted = [name for name in wanted if name not in cache.layout.apart]
@@ -67,6 +69,7 @@ class Fetcher:
             identified,
             guesses_ids=cache.layout.index_is_free,
             last_index_page=partial(last_page_in_use, cache.store, cache.layout.index),
+            derived=self._derived,
         )
         self._wanted, self._has_index = wanted, bool(cache.layout.index)
         self._source = open_source(context)
@@ -214,6 +217,7 @@ class Fetcher:
             if page.state != "open" and self._is_last_start(query.account):
                 raise refused_start(query.account, page.state, page.summary)
             await self.verifier.keep(query, page)
+            self._derived.check()
 
     def _is_last_start(self, account: str) -> bool:
         """Whether this is a start of a walk, and any others have proved unreadable."""
@@ -261,6 +265,7 @@ class Fetcher:
         query = Query.for_profiles(accounts)
         try:
             await self.verifier.keep(query, await self.verifier.ask(query))
+            self._derived.check()
         except NoBatches:
             self._batch = 1
         except Unreadable:
@@ -297,6 +302,7 @@ class Fetcher:
         if profile.hidden or profile.attributes or profile.size is not None:
             self._queries.keep_profile(profile)
         self._queries.put(start_key(name), profile)
+        self._derived.check()
 
     def _saw(self, names: Iterable[str]) -> None:
         self.seen_attributes.profiles += 1

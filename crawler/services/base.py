@@ -133,7 +133,12 @@ class Service:
         parts[ROUTES] = masked(self._lists_in_words())
         for name in wanted:
             places = entry.attributes.get(name), profile and profile.attributes.get(name)
-            parts[f"the place of the attribute {name!r}"] = repr(places)
+            # One that is not described is derived from all that are.
+            everywhere = entry.attributes, profile and profile.attributes
+            is_described = name in self._profile_places()
+            parts[f"the place of the attribute {name!r}"] = repr(
+                places if is_described else everywhere
+            )
         others = {
             "the places of the counts": self._entry_counts or self._profile_counts,
             "the description's [profile]": profile and (profile.path, profile.body, profile.root),
@@ -260,9 +265,16 @@ class Service:
     def entry_attribute(self, entry: Any, name: str) -> str | None:
         return as_text(pick(entry, self.description.entry.attributes[name]))
 
-    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
-        """The whole profiles that a list page holds, which show what attributes there are."""
-        return []
+    def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
+        """By id, the entries of a page that show every attribute that there is."""
+        if (
+            self.is_known
+            or self.description.entry.attributes.keys() < self._profile_places().keys()
+        ):
+            return {}
+        entries = self.entries(reply, name)
+        named = zip(self.readers[name].ids(entries), entries, strict=True)
+        return {self.usual_id(account): entry for account, entry in named if account}
 
     def names_in(self, account: Any) -> list[str]:
         return []

@@ -13,7 +13,7 @@ import httpx
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._base.units import Rate
 
-from ..describing.values import pick
+from ..describing.values import by_id, pick
 from ..http.messages import Reply
 from ..storage.records import Layout, Profile
 from .builtin import BuiltIn, url_parts
@@ -118,8 +118,8 @@ class Mastodon(BuiltIn):
     def embedded(self, entries: list[Any], wanted: Sequence[str]) -> Collection[str]:
         return wanted
 
-    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
-        return self.entries(reply, name)
+    def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
+        return by_id(self.entries(reply, name), "id")
 
 
 def _name_and_domain(text: str) -> tuple[str, str]:

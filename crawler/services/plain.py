@@ -40,10 +40,10 @@ class Plain(BuiltIn):
             }
         return page
 
-    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
+    def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
         embedded = reply.body.get("attributes")
-        values = embedded.values() if isinstance(embedded, dict) else ()
-        return [{"attributes": attributes} for attributes in values]
+        pairs = embedded.items() if isinstance(embedded, dict) else ()
+        return {account: {"attributes": attributes} for account, attributes in pairs}
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
         return as_text(pick(pick(found, "attributes"), name))

@@ -15,6 +15,7 @@ from ..storage.cache_reader import list_prefix, profile_key
 from ..storage.identity import adopt, differing, refusal
 from ..storage.records import ONE_LIST, IndexPage, Page, Posts, Profile
 from ..storage.store import Store
+from .derived import Derived, ProfileTexts
 from .source import Context, ListPaging
 
 Function = Callable[[Any], Any]
@@ -71,8 +72,9 @@ class FunctionSource:
                 f"the attributes function must return a dict or None, not {type(found).__name__}"
             )
         self._context.saw_names(plain_names(found))
-        values = {name: as_text(found.get(name)) for name in self._context.wanted}
-        return [Profile(id=account, attributes=values)]
+        texts = ProfileTexts(plain_names(found), lambda name: as_text(found.get(name)))
+        values = {name: texts.text(name) for name in self._context.given}
+        return [Profile(id=account, attributes=values | self._context.derived.of(texts))]
 
     async def posts(self, account: str, patience: float) -> Posts:
         raise UsageError("a neighbour function offers no posts")
@@ -152,6 +154,7 @@ async def check_function(
     open_source: Callable[[Context], FunctionSource],
     start: str,
     wanted: Sequence[str],
+    derived: Derived,
     pace: Pace,
     store: Store,
 ) -> None:
@@ -162,7 +165,9 @@ async def check_function(
     """
     budget = CallBudget(store, 0, None, pace)
     # An earlier run may have drawn ids that are nobody's.
-    context = Context(budget, wanted, lambda _: None, has_answered=True, guesses_ids=True)
+    context = Context(
+        budget, wanted, lambda _: None, has_answered=True, guesses_ids=True, derived=derived
+    )
     source = open_source(context)
     code = {_CODE: source.code}
     keys = sorted(store.keys("list/"), key=lambda key: (len(key), key))

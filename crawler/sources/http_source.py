@@ -1,6 +1,6 @@
 """Pages and profiles from a service over HTTP."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from ..services.base import Service
 from ..services.entries import id_after_redirect
 from ..storage.records import IndexPage, Page, Posts, Profile
 from .client import INVALID_ID, NO_SUCH_ROUTE, Client
+from .derived import ProfileTexts
 from .http_index import HttpIndex
 from .source import Context, ListPaging
 from .transport import HttpTransport
@@ -84,7 +85,8 @@ class HttpSource:
                     profiles.append(Profile.blank(account, wanted, is_withheld=True))
             elif service.within_network([one]):
                 self._note_names([one])
-                profiles.append(self._redacted(service.profile(account, one, wanted)))
+                profile = service.profile(account, one, self._context.given)
+                profiles.append(self._redacted(self._with_derived(profile, one)))
         return profiles
 
     async def posts(self, account: str, patience: float) -> Posts:
@@ -115,7 +117,9 @@ class HttpSource:
 
     async def look_up(self, name: str) -> Profile | Refusal:
         def read(reply: Reply) -> Profile:
-            profile = self._service.looked_up(reply, self._context.wanted)
+            profile = self._service.looked_up(reply, self._context.given)
+            if self._service.is_known:
+                self._with_derived(profile, reply.body)
             self._note_names([reply.body])
             return self._redacted(profile)
 
@@ -133,9 +137,11 @@ class HttpSource:
 
     def _page_in(self, reply: Reply, name: str, cursor: str | None) -> Page:
         service, pager, keys = self._service, self._service.pagers[name], self._keys
-        page = service.page(reply, name, self._context.wanted)
-        if self._context.wanted:
-            self._note_names(service.whole_profiles(reply, name))
+        page = service.page(reply, name, self._context.given)
+        if self._context.wanted and (whole := service.whole_profiles(reply, name)):
+            self._note_names(whole.values())
+            texts = {a: self._texts(one, service.entry_attribute) for a, one in whole.items()}
+            page.attributes |= self._context.derived.columns([texts.get(a) for a in page.ids])
         if page.state != "open":
             return page
         page.next = pager.next(reply, cursor, page.length)
@@ -183,12 +189,26 @@ class HttpSource:
         is_guess = self._context.guesses_ids
         return await self._client.ask(request, "profiles", read, patience, is_guess=is_guess)
 
+    def _with_derived(self, profile: Profile, found: Any) -> Profile:
+        texts = None if profile.hidden else self._texts(found, self._service.profile_attribute)
+        profile.attributes |= self._context.derived.of(texts)
+        return profile
+
+    def _texts(self, found: Any, read: Callable[[Any, str], str | None]) -> ProfileTexts:
+        declared = self._service.attribute_names
+
+        def text(name: str) -> str | None:
+            value = read(found, name) if declared is None or name in declared else None
+            return value and self._keys.redacted(value)
+
+        return ProfileTexts(declared or self._service.names_in(found), text)
+
     def _redacted(self, profile: Profile) -> Profile:
         profile.name = self._keys.redacted(profile.name)
         for name, value in profile.attributes.items():
             profile.attributes[name] = value and self._keys.redacted(value)
         return profile
 
-    def _note_names(self, profiles: list[Any]) -> None:
+    def _note_names(self, profiles: Iterable[Any]) -> None:
         for profile in profiles:
             self._context.saw_names(map(self._keys.redacted, self._service.names_in(profile)))

@@ -1,12 +1,13 @@
 """Where answers come from: a service over HTTP, or a user's own functions."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from ..http.messages import Refusal
 from ..pacing.budget import CallBudget
 from ..storage.records import IndexPage, Page, Posts, Profile
+from .derived import Derived
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,8 @@ class Context:
     Only the `wanted` attributes may be kept. `saw_names` is told the attribute names of each
     whole profile that comes by, and `saw_network` what a server says that it serves. A run
     that `guesses_ids` draws them from a range or a list, so that some may be nobody's.
-    `last_index_page` gives the last page that the index is known to reach.
+    `last_index_page` gives the last page that the index is known to reach. Some of the wanted
+    attributes are `derived`, and the rest `given` by the source itself.
     """
 
     budget: CallBudget
@@ -26,6 +28,11 @@ class Context:
     saw_network: Callable[[str], None] = lambda _: None
     guesses_ids: bool = False
     last_index_page: Callable[[], int | None] = lambda: None
+    derived: Derived = field(default_factory=Derived)
+
+    @property
+    def given(self) -> list[str]:
+        return [name for name in self.wanted if name not in self.derived.functions]
 
 
 @dataclass(frozen=True)

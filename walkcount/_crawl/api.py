@@ -48,6 +48,11 @@ def crawl(source: Network, start: Starts = None, **options: Unpack[CrawlOptions]
     `token` defaults to WALKCOUNT_TOKEN. `on_progress` is called a few times a second; without it,
     a notebook shows the progress in its cell.
 
+    `groups` may also map names to rules, as in {"spain": "country=ES", "old": lambda a: a["age"] >
+    60}. A function is given a profile's attributes, with numbers, truths and lists as such. An
+    account is in no group whose function fails for lack of an attribute. Only the function's answer
+    is stored, so a changed function fetches the profiles again.
+
     The result's `stopped` says why the run ended. An interrupt, an outage or a refused token
     returns the result so far, and the same call with its directory carries on. With
     `raise_interrupt`, an interrupt stores the answers and then raises `KeyboardInterrupt`, which

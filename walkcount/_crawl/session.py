@@ -11,7 +11,7 @@ from pathlib import Path
 
 from walkcount._base.errors import UsageError, WalkcountError, WalkError
 from walkcount._base.words import duration
-from walkcount._crawl.attribute_names import check_seen, unseen_keeps
+from walkcount._crawl.attribute_names import check_declared, check_seen, unseen_keeps
 from walkcount._crawl.directories import check_age
 from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
@@ -20,10 +20,12 @@ from walkcount._crawl.verifying import PathChanged, PathGuard
 from walkcount._crawler.fetching.fetcher import Fetcher
 from walkcount._crawler.fetching.outdated import withdraw_outdated
 from walkcount._crawler.pacing.budget import CallBudget, Ledger
+from walkcount._crawler.sources.derived import Derived
 from walkcount._crawler.storage.identity import bind
 from walkcount._crawler.storage.pseudonymous import CopyNote
 from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._display.result import Result
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import Options
 from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
@@ -168,12 +170,12 @@ class _Session:
         self._runner, self._rules = mapper.runner, stop_rules(spec, mapper.audit.warnings)
         limit = 0 if options["offline"] else spec.call_limit
         self._budget = CallBudget(store, run.number, limit, target.pace)
-        self._fetcher = Fetcher(mapper.cache, self._budget, target.wanted, target.open_source)
+        self._fetcher = Fetcher(
+            mapper.cache, self._budget, target.wanted, target.open_source, Derived(target.functions)
+        )
         self._guard = PathGuard(store, run, before, mapper, self._fetcher, options["options"])
         self._interrupt, self._usual_name = interrupt, target.usual_name
-        unkept = [name for name in mapper.names if name not in options["keep"]]
-        self._is_declared = target.attribute_names is not None
-        self._doubted = [] if self._is_declared else unkept
+        self._functions, self._declared = target.functions, target.attribute_names
         self._source = LiveSource(
             mapper, self._fetcher, interrupt, self._tick, offline=options["offline"]
         )
@@ -187,8 +189,7 @@ class _Session:
             settle(self._store, self._before)
             stopped = await self._drive()
             self._check_path()
-            is_final = stopped is StopReason.EXHAUSTED
-            check_seen(self._doubted, self._fetcher.seen_attributes, is_final)
+            self._check_names(is_final=stopped is StopReason.EXHAUSTED)
         except UsageError:
             # A mistyped question must not replace the one that a report would show.
             self._before.marks = self._run.marks
@@ -232,6 +233,15 @@ class _Session:
         work = partial(look_up_audiences, groups, known, self._fetcher, self._usual_name)
         return await self._source.prepare(work) if groups.audiences else None
 
+    def _check_names(self, *, is_final: bool = False) -> None:
+        lacked = sorted(name for function in self._functions.values() for name in function.lacked)
+        if self._declared is not None:
+            check_declared(lacked, self._declared)
+            return
+        named = [name for name in self._mapper.names if not is_derived(name)]
+        unkept = [name for name in (*named, *lacked) if name not in self._options["keep"]]
+        check_seen(unkept, self._fetcher.seen_attributes, is_final)
+
     def _check_path(self) -> None:
         if not self._interrupt.is_set():
             self._guard.check()
@@ -251,7 +261,7 @@ class _Session:
     def _note_progress(self) -> None:
         if not self._runner.answers:
             return
-        check_seen(self._doubted, self._fetcher.seen_attributes)
+        self._check_names()
         self._log_notes()
         if self._runner.has_reached(self._paid_for) and (
             self._add_mark(_MARK_GROWTH) or not self._is_saved
@@ -276,7 +286,7 @@ class _Session:
         self._notes += unseen_keeps(
             [name for name in keeps if name not in apart],
             self._fetcher.seen_attributes,
-            is_declared=self._is_declared,
+            is_declared=self._declared is not None,
         )
         self._notes += [
             f"--keep buys no {name}, which takes a call for each account; a --group or --by does"

@@ -17,6 +17,7 @@ from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
 from walkcount._crawler.services import find_service
+from walkcount._crawler.sources.derived import Derived
 from walkcount._crawler.sources.function_source import Function, FunctionSource, check_function
 from walkcount._crawler.sources.http_source import HttpSource
 from walkcount._crawler.sources.source import Context, Source
@@ -26,8 +27,10 @@ from walkcount._crawler.storage.store import Store
 from walkcount._estimators.arrays import Adjacency
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsers import is_frame
 from walkcount._options.parsing import Options
+from walkcount._run.membership import Membership, memberships
 from walkcount._run.spec import RunSpec, groups_of, prices_of, resolve
 
 _ASYNC_CONCURRENCY = 8
@@ -56,7 +59,7 @@ class Target:
     `attribute_names` is None where only the answers can tell which attributes exist, and only the
     `wanted` ones are kept. Answers that are not `is_live` cost nothing and never grow old.
     `check_answers` refuses a directory whose answers the source no longer gives. With an `index`,
-    `starts` may be empty.
+    `starts` may be empty. `functions` derive some of the wanted attributes as profiles come.
     """
 
     identity: Identity
@@ -73,6 +76,7 @@ class Target:
     is_live: bool = True
     check_answers: Callable[[Store], Awaitable[None]] = _no_check
     index: Index = field(default_factory=Index)
+    functions: Mapping[str, Membership] = field(default_factory=dict)
 
     def prepare(self, store: Store) -> None:
         """Put into a directory that has been bound what the index needs there."""
@@ -94,9 +98,23 @@ def target_of(source: Any, start: object, options: Options) -> Target:
     wanted = tuple(dict.fromkeys([*groups_of(options).attributes, *options["keep"]]))
     build = _service if is_service else _graph if is_graph else _function
     target = build(source, start, wanted, options)
+    _check_functions(target, options)
     if target.attribute_names is not None:
-        check_declared(wanted, target.attribute_names)
+        check_declared([name for name in wanted if not is_derived(name)], target.attribute_names)
     return target
+
+
+def _check_functions(target: Target, options: Options) -> None:
+    functions = memberships(options)
+    for name in filter(is_derived, target.wanted):
+        if name not in functions and not options["offline"]:
+            raise UsageError(
+                f"only a Python function gives the attribute {name!r}; give that function again, "
+                "or read the stored values with --offline"
+            )
+    if target.functions and target.attribute_names == []:
+        group = next(iter(target.functions.values())).name
+        raise UsageError(f"group {group!r} is a function of attributes, and this source has none")
 
 
 def _check_has_start(names: Sequence[str], index: Index) -> None:
@@ -128,6 +146,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         service.start_name if layout.looks_up else str,
         Asking(service.paging_and_replies, service.has_token, in_entries),
         index=index,
+        functions=memberships(options, layout.apart),
     )
 
 
@@ -140,6 +159,7 @@ def _function(function: Any, given: object, wanted: tuple[str, ...], options: Op
     layout, id_type = index.within(layout), named.id_type(index)
     pace = Pace(options["rate_limit"], concurrency=_ASYNC_CONCURRENCY if is_async else 1)
     open_source = partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type)
+    functions, first = memberships(options), starts[0] if starts else ""
     return Target(
         Identity(api=f"the function {name}"),
         layout,
@@ -149,18 +169,19 @@ def _function(function: Any, given: object, wanted: tuple[str, ...], options: Op
         pace,
         open_source,
         None if attributes else [],
-        check_answers=partial(
-            check_function, open_source, starts[0] if starts else "", wanted, pace
-        ),
+        check_answers=partial(check_function, open_source, first, wanted, Derived(functions), pace),
         index=index,
+        functions=functions,
     )
 
 
 def _graph(source: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
+    from walkcount._graphs.derived import with_derived
     from walkcount._graphs.loading import load_with_warnings
 
     # The run's own audit says which groups cannot match.
     graph = load_with_warnings(source, {"columns": options["columns"]}, depth=5)
+    graph = with_derived(graph, memberships(options))
     numbers = {account: number for number, account in enumerate(graph.ids)}
     index, starts = local_index(options, graph.ids), given_starts(given, options, numbers).names
     if not starts and not index.name:

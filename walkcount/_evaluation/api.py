@@ -26,6 +26,7 @@ def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, fl
 
     `graph` is a file, a networkx or igraph graph, or a DataFrame of edges. `labels` is a file or
     a DataFrame. Whatever had to be dropped or assumed in reading them is a `UserWarning`.
+    `groups` is as for `crawl`.
     """
     given = Options(ExactOptions, options)
     return ByQuantity(simulate(load_with_warnings(graph, given), given).truth())
@@ -49,7 +50,8 @@ def evaluate(
     specs, marks = method_specs(given, is_directed=True), given["checkpoints"]
     if any(not 1 <= mark <= (specs[0].call_limit or mark) for mark in marks):
         raise UsageError("checkpoints must lie between 1 and the budget")
-    return run_evaluation(load_with_warnings(graph, given), given, marks, given["on_progress"])
+    loaded = load_with_warnings(graph, given, apart=specs[0].prices.apart)
+    return run_evaluation(loaded, given, marks, given["on_progress"])
 
 
 list_in_docstring(ExactOptions, exact)

@@ -40,6 +40,7 @@ from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._evaluation.audiences import SimulatedAudiences
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options.fields import RunOptions
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import Options, declared
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
@@ -103,7 +104,9 @@ def _embeds(simulation: Simulation, prices: Prices) -> bool:
     names = simulation.groups.attributes
     if not names or prices.any_apart(names):
         return False
-    return prices.counts_embedded or simulation.conditions.embed_attributes
+    # A function needs a whole profile, which Bluesky's and GitHub's entries never are.
+    is_enough = simulation.conditions.api == "plain" or not any(map(is_derived, names))
+    return prices.counts_embedded or (simulation.conditions.embed_attributes and is_enough)
 
 
 class MemorySource:

@@ -2,18 +2,20 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from walkcount._base.errors import UsageError
 from walkcount._estimators.results.mismatches import column_warnings
+from walkcount._graphs.derived import with_derived
 from walkcount._graphs.files import from_frame, from_library, is_routine, read_graph
 from walkcount._graphs.files.frames import with_labels
 from walkcount._graphs.generate import generate
 from walkcount._graphs.graph import Graph
 from walkcount._options.parsers import is_frame
+from walkcount._run.membership import memberships
 from walkcount._run.spec import groups_of
 from walkcount._terminal import printable
 
@@ -59,10 +61,15 @@ def load_graph(
     return graph, notes + [printable(w.message) for w in column_warnings(groups, graph.attributes)]
 
 
-def load_with_warnings(given: Any, options: Mapping[str, Any], depth: int = 3) -> Graph:
-    """For Python, where the unusual notes are warnings at the caller, `depth` frames up."""
+def load_with_warnings(
+    given: Any, options: Mapping[str, Any], depth: int = 3, apart: Collection[str] = ()
+) -> Graph:
+    """For Python, where the unusual notes are warnings at the caller, `depth` frames up.
+
+    Groups' functions are called here, and may not read the attributes that are `apart`.
+    """
     graph, notes = load_graph(given, options)
     for note in notes:
         if not is_routine(note):
             warnings.warn(note, stacklevel=depth)
-    return graph
+    return with_derived(graph, memberships(options, apart))

@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypedDict
 
 from walkcount._base import units
 from walkcount._options import parsers as p
+from walkcount._options.function_groups import GroupFunction, named_groups
 from walkcount._options.parsing import Option
 
 FilePath = str | PathLike[str]
@@ -18,6 +19,7 @@ _Text = str | None
 _Switch = bool | None
 _Amount = float | str | None
 _Texts = str | Sequence[str] | None
+_Groups = _Texts | Mapping[str, str | GroupFunction]
 _Pairs = Mapping[str, Any] | Sequence[str] | None
 _Columns = str | Sequence[str | int] | None
 _Function = Callable[[Any], object] | None
@@ -83,9 +85,9 @@ class IdentityOptions(_SeedAndTies, _MaxDegree, _Index, total=False):
 
 class GroupOptions(TypedDict, total=False):
     groups: Annotated[
-        _Texts,
+        _Groups,
         Option(
-            p.texts,
+            named_groups,
             "NAME:ATTR=VALUE",
             "A group, by a value, values (a,b), a range (10..99) or ATTR~TEXT; ATTR may be "
             "`degree`.",

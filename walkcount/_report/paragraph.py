@@ -27,6 +27,7 @@ from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._estimators.results.estimates import ALLOWANCES, Estimate
 from walkcount._estimators.results.warnings import is_unseen
 from walkcount._options.fields import RunOptions
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import declared
 from walkcount._report.references import citation
 from walkcount._run.spec import groups_of
@@ -123,6 +124,8 @@ def _rule(group: Group, has_follows: bool) -> str:
     if count := len(group.accounts):
         whom = "one chosen account" if count == 1 else f"any of {count} chosen accounts"
         return f"the accounts {'that follow' if has_follows else 'tied to'} {whom}"
+    if is_derived(group.attribute):
+        return "a Python function"
     if group.text:
         return f"{group.attribute} containing “{group.text}”"
     if group.dates:

@@ -1,7 +1,14 @@
+import gc
+import os
 import signal
 import uuid
 
 import pytest
+
+# Workers fill the cores already, and the threads of numpy's BLAS would spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A worker holds so many objects that collecting at the usual pace takes a tenth of its time.
+gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(autouse=True)

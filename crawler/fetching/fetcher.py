@@ -4,7 +4,8 @@ A failure is stored only as a broken list, once the service is known to answer f
 is stored, except that of a walk's start, which may be a typing mistake.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache as cache_calls
 from functools import partial
 
@@ -13,6 +14,7 @@ from walkcount._base.errors import WalkcountError
 from ..errors import NoBatches, Unavailable, Unreadable
 from ..http.messages import Refusal
 from ..pacing.budget import CallBudget
+from ..sources.derived import Derived
 from ..sources.source import Context, Source
 from ..storage.cache_reader import (
     CacheReader,
@@ -21,15 +23,16 @@ from ..storage.cache_reader import (
     PagingLoop,
     WantPage,
     list_prefix,
+    posts_key,
     profile_key,
     start_key,
     ties_key,
 )
 from ..storage.identity import adopt
 from ..storage.indexes import index_prefix, last_page_in_use
-from ..storage.records import Page, Profile, SeenAttributes
+from ..storage.records import Page, Posts, Profile, SeenAttributes
 from .in_flight import InFlightRequests, spawn
-from .queries import TIES, Answer, Queries, Query
+from .queries import POSTS, TIES, Answer, Queries, Query
 from .starts import refused_start
 from .verifier import Restart, Verifier
 
@@ -41,7 +44,7 @@ _SURPRISE_OF_A_FAILURE = 10.0
 
 
 class Fetcher:
-    """Fetches whole lists, batches of profiles, tie checks and pages of an index."""
+    """Fetches whole lists, batches of profiles, posts, tie checks and pages of an index."""
 
     def __init__(
         self,
@@ -49,9 +52,12 @@ class Fetcher:
         budget: CallBudget,
         wanted: Sequence[str],
         open_source: Callable[[Context], Source],
+        derived: Derived | None = None,
     ) -> None:
-        self.budget = budget
+        self.budget, self._derived = budget, derived or Derived()
         self.seen_attributes = cache.store.get(_SEEN_ATTRIBUTES, SeenAttributes) or SeenAttributes()
+        self.seen_attributes.names.update(cache.layout.apart)
+        wanted = [name for name in wanted if name not in cache.layout.apart]
         self.in_flight = InFlightRequests(budget)
         self._cache, self._store = cache, cache.store
         identified = cache_calls(lambda name: adopt(cache.store, {_SERVED: name}))
@@ -63,6 +69,7 @@ class Fetcher:
             identified,
             guesses_ids=cache.layout.index_is_free,
             last_index_page=partial(last_page_in_use, cache.store, cache.layout.index),
+            derived=self._derived,
         )
         self._wanted, self._has_index = wanted, bool(cache.layout.index)
         self._source = open_source(context)
@@ -115,16 +122,13 @@ class Fetcher:
         self, accounts: Sequence[str], names: Sequence[str], *, counted: bool = False
     ) -> None:
         """Store the accounts' profiles with these attributes, in as few calls as will do."""
-        lacking, withdrawals = list(accounts), self.verifier.doubts.withdrawals
-        while lacking:
-            batch = self._batch
-            head, lacking = lacking[: 2 * batch], lacking[2 * batch :]
-            head = [a for a in head if self._cache.profile(a, names, counted=counted) is None]
-            free = [a for a in head if not self.in_flight.under_way(profile_key(a))][:batch]
-            if chosen := free or head[:1]:
-                keys = [profile_key(account) for account in chosen]
-                await self.in_flight.join(keys, partial(self._fetch_profiles, chosen))
-            lacking = head + lacking
+        withdrawals = self.verifier.doubts.withdrawals
+        own = [name for name in names if name not in self._cache.layout.apart]
+        # Profiles come first, since they show who has opted out.
+        if own or counted or not names:
+            await self._profiles(list(accounts), own, counted)
+        if len(own) < len(names):
+            await self._posts(accounts)
         if withdrawals != self.verifier.doubts.withdrawals:
             await self.profiles(accounts, names, counted=counted)
 
@@ -148,6 +152,33 @@ class Fetcher:
         self.verifier.save()
         self._queries.names.save(self._store)
         self._store.put(_SEEN_ATTRIBUTES, self.seen_attributes)
+
+    async def _profiles(self, lacking: list[str], names: Sequence[str], counted: bool) -> None:
+        while lacking:
+            batch = self._batch
+            head, lacking = lacking[: 2 * batch], lacking[2 * batch :]
+            head = [a for a in head if self._cache.profile(a, names, counted=counted) is None]
+            free = [a for a in head if not self.in_flight.under_way(profile_key(a))][:batch]
+            if chosen := free or head[:1]:
+                keys = [profile_key(account) for account in chosen]
+                await self.in_flight.join(keys, partial(self._fetch_profiles, chosen))
+            lacking = head + lacking
+
+    async def _posts(self, accounts: Sequence[str]) -> None:
+        async def fetch(waiting: Iterator[str]) -> None:
+            for account in waiting:
+                if self._cache.posts(account) is None:
+                    key = posts_key(account)
+                    await self.in_flight.join([key], partial(self._fetch_posts, account))
+
+        # With two at least, a first account that keeps failing gets a control from another.
+        waiting = iter(accounts)
+        tasks = [spawn(fetch(waiting)) for _ in range(max(2, self.budget.concurrency))]
+        try:
+            await asyncio.gather(*tasks)
+        finally:
+            for task in tasks:
+                task.cancel()
 
     async def _list(self, account: str, name: str, extent: Extent) -> NeighbourList:
         """Read a list through, from its beginning again whenever its stored pages are erased."""
@@ -187,6 +218,7 @@ class Fetcher:
             if page.state != "open" and self._is_last_start(query.account):
                 raise refused_start(query.account, page.state, page.summary)
             await self.verifier.keep(query, page)
+            self._derived.check()
 
     def _is_last_start(self, account: str) -> bool:
         """Whether this is a start of a walk, and any others have proved unreadable."""
@@ -234,6 +266,7 @@ class Fetcher:
         query = Query.for_profiles(accounts)
         try:
             await self.verifier.keep(query, await self.verifier.ask(query))
+            self._derived.check()
         except NoBatches:
             self._batch = 1
         except Unreadable:
@@ -243,6 +276,13 @@ class Fetcher:
             # One account that the service fails on must not cost the others of its batch.
             for half in (accounts[: len(accounts) // 2], accounts[len(accounts) // 2 :]):
                 await self._fetch_profiles(half)
+
+    async def _fetch_posts(self, account: str) -> None:
+        query = Query(POSTS, account, (account,))
+        try:
+            await self.verifier.keep(query, await self.verifier.ask(query))
+        except Unreadable:
+            self._queries.keep(query, Posts())
 
     async def _check_ties(self, query: Query) -> None:
         try:
@@ -263,6 +303,7 @@ class Fetcher:
         if profile.hidden or profile.attributes or profile.size is not None:
             self._queries.keep_profile(profile)
         self._queries.put(start_key(name), profile)
+        self._derived.check()
 
     def _saw(self, names: Iterable[str]) -> None:
         self.seen_attributes.profiles += 1

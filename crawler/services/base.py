@@ -29,8 +29,9 @@ from ..http.messages import Reply, Request
 from ..http.redaction import masked
 from ..pacing.budget import Pace
 from ..storage.identity import ROUTES
-from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Profile
+from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Posts, Profile
 from .entries import EntryReader
+from .languages import LANGUAGE, commonest_language
 from .paging import Pager
 
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
@@ -57,7 +58,8 @@ class Service:
     short page that completes the count is the last, whatever it links to. `name_field` is
     where a profile has the name that people know the account by. `root` is the URL as it may be
     shown, and `has_token` whether a token will be sent. `id_form` is a pattern for every id, and
-    its name. `index_hint` is added when its own host has no index.
+    its name. `index_hint` is added when its own host has no index. Where profiles have no
+    language, `posts_path` gives an account's latest posts, at `posts_place`.
     """
 
     is_known = hides_blocks = trusts_counts = False
@@ -65,7 +67,7 @@ class Service:
     page_size = _USUAL_PAGE
     counts_local = takes_github_token = True
     marks_hidden = False
-    name_field = index_hint = ""
+    name_field = index_hint = posts_path = posts_place = ""
     id_form = ("(?s).+", "text")
     reset_slack = 0.0
     first_backoff = 1.0
@@ -131,7 +133,12 @@ class Service:
         parts[ROUTES] = masked(self._lists_in_words())
         for name in wanted:
             places = entry.attributes.get(name), profile and profile.attributes.get(name)
-            parts[f"the place of the attribute {name!r}"] = repr(places)
+            # One that is not described is derived from all that are.
+            everywhere = entry.attributes, profile and profile.attributes
+            is_described = name in self._profile_places()
+            parts[f"the place of the attribute {name!r}"] = repr(
+                places if is_described else everywhere
+            )
         others = {
             "the places of the counts": self._entry_counts or self._profile_counts,
             "the description's [profile]": profile and (profile.path, profile.body, profile.root),
@@ -166,6 +173,7 @@ class Service:
             else "nowhere",
             counts_local=self.counts_local,
             marks_hidden=self.marks_hidden,
+            apart=(LANGUAGE,) if self.posts_path else (),
             tie_batch=described.ties.size if described.ties else 0,
         )
 
@@ -257,9 +265,16 @@ class Service:
     def entry_attribute(self, entry: Any, name: str) -> str | None:
         return as_text(pick(entry, self.description.entry.attributes[name]))
 
-    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
-        """The whole profiles that a list page holds, which show what attributes there are."""
-        return []
+    def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
+        """By id, the entries of a page that show every attribute that there is."""
+        if (
+            self.is_known
+            or self.description.entry.attributes.keys() < self._profile_places().keys()
+        ):
+            return {}
+        entries = self.entries(reply, name)
+        named = zip(self.readers[name].ids(entries), entries, strict=True)
+        return {self.usual_id(account): entry for account, entry in named if account}
 
     def names_in(self, account: Any) -> list[str]:
         return []
@@ -309,6 +324,18 @@ class Service:
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
         return as_text(pick(found, self._profile_places()[name]))
+
+    def posts_url(self, account: str) -> httpx.URL:
+        return self._url(self.posts_path, id=account)
+
+    def posts_in(self, reply: Reply, account: str) -> Posts:
+        entries = array_at(reply.body, self.posts_place)
+        language = commonest_language(self.language_tags(entry, account) for entry in entries)
+        return Posts(attributes={LANGUAGE: language}, is_empty=not entries)
+
+    def language_tags(self, entry: Any, account: str) -> Any:
+        """An entry's tag or tags, or None unless it is the account's own public post."""
+        return pick(entry, LANGUAGE)
 
     def ties_url(self, account: str, others: Sequence[str]) -> httpx.URL:
         route = self.description.ties

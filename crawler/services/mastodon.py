@@ -13,7 +13,7 @@ import httpx
 from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._base.units import Rate
 
-from ..describing.values import pick
+from ..describing.values import by_id, pick
 from ..http.messages import Reply
 from ..storage.records import Layout, Profile
 from .builtin import BuiltIn, url_parts
@@ -33,6 +33,7 @@ class Mastodon(BuiltIn):
     marks_hidden = True
     page_size = 80
     counts_local = False
+    posts_path = _ACCOUNTS + "/{id}/statuses?limit=40&exclude_reblogs=true"
     # GoToSocial and Pleroma link to a next page from every page that is not empty.
     trusts_counts = hides_blocks = True
     described: ClassVar[dict[str, Any]] = {
@@ -105,14 +106,20 @@ class Mastodon(BuiltIn):
         value = super().profile_attribute(found, name)
         return "false" if value is None and name in _SENT_ONLY_IF_TRUE else value
 
+    def language_tags(self, entry: Any, account: str) -> Any:
+        # A token also shows the posts that were meant for followers, or for its owner alone.
+        is_public = pick(entry, "visibility") in ("public", "unlisted")
+        is_own = is_public and not pick(entry, "reblog")
+        return super().language_tags(entry, account) if is_own else None
+
     def names_in(self, account: Any) -> list[str]:
         return [*super().names_in(account), *_SENT_ONLY_IF_TRUE]
 
     def embedded(self, entries: list[Any], wanted: Sequence[str]) -> Collection[str]:
         return wanted
 
-    def whole_profiles(self, reply: Reply, name: str) -> list[Any]:
-        return self.entries(reply, name)
+    def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
+        return by_id(self.entries(reply, name), "id")
 
 
 def _name_and_domain(text: str) -> tuple[str, str]:

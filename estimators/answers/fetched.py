@@ -149,10 +149,9 @@ class FetchedGraph:
             return 0
         checks = sum(len(group.accounts) for group in within.audiences)
         price = checks * -(-accounts // (prices.tie_batch or 1))
-        apart = len(set(within.attributes) & set(prices.apart))
-        if apart < len(within.attributes) and (prices.index or not prices.counts_embedded):
-            price += -(-accounts // prices.profile_batch)
-        return price + apart * accounts
+        is_embedded = prices.counts_embedded and not prices.index
+        unprofiled = 0 if is_embedded or not within.attributes else accounts
+        return price + prices.of_attributes(within.attributes, accounts, unprofiled)
 
     def record_members(self, nodes: Ints, are_members: Bools) -> None:
         outside = nodes[~are_members & ~self.is_screened[nodes]]

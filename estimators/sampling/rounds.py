@@ -98,7 +98,7 @@ class Rounds(ABC):
         step = weigh(self._core, known, draws, self._sums, own)
         self._sums.update(step.tallies)
         step = replace(step, rows=[*more, *step.rows])
-        if set(groups.attributes).isdisjoint(self._frame.prices.apart):
+        if not self._frame.prices.any_apart(groups.attributes):
             return step
         subsample = to_label(step.labelled, calls, own, nets=not groups.needs_list)
         return replace(step, subsample=subsample)

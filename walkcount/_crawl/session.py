@@ -11,7 +11,7 @@ from pathlib import Path
 
 from walkcount._base.errors import UsageError, WalkcountError, WalkError
 from walkcount._base.words import duration
-from walkcount._crawl.attribute_names import check_seen, unseen_keeps
+from walkcount._crawl.attribute_names import check_declared, check_seen, unseen_keeps
 from walkcount._crawl.directories import check_age
 from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
@@ -21,10 +21,12 @@ from walkcount._crawl.verifying import PathChanged, PathGuard
 from walkcount._crawler.fetching.fetcher import Fetcher
 from walkcount._crawler.fetching.outdated import withdraw_outdated
 from walkcount._crawler.pacing.budget import CallBudget, Ledger
+from walkcount._crawler.sources.derived import Derived
 from walkcount._crawler.storage.identity import bind
 from walkcount._crawler.storage.pseudonymous import CopyNote
 from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._display.result import Result
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import Options
 from walkcount._run.budget import budget_notes
 from walkcount._run.loop import drive
@@ -165,19 +167,19 @@ class _Session:
         self._run = run = before.reopened(target.spec)
         run.used = used
         run.layout.profile_batch = run.layout.profile_batch or target.layout.profile_batch
+        run.layout.apart = target.layout.apart
         spec = spec_to_record(run, options["options"])
         self._mapper = mapper = AnswerMapper(store, run, spec)
         self._runner, self._rules = mapper.runner, stop_rules(spec, mapper.audit.warnings)
         limit = 0 if options["offline"] else spec.call_limit
         self._budget = CallBudget(store, run.number, limit, target.pace)
-        self._fetcher = Fetcher(mapper.cache, self._budget, target.wanted, target.open_source)
+        self._fetcher = Fetcher(
+            mapper.cache, self._budget, target.wanted, target.open_source, Derived(target.functions)
+        )
         self._guard = PathGuard(store, run, before, mapper, self._fetcher, options["options"])
         self._interrupt, self._usual_name = interrupt, target.usual_name
-        unkept = [
-            name for name in spec.groups.with_community.attributes if name not in options["keep"]
-        ]
-        self._is_declared = target.attribute_names is not None
-        self._doubted = [] if self._is_declared else unkept
+        self._names = spec.groups.with_community.attributes
+        self._functions, self._declared = target.functions, target.attribute_names
         self._source = LiveSource(
             mapper, self._fetcher, interrupt, self._tick, offline=options["offline"]
         )
@@ -191,8 +193,7 @@ class _Session:
             settle(self._store, self._before)
             stopped = await self._drive()
             self._check_path()
-            is_final = stopped is StopReason.EXHAUSTED
-            check_seen(self._doubted, self._fetcher.seen_attributes, is_final)
+            self._check_names(is_final=stopped is StopReason.EXHAUSTED)
         except UsageError:
             # A mistyped question must not replace the one that a report would show.
             self._before.marks = self._run.marks
@@ -236,6 +237,15 @@ class _Session:
         work = partial(look_up_audiences, groups, known, self._fetcher, self._usual_name)
         return await self._source.prepare(work) if groups.audiences else None
 
+    def _check_names(self, *, is_final: bool = False) -> None:
+        lacked = sorted(name for function in self._functions.values() for name in function.lacked)
+        if self._declared is not None:
+            check_declared(lacked, self._declared)
+            return
+        named = [name for name in self._names if not is_derived(name)]
+        unkept = [name for name in (*named, *lacked) if name not in self._options["keep"]]
+        check_seen(unkept, self._fetcher.seen_attributes, is_final)
+
     def _check_path(self) -> None:
         if not self._interrupt.is_set():
             self._guard.check()
@@ -255,7 +265,7 @@ class _Session:
     def _note_progress(self) -> None:
         if not self._runner.answers:
             return
-        check_seen(self._doubted, self._fetcher.seen_attributes)
+        self._check_names()
         self._log_notes()
         if self._runner.has_reached(self._paid_for) and (
             self._add_mark(_MARK_GROWTH) or not self._is_saved
@@ -276,9 +286,17 @@ class _Session:
 
     def _conclude(self, result: Result) -> None:
         run, runner = self._run, self._runner
+        keeps, apart = self._options["keep"], run.layout.apart
         self._notes += unseen_keeps(
-            self._options["keep"], self._fetcher.seen_attributes, is_declared=self._is_declared
+            [name for name in keeps if name not in apart],
+            self._fetcher.seen_attributes,
+            is_declared=self._declared is not None,
         )
+        self._notes += [
+            f"--keep buys no {name}, which takes a call for each account; a --group or --by does"
+            for name in keeps
+            if name in apart and name not in self._names
+        ]
         named = {
             name
             for group in runner.settings.groups.with_community.audiences

@@ -7,6 +7,7 @@ from rich.cells import cell_len
 
 from walkcount._display.numbers import FormattedEstimate, formatted, formatted_difference, shortened
 from walkcount._display.outline import (
+    TRIADS,
     TRIANGLES,
     WEDGES,
     WHOLE,
@@ -37,7 +38,7 @@ _NO_RATIO = " Where there is no ratio, as for assortativity or to a zero, the di
 
 
 def series_lines(series: Series) -> Iterator[Line]:
-    keys = _keys(series, brief_sections(series.results[0]), (WHOLE, TRIANGLES, WEDGES))
+    keys = _keys(series, brief_sections(series.results[0]), (WHOLE, TRIADS, TRIANGLES, WEDGES))
     yield from _figures(series, keys)
     if omitted := len(shared_keys(series)) - len(keys):
         yield Line(f"and {omitted:,} more; the JSON has them all", "dim")

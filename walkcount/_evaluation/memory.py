@@ -42,6 +42,7 @@ from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._evaluation.audiences import SimulatedAudiences
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options.fields import RunOptions
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import Options, declared
 from walkcount._run.audiences import AudienceSurvey
 from walkcount._run.findings import Calls
@@ -100,6 +101,15 @@ def spec_for(simulation: Simulation, **options: Any) -> RunSpec:
     return simulated_spec(simulation.conditions, simulation.directed, options)
 
 
+def _embeds(simulation: Simulation, prices: Prices, names: Sequence[str]) -> bool:
+    """Whether list entries have all of these attributes."""
+    if not names or prices.any_apart(names):
+        return False
+    # A function needs a whole profile, which Bluesky's and GitHub's entries never are.
+    is_enough = simulation.conditions.api == "plain" or not any(map(is_derived, names))
+    return prices.counts_embedded or (simulation.conditions.embed_attributes and is_enough)
+
+
 class MemorySource:
     """Answers from a simulation within `limit` calls. `nodes` holds each walk number's node."""
 
@@ -120,16 +130,14 @@ class MemorySource:
         self._simulation, self._marks_hidden = simulation, offer.prices.marks_hidden
         self._prices = replace(offer.prices, page_size=offer.page_size)
         self._longest = runner.settings.longest_list or simulation.ties.size
-        self._embeds = bool(simulation.groups.attributes) and (
-            simulation.conditions.embed_attributes or self._prices.counts_embedded
-        )
+        self._embeds = _embeds(simulation, self._prices, simulation.groups.attributes)
         self._reader = SimulatedAudiences(simulation, self._prices)
         self._survey = AudienceSurvey(runner.settings, budget, simulation.audiences, self._reader)
         self._by_kind: Counter[str] = Counter()
         self._spent, self._unaffordable = 0, ""
         self._pages_paid: dict[tuple[int, int], int] = {}
         self._index_paid: set[int] = set()
-        self._screened: set[int] = set()
+        self._profiled: set[int] = set()
         self._numbers, self._seen = np.full(len(self.nodes), -1, dtype=np.int32), 0
         count = runner.settings.starts
         self._numbered(np.array(starts, dtype=np.int32, ndmin=1)[:count])
@@ -223,48 +231,56 @@ class MemorySource:
         return Listing(numbers, False, labels, (), directions, entries, audiences, values, hidden)
 
     def _profiles(self, need: NeedProfiles) -> Profiles | StopReason:
-        fetched = self._runner.fetched
+        fetched, prices, names = (
+            self._runner.fetched,
+            self._prices,
+            self._simulation.groups.attributes,
+        )
         lacking = fetched.lacking_profiles(np.array(need.nodes))
-        if not self._prices.counts_embedded or self._has_index:
+        if prices.any_apart(names):
+            # A crawl knows who hides from the entry or the profile that it met them by.
+            lacking = tuple(
+                node for node in lacking if not self._simulation.hidden[self.nodes[node]]
+            )
+        unprofiled = lacking
+        if not prices.counts_embedded or self._has_index:
             # The profile that gave an account's counts is in the cache.
-            lacking = fetched.counts.lacking(lacking)
-        if not self._pay("profiles", -(-len(lacking) // self._prices.profile_batch)):
+            unprofiled = fetched.counts.lacking(lacking)
+        if not self._pay("profiles", prices.of_attributes(names, len(lacking), len(unprofiled))):
             return StopReason.BUDGET
         nodes = self.nodes[list(need.nodes)]
         return Profiles(self._simulation.attribute_labels[nodes], self._simulation.values[nodes])
 
     def _members(self, need: NeedMembers) -> Members | StopReason:
         simulation, prices, fetched = self._simulation, self._prices, self._runner.fetched
-        within, nodes = simulation.groups.within, self.nodes[list(need.nodes)]
+        within, numbers = simulation.groups.within, np.array(need.nodes)
         assert within
-        new = [node for node in need.nodes if not fetched.is_screened[node]]
-        apart = len(set(within.attributes) & set(prices.apart))
-        price = apart * len(new)
-        if apart < len(within.attributes):
-            is_embedded = simulation.conditions.embed_attributes or prices.counts_embedded
-            new = [
-                n
-                for n in new
-                if n >= self._looked_up and not (is_embedded and fetched.times_named[n])
-            ]
-            price += -(-len(new) // prices.profile_batch)
+        exists = self.nodes[numbers] < self._size
+        nodes, names = self.nodes[numbers] * exists, within.attributes
+        is_new, posts = ~fetched.is_screened[numbers], 0
+        if prices.any_apart(names):
+            posts = int(np.count_nonzero(is_new & exists & ~simulation.hidden[nodes]))
+            is_new &= self._has_index or len(names) > 1
+        is_embedded = _embeds(simulation, prices, names) & (fetched.times_named[numbers] > 0)
+        profiled = numbers[is_new & ~is_embedded & (numbers >= self._looked_up) & bool(names)]
         self._reader.bill.clear()
-        for account in (
-            one for group in within.audiences for one in simulation.audiences[group.name]
-        ):
-            self._reader.are_following(account, nodes[nodes < self._size].tolist())
-        bill = self._reader.bill + Counter(profiles=price)
+        for group in within.audiences:
+            for account in simulation.audiences[group.name]:
+                self._reader.are_following(account, nodes[exists].tolist())
+        bill = self._reader.bill + Counter(
+            profiles=posts + -(-len(profiled) // prices.profile_batch)
+        )
         if not all(self._pay(kind, price) for kind, price in bill.items()):
             return StopReason.BUDGET
-        self._screened.update(new if apart < len(within.attributes) else ())
-        return Members(simulation.is_member[nodes * (nodes < self._size)] & (nodes < self._size))
+        self._profiled.update(profiled.tolist())
+        return Members(simulation.is_member[nodes] & exists)
 
     def _counts(self, need: NeedCounts) -> Counts | StopReason:
         simulation, prices, fetched = self._simulation, self._prices, self._runner.fetched
         lacking = [
             node
             for node in fetched.counts.lacking(need.nodes)
-            if node >= self._looked_up and node not in self._screened
+            if node >= self._looked_up and node not in self._profiled
         ]
         if prices.counts_embedded:
             is_free = fetched.times_named[lacking] > 0 if self._has_index else bool(self._spent)

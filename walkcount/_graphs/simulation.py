@@ -112,6 +112,7 @@ class Simulation:
         self.pairs, self.directions = _directed_ties(graph)
         self.ties = _only(self.pairs, self.directions, conditions.ties)
         self.hidden = hidden_accounts(graph, conditions)
+        self._marks_hidden = conditions.api in ("bluesky", "mastodon")
         _check_attributes(graph, groups.with_community)
         self.attribute_labels = _attribute_labels(graph, groups)
         self.values = _values(graph, groups)
@@ -122,7 +123,7 @@ class Simulation:
         self.is_member = np.ones(graph.arcs.size, dtype=np.bool_)
         if within := groups.within:
             labels = _attribute_labels(graph, within) | self._audience_labels(within)
-            self.is_member = within.are_members(labels) & ~self.hidden
+            self.is_member = within.are_members(labels) & ~(self.hidden & self._marks_hidden)
         self._values: dict[str, float] = {}
         self.lengths = list_lengths(graph)
         self.counts = self.lengths + stale_entries(self.lengths, conditions)
@@ -189,7 +190,7 @@ class Simulation:
         whole: dict[str, float] = {"registered": int(self.is_member.sum())}
         if not self.groups.within:
             # Unless the service says who hides, an account with no tie gives no sign of it.
-            is_seen = (self.pairs.degrees > 0) | (self.conditions.api in ("bluesky", "mastodon"))
+            is_seen = (self.pairs.degrees > 0) | self._marks_hidden
             whole["hidden_share"] = float((self.hidden & is_seen).mean())
         return whole | found
 

@@ -30,6 +30,7 @@ from walkcount._estimators.registry import DEFAULT_METHOD, find_method
 from walkcount._estimators.results.estimates import ALLOWANCES, Estimate
 from walkcount._estimators.results.warnings import is_unseen
 from walkcount._options.fields import RunOptions
+from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import declared
 from walkcount._report.references import citation
 from walkcount._run.spec import groups_of
@@ -128,6 +129,8 @@ def _rule(group: Group, has_follows: bool) -> str:
         return f"the accounts {'that follow' if has_follows else 'tied to'} {whom}"
     if group.expression:
         return f"defined as “{group.written}”"
+    if is_derived(group.attribute):
+        return "a Python function"
     if group.text:
         return f"{group.attribute} containing “{group.text}”"
     if group.dates:

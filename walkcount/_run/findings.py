@@ -11,6 +11,7 @@ from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._estimators.results.estimates import (
     ClusteringBand,
     CurvePoint,
+    Curves,
     DegreeBand,
     Estimate,
     IntervalParts,
@@ -87,6 +88,10 @@ class Findings:
     def __post_init__(self) -> None:
         object.__setattr__(self, "estimates", ByQuantity(self.estimates))
         object.__setattr__(self, "intervals", ByQuantity(self.intervals))
+
+    @property
+    def curves(self) -> Curves:
+        return Curves(self.distributions, self.clustering_by_degree)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, exactly as `crawl --json` prints it."""

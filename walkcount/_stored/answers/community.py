@@ -35,7 +35,7 @@ class Community:
         """Entries that come with their attributes need no profile."""
         names = self._within.attributes
         for page in pages:
-            if names and all(name in page.attributes for name in names):
+            if names and page.attributes.keys() - set(self._cache.layout.apart) >= set(names):
                 rows = zip(*(page.attributes[name] for name in names), strict=True)
                 for account, row in zip(page.ids, rows, strict=True):
                     self._embedded.setdefault(account, self._label(row))
@@ -57,8 +57,11 @@ class Community:
 
     async def fetch(self, accounts: Sequence[str], fetcher: Fetcher) -> None:
         if names := self._within.attributes:
+            # Only its profile shows that a drawn account has opted out, or does not exist.
+            layout, lacking = self._cache.layout, self._shown(accounts)
+            is_counted = bool(layout.index and set(names) & set(layout.apart))
             await fetcher.profiles(
-                [a for a in self._shown(accounts) if a not in self._embedded], names
+                [a for a in lacking if a not in self._embedded], names, counted=is_counted
             )
         await fetch_for(partial(self._survey.labels, self._shown(accounts)), fetcher)
 

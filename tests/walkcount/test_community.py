@@ -1,0 +1,182 @@
+"""A study of one community, from the crawl to what its paper prints."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+
+import walkcount
+from tests.support import finished
+from tests.walkcount.crawling.support import requests_to
+from walkcount._cli import run
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
+from walkcount._graphs.generate import service
+from walkcount._graphs.simulation import Conditions
+from walkcount._mock.serving import background_server
+
+ART = {"define": "art:description has art,music,books,games", "within": "art"}
+FAST = {"rate_limit": "99999/s", "token": ""}
+
+
+@cache
+def network():
+    return service(5000, 3)
+
+
+def start(member):
+    degrees, attributes = network().arcs.degrees, network().attributes
+    return next(n for n in np.flatnonzero(degrees > 30).tolist() if member(attributes, n))
+
+
+def in_art(attributes, node):
+    return " art " in (attributes["description"][node] or "")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("community") / "run"
+    asked = {"groups": "busy:postsCount=20..", "means": "postsCount", "budget": 800, **ART}
+    with background_server(network(), api="bluesky", hidden=0.05) as url:
+        result = walkcount.crawl(url, api="bluesky", directory=directory, **asked, **FAST)
+        assert requests_to(url) == result.calls.total == 800
+        assert walkcount.crawl(url, api="bluesky", directory=directory, **asked, **FAST) == result
+        other = asked | {"define": "art:description has art", "budget": 20}
+        walkcount.crawl(url, api="bluesky", directory=directory, **other, **FAST)
+    return directory, result
+
+
+@pytest.mark.parametrize(
+    ("asked", "index", "budget"),
+    [
+        (ART, "none", 900),
+        (ART, "service", 900),
+        ({"groups": "en:language=en", "within": "en"}, "none", 2500),
+        ({"groups": "en:language=en", "within": "en"}, "service", 2500),
+        ({"audiences": "fans:0", "within": "fans"}, "service", 1500),
+    ],
+)
+def test_the_figures_are_the_communitys(asked, index, budget):
+    found = walkcount.evaluate(
+        network(), api="bluesky", index=index, runs=3, jobs=1, budget=budget, **asked
+    )
+    scores = found.results["crossfit"]
+    assert found.truth["nodes"] < 3000
+    assert scores["nodes"]["nrmse"] < 0.2 and scores["edges"]["nrmse"] < 0.2
+    assert np.mean([scores[key]["coverage"] for key in (*CORE_QUANTITIES, "outside_share")]) > 0.8
+
+
+@pytest.mark.parametrize(
+    ("api", "name", "asked", "member"),
+    [
+        ("plain", "{}", ART, in_art),
+        ("mastodon", "user{}", ART, in_art),
+        (
+            "bluesky",
+            "user{}.test",
+            {"groups": "en:language=en", "within": "en"},
+            lambda a, n: a["language"][n] == "en",
+        ),
+    ],
+)
+def test_a_walk_gives_one_result_over_http_and_in_memory(api, name, asked, member):
+    from walkcount._evaluation.memory import MemoryRun, simulated_spec
+    from walkcount._graphs.simulation import Simulation
+
+    node, conditions = start(member), Conditions(api=api)
+    spec = simulated_spec(conditions, True, asked, steps=70)
+    (memory := MemoryRun(Simulation(network(), conditions, spec.groups), spec, node)).run()
+    with background_server(network(), api=api) as url:
+        result = walkcount.crawl(url, name.format(node), api=api, steps=70, **asked, **FAST)
+        with pytest.raises(walkcount.WalkcountError, match="not in the group"):
+            outsider = start(lambda a, n: a["language"][n] == "pt" and not a["description"][n])
+            walkcount.crawl(url, name.format(outsider), api=api, steps=70, **asked, **FAST)
+    assert result.estimates["edges"].value == pytest.approx(
+        memory.runner.snapshot().estimates["edges"].value
+    )
+    assert result.estimates["edges"].value and "through other members" in result.measured
+    assert result.calls.total == pytest.approx(memory.calls.total, rel=0.15)
+
+
+def test_a_question_changes_no_draw_and_a_language_takes_a_subsample():
+    conditions = Conditions(api="bluesky", index="service")
+    plain, asked = (
+        finished(network(), conditions, steps=130, **more)[0] for more in ({}, {"by": "language"})
+    )
+    found = asked.snapshot().estimates
+    assert found["triads[030T]"] == plain.snapshot().estimates["triads[030T]"]
+    assert (
+        found["share[language=en]"].low
+        < walkcount.exact(network(), index="service", by="language")["share[language=en]"]
+        < found["share[language=en]"].high
+    )
+    labelled = asked.fetched.size - len(
+        asked.fetched.lacking_profiles(np.arange(asked.fetched.size))
+    )
+    assert labelled < asked.fetched.spent
+
+
+def test_the_run_reads_back_and_another_definition_is_another_run(study, tmp_path):
+    directory, result = study
+    assert walkcount.load(directory, 1) == result != walkcount.load(directory, 2)
+    [copy] = walkcount.export(directory, pseudonymous=tmp_path / "copy")
+    assert walkcount.load(copy, 1).distributions == result.distributions
+    assert b"user" not in (copy / "cache.db").read_bytes().replace(b"user_version", b"")
+
+
+def test_the_most_followed_members_are_named(study):
+    _, result = study
+    for accounts, count in ((result.largest, 10), (result.largest_by_group["busy"], 10)):
+        followers = [one.followers for one in accounts]
+        assert len(accounts) == count and followers == sorted(followers, reverse=True)
+        nodes = [int(one.name.removeprefix("user").removesuffix(".test")) for one in accounts]
+        texts = (network().attributes["description"][node] for node in nodes)
+        assert all(
+            any(word in text for word in ("art", "music", "books", "games")) for text in texts
+        )
+
+
+def test_the_text_leads_with_what_was_asked_and_the_report_has_findings_first(study, tmp_path):
+    directory, result = study
+    text = repr(result)
+    assert text.startswith("Group sizes") and "outside_share" in text and "triads[030T]" in text
+    assert "hubs" not in text and "step" not in text
+    page, *charts = walkcount.report(directory, 1, output=tmp_path / "r.html", charts=tmp_path)
+    page = page.read_text()
+    assert page.index("What was asked") < page.index('id="findings"') < page.index('id="trace"')
+    assert result.largest[0].name in page and "homophily within busy" in page
+    assert [path.stem for path in charts[:10:2]] == [
+        "groups",
+        "homophily",
+        "degree_distribution",
+        "clustering_by_degree",
+        "triads",
+    ]
+
+
+def test_python_and_the_command_give_one_table_and_numeric_curves(study, tmp_path, capsys):
+    directory, result = study
+    assert run(["export", str(directory), "--run", "1", "--table", str(tmp_path / "t.tex")]) == 0
+    assert (tmp_path / "t.tex").read_text() == result.table("latex")
+    assert "Top 1\\%'s share of followers" in result.table("latex")
+    assert result.table("csv", "edges").splitlines()[1].startswith('Ties,"')
+    curve = result.to_pandas("followers")
+    assert curve.index.name == "at_least" and curve["value"].is_monotonic_decreasing
+    axes = result.plot(tmp_path / "curves.png", "degree_distribution").axes[0]
+    assert (axes.get_xscale(), axes.get_yscale(), len(axes.lines)) == ("log", "log", 3)
+    assert json.loads(json.dumps(result.to_dict()))["distributions"]["degree"][0]["at_least"] == 1
+
+
+@pytest.mark.parametrize("design", ["index", "walk"])
+def test_a_survey_package_gives_our_standard_errors(study, tmp_path, design):
+    svy = pytest.importorskip("svy")
+    directory, result = study
+    if design == "walk":
+        asked = {"groups": "busy:postsCount=20..", "means": "postsCount", "budget": 700}
+        with background_server(network(), api="bluesky") as url:
+            directory = tmp_path / "walk"
+            result = walkcount.crawl(
+                url, "user7.test", api="bluesky", directory=directory, **asked, **FAST
+            )
+    [path] = walkcount.export(directory, 1, sample=tmp_path / "sample.csv")
+    found = SVY

@@ -23,6 +23,8 @@ WITHOUT_DATA = (
 WITH_DATA = (
     "accuracy",
     "held_out",
+    "community",
+    "distributions",
     "ablations",
     "budgets",
     "warned",

@@ -64,7 +64,8 @@ def measure(data: Path) -> str:
         widths, everything = widths + own, everything + found
     header = ("Graph", *CORE_QUANTITIES, "Coverage", "Half-width ÷ NRMSE", "Warned")
     codes = sorted({w.code for one in everything for w in one.snapshot.warnings} - {"never_seen"})
-    left_out = [([name], f"`{name}`") for name in ALLOWANCES] + [([*ALLOWANCES], "All three")]
+    left_out = [([name], f"`{name}`") for name in ALLOWANCES if name != "unscreened"]
+    left_out.append(([*ALLOWANCES], "All three"))
     return "\n\n".join(
         [
             table(header, rows),

@@ -13,6 +13,8 @@ ROUND_GROWTH = 0.03
 """A round's calls over all earlier ones. It bounds what is lost when a run stops within a round."""
 INDEX_SHARE = 0.3
 """For pages of the index, and the counts of the accounts drawn from them."""
+DEAR_INDEX_SHARE = 0.6
+"""The same, where it takes a call to learn whether a drawn account is in the community."""
 MOST_NAMED_SHARE = 0.05
 """For the counts of the accounts that the lists in hand name most."""
 EVEN_SHARE, TRIANGLE_SHARE, WEDGE_SHARE = 0.4, 0.55, 0.05
@@ -81,6 +83,8 @@ TIGHT_CLUSTERING, LISTS_TO_A_COMMUNITY = 0.25, 4
 """Such clustering implies narrow cuts (Gleich and Seshadhri 2012), with so much behind one."""
 UNLIKE = 0.5
 """How far such a community's clustering or mean degree may differ from that of the rest."""
+UNLIKE_ENTRIES = 0.2
+"""How far the share of outsiders among unscreened entries may differ from that of the screened."""
 WIDEST_DOUBT = 0.3
 """A warning is given once one cause of doubt could move the counts by this logarithm."""
 LEAST_GAP = 0.1

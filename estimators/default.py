@@ -53,7 +53,8 @@ _WALK = Method(
     trusts_known_totals=False,
     description=(
         "in which a random walk fetched neighbour lists in rounds. What earlier rounds' lists "
-        "showed was counted exactly, and each round's visits estimated the rest. The network's size "
+        "showed was counted exactly, and each round's visits estimated the rest. The network's "
+        "size "
         "came from how often the walk met accounts that it already knew"
     ),
     intervals="come from a jackknife over blocks of consecutive rounds",

@@ -70,7 +70,7 @@ def export(
     largest: _Files = None,
     pseudonymous: FilePath | None = None,
 ) -> list[Path]:
-    """Write files from a run, and give them. The arguments are `walkcount export --help`'s flags."""
+    """Write files from a run, and give them. The arguments are `walkcount export`'s flags."""
     directory = run_directory(directory)
     kinds = {
         "--table": (table, TABLE_SUFFIXES, _write_table),

@@ -141,7 +141,10 @@ class Queries:
 
     def keep_profile(self, profile: Profile) -> None:
         self.names.offer(
-            self._store, profile.id, (profile.counts or [profile.size])[-1], profile.name
+            self._store,
+            profile.id,
+            profile.counts[-1] if profile.counts else profile.size,
+            profile.name,
         )
         # The first answer stands, so that a replay reads what the run read.
         if earlier := self._cache.profile(profile.id):

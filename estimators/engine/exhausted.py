@@ -16,12 +16,12 @@ from ..quantities.census import Census
 from ..quantities.exact import (
     degree_bands,
     directed_ties,
-    exact_curves,
     exact_values,
     tied_accounts,
 )
 from ..quantities.table import BEHIND_HUBS
 from ..results.estimates import DegreeBand, Estimate, Snapshot, exactly
+from ..results.exact_curves import exact_curves
 from ..sampling.entries import Entries
 
 

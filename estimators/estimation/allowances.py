@@ -8,7 +8,7 @@ import math
 from .. import constants as c
 from ..quantities.table import BEHIND_HUBS, LOCAL_CLUSTERING, is_about_groups, is_count, quantity_of
 from ..results.intervals import UNSEEN_HITS
-from ..sampling.rows import DRAWN, FIRST_PAGES
+from ..sampling.rows import DRAWN, FIRST_PAGES, UNSCREENED
 from .diagnostics import Diagnostics
 from .scale import WalkReplicates
 from .totals import SQUARED_WEDGE_WEIGHTS, WHOLES
@@ -49,6 +49,14 @@ class Allowances:
         # count may put one account on the wrong side of a point.
         one = 1 / float(self._totals["nodes"][0])
         return {"unseen": (one, max(one, change))} if key == CURVE else {}
+
+    def unscreened(self, key: str, value: float) -> Margins:
+        """In a community, the entries that were not screened are taken to be like the others."""
+        if key == "registered" or not self._totals.sum(UNSCREENED):
+            return {}
+        sides = 1 + (quantity_of(key).shape in ("wedges", "triangles"))
+        margin = abs(value) * sides * c.UNLIKE_ENTRIES * float(self._totals[UNSCREENED][0])
+        return {"unscreened": (margin, margin)}
 
     def _is_counted(self, total: str) -> bool:
         """Whether counted accounts show it, which are many more than those measured."""

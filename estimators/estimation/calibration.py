@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arrays import Floats
 from ..grouping.groups import group_key
 from ..grouping.patterns import UNKNOWN_NODES, counted_patterns
 from ..method import Settings
@@ -41,7 +42,7 @@ def as_part(totals: Replicates, name: str, shape: str) -> None:
 
 
 def _type_triads(totals: Replicates) -> None:
-    typed = {}
+    typed: dict[str, Floats] = {}
     for shape in ("wedges", "triangles"):
         names = [triads.TYPED[code] for code in triads.SHAPES if triads.SHAPES[code] == shape]
         parts = np.maximum([totals[name] for name in names], 0)

@@ -79,8 +79,8 @@ class RoundEstimator:
         with np.errstate(all="ignore"):
             totals = self._replicates()
             # Groups' figures leave out a round whose labels have not come, and so does the sample.
-            has_labels = totals.parts(WHOLES["nodes"]).any(axis=0)
-            is_used = has_labels if has_labels.sum() >= c.FEWEST_ROUNDS else True
+            has_labels = np.asarray(totals.parts(WHOLES["nodes"]).any(axis=0))
+            is_used = has_labels | (has_labels.sum() < c.FEWEST_ROUNDS)
             nodes, weights = self._sample.weights(*totals.factors(is_used))
             is_readable = ~self._fetched.is_unreadable[nodes]
             nodes, weights = nodes[is_readable], weights[is_readable]

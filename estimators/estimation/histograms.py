@@ -26,7 +26,7 @@ def histograms_of(step: Step, totals: Totals, *, has_follows: bool) -> dict[str,
         if (ties := rows.ties) is None:
             continue
         # A measured account's ties are imputed, and so is whether it is a node.
-        is_node = rows.values[SAMPLED] if rows.predicted else 1.0 * ties.any(axis=1)
+        is_node = rows.values[SAMPLED] if rows.predicted else np.sign(ties.sum(axis=1))
         is_walked = np.broadcast_to(rows.strata == WALKED, len(ties))
         weights, values = rows.weights * is_node, by_kind(ties, has_follows)
         for kind, each in values.items():
@@ -35,7 +35,7 @@ def histograms_of(step: Step, totals: Totals, *, has_follows: bool) -> dict[str,
             _add(found[kind], is_walked, bins, weights, weights * whole)
         if (own := rows.values.get(OWN_CLUSTERING)) is not None:
             bands = degree_bands(np.maximum(ties.sum(axis=1), 1))
-            _add(found[OWN_CLUSTERING], is_walked, bands, weights, weights * own, 1.0 * is_node)
+            _add(found[OWN_CLUSTERING], is_walked, bands, weights, weights * own, is_node)
         for name, wedges in wedges_by_type(ties).items() if has_follows else ():
             totals[name] += rows.by_stratum(is_node) @ wedges
         if has_follows and HUBS in rows.values and (is_hub := rows.values[HUBS] > 0).any():

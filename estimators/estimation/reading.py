@@ -153,6 +153,7 @@ class Reading:
         if more:
             down, up = margins.get("unseen", (0, 0))
             margins["unseen"] = math.hypot(down, more), math.hypot(up, more)
+        margins |= self._allowances.unscreened(key, found.value)
         sampling = Bounds(found.low, found.high)
         bounds, moves = _widened(found.value, sampling, margins, Bounds(floor, ceiling))
         self.parts[key] = IntervalParts(sampling, moves, self._totals.standard_error(values))

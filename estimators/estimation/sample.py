@@ -31,7 +31,7 @@ class AccountSample:
         self._walked.append(_sparse(walked))
 
     def weights(self, others: Floats, walked: Floats) -> tuple[Ints, Floats]:
-        """The accounts, and a row of weights for each, from the last rounds' `Replicates.factors`."""
+        """Accounts and their rows of weights, from the last rounds' `Replicates.factors`."""
         dropped = (0, 0), (len(self._walked) - walked.shape[1], 0)
         from_then_on = np.cumsum(np.pad(others, dropped)[:, ::-1], axis=1)[:, ::-1]
         nodes, weights = zip(*self._changes, *self._walked, strict=True)

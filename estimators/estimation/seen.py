@@ -33,7 +33,8 @@ class Seen:
         is_labelled = grown(is_labelled, size)[:size] | self._is_embedded
         nodes = np.flatnonzero(self._is_node & (is_labelled | (not fetched.groups.attributes)))
         labels = fetched.labels(nodes)
-        nodes, labels = (one[labels & UNKNOWN_BIT - 1 > 0] for one in (nodes, labels))
+        is_member = labels & UNKNOWN_BIT - 1 > 0
+        nodes, labels = nodes[is_member], labels[is_member]
         places = np.full(size, -1)
         places[nodes] = np.arange(len(nodes))
         owners = np.fromiter(islice(fetched.lists, self._lists), np.int64)

@@ -54,7 +54,9 @@ class Replicates(dict[str, Floats]):
         """The mean of the rounds' histograms, with a first axis for the replicates."""
         parts = np.array([one.histograms[name] for one in self.rounds])
         others, walked = self.factors()
-        return np.tensordot(others, parts[:, 0], 1) + np.tensordot(walked, parts[:, 1], 1)
+        return np.asarray(
+            np.tensordot(others, parts[:, 0], 1) + np.tensordot(walked, parts[:, 1], 1)
+        )
 
     def margin(self, replicates: Floats) -> float:
         """Half the width of a 95% interval."""
@@ -66,7 +68,7 @@ class Replicates(dict[str, Floats]):
 
     @cached_property
     def scales(self) -> Floats:
-        """What each replicate's distance from the estimate counts for. Unequal blocks count less."""
+        """What each replicate's distance from the estimate counts for."""
         return np.asarray((1 - self._shares) / np.sqrt(1 - self._shares @ self._shares))
 
     @cached_property
@@ -75,7 +77,8 @@ class Replicates(dict[str, Floats]):
 
     @cached_property
     def _quantile(self) -> float:
-        return t_quantile(1 / (self._shares @ self._shares) - 1)
+        """Unequal blocks leave fewer degrees of freedom."""
+        return t_quantile(1 / float(self._shares @ self._shares) - 1)
 
     def factors(self, among: Bools | bool = True) -> tuple[Floats, Floats]:
         """By replicate and round, what turns the rounds' weights into a sample of accounts: those

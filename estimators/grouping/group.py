@@ -95,7 +95,8 @@ class Group:
         name, attribute, text = (part.strip() for part in match.groups())
         if attribute.endswith(("!", "<", ">")) or attribute.lower().startswith("not "):
             raise UsageError(
-                f"group {spec!r} looks like an expression; write a range as age=30.., and {USE_DEFINE}"
+                f"group {spec!r} looks like an expression; write a range as age=30.., and "
+                f"{USE_DEFINE}"
             )
         if (span := _RANGE.fullmatch(text)) and text != "..":
             low, high = float(span["low"] or "-inf"), float(span["high"] or "inf")

@@ -90,7 +90,7 @@ class Census:
 
     @cached_property
     def _oriented(self) -> tuple[Ints, Adjacency, Ints]:
-        """Each node's rank by degree, and by rank, its neighbours that rank above it, with their bits.
+        """Each node's rank by degree, and by rank, its neighbours above it and their bits.
 
         That finds a triangle once, and keeps hubs' lists short.
         """

@@ -29,7 +29,7 @@ class Histogram(NamedTuple):
     def of(cls, values: Ints) -> "Histogram":
         """With a bin for each value."""
         lows, accounts = np.unique(values, return_counts=True)
-        return cls(lows, 1.0 * accounts, 1.0 * accounts * lows)
+        return cls(lows, accounts.astype(np.float64), accounts.astype(np.float64) * lows)
 
     def pooled(self, lows: Ints) -> "Histogram":
         """In wider bins, which begin at these values."""
@@ -57,8 +57,8 @@ def gini(histogram: Histogram) -> Floats:
 def top_share(histogram: Histogram) -> Floats:
     """The account at the edge of the `TOP` counts in part.
 
-    At any threshold, the top's sum is at most the threshold for each of them and all that lies above
-    it. The least of those bounds is that sum, and unlike a ranking it allows negative weights.
+    At any threshold, the top's sum is at most the threshold for each of them and all that lies
+    above it. The least such bound is that sum, and unlike a ranking it allows negative weights.
     """
     lows, accounts, sums = histogram
     top = TOP * accounts.sum(axis=-1, keepdims=True)

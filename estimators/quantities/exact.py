@@ -9,10 +9,9 @@ from ..answers.needs import FOLLOWED, FOLLOWS
 from ..arrays import Adjacency, Bools, Floats, Ints
 from ..grouping.groups import Groups
 from ..grouping.patterns import GroupView, group_views
-from ..results.estimates import ClusteringBand, CurvePoint, Curves, exactly
 from . import triads
 from .census import Census
-from .distributions import BINS, POINTS, Histogram, by_kind, summaries
+from .distributions import BINS, Histogram, by_kind, summaries
 from .table import INSIDE_ENDS, OUTSIDE_TIES, TOTALS, result_keys, value_of
 
 
@@ -40,28 +39,12 @@ def exact_values(
 
 
 def group_counts(census: Census, labels: Ints, groups: Groups) -> dict[str, int]:
-    found = {}
+    found: dict[str, int] = {}
     for view in group_views(groups, labels) if groups else ():
         counts = _counts_by_kind(census, view)
         for shape, kernels in view.kernels.items():
             found |= {key: round(float((k * counts[shape]).sum())) for key, k in kernels.items()}
     return found
-
-
-def exact_curves(census: Census) -> Curves:
-    distributions = {}
-    for kind, values in by_kind(census.ties, census.has_follows).items():
-        shares = 1 - np.sort(values).searchsorted(POINTS) / len(values)
-        rows = zip(POINTS.tolist(), shares.tolist(), strict=True)
-        distributions[kind] = [CurvePoint(point, exactly(share)) for point, share in rows if share]
-    bands = degree_bands(census.degrees)
-    sizes, sums = np.bincount(bands), np.bincount(bands, census.local_clustering)
-    by_degree = [
-        ClusteringBand(2**band, 2 ** (band + 1) - 1, exactly(sums[band] / size))
-        for band, size in enumerate(sizes)
-        if band and size
-    ]
-    return Curves(distributions, by_degree)
 
 
 def directed_ties(follows: Adjacency) -> tuple[Adjacency, Ints]:

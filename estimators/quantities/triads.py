@@ -21,7 +21,7 @@ OPEN = {
     "111U": (FOLLOWS, MUTUAL),
     "201": (MUTUAL, MUTUAL),
 }
-CLOSED = {
+CLOSED: dict[str, tuple[str, ...]] = {
     "030T": ("021C", "021D", "021U"),
     "030C": ("021C", "021C", "021C"),
     "120D": ("021D", "111D", "111D"),

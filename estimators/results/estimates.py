@@ -24,6 +24,7 @@ ALLOWANCES = {
     "unseen": "rare things that the sample may not have met",
     "unentered": "communities that the walk may not have entered",
     "first_pages": "hubs' first pages being unlike their others",
+    "unscreened": "list entries of which it is not known whether they are members",
 }
 
 

@@ -63,7 +63,7 @@ class Entries:
         spread as the true ones do."""
         bits = directions * (readable is None or self.accounts * GOLDEN_RATIO % 1 < readable)
         counts = np.bincount(4 * self.places + bits, minlength=4 * len(self.owners))
-        return 1.0 * counts.reshape(-1, 4)[:, 1:]
+        return counts.reshape(-1, 4)[:, 1:].astype(np.float64)
 
 
 def directions_between(fetched: FetchedGraph, firsts: Ints, seconds: Ints) -> Ints:

@@ -26,8 +26,8 @@ class ListFrame:
         self._is_sized = np.zeros(0, dtype=np.bool_)
         self._on_pages = np.zeros(0, dtype=np.int64)
         self._counted = self._refused = 0
-        self._is_screening_dear = fetched.price_of_screening(SMALL_SIZE) >= SMALL_SIZE
-        self.batch = 1 if self._is_screening_dear else self.prices.profile_batch
+        self.is_screening_dear = fetched.price_of_screening(SMALL_SIZE) >= SMALL_SIZE
+        self.batch = 1 if self.is_screening_dear else self.prices.profile_batch
 
     @property
     def is_sized(self) -> Bools:
@@ -47,7 +47,7 @@ class ListFrame:
     @property
     def sample_size(self) -> int:
         """How many of a list's entries a walk counts at once; 0 where counts come too dear."""
-        if not self.uses_counts or self._doubts_counts or self._is_screening_dear:
+        if not self.uses_counts or self._doubts_counts or self.is_screening_dear:
             return 0
         size = SMALL_SIZE if self.prices.counts_embedded else self.prices.profile_batch
         return size if 2 * size >= SMALL_SIZE else 0

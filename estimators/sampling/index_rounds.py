@@ -39,13 +39,14 @@ class IndexRounds(Rounds):
         fetched, frame = self._fetched, self._frame
         # A round with a short list frame may miss the largest accounts, so it counts for less.
         weight = calls * math.sqrt(self._finished)
-        pool, tallies = yield from self._pool(rng, known, c.INDEX_SHARE * calls)
+        share = c.DEAR_INDEX_SHARE if frame.is_screening_dear else c.INDEX_SHARE
+        pool, tallies = yield from self._pool(rng, known, share * calls)
         is_hub = frame.counts.is_hub[pool.accounts] & ~fetched.is_unreadable[pool.accounts]
         others = Weighted(pool.accounts[~is_hub], pool.weights[~is_hub])
         # Predictions are made before any list is read, so that reading cannot change them.
         before = predicted_rows(frame, others, DRAWN, Rates().updated(self._sums))
 
-        draws, rest = Draws(pool=pool), (1 - c.INDEX_SHARE - c.MOST_NAMED_SHARE) * calls
+        draws, rest = Draws(pool=pool), (1 - share - c.MOST_NAMED_SHARE) * calls
         yield from self._measure(rng, known, pool, rest, draws)
         ends = [end for one in draws.found for end, _ in one.ends]
         corners = (one.pairs.accounts.ravel() for one in draws.found)

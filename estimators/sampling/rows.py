@@ -18,7 +18,7 @@ KNOWN, DRAWN, WALKED, FIRST_PAGES = STRATA = range(4)
 # Values of accounts, beside the totals of `quantities.table`. `SAMPLED` is 1 for a node of the
 # sample that shares are taken from, `MEASURED` if its lists were read, and `HUBS` for a hub.
 SAMPLED, MEASURED, HUBS = "nodes sampled", "nodes measured", "hubs"
-OWN_CLUSTERING = "own clustering"
+OWN_CLUSTERING, UNSCREENED = "own clustering", "doubt about unscreened entries"
 # The entries on an account's lists, and the weight of those that lead to reference accounts, whose
 # ties are known in number. `HUB_HITS` is the part of that weight which is at hubs, and
 # `PATH_HITS` the same for entries that have a neighbour in the core.

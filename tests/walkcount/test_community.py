@@ -4,15 +4,18 @@ import json
 from functools import cache
 
 import numpy as np
+import polars
 import pytest
+import svy
 
 import walkcount
 from tests.support import finished
 from tests.walkcount.crawling.support import requests_to
 from walkcount._cli import run
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
+from walkcount._evaluation.memory import MemoryRun, simulated_spec
 from walkcount._graphs.generate import service
-from walkcount._graphs.simulation import Conditions
+from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._mock.serving import background_server
 
 ART = {"define": "art:description has art,music,books,games", "within": "art"}
@@ -49,11 +52,11 @@ def study(tmp_path_factory):
 @pytest.mark.parametrize(
     ("asked", "index", "budget"),
     [
-        (ART, "none", 900),
+        (ART, "none", 1500),
         (ART, "service", 900),
         ({"groups": "en:language=en", "within": "en"}, "none", 2500),
         ({"groups": "en:language=en", "within": "en"}, "service", 2500),
-        ({"audiences": "fans:0", "within": "fans"}, "service", 1500),
+        ({"audiences": "fans:1", "within": "fans"}, "service", 1500),
     ],
 )
 def test_the_figures_are_the_communitys(asked, index, budget):
@@ -69,7 +72,7 @@ def test_the_figures_are_the_communitys(asked, index, budget):
 @pytest.mark.parametrize(
     ("api", "name", "asked", "member"),
     [
-        ("plain", "{}", ART, in_art),
+        ("github", "user{}", ART, in_art),
         ("mastodon", "user{}", ART, in_art),
         (
             "bluesky",
@@ -80,17 +83,18 @@ def test_the_figures_are_the_communitys(asked, index, budget):
     ],
 )
 def test_a_walk_gives_one_result_over_http_and_in_memory(api, name, asked, member):
-    from walkcount._evaluation.memory import MemoryRun, simulated_spec
-    from walkcount._graphs.simulation import Simulation
-
     node, conditions = start(member), Conditions(api=api)
     spec = simulated_spec(conditions, True, asked, steps=70)
     (memory := MemoryRun(Simulation(network(), conditions, spec.groups), spec, node)).run()
     with background_server(network(), api=api) as url:
-        result = walkcount.crawl(url, name.format(node), api=api, steps=70, **asked, **FAST)
+        result = walkcount.crawl(
+            url, name.format(network().ids[node]), api=api, steps=70, **asked, **FAST
+        )
         with pytest.raises(walkcount.WalkcountError, match="not in the group"):
             outsider = start(lambda a, n: a["language"][n] == "pt" and not a["description"][n])
-            walkcount.crawl(url, name.format(outsider), api=api, steps=70, **asked, **FAST)
+            walkcount.crawl(
+                url, name.format(network().ids[outsider]), api=api, steps=70, **asked, **FAST
+            )
     assert result.estimates["edges"].value == pytest.approx(
         memory.runner.snapshot().estimates["edges"].value
     )
@@ -129,7 +133,7 @@ def test_the_most_followed_members_are_named(study):
     for accounts, count in ((result.largest, 10), (result.largest_by_group["busy"], 10)):
         followers = [one.followers for one in accounts]
         assert len(accounts) == count and followers == sorted(followers, reverse=True)
-        nodes = [int(one.name.removeprefix("user").removesuffix(".test")) for one in accounts]
+        nodes = [network().ids.index(one.name[4:].removesuffix(".test")) for one in accounts]
         texts = (network().attributes["description"][node] for node in nodes)
         assert all(
             any(word in text for word in ("art", "music", "books", "games")) for text in texts
@@ -169,14 +173,26 @@ def test_python_and_the_command_give_one_table_and_numeric_curves(study, tmp_pat
 
 @pytest.mark.parametrize("design", ["index", "walk"])
 def test_a_survey_package_gives_our_standard_errors(study, tmp_path, design):
-    svy = pytest.importorskip("svy")
     directory, result = study
     if design == "walk":
-        asked = {"groups": "busy:postsCount=20..", "means": "postsCount", "budget": 700}
+        asked = {"groups": "busy:postsCount=20..", "means": "postsCount", "budget": 450}
         with background_server(network(), api="bluesky") as url:
             directory = tmp_path / "walk"
             result = walkcount.crawl(
-                url, "user7.test", api="bluesky", directory=directory, **asked, **FAST
+                url, "user1.test", api="bluesky", directory=directory, **asked, **FAST
             )
     [path] = walkcount.export(directory, 1, sample=tmp_path / "sample.csv")
-    found = SVY
+    table = polars.read_csv(path, infer_schema_length=None)
+    table = table.with_columns(busy=(table["postsCount"] >= 20).fill_null(False).cast(float))
+    count = sum(name.startswith("replicate_") for name in table.columns)
+    replicates = svy.RepWeights(method="jackknife", prefix="replicate_", n_reps=count)
+    sample = svy.Sample(table, svy.Design(wgt="weight", rep_wgts=replicates)).estimation
+    how = {"method": "replication", "variance_center": "estimate"}
+    for key, found in {
+        "nodes[busy]": sample.total("busy", **how),
+        "share[busy]": sample.mean("busy", **how),
+        "mean[postsCount]": sample.mean("postsCount", drop_nulls=True, **how),
+    }.items():
+        [theirs] = found.estimates
+        assert theirs.est == pytest.approx(result.estimates[key].value, rel=1e-6), key
+        assert theirs.se == pytest.approx(result.intervals[key].standard_error, rel=0.01), key

@@ -20,7 +20,7 @@ SAMPLE_SUFFIXES = (".csv", ".parquet")
 
 
 def write_sample(run: Replay, path: Path) -> None:
-    """One row an account. The weights sum to the estimate of `nodes`, and their replicates to its own."""
+    """One row an account. The weights sum to the estimate of `nodes`."""
     if run.sample is None:
         raise WalkcountError(
             f"cannot write {path}: a sample needs the default method, and a run long enough to "

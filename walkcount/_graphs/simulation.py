@@ -16,10 +16,10 @@ from walkcount._estimators.grouping.measures import check_numeric, exact_measure
 from walkcount._estimators.quantities.census import Census, OnProgress
 from walkcount._estimators.quantities.exact import (
     directed_ties,
-    exact_curves,
     exact_values,
     tied_accounts,
 )
+from walkcount._estimators.results.exact_curves import exact_curves
 from walkcount._estimators.rng import Rng
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values
@@ -148,7 +148,8 @@ class Simulation:
         component = choose(self.ties, ~self.hidden & ~self.oversized & self.is_member)
         if component.sum() < 2:
             raise WalkcountError(
-                f"no two readable accounts{self._of_the_group} are tied, so there is nothing to walk"
+                f"no two readable accounts{self._of_the_group} are tied, so there is nothing to "
+                "walk"
             )
         return component
 
@@ -177,11 +178,11 @@ class Simulation:
     def describe(self) -> str:
         which = "component of readable accounts" if self.has_unreadable else "component"
         tied = f", tied by {self.conditions.ties} follows" if self.directed else ""
-        size, everyone = int(self.component.sum()), int(self.is_member.sum())
+        share = f"{self.component.sum():,} of {self.is_member.sum():,}"
         if self.index:
             which = "readable account" if self.has_unreadable else "account"
-            return f"Every {which}{self._of_the_group} with a tie{tied}: {size:,} of {everyone:,} registered."
-        return f"The largest {which}{self._of_the_group}{tied}: {size:,} of {everyone:,} nodes."
+            return f"Every {which}{self._of_the_group} with a tie{tied}: {share} registered."
+        return f"The largest {which}{self._of_the_group}{tied}: {share} nodes."
 
     def truth(self, on_progress: OnProgress | None = None) -> dict[str, float]:
         found = {k: v for k, v in self._counted(on_progress).items() if not k.startswith(_CURVE)}

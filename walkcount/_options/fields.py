@@ -108,7 +108,8 @@ class GroupOptions(TypedDict, total=False):
         Option(
             named_groups,
             "NAME:EXPRESSION",
-            "A group, by conditions and other groups joined with and, or and not. A condition is as "
+            "A group, by conditions and other groups joined with and, or and not. A condition is "
+            "as "
             "for --group, or ATTR has WORD,WORD.",
             (),
         ),
@@ -227,7 +228,8 @@ class CrawlOptions(RunOptions, total=False):
         Option(
             p.whole(0),
             "N",
-            "Also list the N most followed accounts met, in all and in each group. Default: 10 with --within.",
+            "Also list the N most followed accounts met, in all and in each group. Default: 10 "
+            "with --within.",
         ),
     ]
     raise_interrupt: Annotated[_Switch, Option(p.switch, default=False)]

@@ -30,8 +30,8 @@ def load(
     """The result of a stored run: number `run`, counting from 1, or else the one last used.
 
     It makes no call and changes nothing, so the directory may be read-only, or in use by a crawl.
-    `largest` is how many of the most followed accounts met to list, by default 10 in a community. With
-    `as_stored`, the figures are those that the crawl gave, whatever this release would compute.
+    `largest` is how many of the most followed accounts met to list, by default 10 in a community.
+    With `as_stored`, the figures are those that the crawl gave, whatever this release computes.
     """
     largest = None if largest is None else parsed("largest=", parsers.whole(0), largest)
     with opened(directory) as store:

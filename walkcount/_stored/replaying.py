@@ -209,8 +209,8 @@ class Replay:
 
     `trace` holds (calls spent, snapshot) along the way. `ids` has each account's id by its number
     in `fetched`, and `attributes` the stored attributes by id. `sample` has accounts' numbers and
-    rows of weights, where the method gives those. `method` is set if the figures are stored ones, and
-    describes the walk that gave them.
+    rows of weights, where the method gives those. `method` is set if the figures are stored ones,
+    and describes the walk that gave them.
     """
 
     result: Result

@@ -87,7 +87,8 @@ class Starts:
         warning = ResultWarning.quoting(
             "unreadable_start",
             f"{len(places):,} of the {len(self._given):,} starts given could not be read, being "
-            f"unknown, gone, hidden, {'outside the group, ' * bool(fetched.groups.within)}without ties or too large.",
+            f"unknown, gone, hidden, {'outside the group, ' * bool(fetched.groups.within)}without "
+            "ties or too large.",
             f"See {quoted}{' and more' * (len(places) > _MOST_QUOTED)}.",
             "The run goes on from the others; for a community that only such a start is in, name "
             "another account.",

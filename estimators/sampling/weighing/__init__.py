@@ -13,7 +13,7 @@ from ...answers.needs import OPEN
 from ...rng import Rng
 from ..draws import Draws
 from ..known import Core, Known
-from ..rows import Step
+from ..rows import UNSCREENED, Step
 from .hubs import HubRows
 from .known_part import core_rows, known_totals
 from .measured import Measured
@@ -38,6 +38,8 @@ def weigh(core: Core, known: Known, draws: Draws, earlier: Mapping[str, float], 
     rows += hubs.rows() if draws.hubs else []
     tallies = known_totals(view) | view.sums | {"measured": len(draws.found)}
     tallies |= _met(view)
+    if view.fetched.groups.within:
+        tallies[UNSCREENED] = _unscreened(view)
     if view.is_walk:
         tallies |= measured.tallies() | {
             "core": len(known.lists.owners),
@@ -49,6 +51,14 @@ def weigh(core: Core, known: Known, draws: Draws, earlier: Mapping[str, float], 
         else None
     )
     return Step(rows, 1.0, tallies, named=named)
+
+
+def _unscreened(view: View) -> float:
+    """Of the ties that the core is taken to have with members, the share that is imputed, times
+    the share of outsiders that the imputation allows for."""
+    known = view.known
+    imputed = (known.named * view.guessed) @ ~known.is_settled / (known.named @ view.guessed or 1)
+    return float(imputed * (1 - view.rates.unsettled))
 
 
 def _met(view: View) -> dict[str, float]:

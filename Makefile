@@ -5,13 +5,16 @@ BIN := .venv/bin
 # Where `test-real` installs its servers.
 REAL ?= .real
 
-.PHONY: demo test test-real lint bench papers constraints
+.PHONY: demo test test-long test-real lint bench papers constraints
 
 demo: .venv/.product
 	@$(BIN)/walkcount demo
 
 test: .venv/.tools
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadfile
+
+test-long: .venv/.tools
+	$(BIN)/pytest -n auto -m long
 
 # Needs Linux, PostgreSQL and a C++ compiler; docs/real-servers.md has the rest.
 test-real: .venv/.tools $(REAL)/.installed

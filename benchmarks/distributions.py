@@ -13,7 +13,7 @@ from walkcount._evaluation.scores import Score
 from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import service
 
-RUNS, LEAST_SHARE = 30, 1e-4
+RUNS, LEAST_SHARE = 24, 1e-4
 REAL = ("soc-epinions1", "ego-twitter", "nostr-iris")
 
 

@@ -21,7 +21,7 @@ from walkcount._graphs.generate import service
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
 
-SIZE, COPIES, COVERING_RUNS, REAL_RUNS = 2_000_000, 15, 20, 30
+SIZE, COPIES, COVERING_RUNS, REAL_RUNS = 2_000_000, 15, 8, 20
 BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03, "index": "service"}
 _HEADER = ("Network", "Calls", "Runs", *CORE_QUANTITIES, "Mean", "Coverage", "Under 85%")
 _cover: Any = None
@@ -56,11 +56,11 @@ def measure(data: Path) -> str:
 
 
 def _generated(graph: Graph) -> Iterator[_Row]:
-    yield from _rows("**2M, divided**", graph, (2000, 10_000), 60)
-    yield from _rows("**2M, divided**", graph, (36_000,), 30)
-    yield from _rows("2M, 10% hidden", graph, (10_000,), 30, hidden=0.1)
-    yield from _rows("2M, mutual ties", graph, (10_000,), 30, ties="mutual")
-    yield from _rows("2M, GitHub's prices", graph, (10_000,), 30, api="github")
+    yield from _rows("**2M, divided**", graph, (2000, 10_000), 40)
+    yield from _rows("**2M, divided**", graph, (36_000,), 12)
+    yield from _rows("2M, 10% hidden", graph, (10_000,), 12, hidden=0.1)
+    yield from _rows("2M, mutual ties", graph, (10_000,), 12, ties="mutual")
+    yield from _rows("2M, GitHub's prices", graph, (10_000,), 12, api="github")
 
 
 def _covering(graph: Graph) -> _Row:

@@ -18,6 +18,10 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 
 
+def long(*values):
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
 def graph_of(edges, attributes=None):
     """A graph on the nodes 0, 1, ... up to the largest one named."""
     ends = np.array(edges)

@@ -90,8 +90,9 @@ class RoundEstimator:
             return nodes, weights[:, :1]
         # Moved so that the usual formula for a jackknife of equal blocks gives our standard errors.
         scales = totals.scales / math.sqrt(1 - 1 / len(totals.scales))
-        weights[:, 1:] = weights[:, :1] + (weights[:, 1:] - weights[:, :1]) * scales
-        return nodes, weights
+        moved = weights[:, :1] + (weights[:, 1:] - weights[:, :1]) * scales
+        # Further digits would only fill the files.
+        return nodes, np.hstack([weights[:, :1], moved.round(4)])
 
     def _add_labelled(self) -> None:
         fetched = self._fetched

@@ -27,11 +27,7 @@ class WalkReplicates(Replicates):
 
     def __init__(self, rounds: Sequence[Round], rates: Floats) -> None:
         self._corrections, self._rates = corrections(rounds), rates
-        # A block is consecutive rounds of one walker.
-        places = np.argsort(np.argsort([one.walker for one in rounds], kind="stable"))
-        super().__init__(
-            rounds, 1 / rates, places * min(len(rounds), c.BLOCKS) // (len(rounds) or 1)
-        )
+        super().__init__(rounds, 1 / rates)
         visits = self.parts("visits").any(axis=0)
         self.inside, self.walked = self.parts(ENTRIES)[KNOWN], self.parts(ENTRIES)[WALKED] * visits
         # A round with nowhere to walk has only a known part, and counts like the others.
@@ -42,6 +38,23 @@ class WalkReplicates(Replicates):
         paths = c.PATH_WEIGHT / (1 + (self.sum("tours") / c.PATH_TOURS) ** 2)
         self.hits = self.parts(HITS) + paths * self.parts(PATH_HITS)
         self.entries = self.entries_by(self.hits) if rounds else np.full(1, np.nan)
+        if self.has_enough and np.isfinite(self.entries[0]):
+            self._form_blocks()
+
+    def _form_blocks(self) -> None:
+        """A block is consecutive rounds of one walker, and all weigh about the same.
+
+        Late rounds may have nearly all the weight of a total, so that is found first.
+        """
+        kinds = [self._weights_by(name) for name in (MEASURED, "edges", "triangles")]
+        weights = np.mean([one / one.sum() for one in kinds], axis=0)
+        order = np.argsort([one.walker for one in self.rounds], kind="stable")
+        middles = (np.cumsum(weights[order]) - weights[order] / 2)[np.argsort(order)]
+        blocks = np.unique(np.nan_to_num(middles * c.BLOCKS).astype(np.int64), return_inverse=True)[
+            1
+        ]
+        self._set_blocks(blocks, weights)
+        self.entries = self.entries_by(self.hits)
 
     def parts(self, name: str) -> Floats:
         is_new, found = name not in self._parts, super().parts(name)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -18,16 +17,14 @@ _NOTHING = np.zeros(len(STRATA))
 class Replicates(dict[str, Floats]):
     """Each total's weighted mean over the rounds, followed by that mean without each block.
 
-    A formula of these arrays gives a quantity and its replicates at once. `blocks` numbers each
-    round's.
+    A formula of these arrays gives a quantity and its replicates at once. `scales` is what each
+    replicate's distance from the estimate counts for.
     """
 
-    def __init__(
-        self, rounds: Sequence[Round], weights: Floats, blocks: Ints | None = None
-    ) -> None:
+    def __init__(self, rounds: Sequence[Round], weights: Floats) -> None:
         self.rounds, self.weights = rounds, weights
         # Independent rounds may be in any block, and so are dealt out evenly.
-        self._blocks = np.arange(len(rounds)) % c.INDEX_BLOCKS if blocks is None else blocks
+        self._set_blocks(np.arange(len(rounds)) % c.INDEX_BLOCKS, weights)
         self.has_enough = len(rounds) >= c.FEWEST_ROUNDS
         self._parts: dict[str, Floats] = {}
 
@@ -66,19 +63,14 @@ class Replicates(dict[str, Floats]):
         effects = (replicates[1:] - replicates[0]) * self.scales
         return math.sqrt(effects @ effects)
 
-    @cached_property
-    def scales(self) -> Floats:
-        """What each replicate's distance from the estimate counts for."""
-        return np.asarray((1 - self._shares) / np.sqrt(1 - self._shares @ self._shares))
-
-    @cached_property
-    def _shares(self) -> Floats:
-        return np.asarray(np.bincount(self._blocks, self.weights) / self.weights.sum())
-
-    @cached_property
-    def _quantile(self) -> float:
+    def _set_blocks(self, blocks: Ints, weights: Floats) -> None:
         """Unequal blocks leave fewer degrees of freedom."""
-        return t_quantile(1 / float(self._shares @ self._shares) - 1)
+        self._blocks, shares = blocks, np.bincount(blocks, weights / weights.sum())
+        squares = min(float(shares @ shares), 1 - 1e-9) or 0.5
+        self.scales, self._quantile = (
+            (1 - shares) / math.sqrt(1 - squares),
+            t_quantile(1 / squares - 1),
+        )
 
     def factors(self, among: Bools | bool = True) -> tuple[Floats, Floats]:
         """By replicate and round, what turns the rounds' weights into a sample of accounts: those
@@ -87,7 +79,7 @@ class Replicates(dict[str, Floats]):
         return weights / weights.sum(axis=1, keepdims=True), np.zeros(weights.shape)
 
     def _without_blocks(self, weights: Floats) -> Floats:
-        return np.asarray(weights * (np.arange(-1, len(self._shares))[:, None] != self._blocks))
+        return np.asarray(weights * (np.arange(-1, len(self.scales))[:, None] != self._blocks))
 
     def _total(self, name: str) -> Floats:
         return self.mean(self.parts(name).sum(axis=0), self.weights)

@@ -38,6 +38,7 @@ def languages():
     return follows(60_000, 0, Recipe(scopes))
 
 
+@pytest.mark.long
 def test_one_start_in_a_divided_network_is_warned_of_and_twelve_do_better():
     same = {
         "budget": 2000,

@@ -87,8 +87,9 @@ def test_whole_network_figures_are_near_those_of_the_graph_with_nobody_hidden():
 
 
 @needs_shared
+@pytest.mark.long
 def test_triangle_percentiles_on_epinions_are_near_the_published_ones():
     graph = SHARED / "data" / "soc-epinions1.edges.txt.gz"
-    scores = evaluate(graph, "srw1", runs=150, steps=1518, burn_in=1000, jobs=1)
+    scores = evaluate(graph, "srw1", runs=400, steps=1518, burn_in=1000)
     triangles = scores.results["srw1"]["triangles"]
     assert 0.63 < triangles["p05"] < 1 < triangles["p95"] < 1.37

@@ -134,7 +134,7 @@ def test_totals_are_the_sums_that_plain_loops_give(rounds):
 def test_the_jackknife_of_a_mean_of_equal_rounds_is_students_interval():
     values = np.random.default_rng(0).normal(10, 2, 12)
     totals = Replicates(
-        [Round(3.0, {"x": np.array([0, v, 0, 0])}, 0, False) for v in values], np.ones(12)
+        [Round(3.0, {"x": np.array([0, v, 0, 0])}, 0, False, {}) for v in values], np.ones(12)
     )
     assert totals["x"][0] == pytest.approx(values.mean())
     assert totals.margin(totals["x"]) == pytest.approx(

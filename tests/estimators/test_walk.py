@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import walkcount
-from tests.support import caves, finished, graph_of, irregular_graph
+from tests.support import caves, finished, graph_of, irregular_graph, long
 from walkcount import evaluate
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.quantities.census import Census
@@ -45,7 +45,10 @@ def follow_graph():
     return follows(4000, 1)
 
 
-@pytest.mark.parametrize("name", SERVICES)
+QUICK = ("lists alone", "large accounts hide", "tie checks", "version 1", "version 4")
+
+
+@pytest.mark.parametrize("name", [name if name in QUICK else long(name) for name in SERVICES])
 def test_every_design_is_unbiased_and_its_intervals_cover(name):
     conditions, hub_degree, version, budget = SERVICES[name]
     simulation = Simulation(follow_graph(), conditions, Groups())
@@ -159,7 +162,7 @@ def test_beats_srw1_with_intervals_that_cover(hidden):
     assert all(score["margin"] < 5 * score["nrmse"] for score in ours)
 
 
-@pytest.mark.parametrize("embedded", [False, True])
+@pytest.mark.parametrize("embedded", [False, long(True)])
 def test_group_figures_are_near_the_truth(embedded):
     groups = ["red:colour=red", "cool:colour=blue,green", "none:colour=mauve"]
     graph, asked = irregular_graph(3000, ties=9), {"budget": 2000, "groups": groups}

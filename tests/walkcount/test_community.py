@@ -9,7 +9,7 @@ import pytest
 import svy
 
 import walkcount
-from tests.support import finished
+from tests.support import finished, long
 from tests.walkcount.crawling.support import requests_to
 from walkcount._cli import run
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
@@ -54,7 +54,7 @@ def study(tmp_path_factory):
     [
         (ART, "none", 1500),
         (ART, "service", 900),
-        ({"groups": "en:language=en", "within": "en"}, "none", 2500),
+        long({"groups": "en:language=en", "within": "en"}, "none", 2500),
         ({"groups": "en:language=en", "within": "en"}, "service", 2500),
         ({"audiences": "fans:1", "within": "fans"}, "service", 1500),
     ],
@@ -84,17 +84,14 @@ def test_the_figures_are_the_communitys(asked, index, budget):
 )
 def test_a_walk_gives_one_result_over_http_and_in_memory(api, name, asked, member):
     node, conditions = start(member), Conditions(api=api)
-    spec = simulated_spec(conditions, True, asked, steps=70)
+    asked = asked | {"steps": 110 if api == "github" else 70}
+    spec = simulated_spec(conditions, True, asked)
     (memory := MemoryRun(Simulation(network(), conditions, spec.groups), spec, node)).run()
     with background_server(network(), api=api) as url:
-        result = walkcount.crawl(
-            url, name.format(network().ids[node]), api=api, steps=70, **asked, **FAST
-        )
+        result = walkcount.crawl(url, name.format(network().ids[node]), api=api, **asked, **FAST)
         with pytest.raises(walkcount.WalkcountError, match="not in the group"):
             outsider = start(lambda a, n: a["language"][n] == "pt" and not a["description"][n])
-            walkcount.crawl(
-                url, name.format(network().ids[outsider]), api=api, steps=70, **asked, **FAST
-            )
+            walkcount.crawl(url, name.format(network().ids[outsider]), api=api, **asked, **FAST)
     assert result.estimates["edges"].value == pytest.approx(
         memory.runner.snapshot().estimates["edges"].value
     )
@@ -140,16 +137,20 @@ def test_the_most_followed_members_are_named(study):
         )
 
 
-def test_the_text_leads_with_what_was_asked_and_the_report_has_findings_first(study, tmp_path):
+def test_the_text_leads_with_what_was_asked_and_the_report_has_findings_first(
+    study, tmp_path, monkeypatch
+):
     directory, result = study
     text = repr(result)
     assert text.startswith("Group sizes") and "outside_share" in text and "triads[030T]" in text
     assert "hubs" not in text and "step" not in text
+    # Charts against calls are slow to draw, and have tests of their own.
+    monkeypatch.setattr("walkcount._report.page._TRACED", ())
     page, *charts = walkcount.report(directory, 1, output=tmp_path / "r.html", charts=tmp_path)
     page = page.read_text()
     assert page.index("What was asked") < page.index('id="findings"') < page.index('id="trace"')
     assert result.largest[0].name in page and "homophily within busy" in page
-    assert [path.stem for path in charts[:10:2]] == [
+    assert [path.stem for path in charts[::2]] == [
         "groups",
         "homophily",
         "degree_distribution",

@@ -31,8 +31,12 @@ def test_exact_counts_the_largest_component_and_says_so(tmp_path, capsys):
     path.write_text("a b\nb c\nc a\nc d\nx y\n")
     assert run(["exact", str(path), "--json"]) == 0
     output = capsys.readouterr()
-    assert json.loads(output.out) == pytest.approx(
+    found = {key: value for key, value in json.loads(output.out).items() if "random" not in key}
+    assert found == pytest.approx(
         {
+            "median[degree]": 2,
+            "gini[degree]": 3 / 16,
+            "top_share[degree]": 0.04 * 3 / 8,
             "nodes": 4,
             "edges": 4,
             "triangles": 1,

@@ -93,7 +93,7 @@ def test_a_function_is_never_left_to_miss_an_attribute_that_is_apart(function):
 
 
 @pytest.mark.parametrize(
-    "groups", [[len], len, {"a:b": len}, {3: len}, {"a": 3}, {"a": lambda a: (yield)}], ids=repr
+    "groups", [[len], len, {"a:b": len}, {3: len}, {"a": 3}, {"a": lambda a: (yield)}]
 )
 def test_a_wrong_form_is_refused(groups):
     with pytest.raises(UsageError, match="--group takes"):

@@ -11,7 +11,7 @@ import pyarrow.parquet
 import pytest
 
 import walkcount
-from tests.support import irregular_graph, memory_run
+from tests.support import irregular_graph, long, memory_run
 from tests.walkcount.crawling.support import requests_to
 from walkcount._cli import run
 from walkcount._graphs.generate import follows
@@ -82,9 +82,9 @@ def test_every_new_quantity_agrees_with_networkx(way):
 @pytest.mark.parametrize(
     "conditions",
     [
-        {"api": "bluesky", "hub_degree": 400, "stale_counts": 0.03},
+        long({"api": "bluesky", "hub_degree": 400, "stale_counts": 0.03}),
         {"api": "github", "hub_degree": 1000},
-        {"hidden": 0.1},
+        long({"hidden": 0.1}),
     ],
     ids=str,
 )
@@ -103,7 +103,7 @@ def test_the_estimates_are_near_the_truth_with_intervals_that_cover(conditions):
     assert max(scores[key]["nrmse"] for key in ("nodes[A]", "nodes[B]")) < 0.06
 
 
-@pytest.mark.parametrize("api", ["bluesky", "github", "mastodon"])
+@pytest.mark.parametrize("api", ["bluesky", long("github"), long("mastodon")])
 def test_one_seed_gives_one_result_over_http_and_in_memory_on_one_path(tmp_path, api):
     graph = follow_graph()
     ranked = most_followed(graph)

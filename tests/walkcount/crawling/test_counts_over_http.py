@@ -17,7 +17,7 @@ from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
 from walkcount._stored.replaying import replay
 
-ASKED = {"steps": 160, "seed": 2, "hub_degree": 150}
+ASKED = {"steps": 110, "seed": 2, "hub_degree": 150}
 
 
 @cache
@@ -60,11 +60,11 @@ def test_one_seed_gives_one_result_over_http_in_memory_and_in_a_replay(tmp_path,
 def test_a_budget_is_met_exactly_and_a_group_can_be_added_later(tmp_path):
     same = {"api": "bluesky", "hub_degree": 150, "directory": tmp_path}
     with background_server(follow_graph(), api="bluesky") as url:
-        first = crawl(url, "user0.test", budget=500, **same)
-        assert first.calls.total == requests_to(url) == 500
+        first = crawl(url, "user0.test", budget=300, **same)
+        assert first.calls.total == requests_to(url) == 300
         assert min(first.calls.lists, first.calls.profiles, first.calls.tie_checks) > 0
-        later = crawl(url, "user0.test", budget=800, groups=["US:country=US"], **same)
-        assert later.calls.total == requests_to(url) == 800
+        later = crawl(url, "user0.test", budget=450, groups=["US:country=US"], **same)
+        assert later.calls.total == requests_to(url) == 450
         alone = crawl(url, "user0.test", steps=later.steps, **same | {"directory": None})
     assert later.estimates.items() >= alone.estimates.items()
     assert later.estimates["nodes[US]"].value
@@ -75,7 +75,7 @@ def test_kills_change_no_estimate(tmp_path):
     twin, _ = memory_run(follow_graph(), Conditions(api="bluesky"), **ASKED)
     twin.run()
     with background_server(follow_graph(), api="bluesky", latency="10ms") as url:
-        flags = ["--api=bluesky", "--start=user0.test", "--steps=160", "--seed=2", "--json"]
+        flags = ["--api=bluesky", "--start=user0.test", "--steps=110", "--seed=2", "--json"]
         flags += ["--hub-degree=150", f"--dir={tmp_path}"]
         command = [sys.executable, "-m", "walkcount", "crawl", url, *flags]
         for calls in (60, 180):

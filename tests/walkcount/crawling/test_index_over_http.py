@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 import walkcount
-from tests.support import finished
+from tests.support import finished, long
 from tests.walkcount.crawling.support import stats
 from walkcount._cli import run
 from walkcount._graphs.generate import service
@@ -18,7 +18,7 @@ from walkcount._graphs.simulation import Conditions
 from walkcount._mock.serving import background_server
 
 GRAPH = service(6000, 2)
-ASKED = {"steps": 160, "hub_degree": 300, "groups": "new:createdAt=2025..", "means": "postsCount"}
+ASKED = {"steps": 120, "hub_degree": 300, "groups": "new:createdAt=2025..", "means": "postsCount"}
 FAST = {"rate_limit": "100000/s", "token": ""}
 
 
@@ -42,7 +42,7 @@ def study(url, tmp_path_factory):
     "served",
     [
         {"api": "bluesky", "stale_counts": 0.03, "hidden": 0.1},
-        {"api": "bluesky", "ties": "mutual"},
+        long({"api": "bluesky", "ties": "mutual"}),
         {"api": "github", "hidden": 0.1},
     ],
     ids=str,

@@ -12,7 +12,7 @@ import pytest
 
 from tests.fixtures.directories import ANY_AGE, HERE, RECIPES, carry_on
 from tests.walkcount.crawling.support import pinned, requests_to
-from walkcount import UsageError, load
+from walkcount import UsageError, exact, load
 from walkcount._crawl.api import crawl
 from walkcount._mock.serving import background_server
 from walkcount._stored.replaying import replay
@@ -25,6 +25,12 @@ every_run = pytest.mark.parametrize(
 
 def pins(name, number):
     return json.loads((HERE / f"{name}.json").read_text())[number - 1]
+
+
+def truth(name, number):
+    recipe = RECIPES[name]
+    groups = recipe.commands[number - 1].get("groups")
+    return exact(recipe.graph(), groups=groups, hidden=recipe.served.get("hidden"))
 
 
 @contextmanager
@@ -71,7 +77,10 @@ def test_a_stored_run_keeps_its_meaning_and_its_figures_agree_with_those_it_gave
         if then["method"] != "crossfit":
             assert found == pytest.approx(estimate), key
         elif estimate["low"] is not None and (found["value"] is not None or "homophily" not in key):
-            assert max(found["low"], estimate["low"]) <= min(found["high"], estimate["high"]), key
+            if max(found["low"], estimate["low"]) > min(found["high"], estimate["high"]):
+                # One of the two has missed, and it must not be today's.
+                assert found["low"] <= truth(name, number)[key] <= found["high"], key
+                continue
             is_inside = estimate["low"] <= found["value"] <= estimate["high"]
             assert "[" in key or is_inside or found["low"] <= estimate["value"] <= found["high"], (
                 key

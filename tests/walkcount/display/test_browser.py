@@ -65,13 +65,15 @@ def test_every_plot_is_drawn_and_the_page_fits(browser, report, width):
     result = awkward_result()
     with opened(browser, report, width) as page:
         lines, bands = sizes(page, "#trace .estimate"), sizes(page, "#trace .band > *:not(defs)")
-        whiskers = sizes(page, "#degrees .band path")
+        [curve] = sizes(page, "#findings .curve")
+        assert page.locator(".cards .meaning").first.is_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert len(lines) == len(result.estimates) + len(result.whole_network)
+    # A group's triangles and paths have none, and nor has a share of unknowns that is 0.
+    assert len(lines) == len(result.estimates) - 3 + len(result.whole_network)
     assert min(across for across, _ in lines) > 100
     # The whole network's edges have no interval.
     assert sum(across > 100 and up > 50 for across, up in bands) == len(lines) - 1
-    assert [up > 5 for _, up in whiskers] == [True] * len(result.degree_distribution)
+    assert min(curve) > 100
 
 
 def test_the_answer_is_first_and_names_stay_text(browser, report):

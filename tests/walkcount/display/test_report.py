@@ -93,7 +93,7 @@ def test_the_table_of_ties_is_symmetric_and_marks_pairs_not_asked():
 
 
 def test_the_accounts_met_add_up():
-    assert [part.number for part in account_parts(result_of())] == [1900, 0, 0, 0, 28_100]
+    assert [part.number for part in account_parts(result_of())] == [1900, 28_100]
 
 
 @pytest.mark.parametrize(

@@ -42,9 +42,8 @@ def test_json():
 
 
 def test_text_and_notebook_are_brief_and_silent_with_nothing_to_say():
-    assert "Intervals Sampling error and 2 allowances; the report shows each.\n" in repr(RESULT)
     assert RANGE in " ".join(repr(RESULT).split()) and RANGE in RESULT._repr_html_()
-    assert not re.search("Starts|Intervals", repr(result_of()))
+    assert not re.search("Starts", repr(result_of()))
 
 
 def test_the_report_shows_each_part_and_each_start():

@@ -20,7 +20,7 @@ from walkcount._stored.record import StoredRun
 
 NEEDS, TRACE, SAMPLE = PARTS = "needs", "trace", "sample"
 _SLOTS = (1, 2)
-_ACCOUNTS_IN_A_CHUNK = 50_000
+_ACCOUNTS_IN_A_CHUNK = 5000
 
 # A row is a need's name here and then its fields, so a new field goes last and has a default.
 _KINDS: dict[str, type[Need]] = {
@@ -63,6 +63,7 @@ class Point(NamedTuple):
 class _Sample(BaseModel):
     accounts: list[int]
     weights: list[float]
+    replicates: list[list[float]] = []
 
 
 _Rows = RootModel[list[list[Any]]]
@@ -93,11 +94,15 @@ class Slot:
 
     def sample(self) -> tuple[Ints, Floats] | None:
         found = (self._store.get(key, _Sample) for key in self._keys(SAMPLE))
-        chunks = [(np.array(one.accounts), np.array(one.weights)) for one in found if one]
+        chunks = [
+            (np.array(one.accounts), np.array([one.weights, *one.replicates]).T)
+            for one in found
+            if one
+        ]
         if not chunks:
             return None
         accounts, weights = map(np.concatenate, zip(*chunks, strict=True))
-        return accounts, weights[:, None]
+        return accounts, weights
 
     def needs(self) -> Iterator[list[Need]]:
         """The log, a chunk at a time. A row that is no need raises ValueError or LookupError."""
@@ -116,7 +121,7 @@ class Slot:
             self._store.put_json(f"{self._key}/{part}/{number}", chunk)
 
     def put_sample(self, sample: tuple[Ints, Floats] | None) -> None:
-        """Replace the sample, since every step changes every weight. Replicates are not stored."""
+        """Replace the sample, since every step changes every weight."""
         self._store.delete(*self._keys(SAMPLE))
         self.put_chunks(SAMPLE, _sample_chunks(*sample) if sample else ())
 
@@ -150,5 +155,6 @@ def _plain(value: object) -> object:
 def _sample_chunks(accounts: Ints, weights: Floats) -> Iterator[bytes]:
     for first in range(0, len(accounts), _ACCOUNTS_IN_A_CHUNK):
         part = slice(first, first + _ACCOUNTS_IN_A_CHUNK)
-        chunk = _Sample(accounts=accounts[part].tolist(), weights=weights[part, 0].tolist())
+        own, *replicates = weights[part].T.tolist()
+        chunk = _Sample(accounts=accounts[part].tolist(), weights=own, replicates=replicates)
         yield chunk.model_dump_json().encode()

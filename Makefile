@@ -16,7 +16,7 @@ test: .venv/.tools
 test-long: .venv/.tools
 	$(BIN)/pytest -n auto -m long
 
-# Needs Linux, PostgreSQL and a C++ compiler; docs/real-servers.md has the rest.
+# Needs Linux, PostgreSQL and a C++ compiler; docs/reference/real-servers.md has the rest.
 test-real: .venv/.tools $(REAL)/.installed
 	WALKCOUNT_REAL=$(REAL) tests-real/isolated.sh $(BIN)/pytest tests-real -o pythonpath=". tests-real"
 

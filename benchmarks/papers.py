@@ -1,4 +1,4 @@
-"""Repeat the papers' experiments and rewrite the tables of docs/papers.md.
+"""Repeat the papers' experiments and rewrite the tables of docs/reference/papers.md.
 
 python -m benchmarks.papers DATA_DIR [TABLE ...]
 """
@@ -42,7 +42,7 @@ from walkcount._graphs.generate import triangle_closing
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._run.spec import RunSpec
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "papers.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "papers.md"
 RUNS = 200
 GENDERS, TIES = ("A:gender=1", "B:gender=2"), "edges[A,B]"
 
@@ -235,7 +235,7 @@ TABLES: dict[str, Callable[[Path], str]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Rewrite the tables of docs/papers.md.")
+    parser = argparse.ArgumentParser(description="Rewrite the tables of docs/reference/papers.md.")
     parser.add_argument("data", type=Path, help="the folder of real graphs")
     parser.add_argument("tables", nargs="*", help=f"some of {', '.join(TABLES)}; default: all")
     arguments = parser.parse_args()

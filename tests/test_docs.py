@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from walkcount._cli import run
-from walkcount._graphs.generate import triangle_closing
+from walkcount._graphs.generate import service, triangle_closing
 from walkcount._mock.serving import background_server
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -26,6 +26,12 @@ def graph():
 @pytest.fixture(scope="module")
 def url(graph):
     with background_server(graph) as address:
+        yield address
+
+
+@pytest.fixture(scope="module")
+def bluesky():
+    with background_server(service(5000, 0), api="bluesky") as address:
         yield address
 
 
@@ -44,9 +50,11 @@ def folder(graph, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
 )
-def test_examples_run(page, url, folder):
+def test_examples_run(page, url, bluesky, folder):
     for language, text in EXAMPLE.findall(page.read_text()):
-        code = text.replace("http://127.0.0.1:8000", url)
+        code = text.replace("http://127.0.0.1:8000", url).replace("http://127.0.0.1:8001", bluesky)
+        # That is enough for every figure that a page goes on to use.
+        code = re.sub(r"--budget ([0-9]{4}|900)\b", "--budget 700", code)
         if language == "python":
             exec(compile(code, page.name, "exec"), {})
             continue

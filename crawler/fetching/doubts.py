@@ -46,7 +46,7 @@ class Streak(NamedTuple):
 
 
 class Doubts(BaseModel):
-    """What a directory knows about its negative answers; docs/run-directory.md has each field."""
+    """What a directory knows about its negative answers (docs/reference/run-directory.md)."""
 
     answers: int = 0
     tallies: dict[str, dict[str, int]] = {}

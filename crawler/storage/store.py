@@ -1,7 +1,8 @@
 """The run directory: JSON values under text keys, never pickled and never evicted.
 
 A crawl reads and writes through diskcache. Opening a diskcache writes to it, so a command that only
-reads uses the SQLite table that docs/run-directory.md describes, and works on a read-only copy.
+reads uses the SQLite table that docs/reference/run-directory.md describes, and works on a
+read-only copy.
 """
 
 import errno

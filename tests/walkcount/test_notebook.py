@@ -1,5 +1,6 @@
 """The example notebook, in a real kernel."""
 
+import re
 from pathlib import Path
 
 import nbformat
@@ -19,11 +20,15 @@ class Watching(NotebookClient):
 
 def test_the_example_runs_and_shows_its_progress():
     notebook = Watching(nbformat.read(EXAMPLE, as_version=4), timeout=300).execute()
-    _, crawl, frame, loaded, compared, _ = (c for c in notebook.cells if c.cell_type == "code")
+    _, crawl, table, figure, curve, own, _ = (c for c in notebook.cells if c.cell_type == "code")
     *progress, last = crawl.metadata["shown"]
-    assert any(" of 300 calls" in shown and " to go" in shown for shown in progress)
+    assert any(" of 800 calls" in shown and " to go" in shown for shown in progress)
     assert last == ""
-    assert "Largest accounts met" in crawl.outputs[-1].data["text/html"]
-    assert "nodes[first&amp;second]" in frame.outputs[-1].data["text/html"]
-    assert loaded.outputs[-1].data["text/plain"].startswith("Estimate(value=")
-    assert "triangles" in compared.outputs[-1].data["text/plain"]
+    assert "Most followed accounts met in busy" in crawl.outputs[-1].data["text/html"]
+    assert "Share of ties that lead outside" in table.outputs[-1].text
+    assert (
+        figure.outputs[-1].data["image/png"] and "at_least" in curve.outputs[-1].data["text/html"]
+    )
+    assert re.search(
+        "[0-9] posts, with a standard error of [0-9]", own.outputs[-1].data["text/plain"]
+    )

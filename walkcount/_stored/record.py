@@ -19,7 +19,7 @@ _UNENDED = {"answers": None, "profiles_until": None, "memberships_until": None}
 
 
 class StoredRun(BaseModel):
-    """One run; docs/run-directory.md describes each field.
+    """One run; docs/reference/run-directory.md describes each field.
 
     `settings` holds the identity options, resolved, with `start` and `walk_version`. `asked` holds
     the latest stop rules and questions. An option that is absent from either is newer than the

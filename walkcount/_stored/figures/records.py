@@ -39,7 +39,7 @@ _FIELDS = {kind: [field.name for field in fields(kind)] for kind in _NAMES}
 
 
 class Figures(BaseModel):
-    """The head of a slot; docs/run-directory.md describes each field."""
+    """The head of a slot; docs/reference/run-directory.md describes each field."""
 
     release: str
     result: Findings

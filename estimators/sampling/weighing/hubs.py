@@ -64,7 +64,7 @@ class HubRows:
         is_on_shorter = directions[:, None] & shorter != 0
         excess = (directions == MUTUAL)[:, None] - view.rates.hub_mutual * is_on_shorter
         degrees = predicted(view.frame, ends.ravel(), view.rates)["length"].reshape(ends.shape)
-        wedges = excess * degrees * view.rates.readable
+        wedges = excess * degrees * view.rates.readable_at(ends)
         return {"edges": -excess.sum(axis=1) / 2, "wedges": -wedges.sum(axis=1)}
 
     def _mutual_ties(self) -> list[Rows]:

@@ -36,9 +36,12 @@ def predicted(
     follows = mutual if counts.is_mutual else both[:, 0] * rates.listed
     listed = mutual if counts.is_mutual else both.sum(axis=1) * rates.listed - mutual
     tries, chance = (shorter, min(rates.mutual, 1)) if counts.is_mutual else (both.max(axis=1), 1)
-    degree, is_node = listed * rates.readable, 1 - (1 - chance * rates.readable) ** tries
+    readable = rates.readable_at(nodes)
+    degree, is_node = listed * readable, 1 - (1 - chance * readable) ** tries
     one_way = (both * rates.listed - mutual[:, None]) * (not counts.is_mutual)
-    ties = np.column_stack([one_way.clip(0), mutual]) * rates.readable
+    ties = np.column_stack([one_way.clip(0), mutual]) * readable[:, None]
+    # Outsiders that follow a hub say nothing of whom it follows.
+    kept = rates.readable if frame.has_index and frame.prices.lists > 1 else readable
     if not frame.has_index:
         # On a walk, a hub has half of each of its ties.
         follows = (listed + mutual) / 2
@@ -51,9 +54,9 @@ def predicted(
         "length": np.maximum(listed, tries > 0),
         # These are of an account that is a node.
         "ties": ties / np.where(is_node > 0, is_node, 1)[:, None],
-        "wedges": np.maximum(degree * (degree - rates.readable) / 2, 0),
-        "edges": (follows - mutual / 2) * rates.readable,
-        "follows": follows * rates.readable,
+        "wedges": np.maximum(degree * (degree - readable) / 2, 0),
+        "edges": (follows - mutual / 2) * kept,
+        "follows": follows * kept,
     }
 
 
@@ -83,7 +86,7 @@ def counted_rows(view: View, measured: Measured) -> list[Rows]:
     at = np.flatnonzero(measured.hubs * ~known.is_hub[lists.accounts])
     exits = view.blocked[~view.fetched.is_unreadable[view.blocked]]
     new = np.append(lists.accounts[at], exits)
-    degrees = predicted(frame, new, view.rates)["length"] * view.rates.readable
+    degrees = predicted(frame, new, view.rates)["length"] * view.rates.readable_at(new)
     each = np.append((weights * measured.hubs)[at], np.ones(len(exits))) / np.maximum(degrees, 1)
     hubs = np.flatnonzero(known.is_hub)
     rows = [

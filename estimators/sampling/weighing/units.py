@@ -43,7 +43,8 @@ def _with_readable_degrees(view: View, ends: Rows) -> Rows:
     """Entries that cannot be read are no neighbours, here as in the exact value."""
     if not view.fetched.unreadable or ends.degrees is None:
         return ends
-    degrees, is_read = ends.degrees * view.rates.readable, view.fetched.degrees[ends.accounts] > 0
+    degrees = ends.degrees * view.rates.readable_at(ends.accounts)
+    is_read = view.fetched.degrees[ends.accounts] > 0
     owners, places = np.unique(ends.accounts[is_read], return_inverse=True)
     lists = Entries.of(view.fetched, owners)
     degrees[is_read] = lists.sums(view.readable[lists.accounts])[places]
@@ -151,7 +152,7 @@ class _Units:
         view, known = self._view, self._view.known
         ends, centres = np.append(ties.accounts, ties.accounts[:, ::-1], axis=0).T
         assert ties.degrees is not None
-        degrees = ties.degrees[:, ::-1].T.ravel() * view.rates.readable
+        degrees = ties.degrees[:, ::-1].T.ravel() * view.rates.readable_at(centres)
         at = np.flatnonzero((known.in_core | known.is_hub)[centres])
         at = at[np.argsort(centres[at], kind="stable")]
         ends, centres, degrees, weights = (

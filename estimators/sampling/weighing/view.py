@@ -20,7 +20,7 @@ class Rates(NamedTuple):
     `listed` is entries over counts, `readable` the share of followers that are, and `mutual` mutual
     ties over the shorter count. `unsettled` is the readable share of the entries not yet settled,
     and `walkable` an account's walkable neighbours over its size. `hub_mutual` is `mutual` for
-    hubs, from their ties on a walk's lists.
+    hubs, from their ties on a walk's lists. `by_account` replaces `readable` in a community.
     """
 
     listed: float = 1.0
@@ -29,10 +29,15 @@ class Rates(NamedTuple):
     unsettled: float = 1.0
     walkable: float = 1.0
     hub_mutual: float | None = None
+    by_account: Floats | None = None
 
     def updated(self, sums: Mapping[str, float]) -> "Rates":
         found = {n: sums[n] / sums[f"{n} of"] for n in self._fields if sums.get(f"{n} of")}
         return self._replace(**found)
+
+    def readable_at(self, nodes: Ints) -> Floats:
+        shares = self.by_account
+        return np.full(nodes.shape, self.readable) if shares is None else shares[nodes]
 
 
 class View:
@@ -62,6 +67,8 @@ class View:
         self.blocked = self.exits[~self.frame.is_walkable(self.exits)]
         self._sum_rates()
         self.rates = self.usual.updated(self.sums)
+        if fetched.groups.within and self.known.is_hub.any():
+            self.rates = self.rates._replace(by_account=self._member_shares(earlier))
 
     @cached_property
     def readable(self) -> Floats:
@@ -115,9 +122,34 @@ class View:
         """How many entries each of these ties makes on an account's lists."""
         return np.asarray(1.0 + self.doubled * (directions == MUTUAL))
 
+    @cached_property
+    def _rate_weights(self) -> Floats:
+        return np.asarray(self.weights * ((self.strata == WALKED) | (not self.is_walk)))
+
+    def _member_shares(self, earlier: Mapping[str, float]) -> Floats:
+        """By account, the share of its ties that lead to members. Outsiders may follow a hub.
+
+        The lists read name hubs and core accounts in the ratio of their ties to other members, and
+        the core's are known. The hubs' total is then shared out by how often the core names each.
+        """
+        known, lists, named = self.known, self.lists, self.named_entries
+        entries, sizes = self.entries(self.directions), known.sizes * known.is_hub
+        to_hubs, to_core = (
+            float(self._rate_weights @ lists.sums(entries * among[lists.accounts]))
+            for among in (known.is_hub, known.in_core)
+        )
+        leaving = float((named * self.guessed) @ ~(known.in_core | known.is_hub))
+        self.sums["at hubs"] = to_hubs * leaving + to_core * float(named @ known.is_hub)
+        self.sums["at hubs of"] = to_core * float(sizes.sum())
+        part, whole = (earlier.get(n, 0) + self.sums[n] for n in ("at hubs", "at hubs of"))
+        share = part / whole if whole else self.rates.readable
+        inside = share * sizes.sum() * (named + 1) / ((named + 1) @ known.is_hub)
+        of_hubs = np.where(known.is_hub, inside / np.maximum(sizes, 1), share)
+        is_hub = self.fetched.counts.is_hub[: len(named)]
+        return np.where(is_hub, np.minimum(of_hubs, 1), self.rates.readable)
+
     def _sum_rates(self) -> None:
-        fetched, frame, lists = self.fetched, self.frame, self.lists
-        weights = self.weights * ((self.strata == WALKED) | (not self.is_walk))
+        fetched, frame, lists, weights = self.fetched, self.frame, self.lists, self._rate_weights
 
         def add(name: str, parts: Numbers, wholes: Numbers, by: Floats = weights) -> None:
             self.sums[name], self.sums[f"{name} of"] = float(by @ parts), float(by @ wholes)

@@ -1,6 +1,7 @@
 """The distributions' curves and summaries, each with its interval."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,17 +51,18 @@ class Distributions:
         )
 
     def _curve(self, found: Histogram) -> list[CurvePoint]:
-        shares = found.shares_at_least()[
-            :, found.lows.searchsorted(POINTS[found.lows[-1] >= POINTS])
-        ]
-        # Negative weights could make the curve rise.
-        shares = np.minimum.accumulate(shares, axis=1)
-        rows = zip(POINTS.tolist(), shares.T, strict=False)
-        return [
-            CurvePoint(point, self._share_of(one, self._allowances.unseen_tail(point)))
-            for point, one in rows
-            if one[0] > 0
-        ]
+        points = POINTS[found.lows[-1] >= POINTS]
+        shares = found.shares_at_least()[:, found.lows.searchsorted(points)]
+        # Negative weights could make the curve rise, and a wide margin its upper bound.
+        shares += np.minimum.accumulate(shares[0]) - shares[0]
+        curve, ceiling = list[CurvePoint](), 1.0
+        for point, one in zip(points.tolist(), shares.T, strict=True):
+            if one[0] > 0:
+                share = self._share_of(one, self._allowances.unseen_tail(point))
+                if share.high is not None:
+                    share = replace(share, high=(ceiling := min(ceiling, share.high)))
+                curve.append(CurvePoint(point, share))
+        return curve
 
     def _clustering(self) -> list[ClusteringBand]:
         sizes, sums, _ = self._totals.histogram(OWN_CLUSTERING).transpose(1, 2, 0)

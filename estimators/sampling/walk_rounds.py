@@ -50,6 +50,12 @@ class WalkRounds(Rounds):
         is_closed = tours.is_closed and not draws.found
         walker.is_burning_in = is_closed
         if is_closed or not is_burn_in:
+            if draws.has_pool:
+                small = yield from self._small.sample(
+                    known, rng, draws.found, c.SMALL_SHARE * calls
+                )
+                draws.found += small
+                tours.add_beside(walker, small)
             yield from self._beside_the_walk(rng, known, calls, draws, tours.visited, is_closed)
         self._idle.append(walker)
         if is_burn_in and not is_closed:
@@ -82,10 +88,6 @@ class WalkRounds(Rounds):
         frame, hubs = self._frame, np.flatnonzero(known.is_hub)
         if not frame.uses_counts:
             return
-        if draws.has_pool:
-            small = yield from self._small.sample(known, rng, draws.found, c.SMALL_SHARE * calls)
-            draws.found += small
-            read += [one.node for one in small]
         pages = (1 if is_closed else c.HUB_SHARE) * calls
         draws.found += yield from self._pages.sample(known, rng, pages, read)
         yield from hub_triangles(frame, known, rng, draws)

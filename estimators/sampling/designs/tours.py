@@ -87,6 +87,12 @@ class Tours:
         walker.held_back = tour[max(0, len(tour) - lag) :]
         self.visited += tour[: len(tour) - len(walker.held_back)]
 
+    def add_beside(self, walker: Walker, found: list[Neighbourhood]) -> None:
+        """Accounts drawn from the visits' lists join the core no sooner than those visits do."""
+        held = set(walker.held_back)
+        self.visited += [one.node for one in found if one.ends[0][0] not in held]
+        walker.held_back[:0] = [one.node for one in found if one.ends[0][0] in held]
+
     def _leave_core(self, walker: Walker) -> Asking[None]:
         rng, exits, drawn = self._rng, self._exits, self._next_exits
         if not drawn:

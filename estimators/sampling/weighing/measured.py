@@ -124,7 +124,7 @@ class Measured:
         earlier = np.append(np.zeros(c.LEAST_LAG), np.cumsum(degrees))[: len(degrees)]
         is_return = first[lists.accounts] <= lists.places - c.LEAST_LAG
         return {
-            PATH_HITS: -view.path_weights.sum() * self._onward_entries(weights, first),
+            PATH_HITS: -view.path_weights.sum() * self._onward_entries(weights > 0, first),
             "tours": len(view.exits),
             "draws": np.count_nonzero(self.pool) if view.draws.has_pool else len(visits),
             "visits": len(visits),
@@ -134,7 +134,7 @@ class Measured:
             "returns by chance": weights @ (lists.lengths * earlier),
         }
 
-    def _onward_entries(self, weights: Floats, first: Ints) -> float:
+    def _onward_entries(self, is_visit: Bools, first: Ints) -> float:
         """The mean entries outside the core of the accounts in `path_weights`, from the visits.
 
         A walk takes two entries of each list into the core. So a visit stands for those accounts
@@ -145,7 +145,7 @@ class Measured:
         walkable = self.readable - self.hubs
         onward = lists.sums(walkable * ~self.in_core * (first[lists.accounts] > lists.places))
         left = 1 - 2 / np.maximum(view.fetched.degrees[lists.accounts[ends.places]], 2)
-        like = weights * lists.sums(walkable) / (1 + view.known.rounds[lists.owners])
+        like = is_visit / (1 + view.known.rounds[lists.owners])
         like *= np.bincount(ends.owners, left, len(like)) / np.maximum(ends.counts, 1)
         return float(like @ onward / (like.sum() or 1))
 

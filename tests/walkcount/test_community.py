@@ -1,6 +1,7 @@
 """A study of one community, from the crawl to what its paper prints."""
 
 import json
+import re
 from functools import cache
 
 import numpy as np
@@ -12,9 +13,11 @@ import walkcount
 from tests.support import finished, long
 from tests.walkcount.crawling.support import requests_to
 from walkcount._cli import run
+from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.memory import MemoryRun, simulated_spec
-from walkcount._graphs.generate import service
+from walkcount._graphs.generate import follows, service
+from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._mock.serving import background_server
 
@@ -67,6 +70,19 @@ def test_the_figures_are_the_communitys(asked, index, budget):
     assert found.truth["nodes"] < 3000
     assert scores["nodes"]["nrmse"] < 0.2 and scores["edges"]["nrmse"] < 0.2
     assert np.mean([scores[key]["coverage"] for key in (*CORE_QUANTITIES, "outside_share")]) > 0.8
+
+
+@pytest.mark.parametrize("index", ["service", "none"])
+def test_a_star_that_outsiders_follow_has_only_its_members_as_neighbours(index):
+    arcs, members, size = follows(6000, 2).arcs, 6000, 26_000
+    fans = np.append(np.arange(1, members, 10), np.arange(members, size))
+    ends = np.append(arcs.sources, fans), np.append(arcs.targets, 0 * fans)
+    kinds = {"kind": ["in"] * members + ["out"] * (size - members)}
+    graph = Graph([str(n) for n in range(size)], Adjacency.from_arcs(size, *ends), True, kinds)
+    asked = {"groups": "x:kind=in", "within": "x", "budget": 900, "runs": 2, "jobs": 1}
+    scores = walkcount.evaluate(graph, api="bluesky", index=index, **asked).results["crossfit"]
+    # With all its followers as members, the star alone would have ten times the true wedges.
+    assert scores["wedges"]["nrmse"] < 0.3 and scores["top_share[followers]"]["nrmse"] < 0.3
 
 
 @pytest.mark.parametrize(
@@ -167,6 +183,8 @@ def test_python_and_the_command_give_one_table_and_numeric_curves(study, tmp_pat
     assert result.table("csv", "edges").splitlines()[1].startswith('Ties,"')
     curve = result.to_pandas("followers")
     assert curve.index.name == "at_least" and curve["value"].is_monotonic_decreasing
+    assert curve["high"].dropna().is_monotonic_decreasing
+    assert re.search(r"median\[followers\] +\d+ +\d+ to \d+\n", repr(result))
     axes = result.plot(tmp_path / "curves.png", "degree_distribution").axes[0]
     assert (axes.get_xscale(), axes.get_yscale(), len(axes.lines)) == ("log", "log", 3)
     assert json.loads(json.dumps(result.to_dict()))["distributions"]["degree"][0]["at_least"] == 1

@@ -62,7 +62,7 @@ def findings_charts(result: Findings) -> dict[str, Chart]:
         found.get(outline.HOMOPHILY, {}),
     )
     if any(result.distributions.values()):
-        caption = "The share of accounts that have at least so many. Bands are 95% intervals."
+        caption = "Cumulative shares. Bands are 95% intervals, and end where too few were seen."
         charts["degree_distribution"] = Chart("Distributions", caption, partial(_curves, result))
     if any(band.clustering.value for band in result.clustering_by_degree):
         caption = "How likely two neighbours of an account are to be tied, by its number of ties."
@@ -107,14 +107,14 @@ def _curves(result: Findings, axes: Axes) -> None:
         at, (colour, dashes) = [point.at_least for point in points], _LINES[kind]
         value, low, high = columns_of([point.share for point in points])
         least = min(least, value.min() / 2)
+        low[[rests_on_too_few("share", point.share) for point in points]] = np.nan
         axes.fill_between(at, low, high, color=colour, alpha=0.15, linewidth=0, gid="band")
         axes.plot(
             at, value, dashes, color=colour, marker=".", markersize=4, label=kind, gid="curve"
         )
-    label = "accounts, at least" if len(curves) > 1 else "ties, at least"
-    axes.set(
-        xscale="log", yscale="log", xlabel=label, ylabel="share of accounts", ylim=(least, 1.3)
-    )
+    label = "k" if len(curves) > 1 else "ties, k"
+    axes.set(xscale="log", xlabel=label, yscale="log", ylim=(least, 1.3))
+    axes.set_ylabel("share of accounts with at least k")
     label_log_axis(axes.xaxis, FuncFormatter(short_number))
     label_log_axis(axes.yaxis, FuncFormatter(percentage))
     if len(curves) > 1:

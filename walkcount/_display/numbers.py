@@ -58,6 +58,9 @@ def formatted(key: str, estimate: Estimate) -> FormattedEstimate:
         return FormattedEstimate(NONE_SEEN, f"at most {_rounded(key, high, place, ROUND_CEILING)}")
     if rests_on_too_few(key, estimate):
         return FormattedEstimate(TOO_FEW)
+    if key.startswith("median["):
+        # Its bounds lie halfway between whole numbers.
+        return FormattedEstimate(f"{value:,.0f}", f"{math.ceil(low):,} to {math.floor(high):,}")
     ends = _rounded(key, low, place), _rounded(key, high, place)
     if ends[0] == ends[1]:  # Narrower than one whole account or tie, and yet not exact.
         ends = _rounded(key, low, place, ROUND_FLOOR), _rounded(key, high, place, ROUND_CEILING)

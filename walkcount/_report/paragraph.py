@@ -22,7 +22,7 @@ from walkcount._display.outline import (
 from walkcount._display.result import Result
 from walkcount._display.spread import allowances_used, starts_line
 from walkcount._display.status import setting_text
-from walkcount._estimators.grouping.group import Group
+from walkcount._estimators.grouping.group import Expression, Group, leaves
 from walkcount._estimators.grouping.groups import split_key
 from walkcount._estimators.method import Method
 from walkcount._estimators.quantities.table import BEHIND_HUBS, plain_name
@@ -127,10 +127,11 @@ def _rule(group: Group, has_follows: bool) -> str:
     if count := len(group.accounts):
         whom = "one chosen account" if count == 1 else f"any of {count} chosen accounts"
         return f"the accounts {'that follow' if has_follows else 'tied to'} {whom}"
+    if any(is_derived(leaf.attribute) for leaf in leaves(group)):
+        is_whole = not isinstance(group.expression, Expression)
+        return "a Python function" if is_whole else "defined in part by a Python function"
     if group.expression:
         return f"defined as “{group.written}”"
-    if is_derived(group.attribute):
-        return "a Python function"
     if group.text:
         return f"{group.attribute} containing “{group.text}”"
     if group.dates:

@@ -149,7 +149,7 @@ def _measured(network: str, accounts: Accounts, runner: WalkRunner) -> str:
 
 
 def _describe_community(name: str, network: str, accounts: Accounts, runner: WalkRunner) -> str:
-    text = f"The members of {name} and the ties among them, among {network}."
+    text = f"The members of {name} and their ties to each other, out of {network}."
     if runner.settings.prices.index:
         text += " They were drawn from the service's index. Nodes are those tied to another member."
     else:

@@ -64,7 +64,7 @@ def study(tmp_path_factory):
 )
 def test_the_figures_are_the_communitys(asked, index, budget):
     # A walk's six intervals tend to miss together, so its coverage takes more runs to tell.
-    runs = 10 if index == "none" else 3
+    runs = 30 if index == "none" else 3
     found = walkcount.evaluate(
         network(), api="bluesky", index=index, runs=runs, jobs=1, budget=budget, **asked
     )

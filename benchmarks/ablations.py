@@ -88,7 +88,7 @@ def measure(data: Path) -> str:
             rows.append([part, label, f"{mean:.2f}", f"{ratios[most]:.2f} (`{most}`)"])
     return table(("Part left out", "Graph", "Error ÷ shipped", "At most"), rows) + (
         f"\n\n{RUNS} runs of {CALLS:,} calls, on the same seeds. The error is the geometric "
-        "mean of the five NRMSEs."
+        "mean of the five NRMSEs, where a run with no estimate is 100% off."
     )
 
 
@@ -110,9 +110,8 @@ def _cases(data: Path) -> Iterator[tuple[str, Graph, dict[str, Any], int, list[s
         parts(1),
     )
     indexed = BLUESKY | {"index": "service"}
-    yield "Service, 600,000, index", service(600_000, 1), indexed, 1, parts(1)
     nostr = read_graph(data / "nostr-iris.directed.txt.gz", directed=True)[0]
-    yield "nostr-iris, directed, index", nostr, indexed, 1, parts(1)
+    yield "nostr-iris, directed, index", nostr, indexed, 1, parts(2)
 
 
 def _with_loners(graph: Graph) -> Graph:

@@ -4,14 +4,13 @@ import multiprocessing
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 from typing import Any
 
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._estimators.results.estimates import Snapshot
 from walkcount._evaluation.memory import spec_for
-from walkcount._evaluation.scores import score_all
 from walkcount._evaluation.trials import Trial, run_trial
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
@@ -39,9 +38,13 @@ class Runs:
             return pool.map(_run, range(count), 1)
 
     def errors(self, snapshots: Sequence[Snapshot]) -> dict[str, float]:
-        """The NRMSE of each core quantity that is not 0 in truth."""
-        scores = score_all([one.estimates for one in snapshots], self.truth)
-        return {key: scores[key]["nrmse"] for key in CORE_QUANTITIES if self.truth[key]}
+        """The NRMSE of each core quantity that is not 0 in truth. No estimate counts as 0."""
+        return {
+            key: fmean(((one.estimates[key].value or 0) / truth - 1) ** 2 for one in snapshots)
+            ** 0.5
+            for key in CORE_QUANTITIES
+            if (truth := self.truth[key])
+        }
 
     def mean_error(self, snapshots: Sequence[Snapshot]) -> float:
         return geometric_mean(self.errors(snapshots).values())

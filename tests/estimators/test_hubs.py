@@ -93,6 +93,14 @@ def test_a_walk_that_starts_at_a_hub_or_behind_one_gets_out(start):
     assert edges.value == pytest.approx(simulation.truth()["edges"], rel=0.2)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_walk_gets_out_from_among_thousands_of_loners(seed):
+    _, simulation = memory_run(with_loners(2000, 5000), BLUESKY)
+    run = MemoryRun(simulation, spec_for(simulation, budget=400, hub_degree=1000, seed=seed), 2001)
+    run.run()
+    assert run.runner.snapshot().estimates["triangles"].value > 0
+
+
 def test_a_walk_that_hubs_shut_in_says_so_and_a_higher_limit_frees_it():
     fans = range(3, 3003)
     pairs = [(fan, fan + 1) for fan in fans[::2]]

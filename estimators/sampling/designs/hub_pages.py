@@ -52,8 +52,10 @@ class HubPages:
         yield from frame.add(nodes)
         # An account is behind hubs only if all its ties lead to them, which few larger ones do.
         sizes = np.maximum(self._counts.sizes[nodes], 1.0)
-        is_closed = not known.exits.any()
-        merits = (is_small(frame, nodes) | is_closed & frame.is_walkable(nodes)) / (sizes * sizes)
+        merits = is_small(frame, nodes) / (sizes * sizes)
+        if not known.exits.any():
+            # The walk has nowhere to go, and any account may be its way on.
+            merits = 1.0 * frame.is_walkable(nodes)
         chances = proportional(merits, calls / 2, frame.list_prices(nodes) + (sizes > 1))
         found: list[Neighbourhood] = []
         jobs = ((*drawn[at], merit / pages / chances[at]) for at in rng.by_chance(chances))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,8 @@ class Rates(NamedTuple):
     by_account: Floats | None = None
 
     def updated(self, sums: Mapping[str, float]) -> "Rates":
-        found = {n: sums[n] / sums[f"{n} of"] for n in self._fields if sums.get(f"{n} of")}
+        names = (name for name in self._fields if sums.get(f"{name} of"))
+        found: dict[str, Any] = {name: sums[name] / sums[f"{name} of"] for name in names}
         return self._replace(**found)
 
     def readable_at(self, nodes: Ints) -> Floats:

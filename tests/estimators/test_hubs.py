@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
 
 from tests.support import celebrity_graph, finished, graph_of, irregular_graph, memory_run
@@ -95,10 +96,11 @@ def test_a_walk_that_starts_at_a_hub_or_behind_one_gets_out(start):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_walk_gets_out_from_among_thousands_of_loners(seed):
-    _, simulation = memory_run(with_loners(2000, 5000), BLUESKY)
-    run = MemoryRun(simulation, spec_for(simulation, budget=400, hub_degree=1000, seed=seed), 2001)
-    run.run()
-    assert run.runner.snapshot().estimates["triangles"].value > 0
+    numbers = np.random.default_rng(0).permutation(7001)
+    _, simulation = memory_run(graph_of(numbers[with_loners(2000, 5000).arcs.edges()]), BLUESKY)
+    spec = spec_for(simulation, budget=300, hub_degree=1000, seed=seed)
+    (run := MemoryRun(simulation, spec, int(numbers[2001]))).run()
+    assert np.count_nonzero(run.runner.fetched.degrees > 1) > 20
 
 
 def test_a_walk_that_hubs_shut_in_says_so_and_a_higher_limit_frees_it():

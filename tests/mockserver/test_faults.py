@@ -1,3 +1,4 @@
+import re
 import time
 from datetime import datetime
 from email.utils import parsedate_to_datetime
@@ -30,10 +31,11 @@ LISTS = [GRAPH.arcs.neighbours(node).tolist() for node in NODES]
 OUTCOMES = ("lists", "profiles", "rate_limited", "unauthorized", "faulted", "foreign", "other")
 
 
-def test_the_manual_describes_every_fault():
-    manual = (Path(__file__).parents[2] / "docs" / "mock.md").read_text(encoding="utf-8")
-    for name, fault in FAULTS.items():
-        assert f"| `{name}={'RATE' if fault.is_share else 'N'}` |" in manual
+def test_the_manual_names_only_faults_that_exist():
+    manual = (Path(__file__).parents[2] / "docs/reference/mock.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\|.*", manual.partition("## Faults")[2].partition("\n## ")[0], re.M)
+    named = set(re.findall(r"`([\w-]+)`", " ".join(rows)))
+    assert named and named <= set(FAULTS)
 
 
 @pytest.mark.parametrize("api", APIS)

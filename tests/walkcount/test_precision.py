@@ -26,11 +26,17 @@ def test_it_stops_early_and_within_its_margin():
 
 def test_it_is_not_claimed_while_slow_mixing_stands_and_the_run_still_ends(tmp_path):
     graph = caves(150, 300)
-    result = walkcount.crawl(graph, precision=0.9, directory=tmp_path)
-    assert "slow_mixing" in codes(result)
-    assert result.stopped == "unconfirmed"
+
+    def crawl(seed):
+        return walkcount.crawl(graph, precision=0.9, seed=seed, directory=tmp_path / str(seed))
+
+    # Some runs read so much of this graph that the warning lifts.
+    for result in map(crawl, range(4)):
+        assert result.stopped == ("unconfirmed" if "slow_mixing" in codes(result) else "precision")
+        if result.stopped == "unconfirmed":
+            break
     assert "without confirming" in " ".join(repr(result).split())
-    assert walkcount.crawl(graph, precision=0.9, directory=tmp_path) == result
+    assert crawl(result.seed) == result
 
 
 @pytest.mark.parametrize("precision_of", [[], ["triangles"]])

@@ -42,7 +42,7 @@ def test_the_report_gives_the_crawls_answer_and_no_token(crawled, directory, cap
     for key in ("nodes", "edges", "nodes[red]", "edges[red,red]"):
         assert " to " in (interval := formatted(key, crawled[1].estimates[key]).interval)
         assert interval in page
-    assert "The share of accounts that have at least so many" in page
+    assert "share of accounts with at least k" in page
     assert TOKEN not in page
 
 

@@ -55,7 +55,7 @@ def study(tmp_path_factory):
 @pytest.mark.parametrize(
     ("asked", "index", "budget"),
     [
-        (ART, "none", 1500),
+        long(ART, "none", 1500),
         (ART, "service", 900),
         long({"groups": "en:language=en", "within": "en"}, "none", 2500),
         ({"groups": "en:language=en", "within": "en"}, "service", 2500),

@@ -15,6 +15,7 @@ from walkcount._mock.serving import background_server
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SLOW = ("change.md", "publishing.md")
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -48,7 +49,12 @@ def folder(graph, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name in SLOW))
+        for page in PAGES
+        if EXAMPLE.search(page.read_text())
+    ],
 )
 def test_examples_run(page, url, bluesky, folder):
     for language, text in EXAMPLE.findall(page.read_text()):

@@ -35,6 +35,7 @@ def test_stale_counts_do_not_inflate_the_size():
     assert abs(found.results["crossfit"]["edges"]["bias"]) < 0.07
 
 
+@pytest.mark.long
 def test_groups_and_degrees_include_hubs():
     groups = ["US:country=US", "big:degree=300.."]
     snapshot, truth = measured(follow_graph(), budget=5000, hub_degree=500, groups=groups)

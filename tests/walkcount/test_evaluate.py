@@ -149,6 +149,7 @@ def test_nothing_readable_is_an_error():
         Simulation(clique, Conditions(max_degree=2), Groups()).truth()
 
 
+@pytest.mark.long
 def test_cores_and_a_dask_cluster_give_the_same_figures(edge_file, tmp_path):
     distributed = pytest.importorskip("distributed")
     dask, address_file = Path(sys.executable).with_name("dask"), tmp_path / "scheduler.json"

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "study.ipynb"
@@ -18,6 +19,7 @@ class Watching(NotebookClient):
         return super().process_message(msg, cell, cell_index)
 
 
+@pytest.mark.long
 def test_the_example_runs_and_shows_its_progress():
     notebook = Watching(nbformat.read(EXAMPLE, as_version=4), timeout=300).execute()
     _, crawl, table, figure, curve, own, _ = (c for c in notebook.cells if c.cell_type == "code")

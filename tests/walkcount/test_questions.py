@@ -140,6 +140,7 @@ def test_an_audience_added_to_a_finished_run_is_answered_from_the_stored_lists(t
             assert later.estimates[key].low <= value <= later.estimates[key].high, key
 
 
+@pytest.mark.long
 def test_hubs_that_no_call_is_left_to_check_are_warned_of(tmp_path):
     graph = follow_graph()
     same = {"api": "bluesky", "hub_degree": 400, "directory": tmp_path}
@@ -187,6 +188,7 @@ def test_a_share_follows_the_accounts_seen_when_some_hide():
 
 
 @pytest.mark.parametrize("api", ["plain", "bluesky"])
+@pytest.mark.long
 def test_the_sample_gives_the_nodes_and_the_mean(tmp_path, api):
     graph = follow_graph()
     graph = type(graph)(

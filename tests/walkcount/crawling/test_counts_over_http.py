@@ -57,6 +57,7 @@ def test_one_seed_gives_one_result_over_http_in_memory_and_in_a_replay(tmp_path,
     assert "included by their counts" in result.measured
 
 
+@pytest.mark.long
 def test_a_budget_is_met_exactly_and_a_group_can_be_added_later(tmp_path):
     same = {"api": "bluesky", "hub_degree": 150, "directory": tmp_path}
     with background_server(follow_graph(), api="bluesky") as url:

@@ -1,4 +1,4 @@
-"""What each optional part of the default method is worth, on a kind of graph that it is for."""
+"""What each optional part of the default method is worth, on graphs that it was not chosen on."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,7 +14,6 @@ from benchmarks.runs import Change, Runs
 from benchmarks.service import BLUESKY
 from benchmarks.suite import load
 from walkcount._estimators.arrays import Adjacency
-from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import follows, service
 from walkcount._graphs.graph import Graph
 
@@ -98,20 +97,19 @@ def _cases(data: Path) -> Iterator[tuple[str, Graph, dict[str, Any], int, list[s
     def parts(count: int) -> list[str]:
         return [next(names) for _ in range(count)]
 
-    yield "twitch-de", load(data, "twitch-de"), {}, 1, parts(2)
-    yield "com-dblp", load(data, "com-dblp"), {}, 1, parts(2)
-    yield "Service, 600,000, 12 starts", service(600_000, 1), BLUESKY, 12, parts(2)
-    yield "Follows, 600,000", follows(600_000, 1), BLUESKY, 1, parts(2)
+    yield "digg-friends", load(data, "digg-friends"), {}, 1, parts(2)
+    yield "ego-twitter", load(data, "ego-twitter"), {}, 1, parts(2)
+    yield "Service, 400,000, 12 starts", service(400_000, 7), BLUESKY, 12, parts(2)
+    yield "Follows, 500,000", follows(500_000, 7), BLUESKY, 1, parts(2)
     yield (
         "Follows, 100,000, of which 40% follow only a hub",
-        _with_loners(follows(60_000, 1)),
+        _with_loners(follows(60_000, 7)),
         BLUESKY,
         1,
         parts(1),
     )
     indexed = BLUESKY | {"index": "service"}
-    nostr = read_graph(data / "nostr-iris.directed.txt.gz", directed=True)[0]
-    yield "nostr-iris, directed, index", nostr, indexed, 1, parts(2)
+    yield "digg-friends, index", load(data, "digg-friends"), indexed, 1, parts(2)
 
 
 def _with_loners(graph: Graph) -> Graph:

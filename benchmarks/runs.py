@@ -22,7 +22,8 @@ _shared: Any = None
 class Runs:
     """`conditions` are those of the simulated service."""
 
-    def __init__(self, graph: Graph, **conditions: Any) -> None:
+    def __init__(self, graph: Graph, hub_degree: int | None = None, **conditions: Any) -> None:
+        self._hub_degree = hub_degree
         self._simulation = Simulation(graph, Conditions(**conditions), Groups())
         self.truth = self._simulation.truth()
 
@@ -31,7 +32,7 @@ class Runs:
     ) -> list[Snapshot]:
         """The same seeds and starts as `evaluate` takes, with a `change` to the code."""
         global _shared
-        spec = spec_for(self._simulation, budget=budget)
+        spec = spec_for(self._simulation, budget=budget, hub_degree=self._hub_degree)
         _shared = self._simulation, replace(spec, starts=starts) if spec.starts else spec
         # Forked workers share the graph, and the change.
         with change(), multiprocessing.get_context("fork").Pool() as pool:

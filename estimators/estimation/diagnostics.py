@@ -10,7 +10,7 @@ from .. import constants as c
 from ..arrays import Floats
 from ..results import warnings as w
 from ..results.estimates import ResultWarning
-from ..sampling.rows import HITS, HUB_HITS, LARGEST_HITS, WALKED
+from ..sampling.rows import DEAR_PAIRS, HITS, HUB_HITS, LARGEST_HITS, WALKED
 from .local_rates import LocalRates
 from .scale import WalkReplicates
 from .variance import Replicates
@@ -73,6 +73,7 @@ class Diagnostics:
             (w.DRIFTING, drift[0] > max(c.LEAST_GAP, 2 * totals.margin(drift))),
             (w.YARDSTICKS_DISAGREE, disagree),
             (w.UNREACHED_HUBS, self._strangers > c.WIDEST_DOUBT),
+            (w.UNCHECKED_HUBS, totals[DEAR_PAIRS][0] > c.WIDEST_DOUBT * totals["triangles"][0]),
         )
         return [warning for warning, holds in found if holds]
 

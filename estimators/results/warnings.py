@@ -42,6 +42,12 @@ UNREACHED_HUBS = ResultWarning(
     "not entered, so the counts are too low. Run again with a larger --budget or --hub-degree, and "
     "add a --start in another community.",
 )
+UNCHECKED_HUBS = ResultWarning(
+    "unchecked_hubs",
+    "Many triangles may have two or three hubs as corners. With no tie check, few of those could "
+    "be looked for, so triangles and clustering are probably too low. Draw from an --index, or "
+    "raise --hub-degree.",
+)
 ONLY_HUBS_AHEAD = ResultWarning(
     "only_hubs_ahead",
     "Every way on leads through a hub, so the calls go to reading hubs' lists, and the figures "

@@ -42,6 +42,7 @@ class Neighbourhood:
     itself stands for all entries. On a walk they are **anchors**: their own lists are in hand, and
     show the triangles on their ties. `pairs` stands for the other tied pairs outside the core.
     A visit's `draw` is the entry that its first proposal left out, and that proposal.
+    `dear_pairs` is how many pairs of its hubs would take too many calls to check for certain.
     """
 
     node: int
@@ -51,6 +52,7 @@ class Neighbourhood:
     ends: Sequence[tuple[int, float]] = ()
     pairs: Weighted = NO_PAIRS
     draw: tuple[int, int] = (NOBODY, NOBODY)
+    dear_pairs: float = 0.0
 
 
 class HubTies(NamedTuple):

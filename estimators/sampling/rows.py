@@ -25,6 +25,8 @@ OWN_CLUSTERING, UNSCREENED = "own clustering", "doubt about unscreened entries"
 ENTRIES, HITS, HUB_HITS, PATH_HITS = "entries", "hits", "hits on hubs", "hits by paths"
 # The part of `HUB_HITS` at the largest hub, which has the most followers with no other tie.
 LARGEST_HITS = "hits on the largest hub"
+# The triangles that there would be more if all `Neighbourhood.dear_pairs` were tied.
+DEAR_PAIRS = "triangles of dear pairs"
 
 
 @dataclass(frozen=True)

@@ -119,3 +119,11 @@ def test_a_method_that_cannot_count_hubs_says_how_much_it_left_out():
     [warning] = [one for one in snapshot.warnings if one.code == "hubs_left_out"]
     assert snapshot.oversized_draws > 0.1
     assert f"{snapshot.oversized_draws:.1%}" in warning.message
+
+
+@pytest.mark.parametrize(("api", "is_warned"), [("github", True), ("bluesky", False)])
+def test_a_walk_that_cannot_check_its_many_hubs_against_each_other_says_so(api, is_warned):
+    found = evaluate(
+        follow_graph(), api=api, index="none", hub_degree=300, budget=700, runs=3, jobs=1
+    )
+    assert ("unchecked_hubs" in found.runs["crossfit"]["warnings"]) == is_warned

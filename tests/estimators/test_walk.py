@@ -53,12 +53,14 @@ def test_every_design_is_unbiased_and_its_intervals_cover(name):
     conditions, hub_degree, version, budget = SERVICES[name]
     simulation = Simulation(follow_graph(), conditions, Groups())
     spec = replace(spec_for(simulation, budget=budget * 2, hub_degree=hub_degree), version=version)
-    runs = [run_trial(simulation, Trial(spec, at))[0].snapshot.estimates for at in range(8)]
+    # The other services give noisier runs, of which 8 would often pass the cap below by chance.
+    count = 8 if name in QUICK else 24
+    runs = [run_trial(simulation, Trial(spec, at))[0].snapshot.estimates for at in range(count)]
     truth, covered = simulation.truth(), []
     for key in (*CORE_QUANTITIES, "wedges"):
         ratios = np.array([run[key].value for run in runs]) / truth[key]
         # Four standard errors, and what a ratio of small sums is biased by.
-        assert abs(ratios.mean() - 1) < min(0.2, 4 * ratios.std(ddof=1) / 8**0.5 + 0.02), key
+        assert abs(ratios.mean() - 1) < min(0.2, 4 * ratios.std(ddof=1) / count**0.5 + 0.02), key
         covered += [run[key].low <= truth[key] <= run[key].high for run in runs]
     assert np.mean(covered) >= 0.85
 

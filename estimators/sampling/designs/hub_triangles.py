@@ -39,7 +39,7 @@ def _pairs(frame: ListFrame, known: Known, rng: Rng, one: Neighbourhood) -> Aski
         others = entries[~known.in_core.take(entries, mode="clip")]
         found = yield from _by_checks(frame, rng, hubs, others, max(1, int(calls)))
     else:
-        found = yield from _by_lists(frame, rng, hubs, calls)
+        found, one.dear_pairs = yield from _by_lists(frame, rng, hubs, calls)
     one.pairs = pairs_of(found)
 
 
@@ -60,15 +60,20 @@ def _by_checks(
 
 def _by_lists(
     frame: ListFrame, rng: Rng, hubs: Weighted, calls: float
-) -> Asking[list[tuple[int, int, float]]]:
-    """A pair takes both hubs' `following` lists, so a pair with those unread is seldom checked."""
+) -> Asking[tuple[list[tuple[int, int, float]], float]]:
+    """A pair takes both hubs' `following` lists, so a pair with those unread is seldom checked.
+
+    Returns the tied pairs, and the weight of all the pairs that were left to chance.
+    """
     counts, size, found = frame.counts, len(hubs.accounts), list[tuple[int, int, float]]()
-    draws = min(c.SMALL_SIZE, size * (size - 1) // 2)
+    draws, dear = min(c.SMALL_SIZE, size * (size - 1) // 2), 0.0
     for _ in range(draws):
         at = rng.distinct(size, 2)
         pair, weight = hubs.accounts[at].tolist(), hubs.weights[at].prod() * size * (size - 1) / 2
         price = sum(map(counts.list_price, pair))
-        if rng.uniform() < (chance := min(1.0, calls / draws / price) if price else 1.0):
+        chance = min(1.0, calls / draws / price) if price else 1.0
+        dear += weight / draws * (chance < 1)
+        if rng.uniform() < chance:
             yield from counts.check_ties(pair[0], pair[1:])
             found += [(*pair, weight / draws / chance)] * counts.are_tied(*pair)
-    return found
+    return found, dear

@@ -12,6 +12,7 @@ from ...quantities.table import BEHIND_HUBS, LOCAL_CLUSTERING
 from ..draws import NO_PAIRS, Weighted
 from ..entries import Entries
 from ..rows import (
+    DEAR_PAIRS,
     ENTRIES,
     HITS,
     HUB_HITS,
@@ -182,7 +183,12 @@ class Measured:
         own += by_anchors(others / 2 + hubs)
         own /= np.maximum(wedges, 1)
         clustering = own + lists.sums(shares * found.per_pair)
-        return {"triangles": shared, LOCAL_CLUSTERING: clustering, OWN_CLUSTERING: own}
+        return {
+            "triangles": shared,
+            LOCAL_CLUSTERING: clustering,
+            OWN_CLUSTERING: own,
+            DEAR_PAIRS: np.array([one.dear_pairs for one in self._view.found]),
+        }
 
     def _ties(self) -> dict[str, Floats]:
         """On a walk, the core has all of a tie that leaves it, and a hub half of each tie."""

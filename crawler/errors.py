@@ -8,9 +8,16 @@ Stop                  the run stands, and the same command carries on
     Unavailable       a request kept failing
         ServiceWide   for a reason that holds for every request
             Obstructed  on this machine's side
+            CapReached  the calls of a day or a month are used up
         Rejected      a later page was refused
         Unreadable    while the service answered others
 """
+
+NEW_TOKEN = ", with a valid token in WALKCOUNT_TOKEN"
+PAST_A_FIREWALL = (
+    " once you are let in: a firewall or proxy seems to have answered in place of the service, so "
+    "ask whoever runs it"
+)
 
 
 class Stop(Exception):
@@ -26,7 +33,11 @@ class Interrupted(Stop):
 
 
 class Unauthorized(Stop):
-    """The service refuses the token, or wants one."""
+    """The service refuses the token, or wants one. `remedy` follows the words "to carry on"."""
+
+    def __init__(self, message: str, remedy: str = NEW_TOKEN) -> None:
+        super().__init__(message)
+        self.remedy = remedy
 
 
 class Forbidden(Unauthorized):
@@ -36,12 +47,12 @@ class Forbidden(Unauthorized):
 class Unavailable(Stop):
     """A request kept failing. It is `lasting` when the reply shows that it always will.
 
-    `status` is that of the last reply, if one came.
+    `status` is that of the last reply, if one came. Waiting may end one that `is_outage`.
     """
 
     def __init__(self, message: str, *, lasting: bool = False, status: int | None = None) -> None:
         super().__init__(message)
-        self.lasting, self.status = lasting, status
+        self.lasting, self.status, self.is_outage = lasting, status, not lasting
 
 
 class ServiceWide(Unavailable):
@@ -50,6 +61,10 @@ class ServiceWide(Unavailable):
 
 class Obstructed(ServiceWide):
     """A proxy wants a login, or a certificate is not trusted."""
+
+
+class CapReached(ServiceWide):
+    """The service says that a quota is spent, and not when it will be renewed."""
 
 
 class Rejected(Unavailable):
@@ -66,3 +81,7 @@ class Malformed(Exception):
 
 class NoBatches(Exception):
     """The server lacks the route for a batch of profiles."""
+
+
+class NoTieChecks(Exception):
+    """The server has never answered a tie check, and refuses one while it serves lists."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from .faults import Faults
 from .network import Network, Nodes
+from .stats import Stats
 
 Side = Literal["following", "followers"]
 SIDES: tuple[Side, ...] = ("following", "followers")
@@ -18,8 +19,8 @@ _LISTED_OF_REMOTE = 3
 class Accounts:
     """While the service `is_empty`, no account has any tie."""
 
-    def __init__(self, network: Network, faults: Faults) -> None:
-        self._network, self._faults = network, faults
+    def __init__(self, network: Network, faults: Faults, stats: Stats) -> None:
+        self._network, self._faults, self._stats = network, faults, stats
         self.is_empty = False
         self._island = min(faults.number("island"), network.size)
         self._hidden = network.hidden.copy()
@@ -69,10 +70,14 @@ class Accounts:
 
     def count(self, node: int, side: Side) -> int:
         """What the profile says of the list's length."""
-        if self.is_empty:
+        faults = self._faults
+        if self.is_empty or faults.strikes("zero-counts", node):
             return 0
+        if side == "followers" and faults.strikes("negative-counts", node):
+            return -1
         count, excess = len(self._ties(node, side)), self._network.excess
         count += 0 if excess is None else int(excess[node, SIDES.index(side)])
+        count *= 1 + (side == "followers" and node + 1 == faults.number("doubled-count"))
         inflated = self._faults.strikes("inflated-counts", node)
         return math.floor(count * _INFLATION) + 1 if inflated else count
 
@@ -83,6 +88,8 @@ class Accounts:
             return np.delete(np.arange(self._island), node)
         lists = self._network.following if side == "following" else self._network.followers
         entries = lists.neighbours(node)
+        if 0 < self._faults.number("change") <= self._stats.requests:
+            entries = entries[(entries + node) % 5 != 0]
         return entries[entries >= self._island] if self._island else entries
 
     def _omits(self, node: int, other: int) -> bool:

@@ -17,8 +17,8 @@ from .replies import HangUp
 def build_app(dialect: Dialect, hang_up: HangUp) -> ASGIApp:
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     gate = Gate(dialect, hang_up)
-    for route in dialect.routes():
-        app.add_route(route.path, _through(gate, route))
+    for route in (*dialect.routes(), *gate.tokens.routes()):
+        app.add_route(route.path, _through(gate, route), [route.method])
     _add_own_routes(app, dialect)
     # Requests for other paths, or by other methods, count and draw on the quota too.
     unknown = _through(gate, Route("", "other", dialect.no_such_route))

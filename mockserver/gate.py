@@ -8,14 +8,24 @@ import time
 from email.utils import formatdate
 
 from fastapi import Request, Response
-from fastapi.responses import PlainTextResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
 
 from walkcount._base.units import Rate
 
 from . import limits
 from .dialects.base import Dialect, Route
 from .limits import Quota, ResetForm, Window
-from .replies import CutBody, DroppedSocket, HangUp, Refusal, Trickle, proxy_error
+from .replies import (
+    CutBody,
+    DroppedSocket,
+    HangUp,
+    Refusal,
+    Trickle,
+    as_php_sends,
+    firewall_page,
+    proxy_error,
+)
+from .tokens import Tokens, token_of
 
 _SILENCE_SECONDS = 2.0
 _PAUSE_SECONDS = 1.0
@@ -24,6 +34,8 @@ _SPELL_REQUESTS = 15
 # A spell at the very beginning is no different from a start that does not exist.
 _REQUESTS_BEFORE_SPELLS = 20
 _PASSING = ("bad-gateway", "dropped-socket", "cut-body", "trickle", "secondary-limit", "mixed")
+_LASTING = ("outage", "daily-cap", "firewall")
+_OF_PHP = ("numbered-objects", "php-notices")
 _MIXED = ("bad-gateway", "server-error", "unavailable", "brief-limit", "reset-socket", "cut-body")
 _STATUSES = {"server-error": 500, "bad-gateway": 502, "unavailable": 503, "outage": 503}
 
@@ -36,13 +48,19 @@ class Gate:
         per_second = self._faults.number("paging-limit")
         self._paging_window = self._open(Rate(per_second, 1) if per_second else dialect.paging_rate)
         self._paused_until = 0.0
-        self._revoked: str | None = None
+        self.tokens = Tokens(dialect)
+        self._cached: dict[str, tuple[float, bytes, str]] = {}
         self._spell, self._spell_ends = "", _REQUESTS_BEFORE_SPELLS
 
     async def handle(self, route: Route, request: Request) -> Response:
         self._stats.requests += 1
         outcome, response = self._decide(route, request, time.time())
         self._stats.count(outcome)
+        if type(response) is JSONResponse and response.status_code == 200:
+            strikes = (self._faults.strikes(name, self._stats.requests) for name in _OF_PHP)
+            as_php_sends(response, *strikes)
+        if self._faults.number("cache"):
+            response = self._through_cache(str(request.url), response, time.time())
         if self._settings.latency:
             await asyncio.sleep(self._settings.latency)
         # Uvicorn's own Date can be a second old, and clients measure resets against it.
@@ -50,14 +68,23 @@ class Gate:
         response.headers["X-Network-Fingerprint"] = self._dialect.network.fingerprint
         return response
 
+    def _through_cache(self, url: str, response: Response, now: float) -> Response:
+        """As a proxy that serves stale copies while the service behind it fails."""
+        if response.status_code == 200 and hasattr(response, "body"):
+            self._cached[url] = now, bytes(response.body), response.headers.get("link", "")
+        stored, body, link = self._cached.get(url, (0.0, b"", ""))
+        if response.status_code < 500 or now - stored > self._faults.number("cache"):
+            return response
+        return Response(body, 200, {"X-Cached": "STALE", "Link": link}, "application/json")
+
     def _open(self, rate: Rate | None) -> Window | None:
         return Window(rate, self._dialect.aligned_windows) if rate else None
 
     def _decide(self, route: Route, request: Request, now: float) -> tuple[str, Response]:
         if self._dialect.is_foreign(request):
-            self._stats.foreign_with_token += bool(_token(request))
+            self._stats.foreign_with_token += bool(token_of(request))
             return "foreign", proxy_error(502)
-        refusal = self._check_token(_token(request))
+        refusal = self.tokens.refusal(request)
         fault = self._passing_fault()
         if broken := self._break(fault):
             return "faulted", broken
@@ -71,20 +98,11 @@ class Gate:
             return "faulted", CutBody(response, self._hang_up)
         return outcome, response
 
-    def _check_token(self, token: str) -> Response | None:
-        if self._stats.requests == self._faults.number("revoked-token"):
-            self._revoked = token
-        if token == self._revoked:
-            return self._dialect.unauthorized(token, expired=True)
-        if self._settings.tokens and token not in self._settings.tokens:
-            return self._dialect.unauthorized(token, expired=False)
-        return None
-
     def _passing_fault(self) -> str | None:
         number, faults = self._stats.requests, self._faults
         fault = next((name for name in _PASSING if faults.strikes(name, number)), None)
-        if 0 < faults.number("outage") <= number:
-            fault = "outage"
+        if lasting := [name for name in _LASTING if 0 < faults.number(name) <= number]:
+            fault = lasting[0]
         elif spell := self._spell_at(number):
             fault = spell
         elif fault == "mixed":
@@ -103,6 +121,10 @@ class Gate:
         """The reply to a request that never reaches the service."""
         if fault in _STATUSES:
             return proxy_error(_STATUSES[fault])
+        if fault == "daily-cap":
+            return JSONResponse({"errors": [{"detail": "Your daily cap is used up"}]}, 429)
+        if fault == "firewall":
+            return firewall_page()
         if fault == "proxy-404":
             return PlainTextResponse("404 page not found", 404)
         if fault in ("dropped-socket", "reset-socket"):
@@ -154,8 +176,3 @@ def _answer(route: Route, request: Request) -> Response:
         return route.answer(request)
     except Refusal as refusal:
         return refusal.response
-
-
-def _token(request: Request) -> str:
-    """The credentials, with or without a scheme such as `Bearer` before them."""
-    return request.headers.get("authorization", "").rpartition(" ")[2]

@@ -1,6 +1,7 @@
 """Replies, whole and broken."""
 
 import asyncio
+import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
@@ -31,6 +32,20 @@ def proxy_error(status: int) -> Response:
     return HTMLResponse(
         f"<html><body><h1>{status} {_PROXY_ERRORS[status]}</h1></body></html>", status
     )
+
+
+def firewall_page() -> Response:
+    return HTMLResponse("<!DOCTYPE html><html><title>Access denied</title></html>", 403)
+
+
+def as_php_sends(response: Response, as_object: bool, with_notice: bool) -> None:
+    body = bytes(response.body)
+    if as_object and body.startswith(b"[{"):
+        rows = {2 * place: row for place, row in enumerate(json.loads(body))}
+        body = json.dumps(rows).encode()
+    notice = b"<br />\n<b>Notice</b>:  Undefined index in <b>api.php</b> on line <b>7</b><br />\n"
+    response.body = notice * with_notice + body
+    response.headers["content-length"] = str(len(response.body))
 
 
 class DroppedSocket(Response):

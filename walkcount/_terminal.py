@@ -13,6 +13,10 @@ def printable(text: str) -> str:
 
 
 def log(note: str) -> None:
-    """One line on standard error. A closed pipe or a full disk is no reason to give up the work."""
+    say(f"walkcount: {printable(note)}")
+
+
+def say(text: str) -> None:
+    """Print on standard error. A closed pipe or a full disk is no reason to give up the work."""
     with suppress(OSError, UnicodeError):
-        print(f"walkcount: {printable(note)}", file=sys.stderr)
+        print(text, file=sys.stderr, flush=True)

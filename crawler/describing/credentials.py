@@ -23,21 +23,27 @@ _GITHUB_TOKEN = re.compile(r"gh[pousr]_|github_pat_")
 
 
 class Credentials(Keys):
-    """One token, or none, and the keys in the URL, the description and the headers."""
+    """One token, or none, and the keys in the URL, the description and the headers.
+
+    `client` has the id and the secret that renew the token, where the description says how.
+    """
 
     def __init__(
         self, token: str, headers: Mapping[str, str], base: httpx.URL, description: Description
     ) -> None:
         self.token, self._base = _bare(token, description.auth), base
-        self._parameter = description.auth.parameter if self.token else ""
+        self.client = _client() if description.auth.renew else None
+        self._parameter = description.auth.parameter if self.token or self.client else ""
         if not re.fullmatch(r"[ -~]*", self.token):
             raise UsageError("the token has a line break or another character no header can hold")
         texts = [str(base), *description.templates, description.auth.value, *headers.values()]
         named = ({"token": self.token} if self.token else {}) | header_keys(headers)
+        if self.client:
+            named |= {"client-id": self.client[0], "client-secret": self.client[1]}
         super().__init__(named | keys_in(texts, guess=True))
         self._needs_https = bool(named or keys_in(texts, guess=False))
         self._is_admitted = is_loopback(base)
-        self._new_binding: Path | None = None
+        self._new_bindings: list[Path] = []
 
     def admit(self, *, takes_github_token: bool) -> None:
         """Refuse to send where the token or a key must not go. No request leaves this origin."""
@@ -53,15 +59,21 @@ class Credentials(Keys):
             raise UsageError(
                 f"the token is GitHub's, and is not sent to {host}; unset or change WALKCOUNT_TOKEN"
             )
-        self._new_binding = _bind(self.token, host) if self.token else None
+        secrets = filter(None, (self.token, self.client and self.client[1]))
+        self._new_bindings = [path for secret in secrets if (path := _bind(secret, host))]
         self._is_admitted = True
+
+    def renew(self, token: str) -> None:
+        """A stored cursor gets the new token. The one before it stays out of every text too."""
+        self.add({"token-before": self.token, "token": token})
+        self.token = token
 
     def settle(self, *, was_sent: bool) -> None:
         """A mistyped host that was never reached must not keep the token from the right one."""
-        if self._new_binding and not was_sent:
-            self._new_binding.unlink(missing_ok=True)
+        for path in () if was_sent else self._new_bindings:
+            path.unlink(missing_ok=True)
             self._is_admitted = False
-        self._new_binding = None
+        self._new_bindings = []
 
     def open(self) -> None:
         for name in _LOGGERS:
@@ -90,6 +102,13 @@ class Credentials(Keys):
         pairs = url.query.decode().split("&")
         kept = [pair for pair in pairs if unquote_plus(pair.partition("=")[0]) != self._parameter]
         return url.copy_with(query="&".join(kept).encode() or None)
+
+
+def _client() -> tuple[str, str] | None:
+    name, secret = (os.environ.get(f"WALKCOUNT_CLIENT_{p}", "").strip() for p in ("ID", "SECRET"))
+    if bool(name) != bool(secret):
+        raise UsageError("renewing takes both WALKCOUNT_CLIENT_ID and WALKCOUNT_CLIENT_SECRET")
+    return (name, secret) if name else None
 
 
 def _bare(token: str, auth: Auth) -> str:

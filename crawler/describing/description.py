@@ -53,12 +53,20 @@ def checked_headers(given: Mapping[str, Any]) -> dict[str, str]:
     return {name: str(value).strip() for name, value in given.items()}
 
 
+class Renewal(Table):
+    """OAuth's client credentials grant: where to POST, and the place of the token in the reply."""
+
+    path: Annotated[str, matching(r"/[^{}]*", "must be a /path with no placeholder")]
+    token: str = "access_token"
+
+
 class Auth(Table):
     header: _HeaderName = "Authorization"
     value: Annotated[_HeaderValue, matching(r".*\{token\}.*", "must hold {token}")] = (
         "Bearer {token}"
     )
     parameter: str = ""
+    renew: Renewal | None = None
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:

@@ -15,10 +15,15 @@ from walkcount._base.errors import UsageError
 from .description import Description
 
 _MAX_BYTES = 2**20
+# The time to read a dotted key grows with the square of its parts.
+_MOST_DOTS = 200
 
 
 def read_description(path: Path) -> Description:
     text = _read_text(path)
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.count(".") > _MOST_DOTS:
+            raise UsageError(f"{path}, line {number}: over {_MOST_DOTS} dots on one line")
     try:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -71,7 +76,7 @@ def _explain(error: ErrorDetails) -> str:
     if error["type"] == "model_type":
         return f"`{key}` must be a table"
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    return f"`{key}`: {message}" if key else message
+    return f"`{key[:200]}`: {message}" if key else message
 
 
 def _keys_beside(place: tuple[int | str, ...]) -> list[str]:

@@ -1,6 +1,7 @@
 """The tables of a description that say how one kind of request is made."""
 
 import re
+from itertools import accumulate
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -14,6 +15,8 @@ from pydantic import (
 )
 
 from . import bodies
+
+_LONGEST_TEXT, _DEEPEST_BODY = 32_768, 100
 
 
 def template(name: str, *, is_needed: bool = True) -> AfterValidator:
@@ -46,9 +49,12 @@ def listed(value: Any) -> Any:
 
 
 def _json(body: str) -> str:
+    marks = re.findall(r"[][{}]", body)
+    if max(accumulate(1 if mark in "[{" else -1 for mark in marks), default=0) > _DEEPEST_BODY:
+        raise ValueError(f"is nested over {_DEEPEST_BODY} levels deep")
     try:
         bodies.parsed(body)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise ValueError(f"is not JSON: {error}") from None
     return body
 
@@ -59,7 +65,9 @@ _Method = Annotated[Literal["GET", "POST"], BeforeValidator(lambda name: str(nam
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, str_strip_whitespace=True, str_max_length=_LONGEST_TEXT
+    )
 
 
 class Route(Table):
@@ -88,6 +96,7 @@ class Paging(Table):
     next: str = ""
     more: str = ""
     end: str = ""
+    empty_ends: bool = False
     first: Annotated[StrictInt, Field(ge=0)] | None = None
     size: Count | None = None
 
@@ -101,7 +110,7 @@ class Paging(Table):
         }.get(self.style, (set[str](), set[str]()))
         if missing := sorted(key for key in needed if not getattr(self, key)):
             raise ValueError(f'style "{self.style}" needs the key `{missing[0]}`')
-        if unused := sorted(self.model_fields_set - needed - optional - {"style"}):
+        if unused := sorted(self.model_fields_set - needed - optional - {"style", "empty_ends"}):
             raise ValueError(f'style "{self.style}" does not use the key `{unused[0]}`')
         if self.end and not self.size:
             raise ValueError("`end` needs the key `size`")

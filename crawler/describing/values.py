@@ -1,23 +1,30 @@
 """Picking values out of a reply."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
 from ..errors import Malformed
+from ..limits import MAX_COUNT
 
 _LONGEST_ID = 2048
+_POSITION = re.compile(r"-?[0-9]{1,9}")
 # Above this a float is no longer the id that was meant.
 _WHOLE_IN_A_FLOAT = 2**53
 
 
 def pick(value: Any, place: str) -> Any:
-    """The value at a dotted place such as `data.friends` or `items.0`, or None."""
+    """The value at a dotted place such as `data.friends`, `items.0` or `-1.id`, or None."""
     if isinstance(value, dict) and place in value:
         return value[place]
     for key in place.split(".") if place else ():
-        if isinstance(value, list) and key.isdecimal() and int(key) < len(value):
+        if (
+            isinstance(value, list)
+            and _POSITION.fullmatch(key)
+            and -len(value) <= int(key) < len(value)
+        ):
             value = value[int(key)]
         elif isinstance(value, dict):
             value = value.get(key)
@@ -30,6 +37,10 @@ def array_at(body: Any, place: str) -> list[Any]:
     found = pick(body, place)
     if isinstance(found, list):
         return found
+    # PHP sends an array as an object once a row has been filtered out of it.
+    rows = found.items() if isinstance(found, dict) else ()
+    if rows and all(key.isdecimal() and isinstance(row, dict) for key, row in rows):
+        return list(found.values())
     wanted = f"no array at `{place}`" if place else "no array"
     keys = f" (its keys: {', '.join(list(body)[:8])})" if isinstance(body, dict) else ""
     raise Malformed(wanted + keys)
@@ -74,16 +85,23 @@ def _is_gap(value: Any) -> bool:
     return not isinstance(value, str) and str(value) in ("nan", "NaN", "NaT", "<NA>")
 
 
+def as_count(value: Any) -> int | None:
+    """None unless a list can be that long. Some servers send -1 for a hidden count, or text."""
+    if isinstance(value, str) and re.fullmatch("[0-9]{1,20}", value):
+        value = int(value)
+    return value if type(value) is int and 0 <= value <= MAX_COUNT else None
+
+
 def largest_count(account: Any, places: Iterable[str]) -> int | None:
     """The longest list that an account claims; a count that is left out is unknown, not 0."""
-    counts = (pick(account, place) for place in places)
-    return max((count for count in counts if type(count) is int), default=None)
+    counts = (as_count(pick(account, place)) for place in places)
+    return max((count for count in counts if count is not None), default=None)
 
 
 def counts_at(account: Any, places: Iterable[str]) -> list[int]:
     """The lengths that an account claims for its lists: all of them, or none."""
-    counts = [pick(account, place) for place in places]
-    return counts if all(type(count) is int and count >= 0 for count in counts) else []
+    counts = [as_count(pick(account, place)) for place in places]
+    return [] if None in counts else [count or 0 for count in counts]
 
 
 def plain_names(account: Any) -> list[str]:

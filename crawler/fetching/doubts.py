@@ -62,6 +62,7 @@ class Doubts(BaseModel):
     failed_tie_checks: int = 0
     paging: str = ""
     lacked_token: bool | None = None
+    has_partial_batches: bool = False
 
     @classmethod
     def of(cls, store: Store) -> "Doubts":

@@ -11,7 +11,7 @@ from functools import partial
 
 from walkcount._base.errors import WalkcountError
 
-from ..errors import NoBatches, Unavailable, Unreadable
+from ..errors import NoBatches, NoTieChecks, Unavailable, Unreadable
 from ..http.messages import Refusal
 from ..pacing.budget import CallBudget
 from ..sources.derived import Derived
@@ -75,8 +75,10 @@ class Fetcher:
         self._source = open_source(context)
         self._queries = Queries(cache, self._source, wanted)
         self.verifier = Verifier(cache.store, self._queries, self._source, budget)
+        self.has_filtered_lists = self._source.has_filtered_lists
         self.names_seen = self._queries.names.seen
-        self._starts: set[str] = set()
+        # By id, the name of a start and whether its profile has been served.
+        self._starts: dict[str, tuple[str, bool]] = {}
         self._batch = cache.layout.profile_batch
         self._restarted: set[Query] = set()
         self._erasures: dict[Query, int] = {}
@@ -92,7 +94,7 @@ class Fetcher:
         """With an index, the start is an account like any other, and there need be none."""
         profile = await self.look_up(name, may_hide=self._has_index)
         if not self._has_index:
-            self._starts.add(profile.id)
+            self._starts[profile.id] = name, profile.counts is not None
         # A directory of an early release has no controls yet.
         for query in (Query(listed, profile.id) for listed in self._cache.layout.lists):
             if (page := self._queries.stored_page(query, 0)) and page.length:
@@ -216,7 +218,8 @@ class Fetcher:
         else:
             assert isinstance(page, Page)
             if page.state != "open" and self._is_last_start(query.account):
-                raise refused_start(query.account, page.state, page.summary)
+                name, exists = self._starts[query.account]
+                raise refused_start(name, page.state, page.summary, exists=exists)
             await self.verifier.keep(query, page)
             self._derived.check()
 
@@ -224,7 +227,7 @@ class Fetcher:
         """Whether this is a start of a walk, and any others have proved unreadable."""
         return account in self._starts and all(
             (listed := self._cache.neighbours(other)) and listed.status not in ("open", "oversized")
-            for other in self._starts - {account}
+            for other in self._starts.keys() - {account}
         )
 
     async def _fetch_index_page(self, key: str, number: int) -> None:
@@ -265,8 +268,17 @@ class Fetcher:
     async def _fetch_profiles(self, accounts: Sequence[str]) -> None:
         query = Query.for_profiles(accounts)
         try:
-            await self.verifier.keep(query, await self.verifier.ask(query))
+            found, left_out = await self.verifier.ask(query), []
+            if self.verifier.doubts.has_partial_batches and len(accounts) > 1:
+                assert isinstance(found, list)
+                answered = [profile.id for profile in found]
+                left_out = [account for account in accounts if account not in answered]
+                query = query._replace(others=tuple(answered))
+            if query.others:
+                await self.verifier.keep(query, found)
             self._derived.check()
+            for account in left_out:
+                await self._fetch_profiles([account])
         except NoBatches:
             self._batch = 1
         except Unreadable:
@@ -286,13 +298,23 @@ class Fetcher:
 
     async def _check_ties(self, query: Query) -> None:
         try:
-            found: Answer = await self.verifier.ask(query)
+            found = await self._ask_for_ties(query)
         except Unreadable:
             self.verifier.doubts.failed_tie_checks += 1
             self.verifier.save()
             self._queries.keep(query, {})
         else:
             await self.verifier.keep(query, found)
+
+    async def _ask_for_ties(self, query: Query) -> Answer:
+        try:
+            return await self.verifier.ask(query)
+        except Unavailable as error:
+            if error.is_outage or isinstance(error, Unreadable) or any(self._store.keys("ties/")):
+                raise
+            if (found := await self.verifier.ask_anew(query, lambda one: one is None)) is None:
+                raise NoTieChecks(str(error)) from error
+            return found
 
     async def _look_up(self, name: str, may_hide: bool) -> None:
         profile = await self._source.look_up(name)

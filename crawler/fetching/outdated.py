@@ -73,3 +73,8 @@ def _absent_profiles(store: Store) -> Iterator[str]:
         profile = store.get(key, Profile)
         if profile and not profile.counts and not any(profile.attributes.values()):
             yield key
+
+
+def absent_accounts(store: Store) -> list[str]:
+    profiles = (store.get(key, Profile) for key in store.keys("profile/"))
+    return [profile.id for profile in profiles if profile and profile.absent]

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from ..errors import Rejected
+from httpx import InvalidURL
+
+from ..errors import Rejected, Unavailable
 from ..sources.list_ends import ListSoFar
 from ..sources.source import Source
 from ..storage.cache_reader import (
@@ -82,6 +84,12 @@ class Queries:
         self.names = LargestNames.of(cache.store)
 
     async def ask(self, query: Query, patience: float) -> Answer:
+        try:
+            return await self._ask(query, patience)
+        except InvalidURL as error:
+            raise Unavailable(f"its ids or cursor make no URL ({error})", lasting=True) from None
+
+    async def _ask(self, query: Query, patience: float) -> Answer:
         if query.name == PROFILES:
             return await self._source.profiles(query.others, patience)
         if query.name == POSTS:

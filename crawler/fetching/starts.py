@@ -14,13 +14,17 @@ class RefusedStart(WalkcountError):
     """The service has no such account, or does not show its list."""
 
 
-def refused_start(name: str, state: str, summary: str) -> RefusedStart:
+def refused_start(name: str, state: str, summary: str, *, exists: bool = False) -> RefusedStart:
     """`summary` is the URL that was tried and its reply, if there is a URL."""
     reply = f" ({summary})" if summary else ""
     if state != "gone":
         problem = f"hides its list{reply}; pick another start"
     elif _CLOSED.search(summary.partition(" answered ")[2]):
         problem = f"is deactivated or suspended{reply}; pick another start"
+    elif exists:
+        problem = (
+            f"has a profile, but the service does not give its list{reply}; pick another start"
+        )
     elif _EXPONENT.fullmatch(name) or looks_rounded(name):
         problem = f"does not exist{reply}; a spreadsheet or a float may have changed its digits"
     elif summary:

@@ -5,12 +5,22 @@ service's fault is withdrawn: it is erased, and `withdrawals` rises so that walk
 """
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 
 from walkcount._base.words import duration
 
-from ..errors import Forbidden, NoBatches, ServiceWide, Stop, Unauthorized, Unavailable, Unreadable
+from ..errors import (
+    NEW_TOKEN,
+    PAST_A_FIREWALL,
+    Forbidden,
+    NoBatches,
+    ServiceWide,
+    Stop,
+    Unauthorized,
+    Unavailable,
+    Unreadable,
+)
 from ..pacing import clock
 from ..pacing.budget import CallBudget
 from ..pacing.pacer import Wait
@@ -25,6 +35,11 @@ from .queries import LATER, Answer, Queries, Query
 _ROUNDS = (10.0, 110.0)
 _MOST_OUTAGES_OF_ONE_QUERY = 5
 _FEWEST_FINAL_CHECKS, _FINAL_CHECKS_PER_ANSWER = 3, 0.02
+
+
+# Caches keep a reply for 15 s or so, and each try is paid for.
+_WAIT_FOR_A_CACHE = 8.0
+_TIMES_TO_CONFIRM = 3
 
 
 class Restart(Exception):
@@ -113,6 +128,22 @@ class Verifier:
             doubts.open, doubts.unchecked, doubts.is_erratic = {}, [], False
             self.save()
 
+    async def ask_anew(
+        self, query: Query, is_surprising: Callable[[Answer | None], bool] = lambda _: False
+    ) -> Answer | None:
+        """An answer for a spot check, which is not stored. None if the query alone fails.
+
+        A surprising one may be a passing fault's, so it must recur between controls that hold.
+        """
+        async with self._checking:
+            answer = await self._try_again(query)
+            for _ in range(_TIMES_TO_CONFIRM - 1):
+                if not is_surprising(answer):
+                    break
+                await self._wait_out(self._any_list() or query)
+                answer = await self._try_again(query)
+        return answer
+
     def withdraw(self, queries: Sequence[Query]) -> None:
         with self._store.transaction():
             for query in queries:
@@ -165,7 +196,7 @@ class Verifier:
         for _ in range(_MOST_OUTAGES_OF_ONE_QUERY):
             outages = self._outages
             try:
-                return await self._queries.ask(query, min(self._source.patience, _ROUNDS[0]))
+                return await self._ask_past_caches(query)
             except ServiceWide:
                 raise
             except (Unavailable, Forbidden, NoBatches):
@@ -173,6 +204,18 @@ class Verifier:
             if outages == self._outages:
                 break
         return None
+
+    async def _ask_past_caches(self, query: Query) -> Answer:
+        """A cache would only repeat the answer that is in doubt."""
+        patience, began = self._source.patience, clock.now()
+        while True:
+            answer = await self._queries.ask(query, min(patience, _ROUNDS[0]))
+            if not self._source.was_cached:
+                return answer
+            if clock.now() - began >= patience:
+                raise _Cached
+            self._budget.check()
+            await self._budget.waits.sleep(Wait(clock.now() + _WAIT_FOR_A_CACHE, str(_Cached())))
 
     async def _wait_for_service(self, query: Query, outages: int, spent: float) -> None:
         async with self._checking:
@@ -189,7 +232,7 @@ class Verifier:
             if not controls or not (fault := await self._fault_in(controls[tries % len(controls)])):
                 break
             # One control may have closed since. A fault of the service takes them all.
-            if tries + 1 < len(controls) and isinstance(fault, _Refused | Forbidden):
+            if tries + 1 < len(controls) and isinstance(fault, _Refused | Forbidden | _Cached):
                 continue
             self._outages += 1
             if isinstance(fault, _Refused):
@@ -200,6 +243,7 @@ class Verifier:
                 raise self._given_up
             self._budget.check()
             pause = outage_wait(seconds, patience)
+            pause = max(pause, _WAIT_FOR_A_CACHE * isinstance(fault, _Cached))
             reason = f"{fault}; trying again for {duration(patience - seconds)} more"
             await self._budget.waits.sleep(Wait(clock.now() + pause, reason))
         if doubts.failing:
@@ -218,6 +262,8 @@ class Verifier:
             return None
         except (Unavailable, Forbidden) as error:
             return error
+        if self._source.was_cached:
+            return _Cached()
         if isinstance(answer, Page):
             return None if answer.length or answer.next else _Refused(answer)
         return _Refused(answer) if self._is_negative(control, answer) else None
@@ -233,9 +279,18 @@ class Verifier:
                 return found
         return []
 
+    def _any_list(self) -> Query | None:
+        controls = (one for found in self.doubts.controls.values() for one in found)
+        return next((Query(one.name, "") for one in controls if one.is_list), None)
+
     def _is_negative(self, query: Query, answer: Answer) -> bool:
         judgement = self._queries.judge(query, answer)
         return judgement is not None and judgement.is_negative
+
+
+class _Cached(Unavailable):
+    def __init__(self) -> None:
+        super().__init__("only a cache answers, which does not show that the service is up")
 
 
 class _Refused(Unavailable):
@@ -243,6 +298,7 @@ class _Refused(Unavailable):
 
     def __init__(self, answer: Answer) -> None:
         self.is_hidden = isinstance(answer, Page) and answer.state == "hidden"
+        self.is_json = not (isinstance(answer, Page) and answer.form)
         if isinstance(answer, Posts):
             what = "finds no posts"
         elif not isinstance(answer, Page):
@@ -256,6 +312,8 @@ class _Refused(Unavailable):
 
 
 def _final_error(fault: Stop, seconds: float) -> Stop:
-    if isinstance(fault, Forbidden) or (isinstance(fault, _Refused) and fault.is_hidden):
-        return Unauthorized(str(fault))
+    if isinstance(fault, Forbidden):
+        return Unauthorized(str(fault), fault.remedy)
+    if isinstance(fault, _Refused) and fault.is_hidden:
+        return Unauthorized(str(fault), NEW_TOKEN if fault.is_json else PAST_A_FIREWALL)
     return Unavailable(f"{fault}, and kept failing for {duration(seconds)}")

@@ -15,6 +15,11 @@ _MOST_LAYERS = 3
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]+)", re.IGNORECASE)
 # Put before JSON by some services, so that a browser cannot run it as a script.
 _SCRIPT_GUARD = re.compile(r"\A\s*(\)\]\}',?|while\s*\(1\);|for\s*\(;;\);)")
+# PHP prints these into a reply that is otherwise sound. A fatal error is not among them.
+_PHP_NOTICE = re.compile(
+    r"(?:<br ?/?>\s{0,4})?(?:<b>)?(?:PHP )?(?:Deprecated|Notice|Warning|Strict Standards)"
+    r"(?:</b>)?: [^\n]{0,2000}? on line (?:<b>)?\d+(?:</b>)?(?:<br ?/?>)?(?:\r?\n|\Z)"
+)
 _ESCAPE = re.compile(
     r"""(?P<sound>\\["\\/bfnrt] | \\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w
                 | \\u(?![dD][89a-fA-F])[0-9a-fA-F]{4})
@@ -63,6 +68,7 @@ def json_of(data: bytes, content_type: str) -> Any:
         if "recursion limit" in str(error):
             raise Undecodable(f"JSON nested over {MAX_NESTING} levels deep") from None
     text = _SCRIPT_GUARD.sub("", text_of(data, content_type)).rstrip("\0")
+    text = _PHP_NOTICE.sub("", text)
     try:
         return json.loads(_ESCAPE.sub(lambda found: found["sound"] or "\ufffd", text), strict=False)
     except (ValueError, RecursionError):

@@ -9,13 +9,18 @@ import httpx
 
 
 class Request(NamedTuple):
-    """A GET, or with a JSON `body` a POST. With `in_lines`, the reply is JSON Lines."""
+    """A GET, or with a JSON `body` a POST. With `in_lines`, the reply is JSON Lines.
+
+    One that has `own_headers` is sent with those in place of the token.
+    """
 
     url: httpx.URL
     body: bytes | None = None
     in_lines: bool = False
+    own_headers: Mapping[str, str] | None = None
 
 
+_CACHE_STATES = ("x-cached", "x-cache", "x-cache-status", "cf-cache-status")
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _LINK = re.compile(rf'<(?P<target>[^>]*)>(?P<parameters>(?:{_QUOTED}|[^,"<])*)')
 _PARAMETER = re.compile(rf';\s*([^\s=;]+)\s*(?:=\s*({_QUOTED}|[^;"]*))?')
@@ -34,6 +39,13 @@ class Reply:
     text: str = ""
     links: Mapping[str, str] = field(default_factory=dict)
     headers: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_cached(self) -> bool:
+        """Whether a cache may have sent it without asking the service."""
+        states = (self.headers.get(name, "").upper() for name in _CACHE_STATES)
+        is_hit = any(re.search("HIT|STALE|UPDATING", state) for state in states)
+        return is_hit or bool(self.headers.get("age", "").lstrip("0"))
 
 
 class Refusal(NamedTuple):

@@ -27,6 +27,11 @@ class Quota:
     window: float | None = None
     retry_after: float | None = None
 
+    @property
+    def stated_wait(self) -> float | None:
+        is_spent = self.retry_after is None and self.remaining == 0
+        return self.reset if is_spent else self.retry_after
+
 
 class ServerClock:
     """The service's time, never ahead of the truth, so that no wait ends early."""

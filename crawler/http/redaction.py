@@ -30,7 +30,11 @@ class Keys:
     """Keys by the names of their placeholders."""
 
     def __init__(self, keys: Mapping[str, str]) -> None:
-        self._keys = {name: key for name, key in keys.items() if key}
+        self._keys: dict[str, str] = {}
+        self.add(keys)
+
+    def add(self, keys: Mapping[str, str]) -> None:
+        self._keys |= {name: key for name, key in keys.items() if key}
         self._names = sorted(self._keys, key=lambda name: -len(self._keys[name]))
         patterns = (f"({_spellings(self._keys[name])})" for name in self._names)
         self._pattern = re.compile("|".join(patterns) or r"\A(?!)")

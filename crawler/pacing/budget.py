@@ -6,8 +6,9 @@ kill can leave an answered call counted as failed, and never leaves one uncounte
 
 import asyncio
 import math
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -20,7 +21,7 @@ from ..http.quota import Quota
 from ..storage.store import Store
 from .pacer import Pacer, Waits
 
-Kind = Literal["lists", "profiles", "tie_checks", "index"]
+Kind = Literal["lists", "profiles", "tie_checks", "index", "other"]
 
 
 class Ledger(BaseModel):
@@ -31,6 +32,7 @@ class Ledger(BaseModel):
     profiles: int = 0
     tie_checks: int = 0
     index: int = 0
+    other: int = 0
 
     @classmethod
     def of(cls, store: Store, run: int) -> "Ledger":
@@ -51,6 +53,14 @@ class CallOutcome:
     """Where the sender of a call notes what its response said about the limit."""
 
     quota: Quota | None = None
+
+
+@dataclass
+class Meter:
+    calls: int = 0
+
+
+_METER: ContextVar[Meter | None] = ContextVar("meter", default=None)
 
 
 class Lane(NamedTuple):
@@ -105,6 +115,15 @@ class CallBudget:
                 self.sending.discard(task)
                 pacer.finish(call, outcome.quota)
 
+    @contextmanager
+    def metered(self) -> Iterator[Meter]:
+        """Count the calls of this task and of those that it starts, while others go on too."""
+        earlier = _METER.set(meter := Meter())
+        try:
+            yield meter
+        finally:
+            _METER.reset(earlier)
+
     def answered(self, kind: Kind) -> None:
         setattr(self.ledger, kind, getattr(self.ledger, kind) + 1)
 
@@ -119,3 +138,5 @@ class CallBudget:
         entered = self.ledger.model_copy(update={"total": self.ledger.total + 1})
         self._store.put(self._key, entered)
         self.ledger = entered
+        if meter := _METER.get():
+            meter.calls += 1

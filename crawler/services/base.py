@@ -11,10 +11,11 @@ from walkcount._base.units import Rate, rate
 
 from ..describing import bodies
 from ..describing.credentials import Credentials
-from ..describing.description import Description, ResponseMatcher
+from ..describing.description import Auth, Description, ResponseMatcher
 from ..describing.routes import ListRoute
 from ..describing.values import (
     array_at,
+    as_count,
     as_text,
     by_id,
     counts_at,
@@ -33,6 +34,7 @@ from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Posts, 
 from .entries import EntryReader
 from .languages import LANGUAGE, commonest_language
 from .paging import Pager
+from .profile_urls import without_outer_marks
 
 Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
 _HUB_DEGREE = 5000
@@ -98,11 +100,12 @@ class Service:
         given = (self.description.headers, extra_headers)
         self._headers = {name.lower(): value for part in given for name, value in part.items()}
         self.credentials = Credentials(token, self._headers, self.base, self.description)
-        self.has_token = bool(self.credentials.token)
+        self.has_token = bool(self.credentials.token or self.credentials.client)
 
     def stranger_at(self, url: httpx.URL) -> "Service":
         """The same kind of service elsewhere, with none of the user's token and headers."""
-        return Service(self.description.model_copy(update={"headers": {}}), str(url))
+        bare = self.description.model_copy(update={"headers": {}, "auth": Auth()})
+        return Service(bare, str(url))
 
     @property
     def knows_index(self) -> bool:
@@ -189,9 +192,9 @@ class Service:
 
     @property
     def headers(self) -> dict[str, str]:
-        auth = self.description.auth
-        proof = {auth.header.lower(): auth.value.replace("{token}", self.credentials.token)}
-        return self._headers | (proof if self.has_token and not auth.parameter else {})
+        auth, token = self.description.auth, self.credentials.token
+        proof = {auth.header.lower(): auth.value.replace("{token}", token)}
+        return self._headers | (proof if token and not auth.parameter else {})
 
     def usual_id(self, account: str) -> str:
         if len(token := self.credentials.token) >= _LONG_TOKEN and token in account:
@@ -202,7 +205,11 @@ class Service:
 
     def start_name(self, text: str) -> str:
         """The start as this service names it, from the form in which people have it."""
-        return text.removeprefix("@") if self.description.lookup else text
+        return without_outer_marks(text).removeprefix("@") if self.description.lookup else text
+
+    def renewal_url(self) -> httpx.URL:
+        assert self.description.auth.renew
+        return self._url(self.description.auth.renew.path)
 
     def meaning(self, reply: Reply) -> Meaning | None:
         replies = self.description.replies
@@ -263,7 +270,7 @@ class Service:
         return [name for name in wanted if name in self.description.entry.attributes]
 
     def entry_attribute(self, entry: Any, name: str) -> str | None:
-        return as_text(pick(entry, self.description.entry.attributes[name]))
+        return self._text_at(entry, self.description.entry.attributes[name])
 
     def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
         """By id, the entries of a page that show every attribute that there is."""
@@ -323,7 +330,7 @@ class Service:
         )
 
     def profile_attribute(self, found: Any, name: str) -> str | None:
-        return as_text(pick(found, self._profile_places()[name]))
+        return self._text_at(found, self._profile_places()[name])
 
     def posts_url(self, account: str) -> httpx.URL:
         return self._url(self.posts_path, id=account)
@@ -379,9 +386,11 @@ class Service:
         assert self.description.lookup
         return self._url(self.description.lookup.path, name=name)
 
-    def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
+    def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile | None:
+        """None if the reply names no account, as some do in place of a 404."""
         assert self.description.lookup
-        return Profile(id=self.usual_id(id_at(reply.body, self.description.lookup.id)))
+        account = id_of(pick(reply.body, self.description.lookup.id))
+        return Profile(id=self.usual_id(account)) if account else None
 
     def _lists_in_words(self) -> str:
         """Released directories hold this very text, so it must not change."""
@@ -393,6 +402,14 @@ class Service:
         words = f"{routes} with ids at `{'` and `'.join(dict.fromkeys(places))}`"
         words += f" less {entry.prefix!r}" * bool(entry.prefix)
         return words + " in any case" * entry.ignore_case
+
+    def _text_at(self, found: Any, place: str) -> str | None:
+        """A count that no list can have is unknown as an attribute too."""
+        value, profile = pick(found, place), self.description.profile
+        counts = (*self.description.entry.counts, *(profile.counts if profile else ()))
+        is_count = place in counts or place.endswith(("_count", "Count"))
+        is_impossible = is_count and type(value) is int and as_count(value) is None
+        return None if is_impossible else as_text(value)
 
     def _name(self, found: Any) -> str:
         return (self.name_field and as_text(pick(found, self.name_field))) or ""

@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import httpx
 
-from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
 from ..describing.values import array_at, pick
@@ -13,13 +12,24 @@ from ..errors import Malformed
 from ..http.messages import Reply, Request
 from ..storage.records import Page
 from .base import IndexEntry
-from .builtin import BuiltIn, url_parts
+from .builtin import BuiltIn
+from .profile_urls import not_a_profile, url_parts, without_marks
 
 _PUBLIC_HOST = "public.api.bsky.app"
 _DIRECTORY = "https://plc.directory"
 _OPT_OUT = "!no-unauthenticated"
 _BLOCKS = ("blocking", "blockedBy", "blockingByList", "blockedByList")
 _GRAPH, _ACTOR = "/xrpc/app.bsky.graph", "/xrpc/app.bsky.actor"
+
+
+_PARTS_OF_A_PROFILE = ("follows", "followers", "known-followers", "app.bsky.actor.profile")
+_THINGS = {
+    **dict.fromkeys(("feed", "generator"), "a feed"),
+    **dict.fromkeys(("list", "lists"), "a list"),
+    **dict.fromkeys(("start", "starter-pack", "starterpack"), "a starter pack"),
+    "post": "a post",
+    "hashtag": "a hashtag",
+}
 
 
 def _errors(*names: str) -> list[dict[str, Any]]:
@@ -84,6 +94,7 @@ class Bluesky(BuiltIn):
     }
 
     def published_limit(self, has_token: bool) -> Rate:
+        """Our own cap. It is the limit of a PDS, and the AppView publishes none."""
         return Rate(3000, 300)
 
     def authorize(self, token: str, extra_headers: Mapping[str, str]) -> None:
@@ -114,12 +125,10 @@ class Bluesky(BuiltIn):
         return hint if self.has_token and status == 500 else ""
 
     def start_name(self, text: str) -> str:
-        if parts := url_parts(text, "bsky.app"):
-            if len(parts) < 3 or parts[1] != "profile":
-                raise UsageError(f"--start {text!r} is not the URL of a Bluesky profile")
-            text = parts[2]
-        name = text.removeprefix("at://").removeprefix("@").partition("/")[0]
-        if name.startswith("did:"):
+        name, *rest = _path_from_name(text := without_marks(text))
+        if rest and rest[0] not in _PARTS_OF_A_PROFILE:
+            raise not_a_profile(text, self.title, _THINGS.get(rest[0].rpartition(".")[2], ""))
+        if (name := name.removeprefix("@")).startswith("did:"):
             return name
         return name.lower() if "." in name else f"{name.lower()}.bsky.social"
 
@@ -143,6 +152,21 @@ class Bluesky(BuiltIn):
         author = pick(entry, "post.author")
         is_own = pick(author, "did") == account and not pick(entry, "reason")
         return pick(entry, "post.record.langs") if is_own and not _opts_out(author) else None
+
+
+def _path_from_name(text: str) -> list[str]:
+    """The account that a name, an AT URI or a web client's URL holds, and what follows it."""
+    if not (parts := url_parts(text)):
+        return text.removeprefix("at://").rstrip("/").split("/")
+    host, *path = parts
+    if len(path) > 1 and path[0] in ("profile", "at:"):
+        return path[1:]
+    # A handle is a domain, and some clients put nothing before it in their path.
+    if not path and host.removeprefix("www.") != "bsky.app":
+        return [host]
+    if len(path) == 1 and ("." in path[0] or path[0].startswith("did:")):
+        return path
+    raise not_a_profile(text, Bluesky.title, _THINGS.get("".join(path[:1]), ""))
 
 
 def _opts_out(account: Any) -> bool:

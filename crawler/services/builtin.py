@@ -2,15 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
-from urllib.parse import unquote, urlsplit
 
 import httpx
 
-from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
 from ..describing.description import Description
-from ..describing.values import as_text, id_at, pick, plain_names
+from ..describing.values import id_at, pick, plain_names
 from ..http.addresses import same_origin
 from ..http.messages import Reply
 from ..pacing.budget import Pace
@@ -74,30 +72,17 @@ class BuiltIn(Service):
     def profile_attribute(self, found: Any, name: str) -> str | None:
         if name == _YEAR and isinstance(created := pick(found, self.created_field), str):
             return created[:4]
-        return as_text(pick(found, name))
+        # Services mark an account by the presence of an object, as Mastodon does with `moved`.
+        value = pick(found, name)
+        return "true" if value and isinstance(value, dict) else self._text_at(found, name)
 
     def names_in(self, account: Any) -> list[str]:
-        return plain_names(account) + ([_YEAR] if pick(account, self.created_field) else [])
+        fields = account.items() if isinstance(account, dict) else ()
+        objects = [name for name, value in fields if isinstance(value, dict)]
+        return (
+            plain_names(account) + objects + ([_YEAR] if pick(account, self.created_field) else [])
+        )
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         found = self.profile_in(reply)
         return self.profile(self.usual_id(id_at(found, self.description.entry.id)), found, wanted)
-
-
-def url_parts(text: str, host: str | None = None) -> list[str] | None:
-    """The host and path segments of a profile URL, or None if the text is a name.
-
-    A URL on `host` may come without its scheme.
-    """
-    if host and text.lower().removeprefix("www.").startswith(f"{host}/"):
-        text = f"https://{text}"
-    if not text.lower().startswith(("http://", "https://")):
-        return None
-    try:
-        url = urlsplit(text)
-    except ValueError:
-        raise UsageError(f"--start {text!r} is not a URL") from None
-    segments = [unquote(segment) for segment in url.path.split("/") if segment]
-    if not segments:
-        raise UsageError(f"--start {text!r} is not the URL of a profile")
-    return [url.netloc, *segments]

@@ -10,15 +10,25 @@ from typing import Any, ClassVar
 
 import httpx
 
+from walkcount._base.errors import UsageError
 from walkcount._base.units import Rate
 
 from ..http.messages import Reply
 from ..storage.records import Page
-from .builtin import BuiltIn, url_parts
+from .builtin import BuiltIn
+from .profile_urls import not_a_profile, url_parts, without_marks
 
 _PUBLIC_HOST = "api.github.com"
 _ENTERPRISE_PATH = "/api/v3"
 _VERSION = "X-GitHub-Api-Version"
+
+
+_ID = re.compile("[1-9][0-9]*")
+_PARTS_OF_A_PROFILE = ("followers", "following", "people", "repositories")
+_OWN_PAGES = (
+    *("about", "apps", "collections", "enterprises", "explore", "features", "issues", "login"),
+    *("marketplace", "notifications", "pulls", "search", "settings", "topics", "trending"),
+)
 
 
 class GitHub(BuiltIn):
@@ -60,12 +70,12 @@ class GitHub(BuiltIn):
         return ""
 
     def start_name(self, text: str) -> str:
-        """An id, or `@login`. A login may be all digits, and then needs its `@`."""
-        if text.isascii() and text.isdecimal():
-            return text
-        if parts := url_parts(text, "github.com"):
-            text = parts[2] if parts[1] in ("users", "orgs") and len(parts) > 2 else parts[1]
-        return "@" + text.removeprefix("@").lower()
+        """An id, or `@login`. A login that could be an id needs its `@`."""
+        if parts := url_parts(text := without_marks(text)):
+            return _account_in(text, *parts)
+        if "/" in text:
+            raise UsageError(f"--start {text!r} names a repository, not an account")
+        return text if _ID.fullmatch(text) else "@" + text.removeprefix("@").lower()
 
     def lookup_url(self, name: str) -> httpx.URL:
         if name.startswith("@"):
@@ -78,3 +88,15 @@ class GitHub(BuiltIn):
         if last and "next" in reply.links:
             page.at_least = (int(last[1]) - 1) * len(page.ids)
         return page
+
+
+def _account_in(text: str, host: str, *path: str) -> str:
+    path = path[2:] if path[:2] == ("api", "v3") else path
+    has_prefix = len(path) > 1 and path[0] in ("user", "users", "orgs", "sponsors")
+    name, *rest = path[has_prefix:] or ("",)
+    if not name or host.endswith(".github.io") or (name in _OWN_PAGES and not has_prefix):
+        raise not_a_profile(text, GitHub.title)
+    if rest and not (has_prefix and rest[0] in _PARTS_OF_A_PROFILE):
+        thing = "a gist" if host.startswith("gist.") else "a repository"
+        raise not_a_profile(text, GitHub.title, "" if has_prefix else thing)
+    return name if has_prefix and path[0] == "user" and _ID.fullmatch(name) else f"@{name.lower()}"

@@ -4,7 +4,6 @@ Only its own accounts are walked. For a remote account the server lists just the
 ones, which would pass for a whole list.
 """
 
-import re
 from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 
@@ -16,15 +15,14 @@ from walkcount._base.units import Rate
 from ..describing.values import by_id, pick
 from ..http.messages import Reply
 from ..storage.records import Layout, Profile
-from .builtin import BuiltIn, url_parts
+from .builtin import BuiltIn
+from .mastodon_names import account_in
 
 _ACCOUNTS = "/api/v1/accounts"
 _COUNTS = ["following_count", "followers_count"]
 # Pleroma and Akkoma hide each list by itself, and then answer as if it were empty.
 _HIDING = ("hide_collections", "suspended", "pleroma.hide_followers", "pleroma.hide_follows")
-# Mastodon's numbers, GoToSocial's ULIDs and Pleroma's 18 characters of base 62.
-_ID = re.compile(r"[0-9]+|0[0-9A-HJKMNP-TV-Z]{25}|(?=.*[0-9])(?=.*[a-z])[9A-C][0-9A-Za-z]{17}")
-_SENT_ONLY_IF_TRUE = ("limited", "memorial", "suspended")
+_SENT_ONLY_IF_TRUE = ("limited", "memorial", "moved", "suspended")
 
 
 class Mastodon(BuiltIn):
@@ -54,9 +52,8 @@ class Mastodon(BuiltIn):
 
     @staticmethod
     def url_in(start: str) -> str | None:
-        parts = url_parts(start)
-        domain = _name_and_domain(start)[1]
-        return f"{start.partition(':')[0]}://{domain}" if parts and parts[0] == domain else domain
+        found = account_in(start)
+        return found.origin or found.domain
 
     @property
     def layout(self) -> Layout:
@@ -68,11 +65,15 @@ class Mastodon(BuiltIn):
 
     def start_name(self, text: str) -> str:
         """An id, or `@name`, with its domain unless that is this server's."""
-        if _ID.fullmatch(text):
-            return text
-        name, domain = _name_and_domain(text)
-        is_here = domain in ("", self.base.host, self.base.netloc.decode())
-        return f"@{name}" if is_here else f"@{name}@{domain}"
+        found = account_in(text)
+        if self._is_own(found.domain):
+            return found.id or f"@{found.name}"
+        if found.id:
+            raise UsageError(
+                f"--start {text!r} holds an id on {found.domain}, which means nothing to "
+                f"{self.root}; give the account's handle"
+            )
+        return f"@{found.name}@{found.domain}"
 
     def failure_hint(self, status: int) -> str:
         hint = "; a server's API may be on another host than its handles name: give that URL too"
@@ -84,7 +85,7 @@ class Mastodon(BuiltIn):
         return self._url(_ACCOUNTS + "/{id}", id=name)
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
-        if _is_remote(reply.body):
+        if self._is_remote(reply.body):
             raise WalkcountError(
                 f"{self.credentials.redacted(str(reply.body['acct']))} lives on another server, "
                 f"and {self.root} knows only part of its lists; crawl its home server, or start "
@@ -93,7 +94,7 @@ class Mastodon(BuiltIn):
         return super().looked_up(reply, wanted)
 
     def within_network(self, entries: list[Any]) -> list[Any]:
-        return [entry for entry in entries if not _is_remote(entry)]
+        return [entry for entry in entries if not self._is_remote(entry)]
 
     def hidden_among(self, ids: list[str], entries: list[Any]) -> list[str]:
         return [
@@ -121,18 +122,10 @@ class Mastodon(BuiltIn):
     def whole_profiles(self, reply: Reply, name: str) -> dict[str, Any]:
         return by_id(self.entries(reply, name), "id")
 
+    def _is_own(self, domain: str) -> bool:
+        return domain.lower() in ("", self.base.host, self.base.netloc.decode())
 
-def _name_and_domain(text: str) -> tuple[str, str]:
-    host = ""
-    if parts := url_parts(text.lower() if "/@" not in text or "://" in text else f"https://{text}"):
-        host, *path = parts
-        names = path[1:2] if path[0] == "users" else [part for part in path if part[0] == "@"]
-        if not names:
-            raise UsageError(f"--start {text!r} is not the URL of a Mastodon profile")
-        text = names[0]
-    name, _, domain = text.lower().removeprefix("acct:").removeprefix("@").partition("@")
-    return name, domain or host
-
-
-def _is_remote(account: Any) -> bool:
-    return "@" in str(pick(account, "acct") or "")
+    def _is_remote(self, account: Any) -> bool:
+        """Some servers write their own domain too, which need not be the host of their API."""
+        domain, uri = str(pick(account, "acct") or "").partition("@")[2], pick(account, "uri")
+        return not (self._is_own(domain) or str(uri).startswith(f"{self.root}/"))

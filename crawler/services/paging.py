@@ -9,9 +9,10 @@ import httpx
 from ..describing import bodies
 from ..describing.routes import ListRoute, Paging
 from ..describing.values import pick
-from ..errors import Malformed
+from ..errors import Malformed, Unavailable
 from ..http.addresses import same_origin
 from ..http.messages import Reply, Request
+from ..limits import MAX_CURSOR_LENGTH
 
 _FLAG = re.compile(r"has(more|next)\w*|more(available|results)?|truncated")
 _CURSOR = re.compile(
@@ -63,6 +64,8 @@ class Pager:
         has_more = pick(reply.body, paging.more) if paging.more else None
         if paging.style == "none" or has_more in (False, "false"):
             return None
+        if paging.empty_ends and not length:
+            return None
         if self.is_numbered:
             if length < (1 if has_more else paging.size or 1):
                 return None
@@ -72,6 +75,8 @@ class Pager:
             return None
         if type(given) not in (str, int):
             raise Malformed(f"the value at `{paging.next}` is not a cursor")
+        if len(str(given)) > MAX_CURSOR_LENGTH:
+            raise Unavailable(f"a cursor has over {MAX_CURSOR_LENGTH:,} characters", lasting=True)
         if paging.style == "cursor":
             return str(given)
         return _own_path(reply.url, str(given))

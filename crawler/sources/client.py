@@ -5,13 +5,19 @@ one request, until its waits and failed tries add up to the patience.
 """
 
 from collections.abc import Callable
+from contextvars import ContextVar
+from itertools import count
 from typing import TypeVar
 
 import httpx
-from tenacity import AsyncRetrying, retry_if_exception_type
+from tenacity import AsyncRetrying
 
-from ..describing.values import pick
+from walkcount._base.errors import WalkcountError
+
 from ..errors import (
+    NEW_TOKEN,
+    PAST_A_FIREWALL,
+    CapReached,
     Forbidden,
     Malformed,
     Obstructed,
@@ -22,11 +28,13 @@ from ..errors import (
 )
 from ..http.addresses import same_origin
 from ..http.messages import Refusal, Reply, Request
+from ..http.wording import is_web_page, speaks_of_a_cap, speaks_of_a_limit, words_of
 from ..limits import MAX_REDIRECTS, MAX_REFUSALS, MAX_WAIT_SECONDS
 from ..pacing import clock
 from ..pacing.budget import Kind, Lane
 from ..pacing.pacer import Wait
 from ..services.base import Service
+from .renewal import TokenRenewal
 from .retries import RetryState, limit_wait
 from .source import Context
 from .transport import Failure, HttpTransport, Received
@@ -40,7 +48,10 @@ _FEWEST_TRIES = 3
 _NETWORK_HEADER = "x-network-fingerprint"
 NO_SUCH_ROUTE = (405, 501)
 INVALID_ID = (400, 422)
-_MESSAGE_PLACES = ("message", "error", "error.message", "errors.0.message", "detail")
+# A token may expire again while a request waits for its turn.
+_MOST_RENEWALS = 2
+# Of the last reply that this task was given.
+WAS_CACHED = ContextVar("was_cached", default=False)
 
 
 class Client:
@@ -61,6 +72,7 @@ class Client:
         self._service, self._transport, self._budget = service, transport, context.budget
         self._patience, self._saw_network = patience, context.saw_network
         self._has_answered, self._credentials = context.has_answered, service.credentials
+        self._renewal = TokenRenewal(service, self._ask_for_token, self._said)
 
     async def ask(
         self,
@@ -80,7 +92,7 @@ class Client:
         fewest = _FEWEST_TRIES if 0 < patience < self._patience else 1
         state = RetryState(patience, fewest, self._has_answered, self._budget)
         retrying = AsyncRetrying(
-            retry=retry_if_exception_type(Failure),
+            retry=state.has_failed,
             stop=state.should_give_up,
             wait=state.next_wait,
             sleep=state.sleep,
@@ -98,7 +110,7 @@ class Client:
         self, request: Request, read: Callable[[Reply], _Value], is_later: bool, is_guess: bool
     ) -> _Value | Refusal:
         try:
-            received = await self._follow(request)
+            received = await self._with_token(request)
         except Obstructed as error:
             if not self._has_answered:
                 raise
@@ -108,18 +120,23 @@ class Client:
         if network := reply.headers.get(_NETWORK_HEADER):
             self._saw_network(network)
         meaning, status = self._service.meaning(reply), reply.status
+        WAS_CACHED.set(reply.is_cached)
         if meaning == "unauthorized" or (meaning is None and status in (401, 403)):
             stop = Unauthorized if meaning else Forbidden
-            raise stop(f"{root} refused access ({self._said(reply)})")
+            remedy = PAST_A_FIREWALL if is_web_page(reply) and status == 403 else NEW_TOKEN
+            raise stop(f"{root} refused access ({self._said(reply)})", remedy)
         if meaning is None and is_guess and status in INVALID_ID:
             meaning = "gone"
         if meaning in ("hidden", "gone"):
-            return Refusal(meaning, status, reply.body is not None, self._summary(reply))
+            return Refusal(meaning, status, reply.body is not None, self.summary(reply))
         if not 200 <= status < 300:
             raise self._error(received, is_later)
         # Some services say "none" with a 204, or with JSON's own null.
         if reply.body is None and status != httpx.codes.NO_CONTENT and reply.text.strip() != "null":
-            message = f"the reply from {root} is not JSON{self._plain_text(reply)}"
+            moved = f", after a redirect to {reply.url.path[:80]}," * (reply.url != request.url)
+            what = "a web page, not JSON" if is_web_page(reply) else "not JSON"
+            message = f"the reply from {root}{self._credentials.redacted(moved)} is {what}"
+            message += self._message(reply, " (it says: ", ")")
             raise Failure(message, looks_like_wrong_url=True)
         try:
             return read(reply)
@@ -133,19 +150,41 @@ class Client:
         status = received.reply.status
         is_permanent = status < 500 and status not in _PASSING
         if is_later and is_permanent:
-            return Rejected(self._summary(received.reply), lasting=True, status=status)
+            return Rejected(self.summary(received.reply), lasting=True, status=status)
         if status in NO_SUCH_ROUTE and self._has_answered:
-            return Unavailable(self._summary(received.reply), lasting=True, status=status)
+            return Unavailable(self.summary(received.reply), lasting=True, status=status)
         is_permanent |= status in NO_SUCH_ROUTE
         hint = "" if self._has_answered else self._service.failure_hint(status)
-        what = self._summary(received.reply)
+        what = self.summary(received.reply)
         if not is_permanent:
             what = f"{self._service.root} answered {self._said(received.reply)}"
         failure = Failure(what + hint, is_permanent=is_permanent, status=status)
-        failure.retry_after = self._bounded(received.quota.retry_after or 0.0)
+        failure.retry_after = self._bounded(
+            received.quota.retry_after or 0.0, self._said(received.reply)
+        )
         if failure.retry_after:
             self._lane.pacer.pause(Wait(clock.now() + failure.retry_after, what))
         return failure
+
+    async def _with_token(self, request: Request) -> Received:
+        credentials = self._credentials
+        if credentials.client and not credentials.token:
+            await self._renewal.replace("")
+        for renewals in count():
+            token, received = credentials.token, await self._follow(request)
+            meaning = self._service.meaning(received.reply)
+            has_expired = meaning == "unauthorized" if meaning else received.reply.status == 401
+            if not (credentials.client and has_expired) or renewals == _MOST_RENEWALS:
+                break
+            await self._renewal.replace(token)
+        return received
+
+    async def _ask_for_token(self, request: Request) -> Reply:
+        received = await self._follow(request)
+        if received.reply.status >= 500:
+            raise self._error(received, is_later=False)
+        self._budget.answered("other")
+        return received.reply
 
     async def _follow(self, request: Request) -> Received:
         root = self._service.root
@@ -160,62 +199,67 @@ class Client:
                 raise Unavailable(f"{root} redirects to something that is no URL") from None
             if url.userinfo or not same_origin(url, self._service.base):
                 there = self._credentials.redacted(f"{url.scheme}://{url.netloc.decode()}")
-                raise Unavailable(
-                    f"{root} redirects to another origin, {there}, where walkcount does not go",
-                    lasting=True,
-                )
+                moved = f"{root} redirects to another origin, {there}, where walkcount does not go"
+                if self._has_answered or self._lane is not self._budget.lane:
+                    raise Unavailable(moved, lasting=True)
+                raise WalkcountError(f"{moved}; if the service is there, give that URL")
             body = None if status == httpx.codes.SEE_OTHER else request.body
             request = request._replace(url=url, body=body)
         raise Unavailable(f"{root} redirected one request over {MAX_REDIRECTS} times")
 
     async def _send(self, request: Request) -> Received:
-        for refusals in range(MAX_REFUSALS):
+        root, waited = self._service.root, 0.0
+        for refusals in count():
             # A command that may make no call, as offline, refuses and binds nothing.
             self._budget.check()
             self._credentials.admit(takes_github_token=self._service.takes_github_token)
             async with self._budget.call(self._lane) as outcome:
                 received = await self._transport.send(request)
-                outcome.quota = received.quota
+                outcome.quota = quota = received.quota
             if not self._is_limited(received):
-                return received
-            seconds = self._bounded(
-                limit_wait(received.quota, refusals, self._service.first_backoff)
-            )
-            reason = f"the service refused a call for its rate limit ({received.reply.status})"
-            self._lane.pacer.pause(Wait(clock.now() + seconds, reason))
-        raise ServiceWide(
-            f"{self._service.root} refused one request {MAX_REFUSALS} times for its rate limit",
-        )
+                break
+            reply, said = received.reply, self._said(received.reply)
+            seconds = self._bounded(limit_wait(quota, refusals, self._service.first_backoff), said)
+            is_cap = speaks_of_a_cap(reply)
+            if is_cap and quota.stated_wait is None:
+                if waited >= self._patience:
+                    raise CapReached(f"{root} says that a quota is used up ({said})")
+                seconds = min(seconds, self._patience - waited)
+            elif refusals + 1 >= MAX_REFUSALS:
+                raise ServiceWide(
+                    f"{root} refused one request {MAX_REFUSALS} times for its rate limit ({said})"
+                )
+            waited += seconds
+            what = "says that a quota is used up" if is_cap else "refused a call for its rate limit"
+            self._lane.pacer.pause(Wait(clock.now() + seconds, f"the service {what} ({said})"))
+        return received
 
     def _is_limited(self, received: Received) -> bool:
         reply, quota = received.reply, received.quota
         meaning = self._service.meaning(reply)
+        if meaning in ("limited", "unauthorized"):
+            return meaning == "limited"
+        if reply.status in (402, 403) and speaks_of_a_limit(reply):
+            return True
         if meaning is None and reply.status == 403:
             return quota.retry_after is not None or quota.remaining == 0
-        return meaning == "limited" or reply.status == 429
+        return reply.status == 429
 
-    def _bounded(self, seconds: float) -> float:
+    def _bounded(self, seconds: float, said: str) -> float:
         if seconds > MAX_WAIT_SECONDS:
             raise ServiceWide(
                 f"{self._service.root} asks for a wait of {seconds / 3600:.3g} hours, over the "
-                f"limit of {MAX_WAIT_SECONDS // 3600}",
+                f"limit of {MAX_WAIT_SECONDS // 3600} ({said})",
             )
         return seconds
 
-    def _summary(self, reply: Reply) -> str:
+    def summary(self, reply: Reply) -> str:
         return f"{self._credentials.redacted(str(reply.url))[:200]} answered {self._said(reply)}"
 
     def _said(self, reply: Reply) -> str:
-        return f"HTTP {reply.status}{self._message(reply, ': ')}"
+        form = " with a web page" * is_web_page(reply)
+        return f"HTTP {reply.status}{form}{self._message(reply, ': ')}"
 
-    def _message(self, reply: Reply, lead: str) -> str:
-        found = (pick(reply.body, place) for place in _MESSAGE_PLACES)
-        said = next((text for text in found if text and isinstance(text, str)), None)
-        return lead + self._one_line(said) if said else ""
-
-    def _plain_text(self, reply: Reply) -> str:
-        is_plain = reply.text.strip() and reply.text.lstrip()[0] not in "<{["
-        return f" (it says: {self._one_line(reply.text)})" if is_plain else ""
-
-    def _one_line(self, text: str) -> str:
-        return " ".join(self._credentials.redacted(text).split())[:120]
+    def _message(self, reply: Reply, lead: str, end: str = "") -> str:
+        said = " ".join(self._credentials.redacted(words_of(reply)).split())[:200]
+        return said and f"{lead}{said}{end}"

@@ -30,7 +30,7 @@ _NO_SUCH_ACCOUNT = object()
 class FunctionSource:
     """`lists` has a function for each list's name. Ids are handed to them as `id_type`."""
 
-    lists_together = has_token = False
+    lists_together = has_token = has_filtered_lists = was_cached = False
     patience = 0.0
 
     def __init__(

@@ -11,7 +11,7 @@ from ..http.messages import Refusal, Reply, Request
 from ..services.base import Service
 from ..services.entries import id_after_redirect
 from ..storage.records import IndexPage, Page, Posts, Profile
-from .client import INVALID_ID, NO_SUCH_ROUTE, Client
+from .client import INVALID_ID, NO_SUCH_ROUTE, WAS_CACHED, Client
 from .derived import ProfileTexts
 from .http_index import HttpIndex
 from .source import Context, ListPaging
@@ -38,6 +38,7 @@ class HttpSource:
         self._transport = HttpTransport(service, timeout, context.budget.concurrency)
         self._client = Client(service, self._transport, context, patience)
         self._keys, self.has_token = service.credentials, service.has_token
+        self.has_filtered_lists = service.hides_blocks and service.has_token
         self._has_batched = False
         self._index_url = index_url or service.index_url
         self._index: HttpIndex | None = None
@@ -46,6 +47,10 @@ class HttpSource:
     def lists_together(self) -> bool:
         # Where a reply can say "hidden", the first list's saves the call for the second.
         return not self._service.description.replies.hidden
+
+    @property
+    def was_cached(self) -> bool:
+        return WAS_CACHED.get()
 
     def paging(self, name: str) -> ListPaging:
         pager = self._service.pagers[name]
@@ -116,8 +121,10 @@ class HttpSource:
         return found
 
     async def look_up(self, name: str) -> Profile | Refusal:
-        def read(reply: Reply) -> Profile:
-            profile = self._service.looked_up(reply, self._context.given)
+        def read(reply: Reply) -> Profile | Refusal:
+            if (profile := self._service.looked_up(reply, self._context.given)) is None:
+                lack = ", with no id at the place `lookup.id`"
+                return Refusal("gone", reply.status, True, self._client.summary(reply) + lack)
             if self._service.is_known:
                 self._with_derived(profile, reply.body)
             self._note_names([reply.body])
@@ -127,6 +134,9 @@ class HttpSource:
         found = await self._client.ask(request, "profiles", read, self.patience)
         if isinstance(found, Profile):
             return found
+        if not self._service.is_known and found.is_json and name.isascii() and name.isdecimal():
+            # Some accounts have an id and no name.
+            return Profile(id=name)
         hint = self._service.failure_hint(found.status)
         return found._replace(summary=found.summary + hint)
 
@@ -150,7 +160,7 @@ class HttpSource:
         page.names = {account: keys.redacted(text) for account, text in page.names.items()}
         for column in page.attributes.values():
             column[:] = [value and keys.redacted(value) for value in column]
-        page.as_viewer = service.hides_blocks and service.has_token
+        page.as_viewer = self.has_filtered_lists
         if not service.is_known:
             page.claimed = pager.total(reply)
             page.form = "no array" if service.readers[name].is_absent(reply.body) else ""

@@ -37,12 +37,10 @@ def _ceiling(seconds: float) -> float:
 
 def limit_wait(quota: Quota, refusals: int, first_backoff: float) -> float:
     """How long to pause after a refusal, when `refusals` came before it in a row."""
-    stated = quota.retry_after
-    if stated is None and quota.remaining == 0:
-        stated = quota.reset
+    stated = quota.stated_wait
     # Even a stated wait has a growing floor, or "retry after 0 s" would never let up.
     floor = first_backoff if stated is None else _FIRST_RETRY
-    return max(stated or 0.0, min(floor * 2.0**refusals, _LONGEST_BACKOFF))
+    return max(stated or 0.0, min(floor * 2.0 ** min(refusals, 20), _LONGEST_BACKOFF))
 
 
 class RetryState:
@@ -60,15 +58,18 @@ class RetryState:
         self._quick_failures = 0
         self._failure = Failure("")
 
-    def next_wait(self, state: RetryCallState) -> float:
+    def has_failed(self, state: RetryCallState) -> bool:
         assert state.outcome
-        failure = state.outcome.exception()
-        assert isinstance(failure, Failure)
+        if not isinstance(failure := state.outcome.exception(), Failure):
+            return False
         self._failure = failure
         self._seconds += failure.seconds
         self._quick_failures += failure.is_permanent or self._is_wrong_url(failure)
+        return True
+
+    def next_wait(self, state: RetryCallState) -> float:
         backoff = retry_wait(state.attempt_number, self._seconds, self._patience)
-        return max(backoff, failure.retry_after)
+        return max(backoff, self._failure.retry_after)
 
     def should_give_up(self, state: RetryCallState) -> bool:
         if self._budget.left <= 0 and self._is_wrong_url(self._failure):
@@ -87,7 +88,9 @@ class RetryState:
         if self._is_wrong_url(failure):
             return WalkcountError(f"{failure}; check the URL and --api")
         lasted = "" if failure.is_permanent else f", and kept failing for {duration(self._seconds)}"
-        return Unavailable(f"{failure}{lasted if self._patience else ''}", status=failure.status)
+        error = Unavailable(f"{failure}{lasted if self._patience else ''}", status=failure.status)
+        error.is_outage = not failure.is_permanent
+        return error
 
     def _is_wrong_url(self, failure: Failure) -> bool:
         return not self._has_answered and (failure.looks_like_wrong_url or failure.is_permanent)

@@ -61,6 +61,14 @@ class Source(Protocol):
     @property
     def has_token(self) -> bool: ...
 
+    @property
+    def has_filtered_lists(self) -> bool:
+        """Whether lists leave out whom the token's owner blocks."""
+
+    @property
+    def was_cached(self) -> bool:
+        """Whether the last answer that this task was given may have come from a cache."""
+
     def paging(self, name: str) -> ListPaging: ...
 
     @property

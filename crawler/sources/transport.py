@@ -59,11 +59,8 @@ class HttpTransport:
         self._clock = ServerClock()
         self._credentials = service.credentials
         headers = httpx.Headers({"User-Agent": _user_agent(), "Accept": "application/json"})
-        headers.update(service.headers | {"Accept-Encoding": "gzip"})
         self._client = open_client(service.base, headers, sockets)
         self._credentials.open()
-        is_typed = "content-type" in headers
-        self._body_headers = {} if is_typed else {"Content-Type": "application/json"}
 
     async def send(self, request: Request) -> Received:
         began, root = time.monotonic(), self._service.root
@@ -98,10 +95,14 @@ class HttpTransport:
         self._credentials.close()
 
     def _stream(self, request: Request) -> AbstractAsyncContextManager[httpx.Response]:
-        url = self._credentials.signed(request.url)
-        if request.body is None:
-            return self._client.stream("GET", url)
-        return self._client.stream("POST", url, content=request.body, headers=self._body_headers)
+        url, headers = request.url, request.own_headers
+        if headers is None:
+            # The token may have been renewed since the last request.
+            url, headers = self._credentials.signed(url), self._service.headers
+        typed = {} if request.body is None else {"content-type": "application/json"}
+        headers = {**typed, **headers, "accept-encoding": "gzip"}
+        method = "GET" if request.body is None else "POST"
+        return self._client.stream(method, url, content=request.body, headers=headers)
 
     async def _read(self, response: httpx.Response) -> bytes:
         stated = response.headers.get("content-length", "")

@@ -150,7 +150,7 @@ class CacheReader:
             return None
         profile = self.profile(account)
         counts = (profile and profile.counts) or self._entry_counts.get(account)
-        return counts[self.layout.lists.index(name)] if counts else None
+        return dict(zip(self.layout.lists, counts or (), strict=False)).get(name)
 
     def tie_checks(self, account: str) -> TieChecks:
         return self.store.get(ties_key(account), TieChecks) or TieChecks()

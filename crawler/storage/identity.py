@@ -32,8 +32,11 @@ def bind(store: Store, identity: Identity, parts: Mapping[str, str]) -> None:
     """Tie the directory to one network. A mistyped URL that never answered binds nothing."""
     bound = store.identity
     is_same = str(bound) == str(identity)
-    if bound is None or not (store.has_answers or (is_same and not differing(store, parts))):
-        store.delete(*store.keys("run/", "ledger/", "pace", "doubts", _KEY))
+    if bound is None and store.has_answers:
+        # That record was damaged.
+        store.put(SERVICE, identity)
+    elif bound is None or not (store.has_answers or (is_same and not differing(store, parts))):
+        store.delete(*store.keys("run/", "ledger/", "checks/", "pace", "doubts", _KEY))
         store.put(SERVICE, identity)
     elif not is_same:
         raise UsageError(

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from walkcount._base.errors import WalkcountError
 
+from .damage import is_damage
+
 _FILE = "lock"
 # Long enough to outlast a reader that only looks whether the lock is held.
 _SECONDS_TO_WAIT = 0.3
@@ -23,6 +25,10 @@ def acquire(directory: Path) -> sqlite3.Connection:
         connection.execute("BEGIN EXCLUSIVE")
     except sqlite3.Error as error:
         connection.close()
+        if is_damage(error) and (directory / _FILE).stat().st_size:
+            # The file holds nothing, so nothing is lost.
+            (directory / _FILE).write_bytes(b"")
+            return acquire(directory)
         if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
             raise
         raise WalkcountError(

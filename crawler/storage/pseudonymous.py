@@ -18,7 +18,7 @@ class CopyNote(BaseModel):
 
     @classmethod
     def of(cls, store: Store) -> "CopyNote | None":
-        return store.get(_KEY, cls)
+        return store.get(_KEY, cls) or (cls() if _KEY in store.damaged else None)
 
     def save(self, store: Store) -> None:
         store.put(_KEY, self)

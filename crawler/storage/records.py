@@ -8,12 +8,16 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from ..http.redaction import masked
+from ..limits import MAX_COUNT
 
 State = Literal["open", "hidden", "gone", "broken"]
 
+_Time = Annotated[int, Field(ge=0, lt=2**35)]
+# A release may have stored any number.
+_Count = Annotated[int, AfterValidator(lambda count: min(count, MAX_COUNT))]
 ONE_LIST = ("neighbors",)
 TWO_LISTS = ("following", "followers")
 FOLLOWS, FOLLOWED = 1, 2
@@ -46,10 +50,10 @@ class Page(BaseModel):
     dropped: int = 0
     at_least: int = 0
     sizes: dict[str, int] = {}
-    counts: dict[str, list[int]] = {}
+    counts: dict[str, list[_Count]] = {}
     hidden: list[str] = []
     attributes: dict[str, list[str | None]] = {}
-    at: int = 0
+    at: _Time = 0
     unnamed: int = 0
     claimed: int | None = None
     flaw: Annotated[str, AfterValidator(partial(masked, guess=False))] = ""
@@ -60,6 +64,12 @@ class Page(BaseModel):
     form: str = Field(default="", exclude=True)
     summary: str = Field(default="", exclude=True)
     names: dict[str, str] = Field(default={}, exclude=True)
+
+    @model_validator(mode="after")
+    def _has_whole_columns(self) -> Self:
+        if any(len(column) != len(self.ids) for column in self.attributes.values()):
+            raise ValueError("an attribute lacks a value for some entry")
+        return self
 
     @property
     def length(self) -> int:
@@ -77,11 +87,11 @@ class Profile(BaseModel):
 
     id: str
     size: int | None = None
-    counts: list[int] | None = None
+    counts: list[_Count] | None = None
     hidden: bool = False
     absent: bool = False
     attributes: dict[str, str | None] = {}
-    at: int = 0
+    at: _Time = 0
     name: str = Field(default="", exclude=True)
     is_withheld: bool = Field(default=False, exclude=True)
 
@@ -97,15 +107,15 @@ class Posts(BaseModel):
     """
 
     attributes: dict[str, str | None] = {}
-    at: int = 0
+    at: _Time = 0
     is_empty: bool = Field(default=False, exclude=True)
 
 
 class TieChecks(BaseModel):
     """What tie checks have said of one account and others, as `FOLLOWS` and `FOLLOWED` bits."""
 
-    directions: dict[str, int] = {}
-    at: int = 0
+    directions: dict[str, Annotated[int, Field(ge=0, le=3)]] = {}
+    at: _Time = 0
 
 
 class IndexPage(BaseModel):
@@ -113,7 +123,7 @@ class IndexPage(BaseModel):
 
     ids: list[str] = []
     has_more: bool = False
-    at: int = 0
+    at: _Time = 0
 
 
 class SeenAttributes(BaseModel):
@@ -140,7 +150,7 @@ class Layout(BaseModel):
     call.
     """
 
-    lists: tuple[str, ...] = ONE_LIST
+    lists: Annotated[tuple[str, ...], Field(min_length=1, max_length=2)] = ONE_LIST
     profile_batch: int = 1
     probes: bool = False
     looks_up: bool = False

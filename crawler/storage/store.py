@@ -24,6 +24,7 @@ from walkcount._base.errors import UsageError, WalkcountError
 
 from ..http.addresses import escaped
 from . import foreign, lock
+from .damage import DamagedDatabase, is_damage, readable_rows
 from .records import Identity
 
 FORMAT = 1
@@ -65,10 +66,10 @@ class _ReadOnlyCache:
         address = f"{database.as_uri()}?{'immutable=1' if is_frozen else 'mode=ro'}"
         self._connection = sqlite3.connect(address, uri=True, isolation_level=None)
 
-    def get(self, key: str) -> bytes | None:
+    def get(self, key: str) -> bytes | str | None:
         query = "SELECT value FROM Cache WHERE key = ? AND raw = 1"
         rows = self._connection.execute(query, (key,)).fetchall()
-        return (rows[0][0] or b"") if rows else None
+        return (rows[0][0] if isinstance(rows[0][0], bytes | str) else b"") if rows else None
 
     def iterkeys(self) -> Iterator[str]:
         return (key for (key,) in self._connection.execute("SELECT key FROM Cache ORDER BY key"))
@@ -113,10 +114,13 @@ def _make_private(database: Path) -> None:
 
 
 class Store:
-    """An open run directory. One that is `writable` is created if need be, and locked."""
+    """An open run directory. One that is `writable` is created if need be, and locked.
+
+    A record that cannot be read counts as absent, and its key is in `damaged` until it is replaced.
+    """
 
     def __init__(self, directory: Path, *, writable: bool = False) -> None:
-        self.directory = directory
+        self.directory, self.damaged = directory, set[str]()
         with ExitStack() as stack, self._own_errors():
             if writable:
                 self._prepare(stack)
@@ -135,7 +139,11 @@ class Store:
     def get(self, key: str, model: type[_Model]) -> _Model | None:
         with self._own_errors():
             value = self._cache.get(key)
+        try:
             return None if value is None else model.model_validate_json(value)
+        except ValidationError:
+            self.damaged.add(key)
+            return None
 
     def has(self, key: str) -> bool:
         with self._own_errors():
@@ -158,6 +166,7 @@ class Store:
     def put_json(self, key: str, value: bytes) -> None:
         with self._own_errors():
             self._cache.set(key, value)
+        self.damaged.discard(key)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -231,8 +240,10 @@ class Store:
         try:
             found = int(json.loads((self.directory / _MARKER).read_bytes())["format"])
         except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
+            mend = f'; if that was lost, put {{"format": {FORMAT}}} in it'
             raise UsageError(
                 f"{self.directory} is not a run directory: it has no readable {_MARKER}"
+                + mend * (self.directory / _DATABASE).is_file()
             ) from None
         if found > FORMAT:
             raise WalkcountError(
@@ -243,9 +254,13 @@ class Store:
     def _own_errors(self) -> Iterator[None]:
         try:
             yield
-        except ValidationError as error:
-            raise WalkcountError(f"{self.directory} is damaged: a record is unreadable") from error
-        except (OSError, sqlite3.Error, diskcache.Timeout) as error:
+        except (OSError, sqlite3.Error, diskcache.Timeout, UnicodeDecodeError) as error:
+            if is_damage(error):
+                raise DamagedDatabase(
+                    f"{self.directory / _DATABASE} is damaged ({error}); repeat the crawl's "
+                    "command, with --offline to send nothing, "
+                    "and it salvages what can be read"
+                ) from error
             raise WalkcountError(self._explain(error)) from error
 
     def _explain(self, error: Exception) -> str:
@@ -257,3 +272,21 @@ class Store:
                 "is kept; free some space and run the same command again"
             )
         return f"cannot use {self.directory}: {getattr(error, 'strerror', None) or error}"
+
+
+def salvage(directory: Path) -> int:
+    """Replace a damaged database by one of the records that can be read, and give their number."""
+    foreign.refuse_links(directory, writable=True)
+    database, saved = directory / _DATABASE, 0
+    with closing(lock.acquire(directory)), TemporaryDirectory(dir=directory) as scratch:
+        with Store(Path(scratch), writable=True) as store, store.transaction():
+            for key, value in readable_rows(database):
+                store.put_json(key, value)
+                saved += 1
+        if not saved:
+            raise WalkcountError(f"nothing in {database} can be read; give another --dir")
+        for suffix in ("-wal", "-shm", ""):
+            with suppress(FileNotFoundError):
+                Path(f"{database}{suffix}").replace(f"{database}.damaged{suffix}")
+        Path(scratch, _DATABASE).replace(database)
+    return saved

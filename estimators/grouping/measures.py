@@ -11,6 +11,8 @@ from .groups import Groups, group_key
 
 OTHER, UNKNOWN = "(other)", "(unknown)"
 MOST_VALUES = 25
+# Above this, the squares in a variance would overflow.
+_LARGEST = 1e100
 
 
 def as_number(text: str | None) -> float:
@@ -20,7 +22,7 @@ def as_number(text: str | None) -> float:
     if (truth := spellings.truth(text)) is not None:
         return float(truth)
     found = spellings.number(text)
-    return float(found) if found is not None and math.isfinite(found) else math.nan
+    return float(found) if found is not None and abs(float(found)) < _LARGEST else math.nan
 
 
 def check_numeric(attribute: str, values: Iterable[str | None], fewest: int = 1) -> None:

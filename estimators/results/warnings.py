@@ -60,9 +60,16 @@ _FEWEST_ONE_SIDED = 3
 _LARGE_SHARE_BEHIND_HUBS = 0.1
 
 
-# These concern only some quantities. Any other warning casts doubt on every interval.
+# These concern only some quantities, or none. Any other warning casts doubt on every interval.
 _PARTIAL = frozenset(
-    {"no_estimate", "never_seen", "missing_profiles", "missing_memberships", "unreadable_start"}
+    {
+        "no_estimate",
+        "never_seen",
+        "missing_profiles",
+        "missing_memberships",
+        "unreadable_start",
+        "answers_corrected",
+    }
 )
 
 

@@ -33,6 +33,7 @@ class Route:
     path: str
     kind: Literal["lists", "profiles", "tie_checks", "index", "other"]
     answer: Callable[[Request], Response]
+    method: Literal["GET", "POST"] = "GET"
 
 
 class Dialect(ABC):
@@ -51,7 +52,7 @@ class Dialect(ABC):
         self.network, self.settings, self._foreign_port = network, settings, foreign_port
         self.quota: Quota | None = None
         self.stats, self.faults = Stats(), Faults(settings)
-        self.accounts = Accounts(network, self.faults)
+        self.accounts = Accounts(network, self.faults, self.stats)
         self.names = Names(network, self.faults, self.stats)
 
     @abstractmethod
@@ -110,7 +111,8 @@ class Dialect(ABC):
         if 0 < faults.number("no-batches") <= self.stats.requests:
             raise refusal(405, {"error": "Method Not Allowed"})
         found = [n for n in dict.fromkeys(nodes) if n is not None and not self.accounts.is_empty]
-        kept = [node for node in found if not faults.strikes("partial-batches", node)]
+        is_alone = len(nodes) == 1
+        kept = [node for node in found if is_alone or not faults.strikes("partial-batches", node)]
         if faults.share("partial-batches"):
             kept.sort(key=lambda node: faults.uniform("shuffle", node))
         return kept

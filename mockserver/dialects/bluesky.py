@@ -150,13 +150,21 @@ class Bluesky(Dialect):
         actor, others = _required(request, "actor"), request.query_params.getlist("others")
         if len(others) > _MOST_OTHERS:
             raise _invalid(f"Error: others must not have more than {_MOST_OTHERS} elements")
+        if 0 < self.faults.number("no-tie-checks") <= self.stats.requests:
+            return self.no_such_route(request)
+        if len(others) > 1:
+            strikes = partial(self.faults.strikes, "partial-tie-checks")
+            others = [other for other in others if not strikes(self._find_did(other) or 0)]
         others = [] if self.accounts.is_empty else others
         found = [self._relationship(self._find_did(actor), other) for other in others]
         return JSONResponse({"actor": actor, "relationships": found})
 
     def _relationship(self, node: int | None, name: str) -> dict[str, Any]:
-        if (other := self._find_did(name)) is None or node is None:
+        if not name.startswith("did:"):
             return {"$type": "app.bsky.graph.defs#notFoundActor", "actor": name, "notFound": True}
+        if (other := self._find_did(name)) is None or node is None:
+            # The AppView does not look whether a DID is an account.
+            return {"$type": "app.bsky.graph.defs#relationship", "did": name}
         pairs = {"following": (node, other), "followedBy": (other, node)}
         found = {"$type": "app.bsky.graph.defs#relationship", "did": name} | {
             key: f"at://{_did(one)}/app.bsky.graph.follow/{two}"

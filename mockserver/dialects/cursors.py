@@ -35,16 +35,18 @@ def cursor_page(
         raise
     start *= not faults.strikes("stuck-cursors", node)
     left = len(entries) - start
+    is_endless = faults.strikes("endless-cursors", node)
     if left <= 0:
-        return Page([], None)
+        return Page([], f"{era}k{start + 1:x}q0" if is_endless else None)
     length = min(left, dialect.page_size(node, asked) or left)
     short = faults.strikes("short-pages", node, start, empties)
     if short:
         may_be_empty = empties < _MOST_EMPTY_IN_A_ROW
         lengths = range(-length if may_be_empty else 1, length + 1)
         length = max(0, faults.choose(lengths, "short-pages", node, start, empties))
-    goes_on = length < left or short or faults.strikes("trailing-page", node)
+    goes_on = length < left or short or is_endless or faults.strikes("trailing-page", node)
     following = f"{era}k{start + length:x}q{0 if length else empties + 1}"
+    following += "=" * 70_000 * faults.strikes("long-cursors", node)
     return Page(entries[start : start + length].tolist(), following if goes_on else None)
 
 

@@ -105,7 +105,8 @@ def test_a_change_in_what_answers_mean_is_refused_by_name(network, first, second
 def test_a_renewed_token_or_another_user_agent_carries_on(network):
     network.crawl(friends(network), budget=10, token="first-token")
     later = network.crawl(friends(network), token="other-token", headers={"User-Agent": "lab"})
-    assert (exact_counts(later), later.calls.total) == (network.truth(), 60)
+    assert (exact_counts(later), later.calls.total) == (network.truth(), 60 + 3)
+    assert later.spot_checks.calls == 3
 
 
 def signed_in_only(network, refusal):
@@ -124,7 +125,7 @@ def test_a_token_has_the_refusals_asked_for_again_and_nothing_else(network, refu
     assert without.accounts.hidden > 5
     result = network.crawl(answer, description, token="a-token")
     assert exact_counts(result) == network.truth()
-    assert result.calls.total - without.calls.total == 60 - without.accounts.fetched
+    assert result.calls.total - without.calls.total == 60 - without.accounts.fetched + 3
     assert network.crawl(answer, description, token="renewed") == result
 
 
@@ -216,7 +217,7 @@ def test_an_unfinished_crawl_with_no_directory_says_where_its_answers_are(networ
     [kept] = re.findall(r"directory='(walkcount-runs/.+?)'", capsys.readouterr().err)
     limit[0] = 99
     assert exact_counts(network.crawl(answer, directory=kept)) == network.truth()
-    assert len(served) == 60
+    assert len(served) == 60 + 3  # Three are asked for again on resuming.
     limit[0] = 999
     network.crawl(answer, directory=None)
     assert list(Path("walkcount-runs").iterdir()) == [Path(kept)]

@@ -15,6 +15,7 @@ from tests.crawler.support import (
     mastodon_account,
     neighbours,
 )
+from walkcount import UsageError
 from walkcount._base.errors import WalkcountError
 from walkcount._crawl.api import crawl
 from walkcount._crawler.errors import Stop, Unauthorized
@@ -42,7 +43,7 @@ def bluesky_followers(web, *pages):
     [
         ("bluesky", "@Ann.Test", "ann.test"),
         ("bluesky", "ann", "ann.bsky.social"),
-        ("bluesky", "https://bsky.app/profile/ann.test/post/1?x=2", "ann.test"),
+        ("bluesky", "https://bsky.app/profile/ann.test/followers?x=2", "ann.test"),
         ("bluesky", "bsky.app/profile/did:plc:aaa", "did:plc:aaa"),
         ("mastodon", "Ann", "@ann"),
         ("mastodon", "@ann@service.test", "@ann"),
@@ -54,10 +55,44 @@ def bluesky_followers(web, *pages):
         ("github", "github.com/ann/", "@ann"),
         ("github", "@42", "@42"),
         ("github", "42", "42"),
+        ("github", "0042", "@0042"),
+        ("github", "https://api.github.com/user/42", "42"),
+        ("github", "https://github.com/orgs/acme/people", "@acme"),
+        ("github", "https://ghe.test/api/v3/users/42", "@42"),
+        ("bluesky", "\u202a@ann.test\u202c", "ann.test"),
+        ("bluesky", "<https://ann.test/>", "ann.test"),
+        ("bluesky", "https://client.test/profile/ann.test", "ann.test"),
+        ("bluesky", "at://did:plc:aaa/app.bsky.actor.profile/self", "did:plc:aaa"),
+        ("mastodon", "https://service.test/web/accounts/109", "109"),
+        ("mastodon", "https://service.test/ap/users/109", "109"),
+        ("mastodon", "https://service.test/deck/@ann\u200e", "@ann"),
+        ("mastodon", "https://client.test/service.test/@ann", "@ann"),
+        ("mastodon", "https://client.test/#/service.test/a/109", "109"),
     ],
 )
 def test_a_start_is_taken_as_people_have_it(api, typed, name):
-    assert find_service(api, URL, typed).start_name(typed) == name
+    service = find_service(api, URL, typed)
+    assert service.start_name(typed) == name == service.start_name(name)
+
+
+@pytest.mark.parametrize(
+    ("api", "typed", "what"),
+    [
+        ("bluesky", "https://bsky.app/profile/ann.test/post/1", "a post"),
+        ("bluesky", "at://did:plc:aaa/app.bsky.feed.generator/x", "a feed"),
+        ("bluesky", "https://bsky.app/starter-pack/ann.test/3k", "a starter pack"),
+        ("mastodon", "https://service.test/@ann/1099", "a post"),
+        ("mastodon", "https://service.test/users/ann/statuses/1", "a post"),
+        ("mastodon", "https://service.test/tags/art", "a hashtag"),
+        ("mastodon", "https://other.test/web/accounts/109", "an id on other.test"),
+        ("github", "https://github.com/ann/tool", "a repository"),
+        ("github", "ann/tool", "a repository"),
+        ("github", "https://github.com/topics/graphs", "not the URL of a GitHub profile"),
+    ],
+)
+def test_the_url_of_something_else_is_refused_as_what_it_is(api, typed, what):
+    with pytest.raises(UsageError, match=what):
+        find_service(api, URL, "").start_name(typed)
 
 
 @pytest.mark.parametrize("typed", ["@ann@a.test", "https://a.test/@ann"])

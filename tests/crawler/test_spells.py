@@ -61,7 +61,7 @@ def test_a_spell_that_outlasts_the_patience_is_withdrawn_and_the_same_command_fi
     assert (cut.stopped, cut.accounts.hidden) == ("unavailable", 0)
     assert replay(network.directory).result == cut
     whole = network.crawl(with_spell(network, None, lambda call: False))
-    assert (exact_counts(whole), whole.calls.total) == (network.truth(), cut.calls.total + 31)
+    assert (exact_counts(whole), whole.calls.total) == (network.truth(), cut.calls.total + 31 + 3)
 
 
 @pytest.mark.parametrize("budget", [31, 32, 33, 36])

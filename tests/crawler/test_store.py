@@ -45,5 +45,4 @@ def test_nothing_is_evicted_or_unpickled(tmp_path, monkeypatch):
         for number in range(30):
             store.put(f"list/{number}", Page(ids=["x" * 40_000]))
         assert len(store.numbered("list/")) == 30
-        with pytest.raises(WalkcountError, match="damaged"):
-            store.get("theirs", Page)
+        assert (store.get("theirs", Page), store.damaged) == (None, {"theirs"})

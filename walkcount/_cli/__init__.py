@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -44,19 +46,34 @@ def build_app() -> typer.Typer:
 def run(arguments: list[str]) -> int:
     """Run one command and return its exit status. Every expected failure is one line."""
     try:
-        return int(build_app()(arguments or ["--help"], "walkcount", standalone_mode=False) or 0)
+        status = build_app()(arguments or ["--help"], "walkcount", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or 0)
     except UsageError as error:
         return _fail(str(error), _USAGE)
     except WalkcountError as error:
         return _fail(str(error), _FAILED)
     except typer.TyperException as error:
         return _fail(error.format_message(), error.exit_code)
+    except OSError as error:
+        place = f"use {error.filename}" if error.filename else "write the output"
+        return _fail(f"cannot {place}: {error.strerror or error}", _FAILED)
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The shell has closed it.
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
+    status = run(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # Python would try again on its way out, and print a traceback.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)
 
 
 def _print_version(is_asked: bool) -> None:

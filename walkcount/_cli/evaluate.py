@@ -1,7 +1,6 @@
 """`walkcount evaluate` and `walkcount exact`."""
 
 import json
-import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,7 +13,7 @@ from walkcount._cli.declared import Json, OptionalGraphFile, with_flags
 from walkcount._cli.loading import LARGE_NODES, graph_of, stage_bars
 from walkcount._options.fields import EvaluateOptions, ExactOptions
 from walkcount._options.parsing import Options
-from walkcount._terminal import log, printable
+from walkcount._terminal import log, printable, say
 
 if TYPE_CHECKING:
     from walkcount._evaluation.scores import Evaluation
@@ -44,7 +43,7 @@ def evaluate(
     checkpoints = _plot_checkpoints(plot, spec) if plot else []
     loaded = graph_of(graph, options)
     if not spec.has_stop_rule:
-        print(f"No stop rule given: each run gets {spec.call_limit:,} calls.", file=sys.stderr)
+        say(f"No stop rule given: each run gets {spec.call_limit:,} calls.")
     with stage_bars("", True) as show:
         counting = partial(show, _COUNTING) if len(loaded.ids) >= LARGE_NODES else None
         on_runs = partial(show, "Runs")
@@ -66,7 +65,7 @@ def exact(graph: OptionalGraphFile = None, as_json: Json = False, **flags: Any) 
         truth = simulation.truth(partial(show, _COUNTING))
     truth |= simulation.true_curves() if options["distributions"] else {}
     # The JSON holds quantities alone, and programs take every key for one.
-    print(f"{simulation.describe()} Counted by walkcount {VERSION}.", file=sys.stderr)
+    say(f"{simulation.describe()} Counted by walkcount {VERSION}.")
     if as_json:
         print(json.dumps(truth, indent=2))
         return
@@ -99,4 +98,4 @@ def _plot(evaluation: "Evaluation", path: Path) -> None:
         for method, by_calls in evaluation.curves.items()
     }
     plot_errors(curves, path)
-    print(f"Wrote {printable(str(path))}", file=sys.stderr)
+    say(f"Wrote {printable(str(path))}")

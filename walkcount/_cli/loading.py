@@ -1,6 +1,5 @@
 """Reading or generating a graph for a command, with progress and notes on standard error."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from os.path import getsize, isfile
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from walkcount._options.parsing import Options
+from walkcount._terminal import say
 
 if TYPE_CHECKING:
     from walkcount._graphs.graph import Graph
@@ -26,7 +26,7 @@ def graph_of(path: Path | None, options: Options) -> "Graph":
     with stage_bars("Loading: " if path else "", is_large) as on_stage:
         graph, notes = load_graph(path, options, on_stage)
     for note in notes:
-        print(note, file=sys.stderr)
+        say(note)
     return graph
 
 

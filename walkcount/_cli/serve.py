@@ -15,7 +15,7 @@ from walkcount._cli.declared import OptionalGraphFile, with_flags
 from walkcount._cli.loading import graph_of
 from walkcount._options.fields import ServeOptions
 from walkcount._options.parsing import Options
-from walkcount._terminal import printable
+from walkcount._terminal import printable, say
 
 if TYPE_CHECKING:
     from walkcount._graphs.graph import Graph
@@ -71,10 +71,9 @@ def _announce(graph: "Graph", asked: Options, served: "Served") -> None:
         command += ["--api", asked["api"]]
         if asked["ties"] != "any":
             command += ["--ties", asked["ties"]]
-    print(
+    say(
         f"Serving {len(graph.ids):,} accounts through the {asked['api']} API until Ctrl-C. Try:\n"
-        f"  {printable(shlex.join(command))}",
-        file=sys.stderr,
+        f"  {printable(shlex.join(command))}"
     )
     print(served.url, flush=True)
 

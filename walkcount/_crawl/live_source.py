@@ -10,7 +10,16 @@ import time
 from collections.abc import Callable, Coroutine
 from typing import Any, NamedTuple, TypeVar
 
-from walkcount._crawler.errors import Interrupted, OutOfBudget, ServiceWide, Stop, Unauthorized
+from walkcount._crawl.spot_checks import SpotChecker
+from walkcount._crawler.errors import (
+    CapReached,
+    Interrupted,
+    OutOfBudget,
+    ServiceWide,
+    Stop,
+    Unauthorized,
+    Unavailable,
+)
 from walkcount._crawler.fetching.fetcher import Fetcher
 from walkcount._crawler.fetching.in_flight import spawn
 from walkcount._crawler.storage.cache_reader import NeighbourList
@@ -52,10 +61,11 @@ class LiveSource:
         fetcher: Fetcher,
         interrupt: threading.Event,
         on_tick: Callable[[], None],
+        checker: SpotChecker | None,
         *,
         offline: bool,
     ) -> None:
-        self.cache_hits = 0
+        self.cache_hits, self._checker = 0, checker
         self.problem: Problem | None = None
         self._mapper, self._fetcher, self._offline = mapper, fetcher, offline
         self._lookups = mapper.lookups
@@ -96,9 +106,13 @@ class LiveSource:
         if isinstance(stop, Interrupted):
             return StopReason.INTERRUPTED
         if isinstance(stop, Unauthorized):
-            self.problem = Problem(str(stop), ", with a valid token in WALKCOUNT_TOKEN")
+            self.problem = Problem(str(stop), stop.remedy)
             return StopReason.UNAUTHORIZED
-        advice = "" if isinstance(stop, ServiceWide) else "; --patience 6h waits out a long outage"
+        advice = ""
+        if isinstance(stop, CapReached):
+            advice = " once the quota has been renewed; --patience 25h waits for a daily one"
+        elif isinstance(stop, Unavailable) and stop.is_outage and not isinstance(stop, ServiceWide):
+            advice = "; --patience 6h waits out a long outage"
         self.problem = Problem(str(stop), advice)
         return StopReason.UNAVAILABLE
 
@@ -128,6 +142,9 @@ class LiveSource:
             return records
         if self._offline:
             raise OutOfBudget
+        if self._checker and self._checker.is_due:
+            self._tasks[None] = spawn(self._checker.check())
+            await self._wait_for(self._tasks[None])
         self._launch(runner.pending)
         found: NeighbourList | None = await self._wait_for(self._tasks[head])
         del self._tasks[head]

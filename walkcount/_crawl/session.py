@@ -10,21 +10,24 @@ from functools import partial
 from pathlib import Path
 
 from walkcount._base.errors import UsageError, WalkcountError, WalkError
-from walkcount._base.words import duration
+from walkcount._base.words import counted, duration
 from walkcount._crawl.attribute_names import check_declared, check_seen, unseen_keeps
 from walkcount._crawl.directories import check_age
 from walkcount._crawl.live_source import LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
-from walkcount._crawl.starts import advising_on_commas
+from walkcount._crawl.spot_checks import SpotChecker
+from walkcount._crawl.starts import as_typed
 from walkcount._crawl.targets import Target
-from walkcount._crawl.verifying import PathChanged, PathGuard
+from walkcount._crawl.verifying import PathGuard
+from walkcount._crawler.errors import NoTieChecks
 from walkcount._crawler.fetching.fetcher import Fetcher
 from walkcount._crawler.fetching.outdated import withdraw_outdated
 from walkcount._crawler.pacing.budget import CallBudget, Ledger
 from walkcount._crawler.sources.derived import Derived
+from walkcount._crawler.storage.damage import DamagedDatabase
 from walkcount._crawler.storage.identity import bind
 from walkcount._crawler.storage.pseudonymous import CopyNote
-from walkcount._crawler.storage.store import Store, is_run_directory
+from walkcount._crawler.storage.store import Store, is_run_directory, salvage
 from walkcount._display.result import Result
 from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import Options
@@ -36,7 +39,7 @@ from walkcount._stored.answers.mapper import AnswerMapper, calls_of
 from walkcount._stored.figures.recording import Recorder, settle
 from walkcount._stored.figures.versions import is_retired, named_run, note_release, spec_to_record
 from walkcount._stored.largest import keep_members_names, with_largest
-from walkcount._stored.record import StoredRun, stored_runs
+from walkcount._stored.record import PathChanged, StoredRun, stored_runs
 from walkcount._stored.replaying import RunReplay, after_withdrawals, result_of
 from walkcount._terminal import log
 
@@ -55,6 +58,19 @@ async def run_crawl(
     target: Target, options: Options, directory: Path, notes: list[str], interrupt: threading.Event
 ) -> CrawlOutcome:
     """Crawl. `notes` are logged at the first answer, so that a mistake gets its one line alone."""
+    try:
+        return await _crawl(target, options, directory, notes, interrupt)
+    except DamagedDatabase:
+        saved = counted(salvage(directory), "record")
+        log(
+            f"the database in {directory} was damaged; going on with the {saved} that could be read"
+        )
+        return await _crawl(target, options, directory, notes, interrupt)
+
+
+async def _crawl(
+    target: Target, options: Options, directory: Path, notes: list[str], interrupt: threading.Event
+) -> CrawlOutcome:
     spec, is_offline = target.spec, options["offline"]
     if not is_run_directory(directory):
         if is_offline:
@@ -69,6 +85,7 @@ async def run_crawl(
             )
         bind(store, target.identity, target.identity_parts)
         target.prepare(store)
+        _mend_ledgers(store)
         notes += budget_notes(options, target.pace)
         if not is_offline:
             await target.check_answers(store)
@@ -76,15 +93,22 @@ async def run_crawl(
             if not spec.has_stop_rule:
                 stops = f"stopping at {spec.call_limit:,} calls"
                 notes.append(f"no --budget, --steps or --precision given, so {stops}")
-        spent = _spent(store)
+        spent, resumed_at = _spent(store), time.time() if store.has_answers else None
         while True:
-            with advising_on_commas(target.starts), suppress(PathChanged):
-                outcome = await _walk(options, target, store, interrupt, notes)
+            with as_typed(target.typed), suppress(PathChanged):
+                outcome = await _walk(options, target, store, interrupt, notes, resumed_at)
                 break
         if _spent(store) == spent and target.is_live and (last := outcome.result.last_fetch):
             age = duration(max(0, time.time() - datetime.fromisoformat(last).timestamp()))
             log(f"nothing was sent: these figures come from stored answers, the newest {age} old")
         return outcome
+
+
+def _mend_ledgers(store: Store) -> None:
+    """A budget must hold although a ledger was lost, so the run's last mark stands in for it."""
+    for run in stored_runs(store):
+        if run.marks and not Ledger.of(store, run.number).total:
+            store.put(f"ledger/{run.number}", Ledger(total=run.marks[-1][1]))
 
 
 def _spent(store: Store) -> int:
@@ -108,7 +132,12 @@ def _withdraw_outdated(store: Store, target: Target, options: Options) -> list[s
 
 
 async def _walk(
-    options: Options, target: Target, store: Store, interrupt: threading.Event, notes: list[str]
+    options: Options,
+    target: Target,
+    store: Store,
+    interrupt: threading.Event,
+    notes: list[str],
+    resumed_at: float | None,
 ) -> CrawlOutcome:
     functions, used = options["options"], max((r.used for r in stored_runs(store)), default=0) + 1
     run, retired = _named_run(store, target, options)
@@ -125,7 +154,7 @@ async def _walk(
     if is_killed or (run.answers and not any(run.paid_for)):
         # A killed run has not recorded how far it got, and nor has one of the first release.
         run.paid_for = RunReplay(store, run, functions).walk()
-    return await _Session(options, target, store, run, used, interrupt, notes).run()
+    return await _Session(options, target, store, run, used, interrupt, notes, resumed_at).run()
 
 
 def _succession(retired: StoredRun, run: StoredRun) -> str:
@@ -161,6 +190,7 @@ class _Session:
         used: int,
         interrupt: threading.Event,
         notes: list[str],
+        resumed_at: float | None,
     ) -> None:
         self._options, self._store, self._before, self._notes = options, store, before, notes
         self._paid_for, self._is_saved = before.paid_for, False
@@ -180,8 +210,15 @@ class _Session:
         self._interrupt, self._usual_name = interrupt, target.usual_name
         self._names = spec.groups.with_community.attributes
         self._functions, self._declared = target.functions, target.attribute_names
+        self._checker = SpotChecker(run, mapper, self._fetcher, resumed_at)
+        self._is_live, self._spent_before = target.is_live, self._budget.ledger.total
         self._source = LiveSource(
-            mapper, self._fetcher, interrupt, self._tick, offline=options["offline"]
+            mapper,
+            self._fetcher,
+            interrupt,
+            self._tick,
+            self._checker if target.is_live else None,
+            offline=options["offline"],
         )
         self._recorder = Recorder(store, before, mapper, self._source)
         self._reporter = options["on_progress"] and ProgressReporter(
@@ -214,7 +251,14 @@ class _Session:
             stopped = await drive(self._runner, self._recorder, self._rules, self._paid_for, *hooks)
             self._check_path()
             stopped = await self._guard.verified(stopped, self._source)
+            has_bought = self._is_live and self._budget.ledger.total > self._spent_before
+            if stopped is StopReason.EXHAUSTED and has_bought:
+                # The values stand if no check can be made, as they would with no suspects.
+                await self._source.finish(self._checker.check_before_exact)
+                self._source.problem = None
             return stopped
+        except NoTieChecks:
+            self._checker.go_without_tie_checks()
         except WalkError as error:
             raise await self._guard.explained(error, self._source) from error
         finally:

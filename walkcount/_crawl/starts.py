@@ -1,6 +1,6 @@
 """The starts as a user gives them: one, several, a file, or all of these."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
@@ -79,14 +79,17 @@ def comma_advice(name: str) -> str:
 
 
 @contextmanager
-def advising_on_commas(names: Sequence[str]) -> Iterator[None]:
-    """Add that advice to an error that quotes such a start, by itself or in a URL."""
+def as_typed(typed: Mapping[str, str]) -> Iterator[None]:
+    """Have an error quote a start as the user typed it. `typed` goes by the service's names."""
     try:
         yield
     except WalkcountError as error:
-        quoted = (name for name in names if name in f"{error} {unquote(str(error))}")
-        if advice := comma_advice("".join(quoted)):
-            error.args = (f"{error}{advice}",)
+        text = str(error)
+        quoted = (name for name in typed if name in f"{text} {unquote(text)}")
+        advice = comma_advice("".join(quoted))
+        for name, given in typed.items():
+            text = text.replace(f"account {name!r}", f"account {given!r}")
+        error.args = (text + advice,)
         raise
 
 

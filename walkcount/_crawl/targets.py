@@ -23,6 +23,7 @@ from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
 from walkcount._crawler.services import find_service
+from walkcount._crawler.services.profile_urls import without_outer_marks
 from walkcount._crawler.sources.derived import Derived
 from walkcount._crawler.sources.function_source import Function, FunctionSource, check_function
 from walkcount._crawler.sources.http_source import HttpSource
@@ -84,6 +85,12 @@ class Target:
     check_answers: Callable[[Store], Awaitable[None]] = _no_check
     index: Index = field(default_factory=Index)
     functions: Mapping[str, Membership] = field(default_factory=dict)
+    names_typed: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def typed(self) -> dict[str, str]:
+        """Each of the starts as the user gave it."""
+        return {name: self.names_typed.get(name, name) for name in self.starts}
 
     def prepare(self, store: Store) -> None:
         """Put into a directory that has been bound what the index needs there."""
@@ -140,8 +147,9 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
     index = service_index(service, options, has_start=bool(starts))
     _check_has_start(starts, index)
     layout = index.within(service.layout)
-    if layout.looks_up:
-        starts = tuple(dict.fromkeys(service.start_name(name.strip()) for name in starts))
+    usual_name = service.start_name if layout.looks_up else without_outer_marks
+    typed = {usual_name(name.strip() if layout.looks_up else name): name for name in starts}
+    starts = tuple(typed)
     options = in_calls(options, service.pace(options["rate_limit"]))
     in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
@@ -154,10 +162,11 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         partial(HttpSource, service, options["timeout"], options["patience"], index_url=index.url),
         service.attribute_names,
         service.identity_parts(wanted),
-        service.start_name if layout.looks_up else str,
+        usual_name,
         Asking(service.paging_and_replies, service.has_token, in_entries),
         index=index,
         functions=memberships(options, layout.apart),
+        names_typed=typed,
     )
 
 

@@ -14,15 +14,11 @@ from walkcount._crawler.fetching.ids import folded
 from walkcount._crawler.storage.store import Store
 from walkcount._run.stopping import StopReason
 from walkcount._stored.answers.mapper import AnswerMapper
-from walkcount._stored.record import StoredRun
+from walkcount._stored.record import PathChanged, StoredRun
 from walkcount._stored.replaying import RunReplay
 
 _AT_A_RULE = (StopReason.STEPS, StopReason.PRECISION, StopReason.UNCONFIRMED)
 _MOST_OF_A_PATH = 0.9
-
-
-class PathChanged(Exception):
-    """The walk has been handed an answer that may no longer stand."""
 
 
 class PathGuard:

@@ -111,6 +111,7 @@ def cost_sentence(result: Findings) -> str:
         "for profiles": calls.profiles,
         "for tie checks": calls.tie_checks,
         "for the index": calls.index,
+        "for other things": calls.other,
         "failed": calls.failed,
     }
     parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)

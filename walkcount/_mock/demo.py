@@ -1,6 +1,5 @@
 """The whole product in one go: generate a network, serve it, crawl it, and compare."""
 
-import sys
 from dataclasses import replace
 
 from walkcount._base.errors import WalkcountError
@@ -18,6 +17,7 @@ from walkcount._mockserver.server import bind
 from walkcount._options.fields import ServeOptions
 from walkcount._options.parsing import Options
 from walkcount._run.stopping import StopReason
+from walkcount._terminal import say
 
 # A language takes a call for each account, but Bluesky's profiles say when an account was made.
 _GROUPS, _BETWEEN = ("early:createdAt=..2023", "late:createdAt=2025.."), ("early,late",)
@@ -26,12 +26,12 @@ _SHOWN = ("registered", *CORE_QUANTITIES, "nodes[early]", "nodes[late]", "edges[
 
 def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
     """Print the estimates beside the truth. The crawl sees the network only over HTTP."""
-    print(f"Generating a service of {nodes:,} accounts in 11 languages ...", file=sys.stderr)
+    say(f"Generating a service of {nodes:,} accounts in 11 languages ...")
     graph = service(nodes, seed=0)
     truth = Simulation(graph, Conditions(index="service"), Groups.parse(_GROUPS, _BETWEEN)).truth()
     options = Options(ServeOptions, {"api": "bluesky", "stale_counts": 0.03})
     with bind(options["host"], 0) as listener, serving(graph, options, listener) as served:
-        print(f"Crawling it through a mock of Bluesky at {served.url} ...", file=sys.stderr)
+        say(f"Crawling it through a mock of Bluesky at {served.url} ...")
         with live_display() as on_progress:
             result = crawl(
                 served.url,

@@ -32,6 +32,7 @@ class Calls:
     failed: int = 0
     tie_checks: int = 0
     index: int = 0
+    other: int = 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,16 @@ class Accounts:
     hubs: int = 0
     starts: int = 1
     outside: int = 0
+
+
+@dataclass(frozen=True)
+class SpotChecks:
+    """Their calls, and what they found when early `accounts` were asked for again."""
+
+    calls: int = 0
+    accounts: int = 0
+    changed_share: float | None = None
+    gone: int = 0
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,7 @@ class Findings:
     distributions: dict[str, list[CurvePoint]] = field(default_factory=dict)
     clustering_by_degree: list[ClusteringBand] = field(default_factory=list)
     largest_by_group: dict[str, list[LargeAccount]] = field(default_factory=dict)
+    spot_checks: SpotChecks = field(default_factory=SpotChecks)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "estimates", ByQuantity(self.estimates))

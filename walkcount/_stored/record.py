@@ -15,7 +15,19 @@ from walkcount._run.spec import RunSpec, prices_of, resolve
 from walkcount._run.stopping import StopReason
 from walkcount._stored.upgrade import upgrade
 
+_SETTINGS = {
+    "method": str,
+    "walk_version": int,
+    "seed": int,
+    "start": str,
+    "options": dict,
+    "ties": str,
+}
 _UNENDED = {"answers": None, "profiles_until": None, "memberships_until": None}
+
+
+class PathChanged(Exception):
+    """The walk has been handed an answer that may no longer stand."""
 
 
 class StoredRun(BaseModel):
@@ -51,6 +63,14 @@ class StoredRun(BaseModel):
     @classmethod
     def _upgraded(cls, record: Any) -> Any:
         return upgrade(record) if isinstance(record, dict) else record
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        for name, kind in _SETTINGS.items():
+            if not isinstance(self.settings.get(name), kind):
+                raise ValueError(f"the setting {name} is lacking")
+        StopReason(self.stopped)
+        return self
 
     def spec(self, functions: Mapping[str, Any] | None = None) -> RunSpec:
         """`functions` take the place of the method's stored options, which cannot hold one."""
@@ -122,9 +142,14 @@ def find_run(
     settings = {name: getattr(spec, name) for name in names} | community
     settings |= {"options": given | plain, **stored_starts(starts), "walk_version": spec.version}
     alike = (run for run in runs if _comparable(run.settings) == _comparable(settings))
-    run = next(alike, None) or StoredRun(number=len(runs) + 1, settings=settings, layout=layout)
+    run = next(alike, None) or StoredRun(number=free_number(runs), settings=settings, layout=layout)
     run.commands.append(command)
     return run
+
+
+def free_number(runs: Sequence[StoredRun]) -> int:
+    """That of a damaged record comes first, so that a run which is made again finds its ledger."""
+    return min(set(range(1, len(runs) + 2)) - {run.number for run in runs})
 
 
 def stored_starts(names: Sequence[str]) -> dict[str, Any]:

@@ -19,7 +19,7 @@ _Figures = TypeVar("_Figures", Findings, Snapshot)
 _SAFE = {
     *("method", "seed", "steps", "stopped", "calls", "measured", "version", "accounts"),
     *("whole_network", "degree_distribution", "first_fetch", "last_fetch", "starts"),
-    *("distributions", "clustering_by_degree"),
+    *("distributions", "clustering_by_degree", "spot_checks"),
 }
 _BY_QUANTITY = {"estimates", "intervals"}
 

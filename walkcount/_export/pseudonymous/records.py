@@ -24,6 +24,7 @@ from walkcount._estimators.grouping.group import Group
 from walkcount._export.pseudonymous.attributes import AttributeFilter
 from walkcount._export.pseudonymous.usage import Usage
 from walkcount._graphs.graph import natural_order
+from walkcount._stored.audit.spot_checks import CheckRecord
 from walkcount._stored.record import StoredRun, stored_starts
 from walkcount._stored.starts import UnknownStarts, unknown_starts_key
 
@@ -80,6 +81,7 @@ class RecordCopier:
             if unknown := store.get(key := unknown_starts_key(run.number), UnknownStarts):
                 copy.put(key, unknown)
             self._run(run).save(copy)
+            self._checks(CheckRecord.of(store, run.number)).save(copy, run.number)
             copy.put(f"ledger/{run.number}", Ledger.of(store, run.number))
         _doubts(Doubts.of(store)).save(copy)
 
@@ -103,6 +105,7 @@ class RecordCopier:
             yield from (account, *checks.directions)
         for run in self._runs:
             yield from run.starts
+            yield from CheckRecord.of(self._store, run.number).found.counts
             yield from (a for drawn in self._usage.drawn[run.number].values() for a in drawn.ids)
             yield from (name for audience in _audiences(run) for name in audience.accounts)
             for pair in [*run.aliases.items(), *run.audience_ids.items()]:
@@ -140,6 +143,13 @@ class RecordCopier:
             absent=profile.absent,
             attributes=self._attributes.of(profile.attributes),
         )
+
+    def _checks(self, record: CheckRecord) -> CheckRecord:
+        found, applied = (
+            one.model_copy(update={"counts": {self._new[a]: n for a, n in one.counts.items()}})
+            for one in (record.found, record.applied)
+        )
+        return CheckRecord(calls=record.calls, found=found, applied=applied, change=record.change)
 
     def _run(self, run: StoredRun) -> StoredRun:
         new = self._new

@@ -1,6 +1,7 @@
 """Reading audiences' accounts out of the cache, and fetching what it lacks."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -51,6 +52,8 @@ async def look_up_audiences(
             known[name] = (await fetcher.look_up(usual_name(name))).id
         except WalkcountError as error:
             cause = str(error).replace("the start account", "the account").replace("--start ", "")
+            with suppress(UsageError):
+                cause = cause.replace(f"account {usual_name(name)!r}", f"account {name!r}")
             raise UsageError(f"--audience: {cause.removesuffix('; pick another start')}") from error
         except OutOfBudget:
             raise UsageError(

@@ -43,6 +43,7 @@ from walkcount._stored.answers.audiences import StoredAudiences
 from walkcount._stored.answers.community import Community
 from walkcount._stored.answers.lookups import Lookups, Records
 from walkcount._stored.answers.met_accounts import MetAccounts
+from walkcount._stored.audit.spot_checks import CheckRecord
 from walkcount._stored.audit.warnings import Audit
 from walkcount._stored.record import StoredRun
 from walkcount._stored.starts import Starts
@@ -55,11 +56,21 @@ class AnswerMapper:
     """Turns ids into a walk's numbers, and attributes into its labels.
 
     `ids` has each account's id by its number. If `collected` is set, it gathers the stored
-    attributes of the accounts met, and `drawn` what each draw from an index gave.
+    attributes of the accounts met, and `drawn` what each draw from an index gave. `absent` has
+    the accounts of which the service gave no profile.
     """
 
     def __init__(self, store: Store, run: StoredRun, spec: RunSpec) -> None:
-        self.cache = CacheReader(store, run.layout, spec.ties, spec.longest_list)
+        self.checks, self.absent, layout = (
+            CheckRecord.of(store, run.number),
+            list[str](),
+            run.layout,
+        )
+        self._corrections = self.checks.applied
+        if self._corrections.tie_checks:
+            layout = layout.model_copy(update={"tie_batch": 0})
+            spec = replace(spec, prices=replace(spec.prices, tie_batch=0))
+        self.cache = CacheReader(store, layout, spec.ties, spec.longest_list)
         self.cache.aliases = run.aliases
         self._run, self._network = run, run.network
         self._spellings: dict[str, str] = {}
@@ -70,7 +81,7 @@ class AnswerMapper:
         self.met = MetAccounts(self.cache, keeps_counts=runner.uses_counts)
         self.ids, self._numbers = self.met.ids, self.met.numbers
         copied_run = run.number if CopyNote.of(store) else None
-        self.audit = Audit(self.cache, runner, self.ids, self._numbers, self.starts)
+        self.audit = Audit(self.cache, runner, self.ids, self._numbers, self.starts, self.checks)
         self._community = None
         if within := spec.groups.within:
             self._community = Community(
@@ -113,6 +124,7 @@ class AnswerMapper:
             return needs.Ties(np.array([records.directions[self.ids[o]] for o in need.others]))
         for profile in records.values():
             self._note_time(profile.at)
+            self.absent += [profile.id] * profile.absent
         if isinstance(need, needs.NeedCounts):
             rows = [self._counts(self.ids[node], records) for node in need.nodes]
             if not self.spec.index:
@@ -201,6 +213,10 @@ class AnswerMapper:
         if self._state(account, profiles) == HIDDEN:
             return 0, 0
         counts = (profile.counts if profile else self.met.counts.get(account)) or [NO_COUNT]
+        counts = list(self._corrections.counts.get(account, counts))
+        if self._corrections.zero_counts and min(counts) == 0:
+            # A list whose count is 0 would not be read.
+            counts = [max(1, count) for count in counts] if any(counts) else [NO_COUNT]
         return (counts[0], counts[-1]) if min(counts) >= 0 else (NO_COUNT, NO_COUNT)
 
     def _numbered(self, accounts: Sequence[str], pages: Sequence[Page]) -> Ints:

@@ -16,7 +16,7 @@ from walkcount._estimators.results.estimates import ResultWarning
 _FAR_BELOW, _FEWEST_MISSING = 0.75, 10
 _FEWEST_AT_CAP = 2
 _SMALL_CAPS = (10, 15, 20, 25, 30, 40, 60, 80)
-_COMMON_UNNAMED_SHARE = 0.1
+_COMMON_UNNAMED_SHARE, _COMMON_UNCOUNTED_SHARE = 0.1, 0.05
 _CORRECT_IT = "Correct [paging] in the description and run the same command again."
 _WHY_SHORT = "Such lists are cut short or partly hidden, or their counts include closed accounts."
 _FIX_THE_ORDER = (
@@ -50,7 +50,7 @@ class _Longest:
 class ListAudit:
     def __init__(self) -> None:
         self._broken, self._unfollowed, self._ignored = _Cases(), _Cases(), _Cases()
-        self._repeating, self._far_below = _Cases(), _Cases()
+        self._repeating, self._far_below, self._far_above = _Cases(), _Cases(), _Cases()
         self._longest: defaultdict[str, _Longest] = defaultdict(_Longest)
         self._entries: Counter[str] = Counter()
         self._has_paged = self._as_viewer = False
@@ -116,6 +116,17 @@ class ListAudit:
             found.append(ResultWarning("token_blocks", message))
         return found
 
+    def low_counts(self) -> list[ResultWarning]:
+        """For figures that rest on counts."""
+        if self._entries["uncounted"] <= _COMMON_UNCOUNTED_SHARE * self._entries["all"]:
+            return []
+        finding = (
+            f"The service's counts disagree with {counted(self._far_above.count, 'list')} that "
+            "came "
+            "far longer, so the figures may be off."
+        )
+        return [self._far_above.warning("answers_disagree", finding)]
+
     def _note_whole(self, node: int, which: str, name: str, pages: list[Page]) -> None:
         last, sent = pages[-1], sum(page.length for page in pages)
         repeats = _repeats(pages) if len(pages) > 1 else 0
@@ -129,6 +140,9 @@ class ListAudit:
             self._repeating.add(which)
         elif claimed and length <= min(claimed * _FAR_BELOW, claimed - _FEWEST_MISSING):
             self._far_below.add(f"{which}, with {length:,} entries for a count of {claimed:,}")
+        elif claimed and claimed <= min(length * _FAR_BELOW, length - _FEWEST_MISSING):
+            self._far_above.add(f"{which}, with {length:,} entries for a count of {claimed:,}")
+            self._entries["uncounted"] += length - claimed
         longest = self._longest[name]
         if length > longest.length:
             longest = self._longest[name] = _Longest(length)

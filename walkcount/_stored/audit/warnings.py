@@ -21,6 +21,7 @@ from walkcount._estimators.results.warnings import NO_ESTIMATE, doubts_intervals
 from walkcount._run.stopping import StopReason
 from walkcount._stored.audit.ids import IdAudit
 from walkcount._stored.audit.lists import ListAudit
+from walkcount._stored.audit.spot_checks import CheckRecord
 from walkcount._stored.starts import Starts
 
 _VALUES_KEPT = 500
@@ -32,6 +33,13 @@ _UNCHECKED = ResultWarning(
     "fault was its own. Run again with a few more calls in --budget.",
 )
 
+_DAMAGED = ResultWarning(
+    "damaged_records",
+    "Some records of the run directory cannot be read, so this may be only a part of the run. "
+    "Crawl "
+    "again with a larger --budget, and what is lacking is fetched again.",
+)
+_DISPENSABLE = ("pace", "names", "attributes", "figures/")
 # What a pseudonymous copy says of the warnings whose evidence it has replaced.
 CARRIED = {
     "duplicate_ids": "Some accounts may go by two ids and count twice, which biases every figure.",
@@ -51,8 +59,9 @@ class Audit:
         ids: Sequence[str],
         numbers: Mapping[str, int],
         starts: Starts,
+        checks: CheckRecord,
     ) -> None:
-        self.lists, self._starts = ListAudit(), starts
+        self.lists, self._starts, self._checks = ListAudit(), starts, checks
         self.ids = IdAudit(ids, numbers, runner.settings.starts, is_walk=not cache.layout.index)
         self._cache, self._runner, self._ids = cache, runner, ids
         self._values: dict[str, set[str]] = {}
@@ -86,7 +95,8 @@ class Audit:
             of_ids = self._carried("duplicate_ids", "rounded_ids", "incomplete_index")
         if self._outside > _RARE_SHARE * len(fetched.lists) and not self._runner.is_exhausted:
             of_ids.append(incomplete_index(self._outside / len(fetched.lists)))
-        return [*self.lists.causes(fetched), *of_ids]
+        checked = self._checks.causes(is_exhausted=self._runner.is_exhausted)
+        return [*self.lists.causes(fetched), *of_ids, *checked]
 
     def warnings(self) -> list[ResultWarning]:
         return [*self.causes(), *self._remarks()]
@@ -95,7 +105,11 @@ class Audit:
         mismatches = type_warnings(self._runner.settings.groups, self._values)
         if self.carried is not None:
             mismatches = self._carried("group_mismatch")
-        return [*self.lists.remarks(), *mismatches, *self._starts.warnings(self._runner.fetched)]
+        runner = self._runner
+        found = [*self.lists.remarks(), *mismatches, *self._starts.warnings(runner.fetched)]
+        found += self.lists.low_counts() if runner.uses_counts and not runner.is_exhausted else []
+        is_damaged = any(not key.startswith(_DISPENSABLE) for key in self._cache.store.damaged)
+        return found + self._checks.remarks() + [_DAMAGED] * is_damaged
 
     def applied(self, result: Result) -> Result:
         """The result with these warnings, and with nothing called exact that they doubt."""
@@ -107,6 +121,7 @@ class Audit:
             own = [warning for warning in own if warning.code != NO_ESTIMATE.code]
         causes += self._doubted(result)
         result = replace(result, warnings=[*causes, *self._remarks(), *own])
+        result = replace(result, spot_checks=self._checks.findings)
         if result.stopped == StopReason.PRECISION and doubts_intervals(result.warnings):
             result = replace(result, stopped=StopReason.UNCONFIRMED.value)
         if aliases := self._cache.aliases:

@@ -15,7 +15,7 @@ from walkcount._options.parsing import Options
 from walkcount._run.spec import RunSpec, groups_of
 from walkcount._run.stopping import StopReason
 from walkcount._stored.figures.records import Figures, Slot
-from walkcount._stored.record import StoredRun, find_run, stored_runs
+from walkcount._stored.record import StoredRun, find_run, free_number, stored_runs
 from walkcount._terminal import log
 
 _STOP_RULES = ("budget", "steps", "precision", "precision_of")
@@ -96,7 +96,7 @@ def named_run(
     run = next(same, named[-1])
     if not is_retired(run) or _answers(store, run, spec, is_offline=options["offline"]):
         return run, None
-    return find_run([], *command).model_copy(update={"number": len(runs) + 1}), run
+    return find_run([], *command).model_copy(update={"number": free_number(runs)}), run
 
 
 def _answers(store: Store, run: StoredRun, spec: RunSpec, *, is_offline: bool) -> bool:

@@ -14,6 +14,7 @@ SIDES: tuple[Side, ...] = ("following", "followers")
 
 _INFLATION = 1.035
 _LISTED_OF_REMOTE = 3
+_REMOTE_HOST = "remote.invalid"
 
 
 class Accounts:
@@ -49,7 +50,12 @@ class Accounts:
         return not (has_token and self._faults.strikes("owner-blocks", entry))
 
     def is_remote(self, node: int) -> bool:
-        return self._faults.strikes("remote-accounts", node)
+        return bool(self.server_of(node))
+
+    def server_of(self, node: int) -> str:
+        """Empty for a local account."""
+        is_struck = self._faults.strikes("remote-accounts", node)
+        return self._network.server_of(node) or _REMOTE_HOST * is_struck
 
     def listed(self, node: int, side: Side) -> Nodes:
         """The entries of one list, in rising order."""

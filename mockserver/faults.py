@@ -30,7 +30,8 @@ _WITH_CURSORS = ("plain", "bluesky")
 _WITH_LINKS = ("mastodon", "github")
 _WITH_BATCHES = ("bluesky", "mastodon")
 _BLUESKY, _MASTODON = ("bluesky",), ("mastodon",)
-_WITH_NAMES = ("bluesky", "mastodon", "github")
+_WITH_NAMES = ("bluesky", "mastodon", "github", "github-graphql")
+_GITHUB, _GRAPHQL = ("github", "github-graphql"), ("github-graphql",)
 
 FAULTS = {
     "mixed": Fault("requests meet a 500, 502, 503, brief limit, dropped socket or cut body"),
@@ -79,6 +80,12 @@ FAULTS = {
     "partial-tie-checks": Fault("accounts are left out of tie checks of several", _BLUESKY),
     "no-profile-record": Fault("accounts have no `createdAt` or display name", _BLUESKY),
     "remote-accounts": Fault("accounts are remote, and list 3 local ties at most", _MASTODON),
+    "undiscoverable": Fault("accounts have not opted in to the directory", _MASTODON),
+    "robots-barred": Fault("servers bar the API in their robots.txt", _MASTODON),
+    "organisations": Fault("accounts are organisations, which only REST lists", _GITHUB),
+    "no-lists-by-id": Fault("accounts' lists get a 404 unless asked for by login", _GITHUB),
+    "timeouts": Fault("a query for over N lists or batches gets a 502", _GRAPHQL, is_share=False),
+    "partial-data": Fault("a query's fields come as null, with an error", _GRAPHQL),
     "shared-names": Fault("accounts all have the handle `handle.invalid`", _BLUESKY),
     "renames": Fault("accounts take a new name within 200 requests", _WITH_NAMES),
     "swapped-names": Fault("accounts swap names in pairs within 200 requests", _WITH_NAMES),

@@ -5,6 +5,7 @@ All of it is decided on arrival, with no await, so requests are numbered and cha
 
 import asyncio
 import time
+from collections import defaultdict
 from email.utils import formatdate
 
 from fastapi import Request, Response
@@ -44,7 +45,8 @@ class Gate:
     def __init__(self, dialect: Dialect, hang_up: HangUp) -> None:
         self._dialect, self._hang_up = dialect, hang_up
         self._settings, self._faults, self._stats = dialect.settings, dialect.faults, dialect.stats
-        self._window = self._open(self._settings.rate_limit or dialect.ample_rate)
+        rate = self._settings.rate_limit or dialect.ample_rate
+        self._windows = defaultdict[str, Window | None](lambda: self._open(rate))
         per_second = self._faults.number("paging-limit")
         self._paging_window = self._open(Rate(per_second, 1) if per_second else dialect.paging_rate)
         self._paused_until = 0.0
@@ -53,6 +55,7 @@ class Gate:
         self._spell, self._spell_ends = "", _REQUESTS_BEFORE_SPELLS
 
     async def handle(self, route: Route, request: Request) -> Response:
+        request.state.body = await request.body() if request.method == "POST" else b""
         self._stats.requests += 1
         outcome, response = self._decide(route, request, time.time())
         self._stats.count(outcome)
@@ -156,10 +159,11 @@ class Gate:
         return outcome, response
 
     def _charge(self, request: Request, now: float) -> Quota | None:
-        windows = [self._window]
+        self._dialect.resource, points = self._dialect.price(request)
+        windows = [self._windows[self._dialect.resource]]
         if self._paging_window and self._dialect.is_later_page(request):
             windows.append(self._paging_window)
-        quotas = [window.charge(now) for window in windows if window]
+        quotas = [window.charge(now, points) for window in windows if window]
         return limits.tightest(quotas) if quotas else None
 
     def _state(self, reset: float, now: float, form: ResetForm) -> str:

@@ -33,11 +33,11 @@ class Window:
         self._rate, self._aligned = rate, aligned
         self._used, self._reset = 0, 0.0
 
-    def charge(self, now: float) -> Quota:
+    def charge(self, now: float, points: int = 1) -> Quota:
         if now >= self._reset:
             opened = now - now % self._rate.seconds if self._aligned else now
             self._used, self._reset = 0, opened + self._rate.seconds
-        self._used += 1
+        self._used += points
         return Quota(self._rate, self._used, self._reset)
 
 

@@ -25,7 +25,8 @@ class Network:
     whole service if it is given True, and else of one component. `excess` is by how much each
     account's counts exceed its lists, with a column for each side. `directory` has what stands at
     each place of a directory of identities: a node, an identity that is `GONE`, or `NOBODY`.
-    Every reply carries the `fingerprint`, since one address serves many graphs in turn.
+    Every reply carries the `fingerprint`, since one address serves many graphs in turn. `server_of`
+    names the other server that an account lives on, if any.
     """
 
     ids: Sequence[str]
@@ -37,6 +38,7 @@ class Network:
     excess: Nodes | None = None
     fingerprint: str = ""
     directory: Callable[[], Nodes] | None = None
+    server_of: Callable[[int], str] = lambda _: ""
 
     @property
     def size(self) -> int:

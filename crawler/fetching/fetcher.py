@@ -76,6 +76,7 @@ class Fetcher:
         self._queries = Queries(cache, self._source, wanted)
         self.verifier = Verifier(cache.store, self._queries, self._source, budget)
         self.has_filtered_lists = self._source.has_filtered_lists
+        self.about_server = self._source.about_server
         self.names_seen = self._queries.names.seen
         # By id, the name of a start and whether its profile has been served.
         self._starts: dict[str, tuple[str, bool]] = {}
@@ -94,6 +95,8 @@ class Fetcher:
         """With an index, the start is an account like any other, and there need be none."""
         profile = await self.look_up(name, may_hide=self._has_index)
         if not self._has_index:
+            if profile.is_organisation and self._cache.layout.has_people_only:
+                raise refused_start(name, "organisation", "")
             self._starts[profile.id] = name, profile.counts is not None
         # A directory of an early release has no controls yet.
         for query in (Query(listed, profile.id) for listed in self._cache.layout.lists):
@@ -106,7 +109,7 @@ class Fetcher:
     async def neighbours(self, account: str, extent: Extent | None = None) -> NeighbourList:
         extent = extent or self._cache.usual
         names, early = extent.names, None
-        if len(names) > 1 and self._source.lists_together and self.budget.concurrency > 1:
+        if len(names) > 1 and self._source.lists_together and self.budget.width > 1:
             early = spawn(self._list(account, names[1], extent))
         withdrawals = self.verifier.doubts.withdrawals
         try:

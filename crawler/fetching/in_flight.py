@@ -43,7 +43,7 @@ class InFlightRequests:
         self._budget.close()
         tasks = set(self._by_key.values())
         for task in tasks:
-            if task not in self._budget.sending:
+            if not self._budget.is_paid_for(task):
                 task.cancel()
         return tasks
 

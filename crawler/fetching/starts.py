@@ -17,7 +17,9 @@ class RefusedStart(WalkcountError):
 def refused_start(name: str, state: str, summary: str, *, exists: bool = False) -> RefusedStart:
     """`summary` is the URL that was tried and its reply, if there is a URL."""
     reply = f" ({summary})" if summary else ""
-    if state != "gone":
+    if state == "organisation":
+        problem = "is an organisation, and the network measured is of people; pick a person"
+    elif state != "gone":
         problem = f"hides its list{reply}; pick another start"
     elif _CLOSED.search(summary.partition(" answered ")[2]):
         problem = f"is deactivated or suspended{reply}; pick another start"

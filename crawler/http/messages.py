@@ -11,12 +11,14 @@ import httpx
 class Request(NamedTuple):
     """A GET, or with a JSON `body` a POST. With `in_lines`, the reply is JSON Lines.
 
-    One that has `own_headers` is sent with those in place of the token.
+    One that has `own_headers` is sent with those in place of the token. The reply to one that
+    `is_text` has its whole text as its body.
     """
 
     url: httpx.URL
     body: bytes | None = None
     in_lines: bool = False
+    is_text: bool = False
     own_headers: Mapping[str, str] | None = None
 
 

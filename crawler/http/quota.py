@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 
@@ -26,6 +26,11 @@ class Quota:
     reset: float | None = None
     window: float | None = None
     retry_after: float | None = None
+
+    def in_calls(self, points: int) -> "Quota":
+        """Where a call takes so many points of the quota."""
+        limit, remaining = (n and n // points for n in (self.limit, self.remaining))
+        return replace(self, limit=limit or None, remaining=remaining)
 
     @property
     def stated_wait(self) -> float | None:

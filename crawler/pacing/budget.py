@@ -6,7 +6,7 @@ kill can leave an answered call counted as failed, and never leaves one uncounte
 
 import asyncio
 import math
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -41,11 +41,15 @@ class Ledger(BaseModel):
 
 @dataclass(frozen=True)
 class Pace:
-    """The user's limit, the service's published one, and how many calls may overlap."""
+    """The user's limit, the service's published one, and how many calls may overlap.
+
+    Where a service can join requests, one call carries a `batch` of them.
+    """
 
     limit: Rate | None = None
     published: Rate | None = None
     concurrency: int = 1
+    batch: int = 1
 
 
 @dataclass
@@ -77,12 +81,18 @@ class CallBudget:
         self.ledger = Ledger.of(store, run)
         self.waits = Waits()
         self.pacer = Pacer(store, self.waits, pace.limit, pace.published)
-        self.concurrency = pace.concurrency
+        self.concurrency, self.batch = pace.concurrency, pace.batch
+        self._senders: dict[asyncio.Task[Any] | None, asyncio.Task[Any] | None] = {}
         self.sending: set[asyncio.Task[Any] | None] = set()
         self._store, self._key = store, f"ledger/{run}"
         self._ceiling = math.inf if budget is None else budget
         self.lane = Lane(self.pacer, asyncio.Semaphore(pace.concurrency))
         self._is_closed = False
+
+    @property
+    def width(self) -> int:
+        """How many requests can be under way at one time."""
+        return self.concurrency * self.batch
 
     @property
     def left(self) -> float:
@@ -114,6 +124,18 @@ class CallBudget:
             finally:
                 self.sending.discard(task)
                 pacer.finish(call, outcome.quota)
+
+    @contextmanager
+    def sending_for(self, tasks: Iterable[asyncio.Task[Any] | None]) -> Iterator[None]:
+        """Within the block, the current task's call carries these tasks' requests."""
+        self._senders = dict.fromkeys(tasks, asyncio.current_task())
+        try:
+            yield
+        finally:
+            self._senders = {}
+
+    def is_paid_for(self, task: asyncio.Task[Any]) -> bool:
+        return self._senders.get(task, task) in self.sending
 
     @contextmanager
     def metered(self) -> Iterator[Meter]:

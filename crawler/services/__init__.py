@@ -10,6 +10,7 @@ from .base import Service
 from .bluesky import Bluesky
 from .builtin import BuiltIn
 from .github import GitHub
+from .github_graphql import GitHubGraphQL
 from .mastodon import Mastodon
 from .plain import Plain
 
@@ -18,6 +19,7 @@ BUILT_IN: dict[str, type[BuiltIn]] = {
     "bluesky": Bluesky,
     "mastodon": Mastodon,
     "github": GitHub,
+    "github-graphql": GitHubGraphQL,
 }
 
 

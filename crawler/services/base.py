@@ -61,15 +61,18 @@ class Service:
     where a profile has the name that people know the account by. `root` is the URL as it may be
     shown, and `has_token` whether a token will be sent. `id_form` is a pattern for every id, and
     its name. `index_hint` is added when its own host has no index. Where profiles have no
-    language, `posts_path` gives an account's latest posts, at `posts_place`.
+    language, `posts_path` gives an account's latest posts, at `posts_place`. One call can carry
+    `requests_a_call` of its requests, which are then `joined`, and its reply split into `parts`.
+    A `tip` is given once for a run. `contact` goes into the User-Agent.
     """
 
-    is_known = hides_blocks = trusts_counts = False
+    is_known = hides_blocks = trusts_counts = is_federated = index_has_own_quota = False
+    requests_a_call = 1
     default_hub_degree: int | None = _HUB_DEGREE
     page_size = _USUAL_PAGE
     counts_local = takes_github_token = True
     marks_hidden = False
-    name_field = index_hint = posts_path = posts_place = ""
+    name_field = index_hint = posts_path = posts_place = tip = contact = ""
     id_form = ("(?s).+", "text")
     reset_slack = 0.0
     first_backoff = 1.0
@@ -177,6 +180,8 @@ class Service:
             counts_local=self.counts_local,
             marks_hidden=self.marks_hidden,
             apart=(LANGUAGE,) if self.posts_path else (),
+            is_federated=self.is_federated,
+            requests_a_call=self.requests_a_call,
             tie_batch=described.ties.size if described.ties else 0,
         )
 
@@ -209,7 +214,7 @@ class Service:
 
     def renewal_url(self) -> httpx.URL:
         assert self.description.auth.renew
-        return self._url(self.description.auth.renew.path)
+        return self.url(self.description.auth.renew.path)
 
     def meaning(self, reply: Reply) -> Meaning | None:
         replies = self.description.replies
@@ -222,12 +227,27 @@ class Service:
                     return meaning
         return None
 
+    def joined(self, requests: Sequence[Request]) -> Request:
+        (only,) = requests
+        return only
+
+    def parts(self, reply: Reply, count: int) -> list[Reply | None]:
+        """A reply to each of the joined requests, or None for one that was left unanswered."""
+        return [reply]
+
+    def points(self, reply: Reply) -> int:
+        """How much of the stated quota the call took."""
+        return 1
+
+    def ask_for(self, attributes: Sequence[str] | None) -> None:
+        """Where a request names the fields that it wants. None stands for all."""
+
     def failure_hint(self, status: int) -> str:
         """Words to add when the very first request fails with this status."""
         return ""
 
     def page_request(self, account: str, name: str, cursor: str | None) -> Request:
-        url = self._url(self._lists[name].path, id=account)
+        url = self.url(self._lists[name].path, id=account)
         return self.pagers[name].request(url, account, cursor)
 
     def page(self, reply: Reply, name: str, wanted: Sequence[str]) -> Page:
@@ -290,12 +310,12 @@ class Service:
         if not (route := self.description.profile) or not route.path:
             return None
         body = bodies.filled(route.body, {"id": account}) if route.body else None
-        return Request(self._url(route.path, id=account), body)
+        return Request(self.url(route.path, id=account), body)
 
     def batch_request(self, accounts: Sequence[str]) -> Request | None:
         if not (batch := self.description.profile and self.description.profile.batch):
             return None
-        url = self._url(batch.path.replace("{ids}", ",".join(map(escaped, accounts))))
+        url = self.url(batch.path.replace("{ids}", ",".join(map(escaped, accounts))))
         url = url.copy_merge_params({batch.repeat: list(accounts)}) if batch.repeat else url
         body = bodies.filled(batch.body, {"ids": list(accounts)}) if batch.body else None
         return Request(url, body)
@@ -333,7 +353,7 @@ class Service:
         return self._text_at(found, self._profile_places()[name])
 
     def posts_url(self, account: str) -> httpx.URL:
-        return self._url(self.posts_path, id=account)
+        return self.url(self.posts_path, id=account)
 
     def posts_in(self, reply: Reply, account: str) -> Posts:
         entries = array_at(reply.body, self.posts_place)
@@ -348,8 +368,8 @@ class Service:
         route = self.description.ties
         assert route
         if route.repeat:
-            return self._url(route.path, id=account).copy_merge_params({route.repeat: list(others)})
-        return self._url(route.path.replace("{ids}", ",".join(map(escaped, others))), id=account)
+            return self.url(route.path, id=account).copy_merge_params({route.repeat: list(others)})
+        return self.url(route.path.replace("{ids}", ",".join(map(escaped, others))), id=account)
 
     def ties_in(self, reply: Reply) -> dict[str, int]:
         """The direction bits by the other account's id. An entry with no id names no account."""
@@ -382,9 +402,12 @@ class Service:
             found.append(IndexEntry(int(place), account))
         return found
 
+    def lookup_request(self, name: str) -> Request:
+        return Request(self.lookup_url(name))
+
     def lookup_url(self, name: str) -> httpx.URL:
         assert self.description.lookup
-        return self._url(self.description.lookup.path, name=name)
+        return self.url(self.description.lookup.path, name=name)
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile | None:
         """None if the reply names no account, as some do in place of a 404."""
@@ -414,7 +437,7 @@ class Service:
     def _name(self, found: Any) -> str:
         return (self.name_field and as_text(pick(found, self.name_field))) or ""
 
-    def _url(self, path: str, **values: str) -> httpx.URL:
+    def url(self, path: str, **values: str) -> httpx.URL:
         filled = re.sub(r"\{(\w+)\}", lambda found: escaped(values[found[1]]), path)
         return httpx.URL(str(self.base).rstrip("/") + filled)
 

@@ -50,11 +50,16 @@ class BuiltIn(Service):
         return bool(public and super().knows_index and same_origin(self.base, httpx.URL(public)))
 
     @property
-    def attribute_names(self) -> None:
+    def attribute_names(self) -> list[str] | None:
         return None
 
     def pace(self, limit: Rate | None) -> Pace:
-        return Pace(limit, self.published_limit(self.has_token), self.description.concurrency)
+        return Pace(
+            limit,
+            self.published_limit(self.has_token),
+            self.description.concurrency,
+            self.requests_a_call,
+        )
 
     def published_limit(self, has_token: bool) -> Rate | None:
         return None

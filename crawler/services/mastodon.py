@@ -4,6 +4,8 @@ Only its own accounts are walked. For a remote account the server lists just the
 ones, which would pass for a whole list.
 """
 
+import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 
@@ -14,7 +16,7 @@ from walkcount._base.units import Rate
 
 from ..describing.values import by_id, pick
 from ..http.messages import Reply
-from ..storage.records import Layout, Profile
+from ..storage.records import Layout, Page, Profile
 from .builtin import BuiltIn
 from .mastodon_names import account_in
 
@@ -25,10 +27,15 @@ _HIDING = ("hide_collections", "suspended", "pleroma.hide_followers", "pleroma.h
 _SENT_ONLY_IF_TRUE = ("limited", "memorial", "moved", "suspended")
 
 
+# The names of the starts that are taken from a server's directory.
+DIRECTORY_STARTS = tuple(f"#{number}" for number in range(1, 13))
+_HOST = re.compile(r"[\w.-]{1,253}(:[0-9]{1,5})?")
+
+
 class Mastodon(BuiltIn):
     title = "Mastodon"
     name_field = "acct"
-    marks_hidden = True
+    marks_hidden = is_federated = True
     page_size = 80
     counts_local = False
     posts_path = _ACCOUNTS + "/{id}/statuses?limit=40&exclude_reblogs=true"
@@ -65,6 +72,8 @@ class Mastodon(BuiltIn):
 
     def start_name(self, text: str) -> str:
         """An id, or `@name`, with its domain unless that is this server's."""
+        if text in DIRECTORY_STARTS:
+            return text
         found = account_in(text)
         if self._is_own(found.domain):
             return found.id or f"@{found.name}"
@@ -82,7 +91,7 @@ class Mastodon(BuiltIn):
     def lookup_url(self, name: str) -> httpx.URL:
         if name.startswith("@"):
             return super().lookup_url(name[1:])
-        return self._url(_ACCOUNTS + "/{id}", id=name)
+        return self.url(_ACCOUNTS + "/{id}", id=name)
 
     def looked_up(self, reply: Reply, wanted: Sequence[str]) -> Profile:
         if self._is_remote(reply.body):
@@ -92,6 +101,14 @@ class Mastodon(BuiltIn):
                 "at a local account"
             )
         return super().looked_up(reply, wanted)
+
+    def page(self, reply: Reply, name: str, wanted: Sequence[str]) -> Page:
+        page, entries = super().page(reply, name, wanted), self.entries(reply, name)
+        hosts = (
+            str(one["acct"]).rpartition("@")[2].lower() for one in entries if self._is_remote(one)
+        )
+        page.servers = dict(Counter(map(self.credentials.redacted, filter(_HOST.fullmatch, hosts))))
+        return page
 
     def within_network(self, entries: list[Any]) -> list[Any]:
         return [entry for entry in entries if not self._is_remote(entry)]

@@ -12,7 +12,7 @@ from typing import TypeVar
 import httpx
 from tenacity import AsyncRetrying
 
-from walkcount._base.errors import WalkcountError
+from walkcount._base.errors import UsageError, WalkcountError
 
 from ..errors import (
     NEW_TOKEN,
@@ -116,11 +116,24 @@ class Client:
                 raise
             # It worked before, so this may be a network's sign-in page, which passes.
             raise Failure(str(error)) from error
-        reply, root = received.reply, self._service.root
+        reply = received.reply
         if network := reply.headers.get(_NETWORK_HEADER):
             self._saw_network(network)
-        meaning, status = self._service.meaning(reply), reply.status
         WAS_CACHED.set(reply.is_cached)
+        moved = f", after a redirect to {reply.url.path[:80]}," * (reply.url != request.url)
+        return self.interpret(reply, read, is_later, is_guess, received.quota.retry_after, moved)
+
+    def interpret(
+        self,
+        reply: Reply,
+        read: Callable[[Reply], _Value],
+        is_later: bool,
+        is_guess: bool,
+        retry_after: float | None = None,
+        moved: str = "",
+    ) -> _Value | Refusal:
+        """What a reply, or one part of it, comes to. Raises `Failure` if a retry may help."""
+        root, meaning, status = self._service.root, self._service.meaning(reply), reply.status
         if meaning == "unauthorized" or (meaning is None and status in (401, 403)):
             stop = Unauthorized if meaning else Forbidden
             remedy = PAST_A_FIREWALL if is_web_page(reply) and status == 403 else NEW_TOKEN
@@ -130,10 +143,9 @@ class Client:
         if meaning in ("hidden", "gone"):
             return Refusal(meaning, status, reply.body is not None, self.summary(reply))
         if not 200 <= status < 300:
-            raise self._error(received, is_later)
+            raise self._error(reply, retry_after, is_later)
         # Some services say "none" with a 204, or with JSON's own null.
         if reply.body is None and status != httpx.codes.NO_CONTENT and reply.text.strip() != "null":
-            moved = f", after a redirect to {reply.url.path[:80]}," * (reply.url != request.url)
             what = "a web page, not JSON" if is_web_page(reply) else "not JSON"
             message = f"the reply from {root}{self._credentials.redacted(moved)} is {what}"
             message += self._message(reply, " (it says: ", ")")
@@ -146,25 +158,35 @@ class Client:
             message += self._message(reply, "; it says: ")
             raise Failure(message, is_permanent=True, status=status) from None
 
-    def _error(self, received: Received, is_later: bool) -> Exception:
-        status = received.reply.status
+    def _error(self, reply: Reply, retry_after: float | None, is_later: bool) -> Exception:
+        status = reply.status
         is_permanent = status < 500 and status not in _PASSING
         if is_later and is_permanent:
-            return Rejected(self.summary(received.reply), lasting=True, status=status)
+            return Rejected(self.summary(reply), lasting=True, status=status)
         if status in NO_SUCH_ROUTE and self._has_answered:
-            return Unavailable(self.summary(received.reply), lasting=True, status=status)
+            return Unavailable(self.summary(reply), lasting=True, status=status)
         is_permanent |= status in NO_SUCH_ROUTE
         hint = "" if self._has_answered else self._service.failure_hint(status)
-        what = self.summary(received.reply)
+        what = self.summary(reply)
         if not is_permanent:
-            what = f"{self._service.root} answered {self._said(received.reply)}"
+            what = f"{self._service.root} answered {self._said(reply)}"
         failure = Failure(what + hint, is_permanent=is_permanent, status=status)
-        failure.retry_after = self._bounded(
-            received.quota.retry_after or 0.0, self._said(received.reply)
-        )
+        failure.retry_after = self._bounded(retry_after or 0.0, self._said(reply))
         if failure.retry_after:
             self._lane.pacer.pause(Wait(clock.now() + failure.retry_after, what))
         return failure
+
+    async def try_once(self, request: Request) -> Reply | None:
+        """For what a crawl can do without. None unless the service gives it."""
+        try:
+            reply = (await self._follow(request)).reply
+        except (Failure, Unavailable, WalkcountError) as error:
+            if isinstance(error, ServiceWide | UsageError):
+                raise
+            return None
+        if reply.status < 500:
+            self._budget.answered("other")
+        return reply if reply.status == httpx.codes.OK else None
 
     async def _with_token(self, request: Request) -> Received:
         credentials = self._credentials
@@ -182,7 +204,7 @@ class Client:
     async def _ask_for_token(self, request: Request) -> Reply:
         received = await self._follow(request)
         if received.reply.status >= 500:
-            raise self._error(received, is_later=False)
+            raise self._error(received.reply, received.quota.retry_after, is_later=False)
         self._budget.answered("other")
         return received.reply
 

@@ -13,7 +13,7 @@ from ..http.quota import Quota
 from ..pacing.budget import CallBudget, Kind, Pace
 from ..storage.cache_reader import list_prefix, profile_key
 from ..storage.identity import adopt, differing, refusal
-from ..storage.records import ONE_LIST, IndexPage, Page, Posts, Profile
+from ..storage.records import ONE_LIST, IndexPage, Page, Posts, Profile, Server
 from ..storage.store import Store
 from .derived import Derived, ProfileTexts
 from .source import Context, ListPaging
@@ -89,6 +89,9 @@ class FunctionSource:
 
     async def look_up(self, name: str) -> Profile:
         return Profile(id=name)
+
+    async def about_server(self) -> Server:
+        return Server()
 
     async def close(self) -> None:
         pass

@@ -54,12 +54,15 @@ class HttpIndex:
         self._reach = 0 if last is None else last * self._width + 1
         self._own_transport, lane = None, None
         if not same_origin(base, service.base):
-            service = service.stranger_at(base)
+            contact, service = service.contact, service.stranger_at(base)
+            service.contact = contact
             pace = Pace(None, None if is_loopback(base) else _OWN_CAP, self._budget.concurrency)
             lane = self._budget.index_lane(pace)
             transport = self._own_transport = HttpTransport(
                 service, transport.timeout, pace.concurrency
             )
+        elif service.index_has_own_quota:
+            lane = self._budget.index_lane(service.pace(None))
         # That the service has answered does not show that it has this route.
         context = replace(context, has_answered=bool(self._reach))
         self._client = Client(service, transport, context, patience, lane)

@@ -10,7 +10,8 @@ from ..errors import NoBatches, Unavailable
 from ..http.messages import Refusal, Reply, Request
 from ..services.base import Service
 from ..services.entries import id_after_redirect
-from ..storage.records import IndexPage, Page, Posts, Profile
+from ..storage.records import IndexPage, Page, Posts, Profile, Server
+from .batching import BatchingClient
 from .client import INVALID_ID, NO_SUCH_ROUTE, WAS_CACHED, Client
 from .derived import ProfileTexts
 from .http_index import HttpIndex
@@ -36,7 +37,11 @@ class HttpSource:
     ) -> None:
         self._service, self._context, self.patience = service, context, patience
         self._transport = HttpTransport(service, timeout, context.budget.concurrency)
-        self._client = Client(service, self._transport, context, patience)
+        self._sender = Client(service, self._transport, context, patience)
+        self._client: Client | BatchingClient = self._sender
+        if service.requests_a_call > 1:
+            self._client = BatchingClient(self._sender, service, context.budget)
+        service.ask_for(None if context.derived.functions else context.wanted)
         self._keys, self.has_token = service.credentials, service.has_token
         self.has_filtered_lists = service.hides_blocks and service.has_token
         self._has_batched = False
@@ -130,7 +135,7 @@ class HttpSource:
             self._note_names([reply.body])
             return self._redacted(profile)
 
-        request = Request(self._service.lookup_url(name))
+        request = self._service.lookup_request(name)
         found = await self._client.ask(request, "profiles", read, self.patience)
         if isinstance(found, Profile):
             return found
@@ -139,6 +144,9 @@ class HttpSource:
             return Profile(id=name)
         hint = self._service.failure_hint(found.status)
         return found._replace(summary=found.summary + hint)
+
+    async def about_server(self) -> Server:
+        return Server()
 
     async def close(self) -> None:
         await self._transport.close()

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ..http.messages import Refusal
 from ..pacing.budget import CallBudget
-from ..storage.records import IndexPage, Page, Posts, Profile
+from ..storage.records import IndexPage, Page, Posts, Profile, Server
 from .derived import Derived
 
 
@@ -90,5 +90,7 @@ class Source(Protocol):
     async def index_page(self, number: int) -> IndexPage: ...
 
     async def look_up(self, name: str) -> Profile | Refusal: ...
+
+    async def about_server(self) -> Server: ...
 
     async def close(self) -> None: ...

@@ -5,7 +5,6 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from dataclasses import dataclass
-from functools import cache
 
 import httpx
 
@@ -58,7 +57,9 @@ class HttpTransport:
         self._service, self.timeout = service, timeout
         self._clock = ServerClock()
         self._credentials = service.credentials
-        headers = httpx.Headers({"User-Agent": _user_agent(), "Accept": "application/json"})
+        headers = httpx.Headers(
+            {"User-Agent": _user_agent(service.contact), "Accept": "application/json"}
+        )
         self._client = open_client(service.base, headers, sockets)
         self._credentials.open()
 
@@ -73,13 +74,15 @@ class HttpTransport:
             data = decoding.decompressed(data, headers.get("content-encoding", ""))
             content_type = headers.get("content-type", "")
             in_lines = request.in_lines and response.is_success
-            body = (decoding.json_lines_of if in_lines else decoding.json_of)(data, content_type)
+            read = decoding.json_lines_of if in_lines else decoding.json_of
+            body = (decoding.text_of if request.is_text else read)(data, content_type)
         except (httpx.RequestError, httpx.InvalidURL, TimeoutError, decoding.Damaged) as error:
             raise self._failure(error, time.monotonic() - began) from None
         except decoding.Undecodable as error:
             raise Unavailable(f"{root} sent {error}") from None
         if response.status_code == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
             raise Obstructed(f"cannot reach {root}: {PROXY_LOGIN}")
+        quota = read_quota(headers, now, self._service.reset_slack)
         reply = Reply(
             request.url,
             response.status_code,
@@ -88,7 +91,7 @@ class HttpTransport:
             read_links(headers.get("link", "")),
             headers,
         )
-        return Received(reply, read_quota(headers, now, self._service.reset_slack))
+        return Received(reply, quota.in_calls(self._service.points(reply)))
 
     async def close(self) -> None:
         await self._client.aclose()
@@ -133,9 +136,8 @@ class HttpTransport:
         return Failure(message, looks_like_wrong_url=True, seconds=seconds)
 
 
-@cache
-def _user_agent() -> str:
-    return f"walkcount/{VERSION} (network statistics by random walk)"
+def _user_agent(contact: str) -> str:
+    return f"walkcount/{VERSION} (network statistics by random walk{contact and f'; {contact}'})"
 
 
 @asynccontextmanager

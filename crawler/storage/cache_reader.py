@@ -25,19 +25,22 @@ _COUNT_MARGIN = 1.1
 _PROBE_AFTER_ENTRIES = 200
 # A record is rewritten whole, so beyond this an account's tie checks go in the others' records.
 MOST_TIE_CHECKS = 500
+SERVER_KEY = "server"
 
 
 class Extent(NamedTuple):
     """How much of an account to read.
 
     Only the lists in `names` are read, each until it has given its `first` entries. One that passes
-    `limit` is oversized. With `probes`, a long one is checked against the account's profile.
+    `limit` is oversized. With `probes`, a long one is checked against the account's profile. With
+    `page`, that page alone is read, counting from 0.
     """
 
     names: tuple[str, ...]
     limit: float = math.inf
     first: float = math.inf
     probes: bool = False
+    page: int | None = None
 
 
 class WantPage(NamedTuple):
@@ -65,6 +68,11 @@ class NeighbourList:
     pages: list[Page] = field(default_factory=list)
     by_name: dict[str, set[str]] = field(default_factory=dict)
     pages_by_name: dict[str, list[Page]] = field(default_factory=dict)
+
+    def with_organisations(self, name: str) -> set[str]:
+        """One list's entries. An audience may be an organisation's, although that is no node."""
+        pages = self.pages_by_name.get(name, ())
+        return self.by_name.get(name, set()).union(*(page.organisations for page in pages))
 
 
 Reader = Generator[WantPage | WantProfile, None, NeighbourList]
@@ -132,6 +140,8 @@ class CacheReader:
         profile = self.store.get(profile_key(account), Profile)
         if profile is None or (counted and profile.counts is None):
             return None
+        if profile.is_organisation and self.layout.has_people_only:
+            return Profile.blank(account, names, absent=True, is_organisation=True, at=profile.at)
         return profile if all(name in profile.attributes for name in names) else None
 
     def posts(self, account: str) -> Posts | None:
@@ -209,13 +219,15 @@ class CacheReader:
         return "oversized" if size and size > self._limit * _COUNT_MARGIN else None
 
     def read(self, account: str, name: str, extent: Extent) -> Reader:
+        if extent.page is not None:
+            return (yield from self._read_page(account, name, extent.page))
         listed, loops = NeighbourList(), _PagingLoopDetector(account)
         prefix, cursor, dropped = list_prefix(account, name), None, 0
         may_probe = extent.probes and 2 * _PROBE_AFTER_ENTRIES < extent.limit < math.inf
         for number in range(MAX_PAGES):
             while (page := self.store.get(f"{prefix}{number}", Page)) is None:
                 yield WantPage(account, name, number, cursor, len(listed.ids) + dropped)
-            listed.pages.append(page)
+            listed.pages.append(page := self.as_read(page))
             self._entry_counts.update(page.counts)
             known = len(listed.ids)
             listed.ids.update(page.ids)
@@ -238,6 +250,20 @@ class CacheReader:
             f"the list of {account} has over {MAX_PAGES:,} pages; --max-degree skips such accounts",
             lasting=True,
         )
+
+    def as_read(self, page: Page) -> Page:
+        return page.of_people() if self.layout.has_people_only else page
+
+    def _read_page(self, account: str, name: str, number: int) -> Reader:
+        prefix = list_prefix(account, name)
+        while (page := self.store.get(f"{prefix}{number}", Page)) is None:
+            # A list that cannot be read is marked on its first page.
+            if (first := self.store.get(f"{prefix}0", Page)) and first.state != "open":
+                return NeighbourList(first.state, pages=[first])
+            cursor = str(number + 1) if number else None
+            yield WantPage(account, name, number, cursor, number * (self.layout.page_size or 0))
+        page = self.as_read(page)
+        return NeighbourList(page.state, set(page.ids) - {account}, [page])
 
 
 class _PagingLoopDetector:

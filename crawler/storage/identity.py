@@ -36,7 +36,7 @@ def bind(store: Store, identity: Identity, parts: Mapping[str, str]) -> None:
         # That record was damaged.
         store.put(SERVICE, identity)
     elif bound is None or not (store.has_answers or (is_same and not differing(store, parts))):
-        store.delete(*store.keys("run/", "ledger/", "checks/", "pace", "doubts", _KEY))
+        store.delete(*store.keys("run/", "ledger/", "checks/", "server", "pace", "doubts", _KEY))
         store.put(SERVICE, identity)
     elif not is_same:
         raise UsageError(

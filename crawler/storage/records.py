@@ -6,6 +6,7 @@ must read the ones here as they are. `at` is the time of the answer, in seconds 
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import compress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, Field, model_validator
@@ -39,7 +40,8 @@ class Page(BaseModel):
     no id. `claimed` is the list's length by the service's count. `flaw` says why a list is broken,
     or what shows that it goes on. A page that `repeats` an earlier one is stored empty. `moved_to`
     is the id that a redirect gave the owner, and `as_viewer` is set where a token filters lists.
-    A broken list `never_began` if its very first page failed.
+    A broken list `never_began` if its very first page failed. `organisations` are among the `ids`,
+    and `servers` counts the entries that were dropped for living on each other server.
 
     `form` and `summary` describe a reply without entries, and are not stored. Nor are `names`.
     """
@@ -61,6 +63,8 @@ class Page(BaseModel):
     never_began: bool = False
     moved_to: str = ""
     as_viewer: bool = False
+    organisations: list[str] = []
+    servers: dict[str, _Count] = {}
     form: str = Field(default="", exclude=True)
     summary: str = Field(default="", exclude=True)
     names: dict[str, str] = Field(default={}, exclude=True)
@@ -70,6 +74,15 @@ class Page(BaseModel):
         if any(len(column) != len(self.ids) for column in self.attributes.values()):
             raise ValueError("an attribute lacks a value for some entry")
         return self
+
+    def of_people(self) -> "Page":
+        """With the organisations among those `dropped`."""
+        if not self.organisations:
+            return self
+        kept = [account not in self.organisations for account in self.ids]
+        columns = {name: [*compress(column, kept)] for name, column in self.attributes.items()}
+        ids, dropped = [*compress(self.ids, kept)], self.dropped + kept.count(False)
+        return self.model_copy(update={"ids": ids, "attributes": columns, "dropped": dropped})
 
     @property
     def length(self) -> int:
@@ -90,6 +103,7 @@ class Profile(BaseModel):
     counts: list[_Count] | None = None
     hidden: bool = False
     absent: bool = False
+    is_organisation: bool = False
     attributes: dict[str, str | None] = {}
     at: _Time = 0
     name: str = Field(default="", exclude=True)
@@ -126,6 +140,13 @@ class IndexPage(BaseModel):
     at: _Time = 0
 
 
+class Server(BaseModel):
+    """What a server says of itself: its `users`, and whether its robots.txt bars our routes."""
+
+    users: _Count | None = None
+    bars_robots: bool = False
+
+
 class SeenAttributes(BaseModel):
     """The attribute names that whole profiles have shown, and how many profiles showed them."""
 
@@ -147,7 +168,9 @@ class Layout(BaseModel):
     profile, and take a call for each account's posts.
 
     `index` names the index that a run draws from, if any, and `index_is_free` if its pages take no
-    call.
+    call. A call carries up to `requests_a_call` pages or batches. With `has_numbered_pages`, any
+    page of a list can be asked for. A run that `has_people_only` leaves organisations out. The
+    lists of a service that `is_federated` also name accounts on other servers.
     """
 
     lists: Annotated[tuple[str, ...], Field(min_length=1, max_length=2)] = ONE_LIST
@@ -163,6 +186,10 @@ class Layout(BaseModel):
     apart: tuple[str, ...] = ()
     index: str = ""
     index_is_free: bool = False
+    requests_a_call: Annotated[int, Field(ge=1, le=100)] = 1
+    has_numbered_pages: bool = False
+    has_people_only: bool = False
+    is_federated: bool = False
 
 
 class Identity(BaseModel):

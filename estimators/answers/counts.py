@@ -18,6 +18,7 @@ from .needs import (
     Asking,
     Fork,
     NeedCounts,
+    NeedPage,
     NeedPages,
     NeedTies,
     Pages,
@@ -46,6 +47,7 @@ class FetchedCounts:
         # The same hubs, whose figures are read far quicker side by side than by account.
         self.hub_table = np.zeros(0, dtype=_HUB)
         self.pages: dict[tuple[int, int], Pages] = {}
+        self.single_pages: dict[NeedPage, Pages] = {}
         # By account, then by the other, which spares a tuple for each of millions of pairs.
         self._directions: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self._following: dict[int, Ints] = {}

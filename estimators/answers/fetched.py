@@ -1,5 +1,6 @@
 """What a run has been told: the lists, labels and counts that it has paid for."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,8 @@ class FetchedGraph:
     `directions` and `lengths` are kept by list, and `values` by account. An account whose counts
     are over `max_degree` is unreadable. Once it `lacks_memberships`, no more will be bought, and
     an account whose list is unread is taken to be in no audience. `spent` is the price of what the
-    sampling has asked for, which no fault or group changes.
+    sampling has asked for, which no fault or group changes. On a federated service, `remote` has
+    each read account's entries in all, and those on other servers.
 
     In a run that is confined to a community, an account `is_screened` once it is known whether it
     is a member. One that `is_outside` counts as gone.
@@ -59,6 +61,7 @@ class FetchedGraph:
         self.lists: dict[int, Ints] = {}
         self.directions: dict[int, Ints] = {}
         self.lengths: dict[int, int] = {}
+        self.remote: dict[int, tuple[int, Mapping[str, int]]] = {}
         self.unreadable: set[int] = set()
         self.oversized: set[int] = set()
         self.is_unreadable = np.zeros(0, dtype=np.bool_)
@@ -216,6 +219,8 @@ class FetchedGraph:
 
     def record_list(self, node: int, listing: Listing) -> None:
         self.states[node] = listing.state or self.states[node]
+        if self.counts.prices.is_federated and listing.length:
+            self.remote[node] = listing.length, listing.remote
         # An account with an empty list is no node, whether it hides or has no tie.
         if listing.neighbours is None or len(listing.neighbours) == 0:
             self.record_unreadable(node, listing.oversized)

@@ -44,6 +44,10 @@ class Prices:
     come free with a list's entries. They are `local` if they count only the measured network.
     Where it `marks_hidden`, entries show who hides. `index` names the index to draw from, if any.
     An attribute that is `apart` is in no profile or entry, and takes a call for each account.
+
+    Where one request can carry `requests_a_call` pages or batches, these prices are for one of
+    them, and a page of the index takes a whole request. With `has_numbered_pages` any page can be
+    asked for. The lists of a service that `is_federated` also name accounts on other servers.
     """
 
     lists: int = 1
@@ -57,6 +61,13 @@ class Prices:
     index: str = ""
     index_is_free: bool = False
     apart: tuple[str, ...] = ()
+    requests_a_call: int = 1
+    has_numbered_pages: bool = False
+    is_federated: bool = False
+
+    @property
+    def of_index_page(self) -> int:
+        return 0 if self.index_is_free else self.requests_a_call
 
     def pages(self, length: int) -> int:
         return -(-length // self.page_size) if self.page_size and length > 0 else 1
@@ -204,6 +215,22 @@ class NeedPages(Need):
 
 
 @dataclass(frozen=True, slots=True)
+class NeedPage(Need):
+    """One page of a list, by its number from 0."""
+
+    node: int
+    side: int
+    number: int
+
+    def is_held(self, fetched: "FetchedGraph") -> bool:
+        return self in fetched.counts.single_pages
+
+    def record(self, fetched: "FetchedGraph", answer: "Pages") -> None:
+        fetched.meet(answer.entries, answer.hidden)
+        fetched.counts.single_pages[self] = answer
+
+
+@dataclass(frozen=True, slots=True)
 class NeedDraws(Need):
     """`count` accounts, evenly spaced over one page of the index, or all of them if None.
 
@@ -229,7 +256,7 @@ class NeedDraws(Need):
         fetched.draws[self.number] = answer
 
     def price(self, fetched: "FetchedGraph") -> int:
-        return int(not fetched.counts.prices.index_is_free)
+        return fetched.counts.prices.of_index_page
 
 
 @dataclass(frozen=True, slots=True)
@@ -265,7 +292,8 @@ class Listing(NamedTuple):
 
     `directions` has each tie's bits, `length` is the entries on both lists, and `audiences` has the
     label bits of those that the account itself is in. `hidden` marks the entries that say they
-    hide. Only a run with an index is told that.
+    hide. Only a run with an index is told that. `remote` counts the entries on other servers,
+    by server, with an empty name for an unknown one.
     """
 
     neighbours: Ints | None
@@ -278,6 +306,7 @@ class Listing(NamedTuple):
     values: Values | None = None
     hidden: Bools | None = None
     state: int = OPEN
+    remote: Mapping[str, int] = {}
 
 
 class Profiles(NamedTuple):
@@ -317,6 +346,7 @@ class Pages(NamedTuple):
     length: int
     is_whole: bool
     hidden: Bools | None = None
+    remote: Mapping[str, int] = {}
 
 
 class Draws(NamedTuple):

@@ -19,7 +19,8 @@ from ..quantities.exact import (
     exact_values,
     tied_accounts,
 )
-from ..quantities.table import BEHIND_HUBS
+from ..quantities.remote import exact_remote_shares
+from ..quantities.table import BEHIND_HUBS, REMOTE_SHARE
 from ..results.estimates import DegreeBand, Estimate, Snapshot, exactly
 from ..results.exact_curves import exact_curves
 from ..sampling.entries import Entries
@@ -64,6 +65,11 @@ def exact_snapshot(
         measures = exact_measures(fetched.groups, fetched.values[: fetched.size][readable].tolist())
         estimates |= dict.fromkeys(measures, Estimate())
         values |= measures
+    if REMOTE_SHARE in estimates:
+        remote = exact_remote_shares(fetched.remote.values())
+        estimates = {key: one for key, one in estimates.items() if not key.startswith(REMOTE_SHARE)}
+        estimates |= dict.fromkeys(remote, Estimate())
+        values |= remote
     is_hub = fetched.counts.is_hub[: fetched.size][readable]
     values[BEHIND_HUBS] = _behind_hubs(graph, is_hub)
     values["registered"] = int(np.count_nonzero(fetched.are_registered(slice(fetched.size))))

@@ -293,6 +293,8 @@ class WalkRunner:
                 cause = f" has more neighbours than {limits}; pick another"
             elif isinstance(answer, Listing) and answer.neighbours is None:
                 cause = "'s list is hidden or gone; pick another start"
+            elif START in fetched.remote:
+                cause = " has ties only on other servers; give no --start, to use the directory"
             raise WalkError(f"the start account{cause}")
         if len(fetched.lists) == 1 and fetched.asked == fetched.size:
             cause = "outside the group or hidden" if within else "hidden"

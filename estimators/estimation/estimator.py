@@ -9,7 +9,7 @@ from .. import constants as c
 from ..answers.fetched import FetchedGraph
 from ..arrays import Floats, Ints, grown
 from ..method import Settings
-from ..quantities.table import is_about_groups, result_keys
+from ..quantities.table import REMOTE_SHARE, is_about_groups, result_keys
 from ..results.estimates import Estimate, Snapshot
 from ..results.warnings import FEW_COLLISIONS, ONLY_HUBS_AHEAD
 from ..sampling.rows import KNOWN, Step
@@ -20,6 +20,7 @@ from .diagnostics import Diagnostics, index_warnings
 from .limits import Limits
 from .local_rates import LocalRates
 from .reading import Reading
+from .remote import RemoteTotals
 from .rounds import Round
 from .sample import AccountSample
 from .scale import WalkReplicates
@@ -39,6 +40,8 @@ class RoundEstimator:
         self._is_walk = not settings.prices.index
         has_hubs = self._is_walk and settings.uses_counts
         self._keys = result_keys(groups, has_hubs, settings.has_follows, not self._is_walk)
+        self._remote = RemoteTotals(fetched) if settings.prices.is_federated else None
+        self._keys += [REMOTE_SHARE] * bool(self._remote)
         self._group_totals = GroupTotals(fetched) if groups or groups.measured else None
         self._rounds: list[Round] = []
         self._local_rates, self._sample = LocalRates(), AccountSample()
@@ -52,6 +55,8 @@ class RoundEstimator:
         if not step.weight:
             return
         self._rounds.append(done := Round.of(step, self._settings))
+        if self._remote:
+            done.totals.update(self._remote.of(step))
         self._local_rates.add(step.named)
         self._changes += 1
         if self._settings.keeps_sample:
@@ -127,6 +132,9 @@ class RoundEstimator:
         if not totals.has_enough or not all(
             0 < totals[name][0] < math.inf for name in ("nodes", "edges")
         ):
+            if self._remote and totals.has_enough:
+                reading = Reading(totals, Allowances(totals, labels_take_lists=False), settings)
+                estimates[REMOTE_SHARE] = reading.of(REMOTE_SHARE)
             return Snapshot(estimates, warnings + [FEW_COLLISIONS] * totals.has_enough)
         if isinstance(totals, WalkReplicates):
             diagnostics = Diagnostics(totals, self._local_rates, settings.known_totals)
@@ -147,6 +155,8 @@ class RoundEstimator:
             key for key in self._keys if labelled >= c.FEWEST_ROUNDS or not is_about_groups(key)
         )
         estimates |= {key: reading.of(key) for key in keys}
+        if self._remote:
+            estimates |= reading.commonest_servers(self._remote.servers)
         told = {}
         if labelled >= c.FEWEST_ROUNDS and self._group_totals:
             estimates |= reading.breakdowns(self._group_totals.values)

@@ -7,10 +7,19 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..grouping.groups import split_key
+from ..grouping.groups import group_key, split_key
 from ..grouping.measures import pooled, value_key
 from ..method import Settings
-from ..quantities.table import HIDING, QUANTITIES, is_count, quantity_of, value_of
+from ..quantities.remote import commonest
+from ..quantities.table import (
+    HIDING,
+    QUANTITIES,
+    REMOTE_ENTRIES,
+    REMOTE_SHARE,
+    is_count,
+    quantity_of,
+    value_of,
+)
 from ..quantities.triads import SHAPES, TYPED
 from ..results.estimates import Bounds, DegreeBand, Estimate, IntervalParts, exactly
 from ..results.intervals import linear_interval, log_interval
@@ -65,6 +74,10 @@ class Reading:
                 as_part(totals, keys[0], "nodes")
                 found |= {key: self.of(key) for key in keys}
         return found
+
+    def commonest_servers(self, met: Iterable[str]) -> dict[str, Estimate]:
+        sizes = {one: float(self._totals[group_key(REMOTE_ENTRIES, one)][0]) for one in met}
+        return {key: self.of(key) for key in (group_key(REMOTE_SHARE, s) for s in commonest(sizes))}
 
     def degree_distribution(self) -> list[DegreeBand]:
         sizes = np.maximum([self._totals[BAND.format(band)] for band in range(BANDS)], 0)

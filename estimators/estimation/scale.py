@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import constants as c
 from ..arrays import Bools, Floats
-from ..quantities.table import DEGREE_SUMS
+from ..quantities.table import ALL_ENTRIES, DEGREE_SUMS, REMOTE_ENTRIES
 from ..results.estimates import StartFindings
 from ..sampling.rows import ENTRIES, HITS, KNOWN, MEASURED, PATH_HITS, WALKED
 from .regression import corrections
@@ -125,7 +125,10 @@ class WalkReplicates(Replicates):
         others = self.parts(name).sum(axis=0) - walked
         found = self.mean(others * self._sizes - walked * self.inside, weights)
         if walked.any():
-            found += self.entries * self.mean(walked, weights)
+            # With no collision B is infinite, where the share of remote entries still has a limit.
+            is_ratio = name.startswith((ALL_ENTRIES, REMOTE_ENTRIES))
+            entries = np.fmin(self.entries, 2.0**53) if is_ratio else self.entries
+            found += entries * self.mean(walked, weights)
         return found / self.mean(self._sizes, weights)
 
 

@@ -22,6 +22,9 @@ BEHIND_HUBS = "nodes_behind_hubs"
 HIDING = "accounts that hide"
 # Over a community's accounts: their ties that lead outside, and their ends of those within.
 OUTSIDE_TIES, INSIDE_ENDS = "ties to outsiders", "ends of ties within"
+REMOTE_SHARE = "remote_share"
+# Over a server's own accounts: the entries on their lists, and those that are on other servers.
+ALL_ENTRIES, REMOTE_ENTRIES = "edges and remote entries", "edges to other servers"
 # Over ties, with a and b the degrees at their ends: the sums of 1, a + b, a² + b² and a·b.
 DEGREE_SUMS = ("ties paired", "sum of end degrees", "sum of their squares", "sum of their products")
 
@@ -84,6 +87,7 @@ class Quantity:
     is_about_follows: bool = False
     is_about_index: bool = False
     is_about_community: bool = False
+    is_about_servers: bool = False
     is_of_distribution: bool = False
     is_scale_free: bool = False
     variants: tuple[str, ...] = ()
@@ -176,6 +180,20 @@ QUANTITIES: dict[str, Quantity] = {
         is_percentage=True,
         is_about_community=True,
     ),
+    REMOTE_SHARE: Quantity(
+        "share of entries on other servers",
+        "of the entries on local accounts' lists",
+        "edges",
+        formula=lambda total, *server: (
+            total(group_key(REMOTE_ENTRIES, *server) if server else REMOTE_ENTRIES)
+            / total(ALL_ENTRIES)
+        ),
+        high=1.0,
+        is_percentage=True,
+        is_about_servers=True,
+        is_scale_free=True,
+        group_labels={1: "share of entries on {}"},
+    ),
     "random_avg_clustering": Quantity(
         "average clustering by chance",
         "that of a random graph with the same degrees",
@@ -259,7 +277,7 @@ def result_keys(
     keys = [
         group_key(key, variant) if variant else key
         for key, row in QUANTITIES.items()
-        if not row.is_about_groups and has_hubs >= row.is_about_hubs
+        if not row.is_about_groups and not row.is_about_servers and has_hubs >= row.is_about_hubs
         if has_follows >= row.is_about_follows and has_index >= row.is_about_index
         # Who hides cannot be known to be a member.
         if (key != "hidden_share" if groups.within else not row.is_about_community)
@@ -298,7 +316,9 @@ def is_count(key: str) -> bool:
 
 def is_about_groups(key: str) -> bool:
     quantity = quantity_of(key)
-    return ("[" in key and not quantity.variants) or quantity.is_about_groups
+    return (
+        "[" in key and not quantity.variants and not quantity.is_about_servers
+    ) or quantity.is_about_groups
 
 
 def plain_name(key: str) -> str:

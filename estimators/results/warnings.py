@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..answers.fetched import FetchedGraph
-from ..quantities.table import BEHIND_HUBS, is_overlap, quantity_of
+from ..quantities.table import BEHIND_HUBS, REMOTE_SHARE, is_overlap, quantity_of
 from .estimates import Estimate, ResultWarning, Snapshot
 
 NO_ESTIMATE = ResultWarning(
@@ -69,6 +69,8 @@ _PARTIAL = frozenset(
         "missing_memberships",
         "unreadable_start",
         "answers_corrected",
+        "robots_barred",
+        "unreached_accounts",
     }
 )
 
@@ -125,7 +127,15 @@ def run_warnings(fetched: FetchedGraph, snapshot: Snapshot) -> list[ResultWarnin
         warnings.insert(0, NO_ESTIMATE)
     unseen = [key for key, estimate in estimates.items() if is_unseen(key, estimate)]
     # These are often 0 in truth, with nothing amiss.
-    usual = ("unknown_share", "reciprocity", "hidden_share", "outside_share", "triads", BEHIND_HUBS)
+    usual = (
+        "unknown_share",
+        "reciprocity",
+        "hidden_share",
+        "outside_share",
+        "triads",
+        BEHIND_HUBS,
+        REMOTE_SHARE,
+    )
     if unseen := [
         k for k in unseen if k.partition("[")[0] not in usual and not is_overlap(k, fetched.groups)
     ]:

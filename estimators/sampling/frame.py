@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..answers.fetched import FetchedGraph
-from ..answers.needs import FOLLOWED, FOLLOWS, HIDDEN, OPEN, Asking, NeedList
+from ..answers.needs import FOLLOWED, FOLLOWS, HIDDEN, OPEN, Asking, NeedList, NeedPage
 from ..arrays import Bools, Floats, Ints, grown
 from ..constants import SMALL_SIZE, USUAL_REFUSALS
 from ..method import Settings
+from ..rng import Rng
 from .chances import side_by_side
 
 
@@ -126,6 +127,19 @@ class ListFrame:
         self._on_pages = grown(self._on_pages, self.fetched.size)
         self._on_pages[entries] += is_new
         return entries
+
+    def uniform_page(self, rng: Rng, hub: int, side: int) -> Asking[tuple[Ints, int]]:
+        """The page that holds a uniform place of the hub's count, and how many places it has."""
+        count, size = int(self.counts.counts[hub, side]), self.prices.page_size or 1
+        need = NeedPage(hub, side, rng.index(count) // size)
+        if is_new := not need.is_held(self.fetched):
+            yield need
+        page = self.counts.single_pages[need]
+        self._on_pages = grown(self._on_pages, self.fetched.size)
+        self._on_pages[page.entries] += is_new
+        # A count may go past the end of its list.
+        places = min(size, count - need.number * size) if page.is_whole else page.length
+        return page.entries, max(1, places)
 
     def _add(self, nodes: Ints) -> Asking[None]:
         fetched, counts = self.fetched, self.counts

@@ -16,9 +16,7 @@ from .chances import total
 from .designs.accounts import most_named
 from .designs.hub_pages import HubPages
 from .designs.hub_triangles import hub_triangles
-from .designs.small_accounts import (
-    SmallAccounts,
-)
+from .designs.small_accounts import SmallAccounts
 from .designs.tours import Tours, Walker
 from .draws import Draws, Weighted
 from .known import Known
@@ -57,8 +55,9 @@ class WalkRounds(Rounds):
                 draws.found += small
                 tours.add_beside(walker, small)
             yield from self._beside_the_walk(rng, known, calls, draws, tours.visited, is_closed)
-        self._idle.append(walker)
         if is_burn_in and not is_closed:
+            # It goes on at once, or many starts' burn-ins would use up a small budget.
+            self._idle.appendleft(walker)
             self._admit(tours.visited)
             # These rows count for nothing. Their profiles show a misspelt attribute early.
             nodes = np.array([one.node for one in draws.found], np.int64)
@@ -74,6 +73,7 @@ class WalkRounds(Rounds):
                 ]
             )
             return
+        self._idle.append(walker)
         step = self._weigh(known, draws, rng, calls)
         self._admit(tours.visited)
         self._is_stalled |= is_closed

@@ -5,6 +5,7 @@ from walkcount._base.errors import UsageError
 from .base import Dialect
 from .bluesky import Bluesky
 from .github import GitHub
+from .github_graphql import GitHubGraphQL
 from .mastodon import Mastodon
 from .plain import Plain
 
@@ -13,6 +14,7 @@ DIALECTS: dict[str, type[Dialect]] = {
     "bluesky": Bluesky,
     "mastodon": Mastodon,
     "github": GitHub,
+    "github-graphql": GitHubGraphQL,
 }
 
 

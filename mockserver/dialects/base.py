@@ -39,7 +39,7 @@ class Route:
 class Dialect(ABC):
     """One service's routes, errors and headers. `foreign_port` is a second port of the mock's.
 
-    `quota` is what the request being answered has left.
+    `quota` is what the request being answered has left, of the quota named `resource`.
     """
 
     largest_page: ClassVar[int | None] = None
@@ -51,6 +51,7 @@ class Dialect(ABC):
     def __init__(self, network: Network, settings: Settings, foreign_port: int | None) -> None:
         self.network, self.settings, self._foreign_port = network, settings, foreign_port
         self.quota: Quota | None = None
+        self.resource = "core"
         self.stats, self.faults = Stats(), Faults(settings)
         self.accounts = Accounts(network, self.faults, self.stats)
         self.names = Names(network, self.faults, self.stats)
@@ -82,6 +83,10 @@ class Dialect(ABC):
         """A second limit, on pages after the first."""
         return None
 
+    def price(self, request: Request) -> tuple[str, int]:
+        """The quota that a request draws on, and by how much."""
+        return "core", 1
+
     def is_later_page(self, request: Request) -> bool:
         return bool(request.query_params.get("cursor"))
 
@@ -93,7 +98,7 @@ class Dialect(ABC):
         return min([*sizes, asked] if asked else sizes, default=None)
 
     def is_foreign(self, request: Request) -> bool:
-        return bool(request.scope["server"][1] == self._foreign_port)
+        return bool(self._foreign_port and request.scope["server"][1] == self._foreign_port)
 
     def link_origin(self, request: Request, node: int) -> str:
         foreign = self.faults.strikes("foreign-link", node)
@@ -129,7 +134,7 @@ class Dialect(ABC):
 def origin(request: Request) -> str:
     """The mock's address as the client knows it."""
     host = request.headers.get("host") or "{}:{}".format(*request.scope["server"])
-    return f"http://{host}"
+    return f"{request.scope['scheme']}://{host}"
 
 
 def path_part(request: Request, name: str) -> str:

@@ -59,7 +59,7 @@ class GitHub(Dialect):
             "X-RateLimit-Limit": str(quota.rate.calls),
             "X-RateLimit-Remaining": str(quota.remaining),
             "X-RateLimit-Used": str(quota.rate.calls - quota.remaining),
-            "X-RateLimit-Resource": "core",
+            "X-RateLimit-Resource": self.resource,
             "X-RateLimit-Reset": reset,
         }
 
@@ -76,6 +76,9 @@ class GitHub(Dialect):
 
     def _list(self, side: Side, request: Request) -> Response:
         node = self._account(request)
+        by_id = "id" in request.path_params and self.faults.strikes("no-lists-by-id", node)
+        if by_id:
+            raise _error(404, "Not Found")
         self.redirect_if_moved(request, node)
         if self.accounts.is_hidden(node):
             return JSONResponse([])
@@ -134,15 +137,19 @@ class GitHub(Dialect):
     def _user(self, node: int, site: str, attributes: dict[str, str]) -> dict[str, Any]:
         login = self.handle(node)
         return {
-            "type": "User",
+            "type": "Organization" if self.faults.strikes("organisations", node) else "User",
             "site_admin": False,
             **attributes,
             "login": login,
             "id": _id(node),
-            "node_id": f"U_{_id(node):08x}",
+            "node_id": node_id(node),
             "url": f"{site}/users/{login}",
             "html_url": f"{site}/{login}",
         }
+
+
+def node_id(node: int) -> str:
+    return f"U_{_id(node):08x}"
 
 
 def _id(node: int) -> int:

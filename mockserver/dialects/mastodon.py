@@ -1,11 +1,14 @@
 """Mastodon's accounts API."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import Any
 
+import numpy as np
 from fastapi import Request, Response
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
 
 from walkcount._base.units import Rate
 
@@ -22,7 +25,7 @@ _DEFAULT_STATUSES = 20
 _CREATED = "2024-01-01T00:00:00.000Z"
 _PAGING_PARAMETERS = ("max_id", "min_id", "since_id", "page")
 _PAGING_WINDOW_FACTOR = 3
-_REMOTE_HOST = "remote.invalid"
+_NODEINFO = "/nodeinfo/2.0"
 _NOT_FOUND = {"error": "Record not found"}
 
 # Like real ids, too large for a float to hold.
@@ -44,11 +47,15 @@ class Mastodon(Dialect):
             Route(f"{accounts}/{{id}}", "profiles", self._profile),
             Route(accounts, "profiles", self._profiles),
             *(Route(f"/api/v{version}/instance", "other", self._instance) for version in (1, 2)),
+            Route("/api/v1/directory", "other", self._directory),
+            Route("/.well-known/nodeinfo", "other", self._nodeinfo_links),
+            Route(_NODEINFO, "other", self._nodeinfo),
+            Route("/robots.txt", "other", self._robots),
         ]
 
     def handle(self, node: int) -> str:
         name = self.names.of(node)
-        return f"{name}@{_REMOTE_HOST}" if self.accounts.is_remote(node) else name
+        return f"{name}@{server}" if (server := self.accounts.server_of(node)) else name
 
     def no_such_route(self, request: Request) -> Response:
         return JSONResponse({"error": "Not Found"}, 404)
@@ -82,8 +89,33 @@ class Mastodon(Dialect):
         }
 
     def _instance(self, request: Request) -> Response:
-        host = origin(request).removeprefix("http://")
+        host = origin(request).partition("://")[2]
         return JSONResponse({"uri": host, "domain": host, "title": "mock", "version": "4.3.0"})
+
+    def _robots(self, request: Request) -> Response:
+        barred = "/api/" if self.faults.strikes("robots-barred") else "/media_proxy/"
+        return PlainTextResponse(f"User-agent: *\nDisallow: {barred}\n")
+
+    def _nodeinfo_links(self, request: Request) -> Response:
+        schema = "http://nodeinfo.diaspora.software/ns/schema/2.0"
+        return JSONResponse({"links": [{"rel": schema, "href": origin(request) + _NODEINFO}]})
+
+    def _nodeinfo(self, request: Request) -> Response:
+        usage = {"users": {"total": sum(1 for _ in self._local_accounts())}}
+        return JSONResponse({"version": "2.0", "software": {"name": "mock"}, "usage": usage})
+
+    def _directory(self, request: Request) -> Response:
+        offset, limit = (whole_number(request.query_params.get(n)) for n in ("offset", "limit"))
+        first, site = min(offset or 0, self.network.size), origin(request)
+        listed = (n for n in self._local_accounts() if not self.faults.strikes("undiscoverable", n))
+        nodes = islice(listed, first, first + min(limit or _DEFAULT_PAGE, _LARGEST_PAGE))
+        return JSONResponse([self._account(node, site) for node in nodes])
+
+    def _local_accounts(self) -> Iterator[int]:
+        """In an order that has nothing to do with their ties, as that of their last posts."""
+        accounts, size = self.accounts, 0 if self.accounts.is_empty else self.network.size
+        nodes = np.random.default_rng(self.settings.seed).permutation(size).tolist()
+        return (n for n in nodes if not accounts.is_remote(n) and not accounts.is_gone(n))
 
     def _list(self, side: Side, request: Request) -> Response:
         node = self._existing(self._by_id(request.path_params["id"]))
@@ -152,9 +184,11 @@ class Mastodon(Dialect):
         acct = request.query_params.get("acct", "").lower().removeprefix("@")
         name, _, host = acct.partition("@")
         node = self._existing(self.names.find(name))
-        local = site.removeprefix("http://").lower()
+        local = site.partition("://")[2].lower()
         homes = ("", local, local.rpartition(":")[0])
-        if host not in ((_REMOTE_HOST,) if self.accounts.is_remote(node) else homes):
+        if host not in (
+            (self.accounts.server_of(node),) if self.accounts.is_remote(node) else homes
+        ):
             raise refusal(404, _NOT_FOUND)
         return JSONResponse(self._account(node, site))
 
@@ -175,12 +209,12 @@ class Mastodon(Dialect):
         accounts, name = self.accounts, self.names.of(node)
         suspended = accounts.is_gone(node) and not self._deleted(node)
         attributes = {} if suspended else profile_attributes(self.network, node)
-        home = f"https://{_REMOTE_HOST}" if accounts.is_remote(node) else site
+        home = f"https://{accounts.server_of(node)}" if accounts.is_remote(node) else site
         account: dict[str, Any] = {
             "display_name": "" if suspended else self.network.ids[node],
             "locked": False,
             "bot": False,
-            "discoverable": True,
+            "discoverable": not self.faults.strikes("undiscoverable", node),
             "created_at": _CREATED,
             "note": "",
             "statuses_count": 0,

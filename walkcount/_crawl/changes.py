@@ -32,7 +32,7 @@ class Changes:
             now = await self._verifier.ask_anew(query, _is_empty)
             # With a further page, the entries that are missing may only have moved there.
             if isinstance(now, Page) and (now.ids or not now.next):
-                old, new = set(before.ids), set(now.ids)
+                old, new = set(before.ids), set(self._cache.as_read(now).ids)
                 differing += len(new - old if now.next else new ^ old)
                 entries, gone = entries + len(old | new), gone + (now.state == "gone")
                 accounts.add(query.account)

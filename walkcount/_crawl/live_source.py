@@ -157,10 +157,8 @@ class LiveSource:
         for need in self._tasks.keys() - pending:
             self._tasks.pop(need).cancel()
         budget = self._fetcher.budget
-        left = budget.left
-        for place, need in enumerate(
-            pending[: 1 + _QUEUED_FOR_A_CONNECTION * (budget.concurrency - 1)]
-        ):
+        left = budget.left * budget.batch
+        for place, need in enumerate(pending[: 1 + _QUEUED_FOR_A_CONNECTION * (budget.width - 1)]):
             if self._lookups.is_free(need):
                 continue
             left -= need.price(self._mapper.runner.fetched)

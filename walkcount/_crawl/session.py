@@ -24,6 +24,7 @@ from walkcount._crawler.fetching.fetcher import Fetcher
 from walkcount._crawler.fetching.outdated import withdraw_outdated
 from walkcount._crawler.pacing.budget import CallBudget, Ledger
 from walkcount._crawler.sources.derived import Derived
+from walkcount._crawler.storage.cache_reader import SERVER_KEY
 from walkcount._crawler.storage.damage import DamagedDatabase
 from walkcount._crawler.storage.identity import bind
 from walkcount._crawler.storage.pseudonymous import CopyNote
@@ -36,6 +37,7 @@ from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
 from walkcount._stored.answers.audiences import look_up_audiences
 from walkcount._stored.answers.mapper import AnswerMapper, calls_of
+from walkcount._stored.audit.server import ROBOTS_BARRED
 from walkcount._stored.figures.recording import Recorder, settle
 from walkcount._stored.figures.versions import is_retired, named_run, note_release, spec_to_record
 from walkcount._stored.largest import keep_members_names, with_largest
@@ -146,6 +148,8 @@ async def _walk(
         return CrawlOutcome(result_of(store, run, options["largest"]))
     if retired and (note := _succession(retired, run)) not in notes:
         notes.append(note)
+    if target.tip and not store.has(f"run/{run.number}") and target.tip not in notes:
+        notes.append(target.tip)
     run = after_withdrawals(store, run, functions)
     is_asked_again = run.asks(target.spec)
     if run.stopped == StopReason.BUDGET and is_asked_again and not options["offline"]:
@@ -244,9 +248,10 @@ class _Session:
     async def _drive(self) -> StopReason:
         stopped = StopReason.INTERRUPTED
         try:
-            if cut_short := await self._look_up_starts() or await self._look_up_audiences():
-                stopped = cut_short
-                return stopped
+            for prepare in (self._meet_server, self._look_up_starts, self._look_up_audiences):
+                if cut_short := await prepare():
+                    stopped = cut_short
+                    return stopped
             hooks = self._note_progress, self._options["on_step"] and self._report_step
             stopped = await drive(self._runner, self._recorder, self._rules, self._paid_for, *hooks)
             self._check_path()
@@ -267,6 +272,18 @@ class _Session:
                 await self._source.drain(hurry=hurry)
             finally:
                 await self._fetcher.close()
+
+    async def _meet_server(self) -> StopReason | None:
+        """Before the first crawl of a federated server, read what it says of itself."""
+
+        async def read() -> None:
+            store.put(SERVER_KEY, server := await self._fetcher.about_server())
+            if server.bars_robots:
+                log(ROBOTS_BARRED.message)
+
+        store = self._store
+        is_first = self._run.layout.is_federated and not store.has_answers
+        return await self._source.finish(read) if is_first and not store.has(SERVER_KEY) else None
 
     async def _look_up_starts(self) -> StopReason | None:
         if not (starts := self._mapper.starts).is_pending:

@@ -23,15 +23,20 @@ from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
 from walkcount._crawler.services import find_service
+from walkcount._crawler.services.github import GitHub
+from walkcount._crawler.services.mastodon import DIRECTORY_STARTS
 from walkcount._crawler.services.profile_urls import without_outer_marks
 from walkcount._crawler.sources.derived import Derived
+from walkcount._crawler.sources.fediverse_source import FediverseSource
 from walkcount._crawler.sources.function_source import Function, FunctionSource, check_function
+from walkcount._crawler.sources.github_source import GitHubSource
 from walkcount._crawler.sources.http_source import HttpSource
 from walkcount._crawler.sources.source import Context, Source
 from walkcount._crawler.storage.identity import GRAPH
 from walkcount._crawler.storage.records import ONE_LIST, TWO_LISTS, Identity, Layout
 from walkcount._crawler.storage.store import Store
 from walkcount._estimators.arrays import Adjacency
+from walkcount._estimators.registry import DEFAULT_METHOD
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import largest_component, tie_graph
 from walkcount._options.function_groups import is_derived
@@ -85,6 +90,7 @@ class Target:
     check_answers: Callable[[Store], Awaitable[None]] = _no_check
     index: Index = field(default_factory=Index)
     functions: Mapping[str, Membership] = field(default_factory=dict)
+    tip: str = ""
     names_typed: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -144,13 +150,19 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
     service = find_service(api, url, naming_the_server(api, url, starts := named.names))
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
+    service.contact = options["contact"] or ""
     index = service_index(service, options, has_start=bool(starts))
+    takes_several = options["method"] in (None, DEFAULT_METHOD)
+    if service.is_federated and takes_several and not starts and not index.name:
+        starts = DIRECTORY_STARTS
     _check_has_start(starts, index)
     layout = index.within(service.layout)
     usual_name = service.start_name if layout.looks_up else without_outer_marks
     typed = {usual_name(name.strip() if layout.looks_up else name): name for name in starts}
     starts = tuple(typed)
     options = in_calls(options, service.pace(options["rate_limit"]))
+    source = FediverseSource if service.is_federated else HttpSource
+    source = GitHubSource if isinstance(service, GitHub) else source
     in_entries = frozenset(() if layout.profile_batch else wanted)
     return Target(
         service.identity,
@@ -159,7 +171,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         starts,
         wanted,
         service.pace(options["rate_limit"]),
-        partial(HttpSource, service, options["timeout"], options["patience"], index_url=index.url),
+        partial(source, service, options["timeout"], options["patience"], index_url=index.url),
         service.attribute_names,
         service.identity_parts(wanted),
         usual_name,
@@ -167,6 +179,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         index=index,
         functions=memberships(options, layout.apart),
         names_typed=typed,
+        tip=service.tip,
     )
 
 

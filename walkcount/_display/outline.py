@@ -26,6 +26,7 @@ TRIANGLES = "Triangles among groups"
 WEDGES = "Paths of two ties among groups"
 DISTRIBUTIONS = "Distributions"
 TRIADS = "Triads"
+SERVERS = "Entries on other servers"
 LARGEST = "Most followed accounts met"
 OVERALL = (NETWORK, READABLE, WHOLE)
 
@@ -52,7 +53,7 @@ def sections(result: Findings) -> list[Section]:
     """The estimates under their titles, beginning with what the run was asked."""
     overall = READABLE if result.whole_network else NETWORK
     asked = SIZES, MEANS, BREAKDOWN, OVERLAPS, BETWEEN, WITHIN, HOMOPHILY
-    titles = *asked, overall, WHOLE, DISTRIBUTIONS, TRIADS, TRIANGLES, WEDGES
+    titles = *asked, overall, WHOLE, SERVERS, DISTRIBUTIONS, TRIADS, TRIANGLES, WEDGES
     sorted_out: dict[str, dict[str, Estimate]] = {title: {} for title in titles}
     sorted_out[WHOLE] = result.whole_network
     for key, estimate in result.estimates.items():
@@ -65,6 +66,8 @@ def sections(result: Findings) -> list[Section]:
 
 def _own_title(key: str, overall: str) -> str:
     quantity = quantity_of(key)
+    if quantity.is_about_servers:
+        return SERVERS
     return (
         DISTRIBUTIONS if quantity.is_of_distribution else TRIADS if quantity.variants else overall
     )

@@ -28,6 +28,7 @@ from walkcount._estimators.answers.needs import (
     NeedList,
     NeedMembers,
     NeedMemberships,
+    NeedPage,
     NeedPages,
     NeedProfiles,
     NeedTies,
@@ -40,6 +41,7 @@ from walkcount._estimators.arrays import Bools, Ints
 from walkcount._estimators.compiling import kernel
 from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._evaluation.audiences import SimulatedAudiences
+from walkcount._evaluation.batches import SimulatedBatches
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options.fields import RunOptions
 from walkcount._options.function_groups import is_derived
@@ -63,6 +65,8 @@ class Offer(NamedTuple):
 
 
 def offer_of(conditions: Conditions, is_directed: bool) -> Offer:
+    if conditions.remote and conditions.api != "mastodon":
+        raise UsageError("--remote needs --api mastodon")
     if conditions.api == "plain":
         offer = Offer(Prices(1 + is_directed, _PLAIN_PAGE, has_counts=True), conditions.page_size)
     else:
@@ -130,7 +134,7 @@ class MemorySource:
         self._simulation, self._marks_hidden = simulation, offer.prices.marks_hidden
         self._prices = replace(offer.prices, page_size=offer.page_size)
         self._longest = runner.settings.longest_list or simulation.ties.size
-        self._embeds = _embeds(simulation, self._prices, simulation.groups.attributes)
+        self._embeds = _embeds(simulation, self._prices, runner.settings.groups.attributes)
         self._reader = SimulatedAudiences(simulation, self._prices)
         self._survey = AudienceSurvey(runner.settings, budget, simulation.audiences, self._reader)
         self._by_kind: Counter[str] = Counter()
@@ -146,12 +150,15 @@ class MemorySource:
         is_lone = count == 1 and simulation.index is None
         self._looked_up = 0 if is_lone or simulation.conditions.api == "plain" else count
         self._runner, self._has_index = runner, simulation.index is not None
+        self._batches = SimulatedBatches(runner) if self._prices.requests_a_call > 1 else None
+        self._has_looked_up = not self._looked_up
         self._answerers: dict[type[Need], Callable[[Any], Answer | StopReason]] = {
             NeedList: self._listing,
             NeedProfiles: self._profiles,
             NeedMembers: self._members,
             NeedCounts: self._counts,
             NeedTies: self._ties,
+            NeedPage: self._page,
             NeedPages: self._pages,
             NeedDraws: self._draws,
             NeedAudiences: self._audiences,
@@ -167,7 +174,8 @@ class MemorySource:
         return Calls(by_kind.total(), **by_kind)
 
     async def answer(self, runner: WalkRunner) -> Answer | StopReason:
-        if self._spent < self._looked_up and not self._pay("profiles", self._looked_up):
+        self._has_looked_up = self._has_looked_up or self._pay("profiles", self._looked_up)
+        if not self._has_looked_up:
             return StopReason.BUDGET
         return self._answerers[type(runner.next_need)](runner.next_need)
 
@@ -192,6 +200,8 @@ class MemorySource:
         return found if is_paid else StopReason.BUDGET
 
     def _pay(self, kind: str, price: int) -> bool:
+        if self._batches and price and kind != "index":
+            price = self._batches.calls_for(price)
         if self.limit is not None and self._spent + price > self.limit:
             self._unaffordable = kind
             return False
@@ -203,7 +213,7 @@ class MemorySource:
         simulation, node, counts = self._simulation, self.nodes.item(need.node), need.counts
         if simulation.hidden.item(node):
             # GitHub shows a hidden list as an empty one.
-            is_said = simulation.conditions.api != "github"
+            is_said = not simulation.conditions.api.startswith("github")
             is_paid = self._pay("lists", not self._marks_hidden)
             return Listing(None, state=HIDDEN * is_said) if is_paid else StopReason.BUDGET
         limit, price, entries = simulation.ties.size if counts else self._longest, 0, 0
@@ -228,7 +238,9 @@ class MemorySource:
                 directions = directions[directions == MUTUAL]
         numbers, audiences = self._numbered(neighbours), simulation.audience_labels.item(node)
         hidden = self._marked(neighbours)
-        return Listing(numbers, False, labels, (), directions, entries, audiences, values, hidden)
+        found = Listing(numbers, False, labels, (), directions, entries, audiences, values, hidden)
+        federation = simulation.federation
+        return found._replace(remote=federation.of(node)[1]) if federation else found
 
     def _profiles(self, need: NeedProfiles) -> Profiles | StopReason:
         fetched, prices, names = (
@@ -308,22 +320,33 @@ class MemorySource:
         return Ties(self._directions(node)[places] * (listed[places] == others))
 
     def _pages(self, need: NeedPages) -> Pages | StopReason:
-        """The mock lists the highest ids first, except on the plain API."""
-        simulation, node = self._simulation, self.nodes.item(need.node)
-        bit = FOLLOWS if need.side == FOLLOWING else FOLLOWED
-        listed = simulation.pairs.neighbours(node)[self._directions(node) & bit != 0]
-        listed = listed[:0] if simulation.hidden[node] else listed
+        node, listed = self.nodes.item(need.node), self._in_order(need)
         pages = self._prices.pages(min(len(listed), need.first or len(listed)))
         if not self._pay("lists", max(0, pages - self._pages_paid.get((node, need.side), 0))):
             return StopReason.BUDGET
         self._pages_paid[node, need.side] = pages
-        length = min(len(listed), pages * (self._prices.page_size or len(listed)))
-        read = (
-            listed[:length]
-            if simulation.conditions.api == "plain"
-            else listed[len(listed) - length :]
-        )
-        return Pages(self._numbered(read), length, length == len(listed), self._marked(read))
+        return self._stretch(listed, 0, pages * (self._prices.page_size or len(listed)))
+
+    def _page(self, need: NeedPage) -> Pages | StopReason:
+        size, paid = self._prices.page_size or 1, self._pages_paid
+        if not self._pay("lists", need.number >= paid.get((self.nodes[need.node], need.side), 0)):
+            return StopReason.BUDGET
+        return self._stretch(self._in_order(need), need.number * size, (need.number + 1) * size)
+
+    def _in_order(self, need: NeedPage | NeedPages) -> Ints:
+        """The mock lists the highest ids first, except on the plain API."""
+        simulation, node = self._simulation, self.nodes.item(need.node)
+        bit = FOLLOWS if need.side == FOLLOWING else FOLLOWED
+        listed = simulation.pairs.neighbours(node)[self._directions(node) & bit != 0]
+        listed = simulation.federation.listed(node, need.side) if simulation.federation else listed
+        listed = listed[:0] if simulation.hidden[node] else listed
+        return listed if simulation.conditions.api == "plain" else listed[::-1]
+
+    def _stretch(self, listed: Ints, first: int, end: int) -> Pages:
+        read, federation = np.sort(listed[first:end]), self._simulation.federation
+        local = read[federation.is_local[read]] if federation else read
+        found = Pages(self._numbered(local), len(read), end >= len(listed), self._marked(local))
+        return found._replace(remote=federation.remote(read)) if federation else found
 
     def _directions(self, node: int) -> Ints:
         offsets = self._simulation.pairs.offsets

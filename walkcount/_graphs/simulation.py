@@ -19,8 +19,10 @@ from walkcount._estimators.quantities.exact import (
     exact_values,
     tied_accounts,
 )
+from walkcount._estimators.quantities.remote import exact_remote_shares
 from walkcount._estimators.results.exact_curves import exact_curves
 from walkcount._estimators.rng import Rng
+from walkcount._graphs.federation import Federation
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.kept import kept_values
 from walkcount._graphs.places import simulated_index
@@ -36,6 +38,7 @@ class Conditions:
     seed: int = 0
     ties: str = "any"
     hidden: float = 0.0
+    remote: float = 0.0
     hide_by: str = "random"
     max_degree: int | None = None
     stale_counts: float = 0.0
@@ -107,11 +110,15 @@ class Simulation:
 
     def __init__(self, graph: Graph, conditions: Conditions, groups: Groups) -> None:
         self.conditions, self.groups = conditions, groups
+        self.lengths, self.hidden = list_lengths(graph), hidden_accounts(graph, conditions)
+        self.federation = None
+        if conditions.remote:
+            self.federation = Federation(graph, conditions.remote, conditions.seed)
+            graph = self.federation.local
         self.directed, self._kept_as = graph.directed, graph.kept_as
         self.index = simulated_index(graph, conditions.api, conditions.index)
         self.pairs, self.directions = _directed_ties(graph)
         self.ties = _only(self.pairs, self.directions, conditions.ties)
-        self.hidden = hidden_accounts(graph, conditions)
         self._marks_hidden = conditions.api in ("bluesky", "mastodon")
         _check_attributes(graph, groups.with_community)
         self.attribute_labels = _attribute_labels(graph, groups)
@@ -125,7 +132,8 @@ class Simulation:
             labels = _attribute_labels(graph, within) | self._audience_labels(within)
             self.is_member = within.are_members(labels) & ~(self.hidden & self._marks_hidden)
         self._values: dict[str, float] = {}
-        self.lengths = list_lengths(graph)
+        if self.federation:
+            self.is_member &= self.federation.is_local
         self.counts = self.lengths + stale_entries(self.lengths, conditions)
         longest = np.maximum(self.lengths.max(axis=1), self.ties.degrees)
         self.oversized = (longest > (conditions.max_degree or graph.arcs.size)) & ~self.hidden
@@ -186,6 +194,11 @@ class Simulation:
 
     def truth(self, on_progress: OnProgress | None = None) -> dict[str, float]:
         found = {k: v for k, v in self._counted(on_progress).items() if not k.startswith(_CURVE)}
+        if self.federation:
+            is_read = self.is_member & ~self.hidden if self.index else self.component
+            found |= exact_remote_shares(map(self.federation.of, np.flatnonzero(is_read).tolist()))
+        elif self.conditions.api == "mastodon":
+            found |= exact_remote_shares(())
         if not self.index:
             return found
         whole: dict[str, float] = {"registered": int(self.is_member.sum())}

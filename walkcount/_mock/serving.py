@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from walkcount._base.errors import WalkcountError
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._estimators.arrays import Adjacency
 from walkcount._estimators.grouping.groups import Groups
+from walkcount._graphs.federation import server_name, servers_of
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.places import directory_entries
 from walkcount._graphs.simulation import (
@@ -36,6 +37,8 @@ _LONGEST_EXAMPLE_LIST = 200
 
 def mock_settings(options: Options) -> Settings:
     find_dialect(options["api"])
+    if options["remote"] and options["api"] != "mastodon":
+        raise UsageError("--remote needs --api mastodon")
     as_given = ("api", "page_size", "rate_limit", "latency", "embed_attributes", "seed")
     return Settings(
         **{name: options[name] for name in as_given},
@@ -62,21 +65,33 @@ def background_server(graph: Graph, **serve_options: Any) -> Iterator[str]:
 
 @contextmanager
 def serving(graph: Graph, options: Options, listener: socket.socket) -> Iterator[Served]:
+    network, example = network_of(graph, options)
+    with server.running(network, mock_settings(options), listener) as running:
+        yield Served(running.url, running.dialect.handle(example))
+
+
+def network_of(graph: Graph, options: Options) -> tuple[Network, int]:
+    """What the mock serves, and an account that a crawl can start from."""
     conditions = Conditions.of(options)
     following, followers = _lists(graph, conditions)
     hidden = hidden_accounts(graph, conditions)
+    servers = servers_of(graph, conditions.remote, conditions.seed) if conditions.remote else None
     lengths = np.column_stack([following.degrees, followers.degrees])
-    excess = stale_entries(lengths, conditions) if conditions.stale_counts else None
-    truth = partial(_truth, graph, conditions)
-    served = graph.fingerprint(following.targets, hidden, *graph.attributes.values())
-    directory = partial(directory_entries, graph)
+    columns: list[Any] = [*graph.attributes.values(), *([] if servers is None else [servers])]
     network = Network(
-        graph.ids, following, followers, hidden, graph.attributes, truth, excess, served, directory
+        graph.ids,
+        following,
+        followers,
+        hidden,
+        graph.attributes,
+        partial(_truth, graph, conditions),
+        stale_entries(lengths, conditions) if conditions.stale_counts else None,
+        graph.fingerprint(following.targets, hidden, *columns),
+        partial(directory_entries, graph),
+        lambda node: server_name(servers[node]) if servers is not None and servers[node] else "",
     )
-    degrees = lengths.max(axis=1)
-    example = int(np.argmax(~hidden * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
-    with server.running(network, mock_settings(options), listener) as running:
-        yield Served(running.url, running.dialect.handle(example))
+    degrees, is_open = lengths.max(axis=1), ~hidden & (True if servers is None else servers == 0)
+    return network, int(np.argmax(is_open * np.where(degrees > _LONGEST_EXAMPLE_LIST, 1, degrees)))
 
 
 def _lists(graph: Graph, conditions: Conditions) -> tuple[Adjacency, Adjacency]:

@@ -186,8 +186,8 @@ class CrawlOptions(RunOptions, total=False):
         Option(
             p.path,
             "NAME|FILE",
-            "A built-in service, such as bluesky, mastodon or github, or a description in TOML. "
-            "Default: plain.",
+            "A built-in service, such as bluesky, mastodon, github or github-graphql, or a "
+            "description in TOML. Default: plain.",
         ),
     ]
     directory: Annotated[
@@ -222,6 +222,9 @@ class CrawlOptions(RunOptions, total=False):
     ]
     headers: Annotated[
         _Pairs, Option(p.named_values, "NAME=VALUE", "Send this header too.", {}, "--header")
+    ]
+    contact: Annotated[
+        _Text, Option(p.contact, "URL|EMAIL", "Tell the service, in the User-Agent, who is asking.")
     ]
     largest: Annotated[
         _Whole,
@@ -269,6 +272,15 @@ class GraphOptions(FileOptions, _SeedAndTies, total=False):
         _Amount,
         Option(
             p.share("0.3", may_be_zero=True), "SHARE", "Share of accounts that hide their lists.", 0
+        ),
+    ]
+    remote: Annotated[
+        _Amount,
+        Option(
+            p.share("0.8", may_be_zero=True),
+            "SHARE",
+            "Share of accounts that live on other servers, as on Mastodon.",
+            0,
         ),
     ]
     hide_by: Annotated[

@@ -80,6 +80,13 @@ def text(given: Any) -> str:
     return given
 
 
+def contact(given: Any) -> str:
+    # A bracket or a backslash would end the header's comment.
+    if not re.fullmatch(r"(?=.*[@.])[!-'*-\[\]-~]{3,200}", text(given).strip()):
+        raise ValueError("is a URL or an e-mail address, in ASCII")
+    return str(given.strip())
+
+
 def path(given: Any) -> str:
     if not isinstance(given, str | os.PathLike):
         raise ValueError("must be a name or a path")

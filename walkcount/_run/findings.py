@@ -95,6 +95,7 @@ class Findings:
     distributions: dict[str, list[CurvePoint]] = field(default_factory=dict)
     clustering_by_degree: list[ClusteringBand] = field(default_factory=list)
     largest_by_group: dict[str, list[LargeAccount]] = field(default_factory=dict)
+    server_users: int | None = None
     spot_checks: SpotChecks = field(default_factory=SpotChecks)
 
     def __post_init__(self) -> None:

@@ -84,6 +84,10 @@ def resolve(
     if options["within"]:
         # An account's counts include its ties with outsiders.
         prices = replace(prices, counts_local=False)
+    walkers = method.walkers
+    if prices.requests_a_call > 1:
+        # It takes more walkers to fill a call, above all where each waits for one list.
+        walkers = min(method.max_walkers, 2 * walkers if prices.index else method.max_walkers)
     most, hubs = options["max_degree"], options["hub_degree"]
     return RunSpec(
         method=method.name,
@@ -91,7 +95,7 @@ def resolve(
         options=resolve_options(method, options["options"]),
         seed=options["seed"],
         burn_in=options["burn_in"],
-        walkers=options["walkers"] or method.walkers,
+        walkers=options["walkers"] or walkers,
         starts=starts,
         ties=options["ties"] if prices.lists > 1 else "any",
         max_degree=most,
@@ -129,4 +133,7 @@ def prices_of(layout: Layout) -> Prices:
         index=layout.index,
         index_is_free=layout.index_is_free,
         apart=layout.apart,
+        requests_a_call=layout.requests_a_call,
+        has_numbered_pages=layout.has_numbered_pages,
+        is_federated=layout.is_federated,
     )

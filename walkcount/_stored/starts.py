@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from walkcount._crawler.fetching.fetcher import Fetcher
 from walkcount._crawler.fetching.starts import RefusedStart, refused_start
+from walkcount._crawler.services.mastodon import DIRECTORY_STARTS
 from walkcount._crawler.storage.cache_reader import CacheReader
 from walkcount._crawler.storage.records import Profile
 from walkcount._estimators.answers.fetched import FetchedGraph
@@ -81,7 +82,7 @@ class Starts:
     def warnings(self, fetched: FetchedGraph) -> list[ResultWarning]:
         closed = fetched.unreadable
         places = self._left_out + [at for node, at in enumerate(self._places) if node in closed]
-        if len(self._given) < 2 or not places:
+        if len(self._given) < 2 or not places or self._given == [*DIRECTORY_STARTS]:
             return []
         quoted = ", ".join(repr(self._given[place]) for place in sorted(places)[:_MOST_QUOTED])
         warning = ResultWarning.quoting(
@@ -106,7 +107,7 @@ class Starts:
                 left_out.append(place)
             elif (profile := self._cache.start(name)) is None:
                 return False
-            elif profile.hidden and not self._cache.layout.index:
+            elif (profile.hidden or profile.is_organisation) and not self._cache.layout.index:
                 left_out.append(place)
             else:
                 first.setdefault(self._usual_id(profile.id), place)

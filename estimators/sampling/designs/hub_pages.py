@@ -1,7 +1,7 @@
 """The accounts behind hubs: loners and small cliques that no walk reaches, found on hubs' pages.
 
-A hub's list is drawn by its count, and read a page further each time. Until it is
-whole, the pages read stand for the rest.
+A hub's list is drawn by its count. Where pages are numbered, a uniform one is read. Otherwise it is
+read a page further each time, and until it is whole the pages read stand for the rest.
 """
 
 import math
@@ -73,16 +73,19 @@ class HubPages:
     ) -> Asking[None]:
         """Add entries that the core does not name, each weighted for a list of this count."""
         count, prices = int(self._counts.counts[hub, side]), self._frame.prices
-        self._times_read[hub, side] += 1
-        first = self._times_read[hub, side] * (prices.page_size or count)
-        listed = yield from self._frame.pages_of(hub, side, first if first < count else None)
-        pages = self._counts.pages[hub, side]
+        if prices.has_numbered_pages:
+            (listed, places), stratum = (yield from self._frame.uniform_page(rng, hub, side)), DRAWN
+        else:
+            self._times_read[hub, side] += 1
+            first = self._times_read[hub, side] * (prices.page_size or count)
+            listed = yield from self._frame.pages_of(hub, side, first if first < count else None)
+            pages = self._counts.pages[hub, side]
+            places, stratum = (count, DRAWN) if pages.is_whole else (pages.length, FIRST_PAGES)
         is_reached = known.named.take(listed, mode="clip") + known.in_core.take(listed, mode="clip")
         new = listed[is_reached == 0]
         chosen = new[rng.distinct(len(new), min(len(new), size))].tolist()
-        share = len(new) / max(1, len(chosen)) / (count if pages.is_whole else max(1, pages.length))
-        share /= math.sqrt(count)
-        drawn += [(node, hub, share, DRAWN if pages.is_whole else FIRST_PAGES) for node in chosen]
+        share = len(new) / max(1, len(chosen)) / max(1, places) / math.sqrt(count)
+        drawn += [(node, hub, share, stratum) for node in chosen]
 
     def _measure(
         self,

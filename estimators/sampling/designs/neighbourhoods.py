@@ -50,7 +50,10 @@ def _hub(frame: ListFrame, rng: Rng, node: int, weight: float) -> Asking[HubTies
     checked = []
     if frame.prices.lists > 1 and counts.shorter[node] and (frame.has_index or counts.is_mutual):
         side = int(counts.counts[node].argmin())
-        listed = yield from frame.pages_of(node, side, int(counts.hub_degree))
+        if frame.prices.has_numbered_pages:
+            listed, _ = yield from frame.uniform_page(rng, node, side)
+        else:
+            listed = yield from frame.pages_of(node, side, int(counts.hub_degree))
         listed = listed[~fetched.is_unreadable[listed]]
         size = min(len(listed), frame.prices.tie_batch or c.FEWEST_ENTRIES)
         checked = listed[rng.distinct(len(listed), size)].tolist()

@@ -19,7 +19,7 @@ _Figures = TypeVar("_Figures", Findings, Snapshot)
 _SAFE = {
     *("method", "seed", "steps", "stopped", "calls", "measured", "version", "accounts"),
     *("whole_network", "degree_distribution", "first_fetch", "last_fetch", "starts"),
-    *("distributions", "clustering_by_degree", "spot_checks"),
+    *("distributions", "clustering_by_degree", "spot_checks", "server_users"),
 }
 _BY_QUANTITY = {"estimates", "intervals"}
 
@@ -43,8 +43,8 @@ def _placeless(need: Need) -> Need:
 
 
 def _safe(figures: _Figures, shown: Collection[str]) -> _Figures:
-    # Along a run, `--by` shows values that it ends by pooling.
-    pooled = {key for key in figures.estimates if "=" in key and key not in shown}
+    # Along a run, `--by` shows values, and `remote_share` servers, that the end does not.
+    pooled = {key for key in figures.estimates if "[" in key and key not in shown}
     kept: dict[str, Any] = {}
     for name in (field.name for field in fields(figures)):
         if name in _SAFE:

@@ -10,6 +10,7 @@ from walkcount._crawler.fetching.doubts import Doubts
 from walkcount._crawler.fetching.queries import Query
 from walkcount._crawler.pacing.budget import Ledger
 from walkcount._crawler.storage.cache_reader import (
+    SERVER_KEY,
     list_prefix,
     posts_key,
     profile_key,
@@ -18,7 +19,7 @@ from walkcount._crawler.storage.cache_reader import (
 )
 from walkcount._crawler.storage.identity import bind
 from walkcount._crawler.storage.pseudonymous import drawn_key
-from walkcount._crawler.storage.records import Identity, Page, Posts, Profile, TieChecks
+from walkcount._crawler.storage.records import Identity, Page, Posts, Profile, Server, TieChecks
 from walkcount._crawler.storage.store import Store
 from walkcount._estimators.grouping.group import Group
 from walkcount._export.pseudonymous.attributes import AttributeFilter
@@ -83,6 +84,8 @@ class RecordCopier:
             self._run(run).save(copy)
             self._checks(CheckRecord.of(store, run.number)).save(copy, run.number)
             copy.put(f"ledger/{run.number}", Ledger.of(store, run.number))
+        if server := store.get(SERVER_KEY, Server):
+            copy.put(SERVER_KEY, server)
         _doubts(Doubts.of(store)).save(copy)
 
     def _records(self, prefix: str, model: type[_Model]) -> Iterator[tuple[list[str], _Model]]:
@@ -124,6 +127,9 @@ class RecordCopier:
             claimed=page.claimed if page.next is None else None,
             sizes={new[a]: least for a, size in page.sizes.items() if (least := usage.size(size))},
             counts={new[a]: counts for a, counts in page.counts.items() if a in usage.counted},
+            organisations=[new[account] for account in page.organisations if account in new],
+            # A rare server may be one person's.
+            servers={host: n for host, n in page.servers.items() if host in usage.servers},
             hidden=[new[account] for account in page.hidden],
             attributes={
                 name: [attributes.value(name, value) for value in column]
@@ -141,6 +147,7 @@ class RecordCopier:
             counts=profile.counts if profile.id in self._usage.counted else None,
             hidden=profile.hidden,
             absent=profile.absent,
+            is_organisation=profile.is_organisation,
             attributes=self._attributes.of(profile.attributes),
         )
 

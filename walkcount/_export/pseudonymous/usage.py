@@ -14,6 +14,8 @@ from walkcount._crawler.storage.cache_reader import CacheReader
 from walkcount._crawler.storage.pseudonymous import Drawn
 from walkcount._crawler.storage.store import Store
 from walkcount._display.result import Result
+from walkcount._estimators.grouping.groups import split_key
+from walkcount._estimators.quantities.table import REMOTE_SHARE
 from walkcount._stored.answers.mapper import AnswerMapper
 from walkcount._stored.figures.versions import is_retired
 from walkcount._stored.record import StoredRun
@@ -39,6 +41,8 @@ class Usage:
             for run in runs:
                 self.results.append(self._read(watched, run))
         self.keys = watched.read
+        keys = (split_key(key) for result in self.results for key in result.estimates)
+        self.servers = {host for name, hosts in keys if name == REMOTE_SHARE for host in hosts}
         ends = (end for result in self.results for end in (result.first_fetch, result.last_fetch))
         self._times = [0, *sorted(int(datetime.fromisoformat(e).timestamp()) for e in ends if e)]
         self.size = cache(self._size)

@@ -86,8 +86,8 @@ class StoredAudiences:
 
     def are_following(self, account: str, others: Sequence[str]) -> list[bool]:
         if not self._layout.tie_batch:
-            following = (self._list(other, 0).by_name.values() for other in others)
-            return [any(account in ids for ids in lists) for lists in following]
+            name = self._layout.lists[0]
+            return [account in self._list(other, 0).with_organisations(name) for other in others]
         checked = [other for other in others if other != account]
         known = self._cache.directions(account, checked)
         if len(known) < len(checked):

@@ -21,6 +21,7 @@ from walkcount._estimators.answers.needs import (
     NeedList,
     NeedMembers,
     NeedMemberships,
+    NeedPage,
     NeedPages,
     NeedProfiles,
     NeedTies,
@@ -69,7 +70,7 @@ class Lookups:
             return self._community.stored([self._ids[node] for node in need.nodes])
         if isinstance(need, NeedDraws):
             return self._drawn(need)
-        assert isinstance(need, NeedList | NeedPages | NeedTies)
+        assert isinstance(need, NeedList | NeedPage | NeedPages | NeedTies)
         account = self._ids[need.node]
         if isinstance(need, NeedTies):
             found = self._cache.directions(account, (self._ids[other] for other in need.others))
@@ -92,7 +93,7 @@ class Lookups:
         elif isinstance(need, NeedDraws):
             await fetcher.index_page(need.page)
         else:
-            assert isinstance(need, NeedList | NeedPages)
+            assert isinstance(need, NeedList | NeedPage | NeedPages)
             return await fetcher.neighbours(self._ids[need.node], self._extent(need))
         return None
 
@@ -113,8 +114,10 @@ class Lookups:
         status = None if need.counts else self._met.unreadable.get(self._ids[need.node])
         return NeighbourList(status) if status else None
 
-    def _extent(self, need: NeedList | NeedPages) -> Extent:
+    def _extent(self, need: NeedList | NeedPage | NeedPages) -> Extent:
         lists = self._cache.layout.lists
+        if isinstance(need, NeedPage):
+            return Extent((lists[need.side],), page=need.number)
         if isinstance(need, NeedPages):
             return Extent((lists[min(need.side, len(lists) - 1)],), first=need.first or math.inf)
         if not need.counts:

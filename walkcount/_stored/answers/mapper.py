@@ -4,6 +4,7 @@ Everything here happens when an answer is handed over, never when it arrives, so
 change a run.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -114,7 +115,7 @@ class AnswerMapper:
         if isinstance(records, NeighbourList):
             for page in records.pages:
                 self._note_time(page.at)
-            assert isinstance(need, needs.NeedList | needs.NeedPages)
+            assert isinstance(need, needs.NeedList | needs.NeedPage | needs.NeedPages)
             records = self._respelt(self.ids[need.node], records)
             if isinstance(need, needs.NeedList):
                 return self._listing(need, records)
@@ -124,7 +125,7 @@ class AnswerMapper:
             return needs.Ties(np.array([records.directions[self.ids[o]] for o in need.others]))
         for profile in records.values():
             self._note_time(profile.at)
-            self.absent += [profile.id] * profile.absent
+            self.absent += [profile.id] * (profile.absent and not profile.is_organisation)
         if isinstance(need, needs.NeedCounts):
             rows = [self._counts(self.ids[node], records) for node in need.nodes]
             if not self.spec.index:
@@ -188,7 +189,11 @@ class AnswerMapper:
         labels, values = self._embedded_labels(listed.pages, accounts)
         lists = self.cache.layout.lists
         following, followers = (listed.by_name.get(lists[side], set()) for side in (0, -1))
-        own = self._survey.label_of(following) if self.spec.groups.audiences else 0
+        own = (
+            self._survey.label_of(listed.with_organisations(lists[0]))
+            if self.spec.groups.audiences
+            else 0
+        )
         in_turn = self._profiled_in_turn(listed)
         hidden = self._marked(accounts, listed.pages)
         listing = Listing(
@@ -197,7 +202,11 @@ class AnswerMapper:
         if not need.counts and len(lists) == 1:
             return listing
         directions = [FOLLOWS * (a in following) | FOLLOWED * (a in followers) for a in accounts]
-        return listing._replace(directions=np.array(directions, np.int8), length=_length(listed))
+        return listing._replace(
+            directions=np.array(directions, np.int8),
+            length=_length(listed),
+            remote=self._remote(listed),
+        )
 
     def _pages(self, listed: NeighbourList) -> needs.Pages:
         accounts = sorted(set[str]().union(*listed.by_name.values()), key=natural_order)
@@ -206,7 +215,14 @@ class AnswerMapper:
             self._numbered(accounts, listed.pages),
             self._marked(accounts, listed.pages),
         )
-        return needs.Pages(numbers, _length(listed), is_whole, hidden)
+        return needs.Pages(numbers, _length(listed), is_whole, hidden, self._remote(listed))
+
+    def _remote(self, listed: NeighbourList) -> Counter[str]:
+        found = Counter[str]()
+        for page in listed.pages if self.spec.prices.is_federated else ():
+            found.update(page.servers)
+            found[""] += page.dropped - page.unnamed - sum(page.servers.values())
+        return +found
 
     def _counts(self, account: str, profiles: dict[str, Profile]) -> tuple[int, int]:
         profile = profiles.get(account)

@@ -10,8 +10,9 @@ from functools import cached_property
 
 from walkcount._base.words import counted
 from walkcount._crawler.fetching.doubts import Doubts
-from walkcount._crawler.storage.cache_reader import CacheReader, NeighbourList
+from walkcount._crawler.storage.cache_reader import SERVER_KEY, CacheReader, NeighbourList
 from walkcount._crawler.storage.indexes import holder
+from walkcount._crawler.storage.records import Server
 from walkcount._display.result import Result
 from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._estimators.quantities.table import is_about_groups
@@ -21,6 +22,7 @@ from walkcount._estimators.results.warnings import NO_ESTIMATE, doubts_intervals
 from walkcount._run.stopping import StopReason
 from walkcount._stored.audit.ids import IdAudit
 from walkcount._stored.audit.lists import ListAudit
+from walkcount._stored.audit.server import beside_the_server
 from walkcount._stored.audit.spot_checks import CheckRecord
 from walkcount._stored.starts import Starts
 
@@ -122,6 +124,9 @@ class Audit:
         causes += self._doubted(result)
         result = replace(result, warnings=[*causes, *self._remarks(), *own])
         result = replace(result, spot_checks=self._checks.findings)
+        if self._cache.layout.is_federated:
+            server = self._cache.store.get(SERVER_KEY, Server) or Server()
+            result = beside_the_server(result, server, runner.settings.groups)
         if result.stopped == StopReason.PRECISION and doubts_intervals(result.warnings):
             result = replace(result, stopped=StopReason.UNCONFIRMED.value)
         if aliases := self._cache.aliases:

@@ -30,6 +30,7 @@ _KINDS: dict[str, type[Need]] = {
     "counts": needs.NeedCounts,
     "ties": needs.NeedTies,
     "pages": needs.NeedPages,
+    "page": needs.NeedPage,
     "draws": needs.NeedDraws,
     "audiences": needs.NeedAudiences,
     "memberships": needs.NeedMemberships,

@@ -96,7 +96,7 @@ def test_which_index_a_crawl_uses(url, start, options, name):
 @pytest.mark.parametrize(
     ("source", "options", "cause"),
     [
-        (URL, {"api": "mastodon"}, "give the account to start from"),
+        (URL, {"api": "mastodon", "method": "srw1"}, "give the account to start from"),
         (URL, {"index": "none"}, "give the account to start from"),
         (None, {"api": "github", "method": "srw1"}, "give the account to start from"),
         (len, {}, "give the account to start from"),

@@ -215,9 +215,10 @@ def test_mastodon_keeps_to_local_accounts_and_uses_what_entries_show(web):
     ]
     web.get(path="/api/v1/accounts/lookup").respond(json=accounts[0])
     web.get(path__regex=r"/accounts/[012]/follow").respond(json=accounts)
+    web.get(path__regex="robots.txt|nodeinfo").respond(404)
     result = crawl(URL, "@n0", api="mastodon", method="srw1", groups=["bots:bot=true"], budget=50)
     assert (result.estimates["nodes"].value, result.estimates["nodes[bots]"].value) == (3, 1)
-    assert (result.accounts.hidden, result.accounts.oversized, result.calls.total) == (1, 1, 7)
+    assert (result.accounts.hidden, result.accounts.oversized, result.calls.lists) == (1, 1, 6)
     assert "local to the Mastodon server" in result.measured
 
 
@@ -286,6 +287,7 @@ def test_an_account_that_hides_one_list_on_pleroma_is_hidden(web, flag):
     accounts = [*map(mastodon_account, (0, 1)), mastodon_account(2, pleroma={flag: True})]
     web.get(path="/api/v1/accounts/lookup").respond(json=accounts[0])
     web.get(path__regex=r"/accounts/[01]/follow").respond(json=accounts)
+    web.get(path__regex="robots.txt|nodeinfo").respond(404)
     result = crawl(URL, "@n0", api="mastodon", groups=["open:limited=false"], token="")
     assert (result.accounts.hidden, result.estimates["nodes[open]"].value) == (1, 2)
 

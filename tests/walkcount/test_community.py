@@ -140,7 +140,7 @@ def test_the_run_reads_back_and_another_definition_is_another_run(study, tmp_pat
     assert walkcount.load(directory, 1) == result != walkcount.load(directory, 2)
     [copy] = walkcount.export(directory, pseudonymous=tmp_path / "copy")
     assert walkcount.load(copy, 1).distributions == result.distributions
-    assert b"user" not in (copy / "cache.db").read_bytes().replace(b"user_version", b"")
+    assert not re.search(rb"user[0-9]", (copy / "cache.db").read_bytes())
 
 
 def test_the_most_followed_members_are_named(study):

@@ -203,7 +203,7 @@ def test_a_function_that_raises_is_named_and_loses_no_answer(tmp_path):
         with pytest.raises(UsageError, match="reads 'language'"):
             crawl(url, "user0", groups={"pt": lambda a: a.get("language") == "pt"}, **same)
         result = crawl(url, "user0", **same)
-    assert (result.calls.failed, result.calls.lists) == (0, 2 * SIZE)
+    assert (result.calls.failed, result.calls.lists - result.spot_checks.calls) == (0, 2 * SIZE)
 
 
 def test_a_described_service_with_attributes_only_in_its_entries(tmp_path):

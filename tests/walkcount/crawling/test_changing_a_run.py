@@ -19,7 +19,8 @@ class Service:
         self.repeats = 0
 
     def neighbours(self, node):
-        # Reopening the directory asks again about three stored accounts, to know the function.
+        # Reopening the directory asks again about three stored accounts to know the function, and
+        # about three to see whether the network has changed.
         self.repeats += node in self.lists
         self.lists += [node] * (node not in self.lists)
         return GRAPH.arcs.neighbours(node)
@@ -33,7 +34,7 @@ class Service:
         result = walkcount.crawl(
             self.neighbours, 0, attributes=self.attributes, directory=self.directory, **options
         )
-        assert self.repeats <= 3
+        assert self.repeats <= 6
         return result
 
     def reported(self):
@@ -77,10 +78,11 @@ def test_a_group_whose_profiles_cannot_be_paid_for_leaves_the_walk_whole(service
 def test_paying_for_the_missing_profiles_gives_the_run_that_had_the_group_all_along(service):
     service.crawl(budget=300)
     service.crawl(budget=400, groups=RED)
-    late = service.crawl(budget=700, groups=RED)
+    late = service.crawl(steps=600, groups=RED)
     assert "missing_profiles" not in codes(late)
-    always = Service(service.directory.with_name("other")).crawl(budget=700, groups=RED)
-    assert (late.calls, late.estimates) == (always.calls, always.estimates)
+    always = Service(service.directory.with_name("other")).crawl(steps=600, groups=RED)
+    assert late.estimates == always.estimates
+    assert len({run.calls.total - run.spot_checks.calls for run in (late, always)}) == 1
 
 
 @pytest.mark.parametrize("looser", [{"precision": 0.45}, {"steps": 100}, {"budget": 100}])

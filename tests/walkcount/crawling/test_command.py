@@ -129,4 +129,5 @@ def test_kills_cost_only_the_requests_in_flight():
         unbroken = crawl(url, "0", steps=150)
     assert result.estimates == unbroken.estimates
     assert result.estimates["edges"].value
-    assert served <= result.calls.total <= unbroken.calls.total + WALKERS * kills + 1
+    lost = result.calls.total - result.spot_checks.calls - unbroken.calls.total
+    assert served <= result.calls.total and lost <= WALKERS * kills + 1

@@ -19,8 +19,10 @@ from walkcount._crawler.storage.store import Store
 from walkcount._estimators.answers.needs import NeedList, NeedProfiles
 from walkcount._graphs.simulation import Conditions, hidden_accounts
 from walkcount._mock.serving import background_server
+from walkcount._options.fields import CrawlOptions
+from walkcount._options.parsing import Options
 from walkcount._stored.answers.mapper import AnswerMapper
-from walkcount._stored.record import StoredRun
+from walkcount._stored.record import find_run
 from walkcount._stored.replaying import replay
 
 
@@ -46,7 +48,10 @@ def test_one_seed_buys_the_same_labels_over_http_and_in_memory(tmp_path, monkeyp
     with background_server(GRAPH, **service) as url:
         result = crawl(url, STARTS[api], api=api, directory=tmp_path, groups=groups, steps=40)
         assert result.calls.total == requests_to(url)
-    assert result.calls == twin.calls
+    # A Mastodon server is also asked what it says of itself.
+    assert (
+        replace(result.calls, total=result.calls.total - result.calls.other, other=0) == twin.calls
+    )
     read = np.array([*twin.runner.fetched.lists])
     labels = replay(tmp_path).fetched.labels(read).tolist()
     assert labels == twin.runner.fetched.labels(read).tolist() and 1 in labels
@@ -71,9 +76,7 @@ def test_an_entry_that_shows_an_opt_out_saves_the_call_for_its_posts(tmp_path):
     is_hidden = hidden[GRAPH.arcs.neighbours(start)]
 
     async def work(fetcher, cache):
-        run = StoredRun(
-            number=1, settings={"start": made.starts[0], "ties": "any"}, layout=made.layout
-        )
+        run = find_run([], Options(CrawlOptions, {}), made.spec, made.starts, made.layout)
         mapper = AnswerMapper(cache.store, run, made.spec)
         await fetcher.start(made.starts[0])
         mapper.begin()

@@ -114,7 +114,7 @@ def test_released_directories_of_a_function_and_a_graph_carry_on_and_know_their_
         crawl(ring, 0, budget=99, directory=directory, max_age=ANY_AGE)
     size = 30
     result = crawl(ring, 0, budget=99, directory=directory, max_age=ANY_AGE)
-    assert (result.estimates["nodes"].value, result.calls.total) == (30, 30)
+    assert result.estimates["nodes"].value == result.calls.total - result.spot_checks.calls == 30
 
     graph = igraph.Graph.Ring(30)
     graph.vs["team"] = ["a" if n < 10 else "b" for n in range(30)]

@@ -67,7 +67,7 @@ def test_another_seed_has_its_own_ledger_and_leaves_the_first_run_alone(tmp_path
     with background_server(GRAPH) as url:
         first = crawl(url, "0", **same)
         second = crawl(url, "0", seed=1, **same)
-        assert second.accounts.fetched > second.calls.total == 40
+        assert second.accounts.fetched + second.spot_checks.calls > second.calls.total == 40
         assert crawl(url, "0", seed=2, offline=True, **same).stopped == "offline"
         assert crawl(url, "0", **same) == first
         assert requests_to(url) == 80

@@ -120,4 +120,5 @@ def test_an_interrupt_returns_the_result_so_far(in_notebook, tmp_path):
         loop.close()
     assert (result.stopped, result.calls.total) == ("interrupted", 30)
     assert reasons == ["keeping to your limit of 30 calls in 3600 s"]
-    assert crawl(friends, 0, directory=tmp_path, **ASKED).estimates == expected()
+    resumed = crawl(friends, 0, directory=tmp_path, budget=ASKED["budget"] + 3)
+    assert (resumed.spot_checks.calls, resumed.estimates) == (3, expected())

@@ -305,11 +305,12 @@ def test_the_log_keeps_its_form_and_has_a_row_for_every_need(tmp_path):
         *(needs.NeedList(1), needs.NeedList(2, (3, 4)), needs.NeedProfiles((5, 6))),
         *(needs.NeedCounts((7,)), needs.NeedTies(8, (9,)), needs.NeedPages(1, 0, None)),
         *(needs.NeedDraws(2, 30, 4, 0.5), needs.NeedAudiences(), needs.NeedMemberships((6,))),
-        needs.NeedMembers((3,)),
+        *(needs.NeedMembers((3,)), needs.NeedPage(1, 0, 7)),
     ]
     text = (
         b'[["list",1,null],["list",2,[3,4]],["profiles",[5,6]],["counts",[7]],["ties",8,[9]],'
-        b'["pages",1,0,null],["draws",2,30,4,0.5],["audiences"],["memberships",[6]],["members",[3]]]'
+        b'["pages",1,0,null],["draws",2,30,4,0.5],["audiences"],["memberships",[6]],["members",[3]],'
+        b'["page",1,0,7]]'
     )
     assert encoded_needs(logged) == text
     kinds = {kind.__name__ for kind in needs.Need.__subclasses__()}

@@ -3,6 +3,7 @@
 Stop                  the run stands, and the same command carries on
     OutOfBudget       the budget is spent
     Interrupted       the user asked to stop
+    OutOfTime         the time that the user allowed is up
     Unauthorized      the service refuses the token
         Forbidden     or perhaps only this request
     Unavailable       a request kept failing
@@ -30,6 +31,10 @@ class OutOfBudget(Stop):
 
 class Interrupted(Stop):
     """The crawl is ending, so no further call is sent."""
+
+
+class OutOfTime(Stop):
+    """The command has run for as long as it may."""
 
 
 class Unauthorized(Stop):

@@ -111,6 +111,7 @@ class Method:
     One that `samples_accounts` gives means and breakdowns, and has a `SamplingEstimator`.
     With `trusts_known_totals`, a given total is used even when the walk's own estimate is far off.
     `with_index` is the entry that takes its place where a run draws from an index.
+    A method from outside the package has a hash of its `code`, which identifies a run.
     `description` and `intervals` complete sentences of a report's method paragraph.
     """
 
@@ -135,6 +136,7 @@ class Method:
     bounds_free_steps_from: float = math.inf
     extra_truth: Callable[[Adjacency, Ints, Settings], dict[str, float]] | None = None
     with_index: "Method | None" = None
+    code: str = ""
     description: str = ""
     intervals: str = ""
 

@@ -3,8 +3,8 @@
 import importlib
 import pkgutil
 from collections.abc import Mapping
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, NoReturn
 
 from walkcount._base.errors import UsageError
 
@@ -13,6 +13,8 @@ from .default import CROSSFIT
 from .method import Method, Settings
 
 DEFAULT_METHOD = CROSSFIT.name
+# By MODULE:NAME, those that this process was given. A stored name never causes an import.
+_FROM_OUTSIDE: dict[str, Method] = {}
 
 
 @cache
@@ -25,14 +27,30 @@ def all_methods() -> dict[str, Method]:
     return {method.name: method for method in (CROSSFIT, *found)}
 
 
+def register(method: Method) -> None:
+    _FROM_OUTSIDE[method.name] = method
+
+
 def find_method(name: str, *, has_index: bool = False) -> Method:
     methods = all_methods()
-    if name not in methods:
-        raise UsageError(f"there is no method {name!r}; choose from {', '.join(methods)}")
-    method = methods[name].with_index if has_index else methods[name]
+    if ":" in name:
+        found = _FROM_OUTSIDE.get(name) or Method(name, "", "", partial(_refuse, name))
+    elif name in methods:
+        found = methods[name]
+    else:
+        raise UsageError(
+            f"there is no method {name!r}; choose from {', '.join(methods)}, or give MODULE:NAME"
+        )
+    method = found.with_index if has_index else found
     if method is None:
         raise UsageError(f"{name} always walks; leave out --index, or use {DEFAULT_METHOD}")
     return method
+
+
+def _refuse(name: str, *_: object) -> NoReturn:
+    raise UsageError(
+        f"only `crawl --method {name}` runs that method, since no directory may import code"
+    )
 
 
 def resolve_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:

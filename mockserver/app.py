@@ -1,8 +1,6 @@
 """The FastAPI application: one dialect's routes behind the gate, and `/_mock` beside it."""
 
-import asyncio
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from functools import cache
 
 from fastapi import FastAPI, Request, Response
@@ -64,9 +62,8 @@ def _on_raw_paths(app: ASGIApp) -> ASGIApp:
     """Route before percent-decoding, so that `%2F` in an id is no separator."""
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
-        scope["path"] = scope["raw_path"].decode("latin-1")
-        # Stopping the server cancels the requests in flight, which is no error.
-        with suppress(asyncio.CancelledError):
-            await app(scope, receive, send)
+        if scope.get("raw_path"):
+            scope["path"] = scope["raw_path"].decode("latin-1")
+        await app(scope, receive, send)
 
     return serve

@@ -6,10 +6,11 @@ import socket
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 import uvicorn
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from walkcount._base.errors import WalkcountError
 
@@ -78,12 +79,22 @@ def _explained(host: str, port: int) -> Iterator[None]:
         ) from error
 
 
+def _ending_quietly(app: ASGIApp) -> ASGIApp:
+    """Stopping the server cancels the requests in flight, which is no error."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        with suppress(asyncio.CancelledError):
+            await app(scope, receive, send)
+
+    return serve
+
+
 class _Server(uvicorn.Server):
     """Starts and stops at once, and leaves signals and logging to its host."""
 
     def __init__(self, dialect: Dialect) -> None:
         config = uvicorn.Config(
-            build_app(dialect, self._hang_up),
+            _ending_quietly(build_app(dialect, self._hang_up)),
             lifespan="off",
             ws="none",
             log_config=None,

@@ -2,6 +2,7 @@ import gc
 import os
 import signal
 import uuid
+from contextlib import nullcontext
 
 import pytest
 
@@ -31,3 +32,12 @@ def interruptible():
 def own_runs_folder(tmp_path_factory, monkeypatch):
     """An unfinished crawl keeps its answers under the working directory."""
     monkeypatch.chdir(tmp_path_factory.mktemp("cwd"))
+
+
+@pytest.fixture(autouse=True)
+def log_on_stderr(request):
+    """As under the command. A test that takes `caplog` sees the library's own behaviour."""
+    from walkcount._terminal import showing_log
+
+    with nullcontext() if "caplog" in request.fixturenames else showing_log():
+        yield

@@ -1,5 +1,6 @@
 """Graphs and runs that tests in several packages use."""
 
+import importlib.util
 import random
 from itertools import combinations
 from pathlib import Path
@@ -14,6 +15,7 @@ from walkcount._evaluation.memory import MemoryRun, simulated_spec
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
 
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 
@@ -106,3 +108,12 @@ def finished(graph, conditions=None, **question):
     run, simulation = memory_run(graph, conditions, **question)
     run.run()
     return run.runner, simulation
+
+
+def example(name):
+    path = EXAMPLES / f"{name}.py"
+    module = importlib.util.module_from_spec(
+        spec := importlib.util.spec_from_file_location(name, path)
+    )
+    spec.loader.exec_module(module)
+    return module

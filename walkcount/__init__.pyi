@@ -1,3 +1,4 @@
+from . import testing as testing
 from ._base.errors import UsageError as UsageError
 from ._base.errors import WalkcountError as WalkcountError
 from ._crawl.api import acrawl as acrawl
@@ -5,13 +6,27 @@ from ._crawl.api import crawl as crawl
 from ._display.comparison import Comparison as Comparison
 from ._display.result import Progress as Progress
 from ._display.result import Result as Result
+from ._estimators.custom import Method as Method
+from ._estimators.results.estimates import Bounds as Bounds
+from ._estimators.results.estimates import ClusteringBand as ClusteringBand
+from ._estimators.results.estimates import CurvePoint as CurvePoint
+from ._estimators.results.estimates import DegreeBand as DegreeBand
 from ._estimators.results.estimates import Estimate as Estimate
+from ._estimators.results.estimates import IntervalParts as IntervalParts
+from ._estimators.results.estimates import ResultWarning as ResultWarning
+from ._estimators.results.estimates import StartFindings as StartFindings
 from ._evaluation.api import evaluate as evaluate
 from ._evaluation.api import exact as exact
-from ._evaluation.scores import Evaluation as Evaluation
+from ._evaluation.evaluation import Evaluation as Evaluation
 from ._publishing import export as export
 from ._publishing import report as report
+from ._run.findings import Accounts as Accounts
+from ._run.findings import Calls as Calls
+from ._run.findings import LargeAccount as LargeAccount
+from ._run.findings import SpotChecks as SpotChecks
+from ._run.stopping import Stopped as Stopped
 from ._stored.comparing import compare as compare
+from ._stored.forgetting import forget as forget
 from ._stored.reading import load as load
 
 __version__: str

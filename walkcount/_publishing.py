@@ -15,15 +15,11 @@ from walkcount._options.fields import FilePath
 from walkcount._options.parsing import parsed
 from walkcount._saving import check_target, inside
 from walkcount._stored.largest import MOST_LISTED, how_many
+from walkcount._stored.outputs import EXPORTS, REPORT, note_outputs
 from walkcount._stored.replaying import Replay, replay, run_directory
-from walkcount._terminal import log
+from walkcount._terminal import warn
 
 _Files = FilePath | Sequence[FilePath] | None
-_USUAL_FILES = (
-    ("--trace", "trace.csv"),
-    ("--graph", "subgraph.graphml"),
-    ("--graph", "subgraph.csv"),
-)
 
 
 def report(
@@ -39,14 +35,29 @@ def report(
     Each chart is also saved in the folder `charts`, as SVG and PDF. The page names the `largest`
     most followed accounts: by default 10 in a community, and else none.
     """
-    from walkcount._report.page import write_charts, write_report
+    from walkcount._report.page import write_report
 
     directory = run_directory(directory)
     for path in (paths := _paths("output=", output)):
         check_target(path, (".html", ".htm"))
     found = replay_to_report(directory, run, largest)
-    write_report(found, path := paths[0] if paths else inside(directory, "report.html", "--output"))
-    return [path, *(one for to in _paths("charts=", charts) for one in write_charts(found, to))]
+    write_report(found, path := page_path(directory, paths[0] if paths else None))
+    return [
+        path,
+        *(one for to in _paths("charts=", charts) for one in charts_in(directory, found, to)),
+    ]
+
+
+def page_path(directory: Path, output: Path | None) -> Path:
+    note_outputs(directory, [output])
+    return output or inside(directory, REPORT, "--output")
+
+
+def charts_in(directory: Path, run: Replay, folder: Path) -> list[Path]:
+    from walkcount._report.page import write_charts
+
+    note_outputs(directory, written := write_charts(run, folder))
+    return written
 
 
 def replay_to_report(directory: Path, run: int | None, largest: int | None) -> Replay:
@@ -94,7 +105,8 @@ def export(
         return [_copy(directory, run_directory(pseudonymous))]
     needs_accounts = not targets or any(flag not in ("--trace", "--table") for flag, _ in targets)
     found = replay(directory, run, with_attributes=needs_accounts)
-    targets = targets or [(flag, inside(directory, name, flag)) for flag, name in _USUAL_FILES]
+    targets = targets or [(flag, inside(directory, name, flag)) for flag, name in EXPORTS]
+    note_outputs(directory, (path for _, path in targets))
     for flag, path in targets:
         kinds[flag][2](found, path)
     return [path for _, path in targets]
@@ -112,5 +124,5 @@ def _copy(directory: Path, target: Path) -> Path:
     from walkcount._export.pseudonymous import write_copy
 
     for note in write_copy(directory, target):
-        log(note)
+        warn(note)
     return target

@@ -17,14 +17,13 @@ PROXY_LOGIN = (
 )
 
 
-def open_client(base: httpx.URL, headers: httpx.Headers, sockets: int) -> httpx.AsyncClient:
+def open_client(base: httpx.URL, sockets: int) -> httpx.AsyncClient:
     """A client for one service. One on this machine is never reached through a proxy."""
     is_local = is_loopback(base)
     # Loading certificates is slow, and plain HTTP on this machine never meets one.
     verify = False if is_local and base.scheme == "http" else _certificates()
     try:
         return httpx.AsyncClient(
-            headers=headers,
             # httpx has no deadline for a whole request; the transport sets one.
             timeout=None,
             limits=httpx.Limits(max_connections=sockets, max_keepalive_connections=sockets),

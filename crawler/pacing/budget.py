@@ -1,7 +1,8 @@
 """The one gate that every call passes: the budget, the pace and the ledger.
 
 A call is written to the ledger before it is sent. Its kind is written with the next call, so a
-kill can leave an answered call counted as failed, and never leaves one uncounted.
+kill can leave an answered call counted as failed, and never leaves one uncounted. The caller's own
+limiter comes last, so that nothing delays a request which it has let through.
 """
 
 import asyncio
@@ -9,8 +10,8 @@ import math
 from collections.abc import AsyncIterator, Iterable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
@@ -19,8 +20,10 @@ from walkcount._base.units import Rate
 from ..errors import Interrupted, OutOfBudget
 from ..http.quota import Quota
 from ..storage.store import Store
+from .caller import Caller, Work
 from .pacer import Pacer, Waits
 
+_Value = TypeVar("_Value")
 Kind = Literal["lists", "profiles", "tie_checks", "index", "other"]
 
 
@@ -50,13 +53,24 @@ class Pace:
     published: Rate | None = None
     concurrency: int = 1
     batch: int = 1
+    caller: Caller = field(default_factory=Caller)
 
 
 @dataclass
-class CallOutcome:
-    """Where the sender of a call notes what its response said about the limit."""
+class PaidCall:
+    """A call in the ledger. Its sender notes the `quota` that the response stated."""
 
+    caller: Caller
+    is_sent: bool = False
     quota: Quota | None = None
+
+    async def make(self, send: Work[_Value]) -> _Value:
+        async def limited() -> _Value:
+            async with self.caller.limiter:
+                self.is_sent = True
+                return await send()
+
+        return await self.caller.run(limited)
 
 
 @dataclass
@@ -75,7 +89,10 @@ class Lane(NamedTuple):
 
 
 class CallBudget:
-    """Lets calls through while the budget lasts. `sending` holds the tasks with one in flight."""
+    """Lets calls through while the budget lasts. `sending` holds the tasks with one in flight.
+
+    `unanswered` counts the calls since the last answer.
+    """
 
     def __init__(self, store: Store, run: int, budget: int | None, pace: Pace) -> None:
         self.ledger = Ledger.of(store, run)
@@ -83,7 +100,8 @@ class CallBudget:
         self.pacer = Pacer(store, self.waits, pace.limit, pace.published)
         self.concurrency, self.batch = pace.concurrency, pace.batch
         self._senders: dict[asyncio.Task[Any] | None, asyncio.Task[Any] | None] = {}
-        self.sending: set[asyncio.Task[Any] | None] = set()
+        self.sending: dict[asyncio.Task[Any] | None, PaidCall] = {}
+        self.caller, self.unanswered = pace.caller, 0
         self._store, self._key = store, f"ledger/{run}"
         self._ceiling = math.inf if budget is None else budget
         self.lane = Lane(self.pacer, asyncio.Semaphore(pace.concurrency))
@@ -111,19 +129,21 @@ class CallBudget:
         return Lane(pacer, asyncio.Semaphore(pace.concurrency))
 
     @asynccontextmanager
-    async def call(self, lane: Lane | None = None) -> AsyncIterator[CallOutcome]:
+    async def call(self, lane: Lane | None = None) -> AsyncIterator[PaidCall]:
         """Wait for a turn and pay for one call, which the caller makes inside the block."""
         pacer, slots = lane or self.lane
         async with slots:
             call = await pacer.start(self.check)
-            outcome, task = CallOutcome(), asyncio.current_task()
+            paid, task = PaidCall(self.caller), asyncio.current_task()
             try:
-                self._enter()
-                self.sending.add(task)
-                yield outcome
+                self.check()
+                self._enter(1)
+                self.sending[task] = paid
+                yield paid
             finally:
-                self.sending.discard(task)
-                pacer.finish(call, outcome.quota)
+                pacer.finish(call, paid.quota)
+                if self.sending.pop(task, None) and not paid.is_sent:
+                    self._enter(-1)
 
     @contextmanager
     def sending_for(self, tasks: Iterable[asyncio.Task[Any] | None]) -> Iterator[None]:
@@ -135,7 +155,8 @@ class CallBudget:
             self._senders = {}
 
     def is_paid_for(self, task: asyncio.Task[Any]) -> bool:
-        return self._senders.get(task, task) in self.sending
+        paid = self.sending.get(self._senders.get(task, task))
+        return paid is not None and paid.is_sent
 
     @contextmanager
     def metered(self) -> Iterator[Meter]:
@@ -148,6 +169,7 @@ class CallBudget:
 
     def answered(self, kind: Kind) -> None:
         setattr(self.ledger, kind, getattr(self.ledger, kind) + 1)
+        self.unanswered = 0
 
     def close(self) -> None:
         self._is_closed = True
@@ -155,10 +177,10 @@ class CallBudget:
     def save(self) -> None:
         self._store.put(self._key, self.ledger)
 
-    def _enter(self) -> None:
-        self.check()
-        entered = self.ledger.model_copy(update={"total": self.ledger.total + 1})
+    def _enter(self, calls: int) -> None:
+        entered = self.ledger.model_copy(update={"total": self.ledger.total + calls})
         self._store.put(self._key, entered)
         self.ledger = entered
+        self.unanswered += calls
         if meter := _METER.get():
-            meter.calls += 1
+            meter.calls += calls

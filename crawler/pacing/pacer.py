@@ -18,6 +18,7 @@ forecasts how long calls will take under the same rules.
 """
 
 import asyncio
+import logging
 import math
 import time
 from collections import deque
@@ -79,6 +80,7 @@ class Waits:
             self._current.remove(wait)
 
     async def sleep(self, wait: Wait) -> None:
+        logging.getLogger("walkcount").debug("waiting %.1f s: %r", wait.seconds_left, wait.reason)
         with self.showing(wait):
             while left := wait.seconds_left:
                 await asyncio.sleep(min(left, _LONGEST_SLEEP))

@@ -27,7 +27,7 @@ from ..describing.values import (
 from ..errors import Malformed
 from ..http.addresses import base_url, escaped
 from ..http.messages import Reply, Request
-from ..http.redaction import masked
+from ..http.redaction import header_keys, keys_in, masked
 from ..pacing.budget import Pace
 from ..storage.identity import ROUTES
 from ..storage.records import FOLLOWED, FOLLOWS, Identity, Layout, Page, Posts, Profile
@@ -40,6 +40,7 @@ Meaning = Literal["limited", "unauthorized", "hidden", "gone"]
 _HUB_DEGREE = 5000
 _USUAL_PAGE = 100
 # Tokens are renewed, so these headers are no part of what a directory was made for.
+_OF_HTTPX = ("accept", "accept-encoding", "connection", "user-agent")
 _WHO_ASKS = re.compile(r"(authorization|api[-_]?key|token|user-agent)$")
 # No id holds a token this long by chance.
 _LONG_TOKEN = 12
@@ -104,6 +105,16 @@ class Service:
         self._headers = {name.lower(): value for part in given for name, value in part.items()}
         self.credentials = Credentials(token, self._headers, self.base, self.description)
         self.has_token = bool(self.credentials.token or self.credentials.client)
+
+    def note_client(self, client: httpx.AsyncClient) -> None:
+        """The caller's client may hold keys, and select a network, as the user's headers do."""
+        own = {name: value for name, value in client.headers.items() if name not in _OF_HTTPX}
+        keys = header_keys(own) | keys_in([str(client.params)], guess=True)
+        self.credentials.add(keys)
+        self.has_token = self.has_token or bool(keys or client.auth)
+        query = {f"?{name}": self.credentials.redacted(v) for name, v in client.params.items()}
+        plain = {name: value for name, value in own.items() if not header_keys({name: value})}
+        self.extra_headers = {**plain, **query, **self.extra_headers}
 
     def stranger_at(self, url: httpx.URL) -> "Service":
         """The same kind of service elsewhere, with none of the user's token and headers."""

@@ -235,9 +235,9 @@ class Client:
             # A command that may make no call, as offline, refuses and binds nothing.
             self._budget.check()
             self._credentials.admit(takes_github_token=self._service.takes_github_token)
-            async with self._budget.call(self._lane) as outcome:
-                received = await self._transport.send(request)
-                outcome.quota = quota = received.quota
+            async with self._budget.call(self._lane) as call:
+                received = await self._transport.send(request, call)
+                call.quota = quota = received.quota
             if not self._is_limited(received):
                 break
             reply, said = received.reply, self._said(received.reply)

@@ -121,22 +121,24 @@ class FunctionSource:
         return all(stored.attributes.get(name, value) == value for name, value in now[0].items())
 
     async def _call(self, function: Function, account: str, kind: Kind) -> Any:
+        async def ask() -> Any:
+            found = function(self._id_type(account))
+            if inspect.isawaitable(found):
+                return await found
+            if inspect.isasyncgen(found):
+                return [neighbour async for neighbour in found]
+            return list(found) if inspect.isgenerator(found) else found
+
         budget = self._context.budget
-        async with budget.call() as outcome:
+        async with budget.call() as call:
             try:
-                found = function(self._id_type(account))
-                if inspect.isawaitable(found):
-                    found = await found
-                elif inspect.isasyncgen(found):
-                    found = [neighbour async for neighbour in found]
-                elif inspect.isgenerator(found):
-                    found = list(found)
+                found = await call.make(ask)
             except LookupError:
                 # Where every id came from a list, this is the function's own fault.
                 if not self._context.guesses_ids:
                     raise
                 found = _NO_SUCH_ACCOUNT
-            outcome.quota = Quota()
+            call.quota = Quota()
         budget.answered(kind)
         return found
 

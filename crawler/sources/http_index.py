@@ -59,7 +59,7 @@ class HttpIndex:
             pace = Pace(None, None if is_loopback(base) else _OWN_CAP, self._budget.concurrency)
             lane = self._budget.index_lane(pace)
             transport = self._own_transport = HttpTransport(
-                service, transport.timeout, pace.concurrency
+                service, transport.timeout, self._budget, is_stranger=True
             )
         elif service.index_has_own_quota:
             lane = self._budget.index_lane(service.pace(None))

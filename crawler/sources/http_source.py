@@ -36,7 +36,7 @@ class HttpSource:
         index_url: httpx.URL | None = None,
     ) -> None:
         self._service, self._context, self.patience = service, context, patience
-        self._transport = HttpTransport(service, timeout, context.budget.concurrency)
+        self._transport = HttpTransport(service, timeout, context.budget)
         self._sender = Client(service, self._transport, context, patience)
         self._client: Client | BatchingClient = self._sender
         if service.requests_a_call > 1:

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 import httpx
@@ -12,10 +12,12 @@ from walkcount._base.version import VERSION
 
 from ..errors import Obstructed, Unavailable
 from ..http import decoding
+from ..http.connections import RawReply, exchange
 from ..http.environment import PROXY_LOGIN, local_cause, open_client, through_proxy
 from ..http.messages import Reply, Request, read_links
 from ..http.quota import Quota, ServerClock, read_quota
-from ..limits import MAX_RESPONSE_BYTES
+from ..http.redaction import header_keys
+from ..pacing.budget import CallBudget, PaidCall
 from ..services.base import Service
 
 _TEXT_BYTES = 4096
@@ -51,72 +53,70 @@ class Received:
 
 
 class HttpTransport:
-    """The connections to one service."""
+    """The connections to one service. One that `is_stranger` gets none of the caller's keys."""
 
-    def __init__(self, service: Service, timeout: float, sockets: int) -> None:
-        self._service, self.timeout = service, timeout
-        self._clock = ServerClock()
-        self._credentials = service.credentials
-        headers = httpx.Headers(
-            {"User-Agent": _user_agent(service.contact), "Accept": "application/json"}
-        )
-        self._client = open_client(service.base, headers, sockets)
+    def __init__(
+        self, service: Service, timeout: float, budget: CallBudget, *, is_stranger: bool = False
+    ) -> None:
+        self._service, self.timeout, self._is_stranger = service, timeout, is_stranger
+        self._clock, self._caller = ServerClock(), budget.caller
+        self._credentials, self._keys_sent = service.credentials, dict[str, str]()
+        self._client = self._caller.client or open_client(service.base, budget.concurrency)
+        theirs = self._caller.client.headers.get("user-agent", "") if self._caller.client else ""
+        self._agent = _user_agent(service.contact, "" if is_stranger else theirs)
         self._credentials.open()
 
-    async def send(self, request: Request) -> Received:
-        began, root = time.monotonic(), self._service.root
+    async def send(self, request: Request, call: PaidCall) -> Received:
+        began, root, (url, headers) = time.monotonic(), self._service.root, self._signed(request)
+
+        async def within_deadline() -> RawReply:
+            nonlocal began
+            began = time.monotonic()
+            async with deadline(self.timeout):
+                return await exchange(
+                    self._client, url, request.body, headers, is_anonymous=self._is_stranger
+                )
+
         try:
-            async with deadline(self.timeout), self._stream(request) as response:
-                self._credentials.settle(was_sent=True)
-                headers = dict(response.headers.items())
-                now = self._clock.read(headers.get("date"), time.time())
-                data = await self._read(response)
-            data = decoding.decompressed(data, headers.get("content-encoding", ""))
-            content_type = headers.get("content-type", "")
-            in_lines = request.in_lines and response.is_success
+            status, found, data, sent = await call.make(within_deadline)
+            self._credentials.settle(was_sent=True)
+            self._note_keys(sent)
+            now = self._clock.read(found.get("date"), time.time())
+            data = decoding.decompressed(data, found.get("content-encoding", ""))
+            content_type = found.get("content-type", "")
+            in_lines = request.in_lines and httpx.codes.is_success(status)
             read = decoding.json_lines_of if in_lines else decoding.json_of
             body = (decoding.text_of if request.is_text else read)(data, content_type)
         except (httpx.RequestError, httpx.InvalidURL, TimeoutError, decoding.Damaged) as error:
             raise self._failure(error, time.monotonic() - began) from None
         except decoding.Undecodable as error:
             raise Unavailable(f"{root} sent {error}") from None
-        if response.status_code == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
+        if status == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
             raise Obstructed(f"cannot reach {root}: {PROXY_LOGIN}")
-        quota = read_quota(headers, now, self._service.reset_slack)
-        reply = Reply(
-            request.url,
-            response.status_code,
-            body,
-            decoding.text_of(data[:_TEXT_BYTES], content_type),
-            read_links(headers.get("link", "")),
-            headers,
-        )
+        quota = read_quota(found, now, self._service.reset_slack)
+        text = decoding.text_of(data[:_TEXT_BYTES], content_type)
+        reply = Reply(request.url, status, body, text, read_links(found.get("link", "")), found)
         return Received(reply, quota.in_calls(self._service.points(reply)))
 
     async def close(self) -> None:
-        await self._client.aclose()
+        if not self._caller.client:
+            await self._caller.run(self._client.aclose)
         self._credentials.close()
 
-    def _stream(self, request: Request) -> AbstractAsyncContextManager[httpx.Response]:
-        url, headers = request.url, request.own_headers
-        if headers is None:
+    def _signed(self, request: Request) -> tuple[httpx.URL, httpx.Headers]:
+        url, own = request.url, request.own_headers
+        if own is None:
             # The token may have been renewed since the last request.
-            url, headers = self._credentials.signed(url), self._service.headers
+            url, own = self._credentials.signed(url), self._service.headers
+        usual = {"user-agent": self._agent, "accept": "application/json"}
         typed = {} if request.body is None else {"content-type": "application/json"}
-        headers = {**typed, **headers, "accept-encoding": "gzip"}
-        method = "GET" if request.body is None else "POST"
-        return self._client.stream(method, url, content=request.body, headers=headers)
+        return url, httpx.Headers({**usual, **typed, **own, "accept-encoding": "gzip"})
 
-    async def _read(self, response: httpx.Response) -> bytes:
-        stated = response.headers.get("content-length", "")
-        if stated.isdecimal() and float(stated) > MAX_RESPONSE_BYTES:
-            raise decoding.Undecodable(decoding.TOO_LARGE)
-        data = bytearray()
-        async for chunk in response.aiter_raw():
-            data += chunk
-            if len(data) > MAX_RESPONSE_BYTES:
-                raise decoding.Undecodable(decoding.TOO_LARGE)
-        return bytes(data)
+    def _note_keys(self, sent: httpx.Headers) -> None:
+        """What the caller's client adds may be quoted in a reply, and must not be stored."""
+        if self._caller.client and (keys := header_keys(sent)) != self._keys_sent:
+            self._credentials.add(keys)
+            self._keys_sent = keys
 
     def _failure(self, error: Exception, seconds: float) -> Exception:
         root = self._service.root
@@ -136,8 +136,9 @@ class HttpTransport:
         return Failure(message, looks_like_wrong_url=True, seconds=seconds)
 
 
-def _user_agent(contact: str) -> str:
-    return f"walkcount/{VERSION} (network statistics by random walk{contact and f'; {contact}'})"
+def _user_agent(contact: str, callers: str) -> str:
+    ours = f"walkcount/{VERSION} (network statistics by random walk{contact and f'; {contact}'})"
+    return f"{ours} {callers}" if callers and not callers.startswith("python-httpx") else ours
 
 
 @asynccontextmanager

@@ -12,22 +12,22 @@ from walkcount._base.errors import WalkcountError
 
 from .damage import is_damage
 
-_FILE = "lock"
+FILE = "lock"
 # Long enough to outlast a reader that only looks whether the lock is held.
 _SECONDS_TO_WAIT = 0.3
 
 
 def acquire(directory: Path) -> sqlite3.Connection:
     """Hold the directory until the returned connection is closed."""
-    connection = sqlite3.connect(directory / _FILE, timeout=_SECONDS_TO_WAIT, isolation_level=None)
+    connection = sqlite3.connect(directory / FILE, timeout=_SECONDS_TO_WAIT, isolation_level=None)
     try:
         connection.execute("PRAGMA journal_mode = MEMORY")
         connection.execute("BEGIN EXCLUSIVE")
     except sqlite3.Error as error:
         connection.close()
-        if is_damage(error) and (directory / _FILE).stat().st_size:
+        if is_damage(error) and (directory / FILE).stat().st_size:
             # The file holds nothing, so nothing is lost.
-            (directory / _FILE).write_bytes(b"")
+            (directory / FILE).write_bytes(b"")
             return acquire(directory)
         if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
             raise
@@ -38,7 +38,7 @@ def acquire(directory: Path) -> sqlite3.Connection:
 
 
 def is_held(directory: Path) -> bool:
-    address = f"{(directory / _FILE).resolve().as_uri()}?mode=ro"
+    address = f"{(directory / FILE).resolve().as_uri()}?mode=ro"
     try:
         with closing(sqlite3.connect(address, uri=True, timeout=0)) as connection:
             connection.execute("PRAGMA schema_version")

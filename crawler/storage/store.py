@@ -12,7 +12,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import count, takewhile
+from itertools import count, product, takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
@@ -30,6 +30,9 @@ from .records import Identity
 FORMAT = 1
 _MARKER = "walkcount.json"
 _DATABASE = "cache.db"
+FORGOTTEN = "forgotten.json"
+# The files that hold no account.
+IMPERSONAL = (_MARKER, FORGOTTEN, lock.FILE)
 SERVICE = "service"
 # How the name of an index begins if the user gave its ids.
 LISTED = "a list of"
@@ -102,6 +105,12 @@ def _stamp(database: Path) -> tuple[int, int] | None:
 
 def is_run_directory(directory: Path) -> bool:
     return (directory / _MARKER).is_file() and (directory / _DATABASE).is_file()
+
+
+def database_files(directory: Path) -> list[Path]:
+    """With its side files, and any damaged database that was set aside."""
+    ends = product(("", ".damaged"), ("", "-wal", "-shm", "-journal"))
+    return [directory / f"{_DATABASE}{kind}{side}" for kind, side in ends]
 
 
 def _make_private(database: Path) -> None:
@@ -237,6 +246,11 @@ class Store:
         )
 
     def _check_format(self) -> None:
+        if (self.directory / FORGOTTEN).is_file():
+            raise UsageError(
+                f"the answers in {self.directory} were deleted by `walkcount forget`; `compare` "
+                "and `report --json` read its figures, and a crawl needs another --dir"
+            )
         try:
             found = int(json.loads((self.directory / _MARKER).read_bytes())["format"])
         except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):

@@ -13,6 +13,16 @@ OTHER, UNKNOWN = "(other)", "(unknown)"
 MOST_VALUES = 25
 # Above this, the squares in a variance would overflow.
 _LARGEST = 1e100
+# Attributes whose values name an account, without case or underscores.
+_NAMING = {
+    *("id", "idstr", "did", "nodeid", "userid", "accountid", "handle", "login", "acct", "username"),
+    *("screenname", "name", "displayname", "fullname", "email", "url", "uri", "htmlurl", "avatar"),
+    *("avatarurl", "twitterusername"),
+}
+
+
+def names_accounts(attribute: str) -> bool:
+    return attribute.rpartition(".")[2].replace("_", "").lower() in _NAMING
 
 
 def as_number(text: str | None) -> float:

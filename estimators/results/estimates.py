@@ -15,6 +15,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Bounds:
+    """The two ends of an interval, or how far they move."""
+
     low: float
     high: float
 

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import sqlite3
+import threading
 from contextlib import closing
 from urllib.parse import quote, unquote
 
@@ -14,7 +15,7 @@ from httpx import Response
 from tests.crawler.support import URL, Network, described, exact_counts, plain_page
 from walkcount import crawl
 from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._crawl.api import crawl_in_directory
+from walkcount._crawl import api
 from walkcount._crawler.http.redaction import Keys, masked
 from walkcount._crawler.services import find_service
 from walkcount._crawler.storage.records import Page
@@ -30,6 +31,10 @@ SPELLINGS = {
     "json": lambda key: key.replace("/", "\\/"),
     "json in a url": lambda key: quote(key.replace("/", "\\/"), safe=""),
 }
+
+
+def crawl_in_directory(*arguments):
+    return api.crawl_in_directory(*arguments, threading.Event())
 
 
 def stored(directory):

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import walkcount
 from walkcount._cli import run
@@ -29,7 +30,9 @@ def test_help_loads_no_heavy_library():
 
 
 def test_every_public_name_loads_and_is_documented():
-    assert all(getattr(walkcount, name).__doc__ for name in walkcount.__all__)
+    manual = (Path(__file__).parents[2] / "docs/reference/python.md").read_text()
+    assert all(getattr(walkcount, name).__doc__ for name in {*walkcount.__all__} - {"Stopped"})
+    assert [name for name in walkcount.__all__ if name not in manual] == []
     assert not hasattr(walkcount, "Survey")
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,8 @@ from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._base.version import VERSION
 from walkcount._cli import crawl, evaluate, methods, plan, reading, report, serve
 from walkcount._cli.declared import INTERRUPTED
-from walkcount._terminal import log
+from walkcount._cli.output import document
+from walkcount._terminal import printable, say, showing_log
 
 _COMMANDS = (
     crawl.demo,
@@ -20,6 +22,7 @@ _COMMANDS = (
     report.report,
     report.export,
     reading.compare,
+    reading.forget,
     serve.serve,
     evaluate.evaluate,
     evaluate.exact,
@@ -45,9 +48,13 @@ def build_app() -> typer.Typer:
 
 def run(arguments: list[str]) -> int:
     """Run one command and return its exit status. Every expected failure is one line."""
+    document.expect(arguments)
     try:
-        status = build_app()(arguments or ["--help"], "walkcount", standalone_mode=False)
+        with showing_log():
+            status = build_app()(arguments or ["--help"], "walkcount", standalone_mode=False)
         sys.stdout.flush()
+        if status == INTERRUPTED:
+            document.print_failure("interrupted", INTERRUPTED)
         return int(status or 0)
     except UsageError as error:
         return _fail(str(error), _USAGE)
@@ -59,6 +66,7 @@ def run(arguments: list[str]) -> int:
         place = f"use {error.filename}" if error.filename else "write the output"
         return _fail(f"cannot {place}: {error.strerror or error}", _FAILED)
     except (KeyboardInterrupt, typer.Abort):
+        document.print_failure("interrupted", INTERRUPTED)
         return INTERRUPTED
 
 
@@ -94,5 +102,7 @@ def _before_command(
 
 
 def _fail(message: str, status: int) -> int:
-    log(message)
+    say(f"walkcount: {printable(message)}")
+    with suppress(OSError):
+        document.print_failure(message, status)
     return status

@@ -1,6 +1,5 @@
 """`walkcount evaluate` and `walkcount exact`."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,12 +10,12 @@ from walkcount._base.errors import UsageError
 from walkcount._base.version import VERSION
 from walkcount._cli.declared import Json, OptionalGraphFile, with_flags
 from walkcount._cli.loading import LARGE_NODES, graph_of, stage_bars
+from walkcount._cli.output import document
 from walkcount._options.fields import EvaluateOptions, ExactOptions
 from walkcount._options.parsing import Options
 from walkcount._terminal import log, printable, say
 
 if TYPE_CHECKING:
-    from walkcount._evaluation.scores import Evaluation
     from walkcount._run.spec import RunSpec
 
 
@@ -34,23 +33,30 @@ def evaluate(
     graph: OptionalGraphFile = None, plot: Plot = None, as_json: Json = False, **flags: Any
 ) -> None:
     """Measure methods' errors by many runs on a graph file, or on a generated graph."""
-    from walkcount._evaluation.api import method_specs, run_evaluation
+    from walkcount._estimators.registry import DEFAULT_METHOD
+    from walkcount._evaluation.api import first_spec, run_evaluation
+    from walkcount._evaluation.lineup import chosen_methods
     from walkcount._evaluation.text import evaluation_text
 
     options = Options(EvaluateOptions, flags)
-    # A mistake is reported before a large file is read.
-    spec = method_specs(options, is_directed=True)[0]
-    checkpoints = _plot_checkpoints(plot, spec) if plot else []
+    chosen = chosen_methods([options.get("method", DEFAULT_METHOD)])
+    spec, shown = first_spec(chosen, options), options["checkpoints"]
+    if plot:
+        options["checkpoints"] = _plot_checkpoints(plot, spec, shown)
     loaded = graph_of(graph, options)
     if not spec.has_stop_rule:
         say(f"No stop rule given: each run gets {spec.call_limit:,} calls.")
     with stage_bars("", True) as show:
         counting = partial(show, _COUNTING) if len(loaded.ids) >= LARGE_NODES else None
         on_runs = partial(show, "Runs")
-        evaluation = run_evaluation(loaded, options, checkpoints, on_runs, counting, log)
-    print(json.dumps(evaluation.to_dict(), indent=2) if as_json else evaluation_text(evaluation))
+        evaluation = run_evaluation(loaded, chosen, options, on_runs, counting, log)
+    if as_json:
+        document.print(evaluation.to_dict())
+    else:
+        print(evaluation_text(evaluation, shown))
     if plot:
-        _plot(evaluation, plot)
+        evaluation.plot(plot)
+        say(f"Wrote {printable(str(plot))}")
 
 
 @with_flags(ExactOptions)
@@ -67,35 +73,18 @@ def exact(graph: OptionalGraphFile = None, as_json: Json = False, **flags: Any) 
     # The JSON holds quantities alone, and programs take every key for one.
     say(f"{simulation.describe()} Counted by walkcount {VERSION}.")
     if as_json:
-        print(json.dumps(truth, indent=2))
+        document.print(truth)
         return
     rows = [[k, f"{v:,}" if isinstance(v, int) else f"{v:.6g}"] for k, v in truth.items()]
     print_lines(column_lines(rows, left=(0,), has_heading=False))
 
 
-def _plot_checkpoints(path: Path, spec: "RunSpec") -> list[int]:
-    from walkcount._report.error_plot import check_plot_path
+def _plot_checkpoints(path: Path, spec: "RunSpec", given: tuple[int, ...]) -> list[int]:
+    from walkcount._display.figures import FIGURE_SUFFIXES
+    from walkcount._saving import check_target
 
-    check_plot_path(path)
+    check_target(path, FIGURE_SUFFIXES)
     budget = spec.budget if spec.has_stop_rule else spec.call_limit
     if budget is None:
         raise UsageError("--plot shows error against calls, so it needs a --budget")
-    return [max(1, budget >> halvings) for halvings in range(_PLOT_POINTS)]
-
-
-def _plot(evaluation: "Evaluation", path: Path) -> None:
-    from walkcount._report.error_plot import plot_errors
-
-    curves = {
-        method: {
-            quantity: [
-                (calls, scores[quantity]["nrmse"])
-                for calls, scores in by_calls.items()
-                if scores[quantity]["nrmse"] is not None
-            ]
-            for quantity in evaluation.results[method]
-        }
-        for method, by_calls in evaluation.curves.items()
-    }
-    plot_errors(curves, path)
-    say(f"Wrote {printable(str(path))}")
+    return [budget, *(given or (max(1, budget >> halvings) for halvings in range(_PLOT_POINTS)))]

@@ -1,8 +1,7 @@
 """`walkcount methods`."""
 
-import json
-
 from walkcount._cli.declared import Json
+from walkcount._cli.output import document
 
 
 def methods(as_json: Json = False) -> None:
@@ -19,7 +18,7 @@ def methods(as_json: Json = False) -> None:
             }
             for method in listed
         }
-        print(json.dumps(described, indent=2))
+        document.print(described)
         return
     source = None
     for method in listed:

@@ -1,11 +1,11 @@
 """`walkcount plan`."""
 
-import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from walkcount._cli.declared import GraphFile, Json, with_flags
 from walkcount._cli.loading import graph_of
+from walkcount._cli.output import document
 from walkcount._options.fields import PlanOptions
 from walkcount._options.parsing import Options
 from walkcount._terminal import printable
@@ -23,7 +23,10 @@ def plan(graph: GraphFile, as_json: Json = False, **flags: Any) -> None:
     planner = Planner(graph_of(graph, options), options)
     with progress_bar("Planning") as update:
         found = planner.plan(options["seconds"], update)
-    print(json.dumps(found, indent=2) if as_json else "\n".join(map(printable, _lines(found))))
+    if as_json:
+        document.print(found)
+    else:
+        print("\n".join(map(printable, _lines(found))))
 
 
 def _lines(found: dict[str, Any]) -> Iterator[str]:

@@ -1,13 +1,17 @@
-"""`walkcount status` and `walkcount compare`, which print what run directories hold."""
+"""`walkcount status`, `compare` and `forget`, which work on what run directories hold."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from walkcount._cli.declared import Json, RunDirectory
-from walkcount._terminal import log
+from walkcount._cli.output import document
+from walkcount._options import parsers
+from walkcount._options.parsing import parsed
+from walkcount._terminal import log, warn
+
+_CHANGED = 4
 
 
 def status(
@@ -31,7 +35,7 @@ def status(
         for run in values["runs"] if as_stored else ():
             release, result = stored.get(run["number"], (None, None))
             run |= {"release": release, "result": result and result.to_dict()}
-        print(json.dumps(values, indent=2))
+        document.print(values)
         return
     print_lines(status_lines(found))
     for number in (run.number for run in found.runs if as_stored):
@@ -44,9 +48,13 @@ def status(
 
 def compare(
     first: Annotated[
-        Path, Argument(metavar="RUN1", help="The --dir of the crawl to set the others against.")
+        Path,
+        Argument(
+            metavar="RUN1",
+            help="The run to set the others against: a --dir, or a saved --json result.",
+        ),
     ],
-    second: Annotated[Path, Argument(metavar="RUN2", help="Another crawl's --dir.")],
+    second: Annotated[Path, Argument(metavar="RUN2", help="Another run.")],
     more: Annotated[list[Path] | None, Argument(metavar="RUN3", help="Any more.")] = None,
     first_run: Annotated[
         int | None, Option(metavar="N", help="Which run of RUN1. Default: the one last used.")
@@ -58,6 +66,14 @@ def compare(
     table: Annotated[
         Path | None, Option(metavar="FILE", help="Also write a table: .md, .tex or .csv.")
     ] = None,
+    fail_on_change: Annotated[
+        list[str] | None,
+        Option(
+            metavar="QUANTITY[:SHARE]",
+            help="Exit with 4 if it has surely changed, and by over SHARE, as in edges:10%. "
+            "Repeatable.",
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Show crawls side by side, over dates or servers, with intervals for their ratios."""
@@ -65,9 +81,11 @@ def compare(
     from walkcount._display.series_text import series_lines, table_rows
     from walkcount._display.tables import TABLE_SUFFIXES, write_table
     from walkcount._display.text import print_lines
+    from walkcount._run.series import alerts
     from walkcount._saving import check_target
     from walkcount._stored import comparing
 
+    watched = [parsed("--fail-on-change", parsers.change, one) for one in fail_on_change or ()]
     if table:
         check_target(table, TABLE_SUFFIXES)
     if chart:
@@ -78,8 +96,9 @@ def compare(
         found = comparing.compare(
             first, second, *more or (), first_run=first_run, second_run=second_run
         )
+    changes = [alert for one in watched for alert in alerts(found, *one)]
     if as_json:
-        print(json.dumps(found.to_dict(), indent=2))
+        document.print(found.to_dict())
     else:
         print_lines(series_lines(found))
     if table:
@@ -88,3 +107,18 @@ def compare(
     if chart:
         found.plot(chart)
         log(f"wrote {chart}")
+    if changes:
+        warn("; ".join(changes))
+        raise Exit(_CHANGED)
+
+
+def forget(directory: RunDirectory) -> None:
+    """Delete a directory's answers, reports and exports, and keep only its runs' figures."""
+    from walkcount._display.progress import progress_bar
+    from walkcount._display.text import print_line
+    from walkcount._stored import forgetting
+
+    with progress_bar("Keeping the figures"):
+        deleted = forgetting.forget(directory)
+    for path in deleted:
+        print_line(f"deleted {path}")

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from walkcount._cli.declared import RunDirectory
+from walkcount._cli.output import document
 
 _REPLAYING = "Replaying the run"
 
@@ -41,8 +42,8 @@ def report(
     """Write DIR/report.html for a running or finished crawl. It makes no call."""
     from walkcount._display.progress import progress_bar
     from walkcount._display.text import print_line
-    from walkcount._publishing import replay_to_report
-    from walkcount._saving import check_target, inside, replacing
+    from walkcount._publishing import charts_in, page_path, replay_to_report
+    from walkcount._saving import check_target, replacing
     from walkcount._stored.reading import load
     from walkcount._stored.replaying import run_directory
 
@@ -56,19 +57,18 @@ def report(
     written = []
     if as_json:
         result = replay.result if replay else load(directory, run, largest=largest)
-        text = json.dumps(result.to_dict(), indent=2)
         if output and is_json_file:
-            with replacing(output) as draft:
-                draft.write_text(f"{text}\n", encoding="utf-8")
+            with replacing(page_path(directory, output)) as draft:
+                draft.write_text(f"{json.dumps(result.to_dict(), indent=2)}\n", encoding="utf-8")
         else:
-            print(text)
+            document.print(result.to_dict())
     if replay:
-        from walkcount._report.page import write_charts, write_report
+        from walkcount._report.page import write_report
 
         if wants_page:
-            written.append(output or inside(directory, "report.html", "--output"))
+            written.append(page_path(directory, output))
             write_report(replay, written[0])
-        written += write_charts(replay, charts) if charts else []
+        written += charts_in(directory, replay, charts) if charts else []
     for path in [] if as_json else written:
         print_line(str(path))
 

@@ -1,5 +1,6 @@
 """`crawl` and `acrawl`."""
 
+import re
 import threading
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -9,18 +10,18 @@ from typing import Unpack
 
 from walkcount._crawl.blocking import run_blocking
 from walkcount._crawl.directories import scratch_directory, usual_directory
+from walkcount._crawl.hosting import Host, has_async_callback, refuse_awaitables
 from walkcount._crawl.indexes import stored_option
 from walkcount._crawl.session import CrawlOutcome, run_crawl
 from walkcount._crawl.targets import Network, Target, target_of
 from walkcount._crawler.services import BUILT_IN
 from walkcount._crawler.storage.store import Store
-from walkcount._display.kernel import cell_display, is_in_kernel
+from walkcount._display.kernel import cell_display
 from walkcount._display.result import Result
 from walkcount._options.fields import CrawlOptions
 from walkcount._options.parsing import Options, list_in_docstring
-from walkcount._run.stopping import StopReason
 from walkcount._stored.record import stored_runs
-from walkcount._terminal import log
+from walkcount._terminal import is_in_kernel, warn
 
 Starts = str | int | Iterable[str | int] | None
 
@@ -53,8 +54,12 @@ def crawl(source: Network, start: Starts = None, **options: Unpack[CrawlOptions]
     account is in no group whose function fails for lack of an attribute. Only the function's answer
     is stored, so a changed function fetches the profiles again.
 
+    `client` is an `httpx.AsyncClient` to send through, and `limiter` an async context manager that
+    is entered around each call. `on_progress` and `on_step` may be async.
+
     The result's `stopped` says why the run ended. An interrupt, an outage or a refused token
-    returns the result so far, and the same call with its directory carries on. With
+    returns the result so far, with the cause in `error`, and the same call with its directory
+    carries on. With `strict`, `error` also says why the figures are in doubt. With
     `raise_interrupt`, an interrupt stores the answers and then raises `KeyboardInterrupt`, which
     also ends a loop of crawls. Wrong arguments raise `UsageError`, and a run that cannot begin or
     be stored raises `WalkcountError`. This also works where an event loop runs, as in a notebook.
@@ -63,23 +68,33 @@ def crawl(source: Network, start: Starts = None, **options: Unpack[CrawlOptions]
     >>> crawl(ring, 0, budget=20).estimates["edges"].value
     12.0
     """
-    given = Options(CrawlOptions, options)
-    result = run_blocking(partial(_from_python, target_of(source, start, given), given))
-    if result.stopped == StopReason.INTERRUPTED and given["raise_interrupt"]:
+    given, interrupt = Options(CrawlOptions, options), threading.Event()
+    if has_async_callback(given):
+        result = run_blocking(partial(_hosted, source, start, given, interrupt), interrupt)
+    else:
+        refuse_awaitables(given)
+        target = target_of(source, start, given)
+        result = run_blocking(partial(_from_python, target, given, interrupt), interrupt)
+    if result.stopped == "interrupted" and given["raise_interrupt"]:
         raise KeyboardInterrupt
     return result
 
 
 async def acrawl(source: Network, start: Starts = None, **options: Unpack[CrawlOptions]) -> Result:
-    """`crawl` as a coroutine. Cancelling it stores the answers in flight, and then raises."""
-    given = Options(CrawlOptions, options)
-    return await _from_python(target_of(source, start, given), given, threading.Event())
+    """`crawl` as a coroutine. Cancelling it stores the answers in flight, and then raises.
+
+    The client, the limiter, neighbour functions and callbacks are used on the running loop. The
+    estimates are computed on another thread.
+    """
+    return await _hosted(source, start, Options(CrawlOptions, options), threading.Event())
 
 
 list_in_docstring(CrawlOptions, crawl, acrawl)
 
 
-def crawl_in_directory(url: str | None, start: Starts, options: Options) -> CrawlOutcome:
+def crawl_in_directory(
+    url: str | None, start: Starts, options: Options, interrupt: threading.Event
+) -> CrawlOutcome:
     """What the command does beyond `crawl`: it always keeps its answers."""
     names_no_service = url is None and "api" not in options
     names_no_run = start is None and not {"starts", "index"} & options.keys()
@@ -94,9 +109,20 @@ def crawl_in_directory(url: str | None, start: Starts, options: Options) -> Craw
                 options["index"] = stored_option(store, latest.layout)
     target = target_of(url, start, options)
     if "directory" in options:
-        return run_blocking(partial(run_crawl, target, options, Path(options["directory"]), []))
-    directory, note = usual_directory(target, options)
-    return run_blocking(partial(run_crawl, target, options, directory, [note]))
+        directory, notes = Path(options["directory"]), list[str]()
+    else:
+        directory, *notes = usual_directory(target, options)
+    return run_blocking(partial(run_crawl, target, options, directory, notes, interrupt), interrupt)
+
+
+async def _hosted(
+    source: Network, start: Starts, options: Options, interrupt: threading.Event
+) -> Result:
+    async def work() -> Result:
+        return await _from_python(target_of(source, start, options, host.loop), options, interrupt)
+
+    host = Host(options)
+    return await host.run(work)
 
 
 async def _from_python(target: Target, options: Options, interrupt: threading.Event) -> Result:
@@ -111,23 +137,25 @@ async def _from_python(target: Target, options: Options, interrupt: threading.Ev
 
     try:
         with ExitStack() as stack:
-            if "on_progress" not in options and is_in_kernel():
+            if "on_progress" not in options and is_in_kernel() and not options["quiet"]:
                 options["on_progress"] = stack.enter_context(cell_display())
             if "directory" not in options:
                 scratch = stack.enter_context(scratch_directory(target))
             directory = scratch.path if scratch else Path(options["directory"])
             outcome = await run_crawl(target, options, directory, [], interrupt)
-            is_interrupted = outcome.result.stopped == StopReason.INTERRUPTED
+            is_interrupted = outcome.result.stopped == "interrupted"
             if scratch:
                 scratch.is_finished = not outcome.problem and not is_interrupted
     except BaseException as error:
         is_failure = isinstance(error, Exception)
         if not is_failure or (scratch and scratch.kept):
-            log(f"{'failed' if is_failure else 'interrupted'}. {again()} to carry on")
+            warn(f"{'failed' if is_failure else 'interrupted'}. {again()} to carry on")
         raise
     if outcome.problem:
-        log(outcome.problem.worded(again()))
+        warn(re.sub(r"--patience (\w+)", r'patience="\1"', outcome.problem.worded(again())))
     elif is_interrupted:
         hint = "; raise_interrupt=True would also stop the code that follows"
-        log(f"interrupted. {again()} to carry on{hint * (not options['raise_interrupt'])}")
+        warn(f"interrupted. {again()} to carry on{hint * (not options['raise_interrupt'])}")
+    elif outcome.result.error:
+        warn(outcome.result.error)
     return outcome.result

@@ -9,18 +9,17 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 _Value = TypeVar("_Value")
-_Work = Callable[[threading.Event], Coroutine[Any, Any, _Value]]
+_Work = Callable[[], Coroutine[Any, Any, _Value]]
 
 _POLL_SECONDS = 0.1
 
 
-def run_blocking(work: _Work[_Value]) -> _Value:
-    """Run `work`, which is handed an event that the first interrupt sets. A second one raises."""
-    interrupt = threading.Event()
+def run_blocking(work: _Work[_Value], interrupt: threading.Event) -> _Value:
+    """Run `work`. The first Ctrl-C sets `interrupt`, and a second one raises."""
     if _has_running_loop():
         return _beside_the_loop(work, interrupt)
     with _interrupt_sets(interrupt):
-        return asyncio.run(work(interrupt))
+        return asyncio.run(work())
 
 
 def _has_running_loop() -> bool:
@@ -34,7 +33,7 @@ def _has_running_loop() -> bool:
 def _beside_the_loop(work: _Work[_Value], interrupt: threading.Event) -> _Value:
     """A notebook's thread already has a loop, so the crawl gets a thread of its own."""
     pool = ThreadPoolExecutor(1, thread_name_prefix="walkcount")
-    future = pool.submit(lambda: asyncio.run(work(interrupt)))
+    future = pool.submit(lambda: asyncio.run(work()))
     try:
         while not future.done():
             try:

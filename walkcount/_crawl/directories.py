@@ -16,6 +16,7 @@ from walkcount._base.words import duration
 from walkcount._crawl.targets import Target
 from walkcount._crawler.storage.store import Store, is_run_directory
 from walkcount._options.parsing import Options
+from walkcount._stored.summaries import is_forgotten
 
 _RUNS = Path("walkcount-runs")
 # Under a week, so that a weekly job always measures afresh.
@@ -32,9 +33,11 @@ def usual_directory(target: Target, options: Options) -> tuple[Path, str]:
         if (found := _DATED.fullmatch(path.name, len(first.name)))
     }
     newest = dated[max(dated)] if dated else first
+    fresh = _unused(f"{first}-{date.today()}")
+    if is_forgotten(newest) and not options["offline"]:
+        return fresh, f"the answers in {newest} were forgotten, so measuring afresh in {fresh}"
     if not (age := _excessive_age(newest, target, options)):
         return newest, f"keeping the answers in {newest}; --dir picks another place"
-    fresh = _unused(f"{first}-{date.today()}")
     return fresh, (
         f"the answers in {newest} are {age} old, so measuring afresh in {fresh}; a larger "
         "--max-age carries on instead"

@@ -15,6 +15,7 @@ from walkcount._crawler.errors import (
     CapReached,
     Interrupted,
     OutOfBudget,
+    OutOfTime,
     ServiceWide,
     Stop,
     Unauthorized,
@@ -49,6 +50,19 @@ class Problem(NamedTuple):
         return f"{self.cause}. {again} to carry on{self.hint}"
 
 
+class Halt(NamedTuple):
+    """What ends a command from outside: the user, or `ends_at` on the monotonic clock."""
+
+    interrupt: threading.Event
+    ends_at: float
+
+    def check(self) -> None:
+        if self.interrupt.is_set():
+            raise Interrupted
+        if time.monotonic() >= self.ends_at:
+            raise OutOfTime
+
+
 class LiveSource:
     """Answers a crawl. `on_tick` is called often, also during waits.
 
@@ -59,7 +73,7 @@ class LiveSource:
         self,
         mapper: AnswerMapper,
         fetcher: Fetcher,
-        interrupt: threading.Event,
+        halt: Halt,
         on_tick: Callable[[], None],
         checker: SpotChecker | None,
         *,
@@ -69,7 +83,7 @@ class LiveSource:
         self.problem: Problem | None = None
         self._mapper, self._fetcher, self._offline = mapper, fetcher, offline
         self._lookups = mapper.lookups
-        self._interrupt, self._on_tick = interrupt, on_tick
+        self._halt, self._on_tick = halt, on_tick
         self._tasks: dict[Need | None, asyncio.Task[Any]] = {}
         self._next_yield = 0.0
 
@@ -105,6 +119,8 @@ class LiveSource:
             return StopReason.OFFLINE if self._offline else StopReason.BUDGET
         if isinstance(stop, Interrupted):
             return StopReason.INTERRUPTED
+        if isinstance(stop, OutOfTime):
+            return StopReason.TIME
         if isinstance(stop, Unauthorized):
             self.problem = Problem(str(stop), stop.remedy)
             return StopReason.UNAUTHORIZED
@@ -124,7 +140,7 @@ class LiveSource:
         deadline = None
         try:
             while sent:
-                if deadline is None and (hurry or self._interrupt.is_set()):
+                if deadline is None and (hurry or self._halt.interrupt.is_set()):
                     deadline = time.monotonic() + _GRACE_SECONDS
                 if deadline is not None and time.monotonic() > deadline:
                     break
@@ -186,5 +202,4 @@ class LiveSource:
 
     def _tick(self) -> None:
         self._on_tick()
-        if self._interrupt.is_set():
-            raise Interrupted
+        self._halt.check()

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from walkcount._base.errors import UsageError, WalkcountError, WalkError
 from walkcount._base.words import counted, duration
 from walkcount._crawl.attribute_names import check_declared, check_seen, unseen_keeps
 from walkcount._crawl.directories import check_age
-from walkcount._crawl.live_source import LiveSource, Problem
+from walkcount._crawl.live_source import Halt, LiveSource, Problem
 from walkcount._crawl.progress import ProgressReporter
 from walkcount._crawl.spot_checks import SpotChecker
 from walkcount._crawl.starts import as_typed
@@ -33,6 +33,7 @@ from walkcount._display.result import Result
 from walkcount._options.function_groups import is_derived
 from walkcount._options.parsing import Options
 from walkcount._run.budget import budget_notes
+from walkcount._run.findings import shortfall
 from walkcount._run.loop import drive
 from walkcount._run.stopping import StopReason, stop_rules
 from walkcount._stored.answers.audiences import look_up_audiences
@@ -43,9 +44,12 @@ from walkcount._stored.figures.versions import is_retired, named_run, note_relea
 from walkcount._stored.largest import keep_members_names, with_largest
 from walkcount._stored.record import PathChanged, StoredRun, stored_runs
 from walkcount._stored.replaying import RunReplay, after_withdrawals, result_of
-from walkcount._terminal import log
+from walkcount._stored.summaries import is_forgotten
+from walkcount._terminal import log, warn
 
 _MARK_GROWTH = 1.05
+# So many calls in a row with no answer.
+_AN_OUTAGE = 10
 
 
 @dataclass(frozen=True)
@@ -56,25 +60,39 @@ class CrawlOutcome:
     problem: Problem | None = None
 
 
+@dataclass
+class _Command:
+    """`resumed_at` is when it began, if the directory had answers by then."""
+
+    target: Target
+    options: Options
+    notes: list[str]
+    halt: Halt
+    resumed_at: float | None = None
+
+
 async def run_crawl(
     target: Target, options: Options, directory: Path, notes: list[str], interrupt: threading.Event
 ) -> CrawlOutcome:
     """Crawl. `notes` are logged at the first answer, so that a mistake gets its one line alone."""
+    ends_at = time.monotonic() + (options["max_time"] or math.inf)
+    command = _Command(target, options, notes, Halt(interrupt, ends_at))
     try:
-        return await _crawl(target, options, directory, notes, interrupt)
+        outcome = await _crawl(command, directory)
     except DamagedDatabase:
         saved = counted(salvage(directory), "record")
-        log(
-            f"the database in {directory} was damaged; going on with the {saved} that could be read"
-        )
-        return await _crawl(target, options, directory, notes, interrupt)
+        warn(f"{directory}'s database was damaged; going on with the {saved} that could be read")
+        outcome = await _crawl(command, directory)
+    error = outcome.problem.cause if outcome.problem else None
+    if options["strict"] and not error:
+        error = shortfall(outcome.result, has_precision=bool(target.spec.precision))
+    return replace(outcome, result=replace(outcome.result, error=error))
 
 
-async def _crawl(
-    target: Target, options: Options, directory: Path, notes: list[str], interrupt: threading.Event
-) -> CrawlOutcome:
+async def _crawl(command: _Command, directory: Path) -> CrawlOutcome:
+    target, options, notes = command.target, command.options, command.notes
     spec, is_offline = target.spec, options["offline"]
-    if not is_run_directory(directory):
+    if not is_run_directory(directory) and not is_forgotten(directory):
         if is_offline:
             raise UsageError("--offline needs the --dir of an earlier crawl")
         spec.runner()  # What the method refuses is refused before a directory is made.
@@ -95,10 +113,10 @@ async def _crawl(
             if not spec.has_stop_rule:
                 stops = f"stopping at {spec.call_limit:,} calls"
                 notes.append(f"no --budget, --steps or --precision given, so {stops}")
-        spent, resumed_at = _spent(store), time.time() if store.has_answers else None
+        spent, command.resumed_at = _spent(store), time.time() if store.has_answers else None
         while True:
             with as_typed(target.typed), suppress(PathChanged):
-                outcome = await _walk(options, target, store, interrupt, notes, resumed_at)
+                outcome = await _walk(command, store)
                 break
         if _spent(store) == spent and target.is_live and (last := outcome.result.last_fetch):
             age = duration(max(0, time.time() - datetime.fromisoformat(last).timestamp()))
@@ -133,14 +151,8 @@ def _withdraw_outdated(store: Store, target: Target, options: Options) -> list[s
     return withdraw_outdated(store, target.asking, spare)
 
 
-async def _walk(
-    options: Options,
-    target: Target,
-    store: Store,
-    interrupt: threading.Event,
-    notes: list[str],
-    resumed_at: float | None,
-) -> CrawlOutcome:
+async def _walk(command: _Command, store: Store) -> CrawlOutcome:
+    target, options, notes = command.target, command.options, command.notes
     functions, used = options["options"], max((r.used for r in stored_runs(store)), default=0) + 1
     run, retired = _named_run(store, target, options)
     if is_retired(run):
@@ -158,7 +170,7 @@ async def _walk(
     if is_killed or (run.answers and not any(run.paid_for)):
         # A killed run has not recorded how far it got, and nor has one of the first release.
         run.paid_for = RunReplay(store, run, functions).walk()
-    return await _Session(options, target, store, run, used, interrupt, notes, resumed_at).run()
+    return await _Session(command, store, run, used).run()
 
 
 def _succession(retired: StoredRun, run: StoredRun) -> str:
@@ -185,18 +197,10 @@ class _Session:
     The record stays as it was `before` until the walk is as far as earlier commands took it.
     """
 
-    def __init__(
-        self,
-        options: Options,
-        target: Target,
-        store: Store,
-        before: StoredRun,
-        used: int,
-        interrupt: threading.Event,
-        notes: list[str],
-        resumed_at: float | None,
-    ) -> None:
-        self._options, self._store, self._before, self._notes = options, store, before, notes
+    def __init__(self, command: _Command, store: Store, before: StoredRun, used: int) -> None:
+        target, options = command.target, command.options
+        self._options, self._notes = options, command.notes
+        self._store, self._before = store, before
         self._paid_for, self._is_saved = before.paid_for, False
         self._run = run = before.reopened(target.spec)
         run.used = used
@@ -211,15 +215,15 @@ class _Session:
             mapper.cache, self._budget, target.wanted, target.open_source, Derived(target.functions)
         )
         self._guard = PathGuard(store, run, before, mapper, self._fetcher, options["options"])
-        self._interrupt, self._usual_name = interrupt, target.usual_name
+        self._halt, self._usual_name = command.halt, target.usual_name
         self._names = spec.groups.with_community.attributes
         self._functions, self._declared = target.functions, target.attribute_names
-        self._checker = SpotChecker(run, mapper, self._fetcher, resumed_at)
+        self._checker = SpotChecker(run, mapper, self._fetcher, command.resumed_at)
         self._is_live, self._spent_before = target.is_live, self._budget.ledger.total
         self._source = LiveSource(
             mapper,
             self._fetcher,
-            interrupt,
+            command.halt,
             self._tick,
             self._checker if target.is_live else None,
             offline=options["offline"],
@@ -268,7 +272,7 @@ class _Session:
             raise await self._guard.explained(error, self._source) from error
         finally:
             try:
-                hurry = stopped in (StopReason.INTERRUPTED, StopReason.UNAVAILABLE)
+                hurry = stopped in (StopReason.INTERRUPTED, StopReason.TIME, StopReason.UNAVAILABLE)
                 await self._source.drain(hurry=hurry)
             finally:
                 await self._fetcher.close()
@@ -279,7 +283,7 @@ class _Session:
         async def read() -> None:
             store.put(SERVER_KEY, server := await self._fetcher.about_server())
             if server.bars_robots:
-                log(ROBOTS_BARRED.message)
+                warn(ROBOTS_BARRED.message)
 
         store = self._store
         is_first = self._run.layout.is_federated and not store.has_answers
@@ -308,7 +312,7 @@ class _Session:
         check_seen(unkept, self._fetcher.seen_attributes, is_final)
 
     def _check_path(self) -> None:
-        if not self._interrupt.is_set():
+        if not self._halt.interrupt.is_set():
             self._guard.check()
 
     def _tick(self) -> None:
@@ -348,16 +352,18 @@ class _Session:
     def _conclude(self, result: Result) -> None:
         run, runner = self._run, self._runner
         keeps, apart = self._options["keep"], run.layout.apart
-        self._notes += unseen_keeps(
+        faults = unseen_keeps(
             [name for name in keeps if name not in apart],
             self._fetcher.seen_attributes,
             is_declared=self._declared is not None,
         )
-        self._notes += [
+        faults += [
             f"--keep buys no {name}, which takes a call for each account; a --group or --by does"
             for name in keeps
             if name in apart and name not in self._names
         ]
+        if result.stopped == "budget" and (failed := self._budget.unanswered) >= _AN_OUTAGE:
+            faults.append(f"the last {failed:,} calls of the budget got no answer from the service")
         named = {
             name
             for group in runner.settings.groups.with_community.audiences
@@ -373,11 +379,13 @@ class _Session:
             self._add_mark(1)
         else:
             run = self._before.model_copy(update={"used": run.used})
-            self._notes.append(
+            faults.append(
                 f"this command got to step {runner.steps:,} of the run's {self._paid_for.steps:,}, "
                 "so the stored run stands as it was"
             )
         self._log_notes()
+        for fault in faults:
+            warn(fault)
         try:
             if run is self._run:
                 self._recorder.conclude(run, result)
@@ -385,4 +393,4 @@ class _Session:
             keep_members_names(self._mapper, self._fetcher.names_seen)
             note_release(self._store, run, result)
         except WalkcountError as error:
-            log(str(error))
+            warn(str(error))

@@ -2,8 +2,10 @@
 
 import inspect
 import os
+from asyncio import AbstractEventLoop
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Protocol
 
@@ -22,6 +24,7 @@ from walkcount._crawl.starts import (
 from walkcount._crawler.describing.description import checked_headers
 from walkcount._crawler.fetching.outdated import Asking
 from walkcount._crawler.pacing.budget import Pace
+from walkcount._crawler.pacing.caller import Caller
 from walkcount._crawler.services import find_service
 from walkcount._crawler.services.github import GitHub
 from walkcount._crawler.services.mastodon import DIRECTORY_STARTS
@@ -44,6 +47,7 @@ from walkcount._options.parsers import is_frame
 from walkcount._options.parsing import Options
 from walkcount._run.budget import in_calls
 from walkcount._run.membership import Membership, memberships
+from walkcount._run.own_methods import method_name
 from walkcount._run.spec import RunSpec, groups_of, prices_of, resolve
 
 _ASYNC_CONCURRENCY = 8
@@ -103,11 +107,16 @@ class Target:
         self.index.prepare(store)
 
 
-def target_of(source: Any, start: object, options: Options) -> Target:
+def target_of(
+    source: Any, start: object, options: Options, loop: AbstractEventLoop | None = None
+) -> Target:
+    """`loop` is the caller's, if the crawl runs on another."""
     is_service = source is None or isinstance(source, str)
     is_graph = isinstance(source, Graph) or hasattr(source, "is_directed") or is_frame(source)
     if "api" in options and not is_service:
         raise UsageError("api= describes a service at a URL, not a function or a graph")
+    if "client" in options and not is_service:
+        raise UsageError("client= is for a service at a URL, not a function or a graph")
     if "attributes" in options and (is_service or is_graph):
         raise UsageError("attributes= goes with a neighbour function")
     if not (is_service or is_graph or callable(source)):
@@ -115,11 +124,16 @@ def target_of(source: Any, start: object, options: Options) -> Target:
             "the source is a URL, a neighbour function, a networkx or igraph graph or a "
             f"DataFrame, not {type(source).__name__}"
         )
+    if "method" in options:
+        options["method"] = method_name(options["method"])
     wanted = tuple(dict.fromkeys([*groups_of(options).with_community.attributes, *options["keep"]]))
     if not is_service:
         options = in_calls(options, Pace(options["rate_limit"]))
-    build = _service if is_service else _graph if is_graph else _function
-    target = build(source, start, wanted, options)
+    caller = Caller(options["client"], options.get("limiter", nullcontext()), loop)
+    if is_graph:
+        target = _graph(source, start, wanted, options)
+    else:
+        target = (_service if is_service else _function)(source, start, wanted, options, caller)
     _check_functions(target, options)
     if target.attribute_names is not None:
         check_declared([name for name in wanted if not is_derived(name)], target.attribute_names)
@@ -144,12 +158,18 @@ def _check_has_start(names: Sequence[str], index: Index) -> None:
         raise UsageError(NO_START)
 
 
-def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
+def _service(
+    url: Any, given: object, wanted: tuple[str, ...], options: Options, caller: Caller
+) -> Target:
     api, named = options["api"] or "plain", given_starts(given, options)
     refuse_commas(api, named)
+    if url is None and caller.client:
+        url = str(caller.client.base_url) or None
     service = find_service(api, url, naming_the_server(api, url, starts := named.names))
     token = options.get("token", os.environ.get("WALKCOUNT_TOKEN", ""))
     service.authorize(token, checked_headers(options["headers"]))
+    if caller.client:
+        service.note_client(caller.client)
     service.contact = options["contact"] or ""
     index = service_index(service, options, has_start=bool(starts))
     takes_several = options["method"] in (None, DEFAULT_METHOD)
@@ -170,7 +190,7 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
         resolve(options, prices_of(layout), service.default_hub_degree, starts=len(starts)),
         starts,
         wanted,
-        service.pace(options["rate_limit"]),
+        replace(service.pace(options["rate_limit"]), caller=caller),
         partial(source, service, options["timeout"], options["patience"], index_url=index.url),
         service.attribute_names,
         service.identity_parts(wanted),
@@ -183,14 +203,18 @@ def _service(url: Any, given: object, wanted: tuple[str, ...], options: Options)
     )
 
 
-def _function(function: Any, given: object, wanted: tuple[str, ...], options: Options) -> Target:
+def _function(
+    function: Any, given: object, wanted: tuple[str, ...], options: Options, caller: Caller
+) -> Target:
     name, attributes = getattr(function, "__name__", type(function).__name__), options["attributes"]
     is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
     layout = Layout(profile_batch=int(bool(attributes)), accounts=f"the accounts of {name}()")
     index, named = local_index(options), given_starts(given, options)
     _check_has_start(starts := named.names, index)
     layout, id_type = index.within(layout), named.id_type(index)
-    pace = Pace(options["rate_limit"], concurrency=_ASYNC_CONCURRENCY if is_async else 1)
+    pace = Pace(
+        options["rate_limit"], concurrency=_ASYNC_CONCURRENCY if is_async else 1, caller=caller
+    )
     open_source = partial(FunctionSource, {ONE_LIST[0]: function}, attributes, id_type)
     functions, first = memberships(options), starts[0] if starts else ""
     return Target(

@@ -14,12 +14,6 @@ _SECONDS_BETWEEN_DRAWS = 0.5
 _HEIGHT = 24
 
 
-def is_in_kernel() -> bool:
-    """Whether Jupyter runs this code. IPython is then imported already."""
-    ipython = sys.modules.get("IPython")
-    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
-
-
 @contextmanager
 def cell_display() -> Iterator[Callable[[Progress], None]]:
     """Yield an `on_progress` callback that redraws one output of the cell, and empty it after."""

@@ -119,7 +119,7 @@ def cost_sentence(result: Findings) -> str:
     }
     parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
     detail = f" ({parts})" if calls.lists != calls.total else ""
-    steps = f" for {counted(result.steps, 'step')}" * (result.stopped == StopReason.STEPS)
+    steps = f" for {counted(result.steps, 'step')}" * (result.stopped == "steps")
     method = f", by the method {result.method}" * (result.method != DEFAULT_METHOD)
     return f"{counted(calls.total, 'call')}{detail}{steps}{method}, with the seed {result.seed}."
 

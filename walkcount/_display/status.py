@@ -29,12 +29,16 @@ class Status:
     service: str
     pseudonymous: bool
     runs: list[RunStatus]
+    began: str | None
+    newest_answer: str | None
     version: str = VERSION
 
 
 def status_lines(status: Status) -> Iterator[Line]:
     copy = " (a pseudonymous copy)" if status.pseudonymous else ""
     yield from paragraph("Service", status.service + copy)
+    if status.began and status.newest_answer:
+        yield from paragraph("Dates", f"begun {status.began}, newest answer {status.newest_answer}")
     if not status.runs:
         yield Line("No run has begun here.")
     for run in status.runs:

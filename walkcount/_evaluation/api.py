@@ -1,17 +1,21 @@
 """`exact` and `evaluate`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from walkcount._base.errors import UsageError
-from walkcount._crawler.pacing.budget import Pace
-from walkcount._crawler.services import BUILT_IN, has_public_index, published_limit
+from walkcount._crawler.services import published_limit
+from walkcount._estimators.custom import Method
+from walkcount._estimators.method import Method as Entry
 from walkcount._estimators.quantities.census import OnProgress
 from walkcount._estimators.registry import DEFAULT_METHOD, find_method
-from walkcount._evaluation.memory import MemoryRun, simulated_spec
+from walkcount._evaluation.evaluation import Evaluation
+from walkcount._evaluation.lineup import chosen_methods, lineup, pace_of
+from walkcount._evaluation.memory import MemoryRun
 from walkcount._evaluation.scores import (
-    Evaluation,
     describe_runs,
+    plain_run,
     score_all,
     score_curves,
     score_snapshots,
@@ -24,10 +28,10 @@ from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._options import parsers
 from walkcount._options.fields import EvaluateOptions, ExactOptions
 from walkcount._options.parsing import Options, list_in_docstring, parsed
-from walkcount._run.budget import budget_notes, in_calls
+from walkcount._run.budget import budget_notes
 from walkcount._run.keys import ByQuantity
 from walkcount._run.spec import RunSpec, groups_of
-from walkcount._terminal import log
+from walkcount._terminal import log, warn
 
 
 def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, float]:
@@ -46,24 +50,22 @@ def exact(graph: object = None, **options: Unpack[ExactOptions]) -> dict[str, fl
 
 def evaluate(
     graph: object = None,
-    methods: str | Sequence[str] | None = None,
+    methods: str | type[Method] | Sequence[str | type[Method]] | None = None,
     **options: Unpack[EvaluateOptions],
 ) -> Evaluation:
     """Run methods many times on a graph at hand, each from its index or random nodes.
 
-    `graph` and `labels` are as for `exact`. The other arguments are the flags of
-    `walkcount evaluate`; `checkpoints` names smaller budgets at which to score each run too.
+    `graph` and `labels` are as for `exact`. `methods` are names, "all", or subclasses of `Method`;
+    each is scored where it applies. The other arguments are the flags of `walkcount evaluate`.
     """
     given = Options(EvaluateOptions, options)
-    if methods is not None:
-        if "method" in given:
-            raise UsageError("give either methods= or method=, not both")
-        given["method"] = ",".join(parsed("methods=", parsers.texts, methods))
-    specs, marks = method_specs(given, is_directed=True), given["checkpoints"]
-    if any(not 1 <= mark <= (specs[0].call_limit or mark) for mark in marks):
-        raise UsageError("checkpoints must lie between 1 and the budget")
-    loaded = load_with_warnings(graph, given, apart=specs[0].prices.apart)
-    return run_evaluation(loaded, given, marks, given["on_progress"])
+    if methods is not None and "method" in given:
+        raise UsageError("give either methods= or method=, not both")
+    named = given.get("method", DEFAULT_METHOD) if methods is None else methods
+    chosen = chosen_methods(parsed("methods=", parsers.several(parsers.method), named))
+    apart = first_spec(chosen, given).prices.apart
+    loaded = load_with_warnings(graph, given, apart=apart)
+    return run_evaluation(loaded, chosen, given, given["on_progress"])
 
 
 list_in_docstring(ExactOptions, exact)
@@ -74,45 +76,38 @@ def simulate(graph: Graph, options: Options) -> Simulation:
     return Simulation(graph, Conditions.of(options), groups_of(options))
 
 
-def method_specs(options: Options, *, is_directed: bool) -> list[RunSpec]:
-    """Each method's run, with those of the `--option` values that it has."""
-    names = parsers.names(options.get("method", DEFAULT_METHOD))
-    if not (chosen := list(map(find_method, names))):
-        raise UsageError("name at least one method")
-    if "index" not in options and all(method.with_index for method in chosen):
-        # A rehearsal does what a crawl of that public service would.
-        options["index"] = "service" if has_public_index(options["api"]) else "none"
-    options = in_calls(options, _pace(options), "the --api of a service that publishes one")
-    # An option that no method has goes to all, whose refusal lists the ones that exist.
-    known, given = {name for method in chosen for name in method.options}, options["options"]
-    return [
-        simulated_spec(
-            Conditions.of(options),
-            is_directed,
-            options,
-            method=method.name,
-            options={k: v for k, v in given.items() if k in method.options or k not in known},
-        )
-        for method in chosen
-    ]
+def first_spec(chosen: Sequence[Entry], options: Options) -> RunSpec:
+    """Reports a mistake before a large file is read."""
+    spec = lineup(chosen, options, is_directed=True).specs[0]
+    if any(not 1 <= mark <= (spec.call_limit or mark) for mark in options["checkpoints"]):
+        raise UsageError("checkpoints must lie between 1 and the budget")
+    return spec
 
 
 def run_evaluation(
     graph: Graph,
+    chosen: Sequence[Entry],
     options: Options,
-    checkpoints: Sequence[int],
     on_runs: Callable[[int, int], object] | None,
     on_counting: OnProgress | None = None,
     on_forecast: OnNote = None,
 ) -> Evaluation:
-    specs, marks = method_specs(options, is_directed=graph.directed), tuple(sorted({*checkpoints}))
+    specs, skipped = lineup(chosen, options, is_directed=graph.directed)
+    marks = tuple(sorted({*options["checkpoints"]}))
     simulation = simulate(graph, options)
     if options["starts"] and options["starts"] > (size := int(simulation.component.sum())):
         raise UsageError(f"--starts {options['starts']} is more than the {size:,} nodes measured")
     truth = _truth(simulation, specs, on_counting)
-    for note in budget_notes(options, _pace(options)):
+    for note in budget_notes(options, pace_of(options)):
         log(note)
-    trials = [Trial(spec, index, marks) for spec in specs for index in range(options["runs"])]
+    for name, why in skipped.items():
+        warn(f"{name} is left out: {why}")
+    own = {method.name: method for method in chosen if method.code}
+    trials = [
+        Trial(spec, index, marks, own.get(spec.method))
+        for spec in specs
+        for index in range(options["runs"])
+    ]
     finished = (
         run_on_cluster(simulation, trials, options["scheduler"], on_forecast)
         if options["scheduler"]
@@ -123,11 +118,12 @@ def run_evaluation(
         outcomes[trial.spec.method].append(outcome)
         if on_runs:
             on_runs(done, len(trials))
-    return _evaluation(simulation, truth, outcomes, marks)
-
-
-def _pace(options: Options) -> Pace:
-    return Pace(published=published_limit(api) if (api := options["api"]) in BUILT_IN else None)
+    if all(run[-1].stopped == "exhausted" for runs in outcomes.values() for run in runs):
+        warn(
+            "every run read the whole graph, so the errors are 0; give a smaller --budget, and a "
+            "--checkpoint for each further one"
+        )
+    return replace(_evaluation(simulation, truth, outcomes, marks), skipped=skipped)
 
 
 def _truth(
@@ -160,7 +156,12 @@ def _evaluation(
         measured=simulation.describe(),
         truth=ByQuantity(truth),
         results={m: score_snapshots([o.snapshot for o in final[m]], truth) for m in final},
-        runs={method: describe_runs(final[method], truth, limit) for method in final},
+        runs={
+            method: describe_runs(final[method], truth, limit)
+            | {"is_charged": not find_method(method).needs_graph}
+            for method in final
+        },
+        each_run={method: [*map(plain_run, final[method])] for method in final},
         whole_network={
             method: score_all([o.snapshot.whole_network for o in final[method]], whole)
             for method in final

@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from walkcount._base.units import Rate
-from walkcount._base.version import VERSION
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._estimators.results.estimates import Estimate, IntervalParts, Snapshot
 from walkcount._estimators.results.warnings import doubts_intervals
@@ -19,25 +18,14 @@ from walkcount._run.keys import ByQuantity
 Score = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    """Errors by method and quantity. `to_dict` gives what `evaluate --json` prints.
-
-    `curves` holds the same scores at each checkpoint, by method and calls. `distributions` has
-    those of the cumulative curves' points and of clustering by degree, each with its `truth`.
-    """
-
-    measured: str
-    truth: dict[str, float]
-    results: dict[str, dict[str, Score]]
-    runs: dict[str, dict[str, Any]]
-    whole_network: dict[str, dict[str, Score]] = field(default_factory=dict)
-    curves: dict[str, dict[int, dict[str, Score]]] = field(default_factory=dict)
-    version: str = VERSION
-    distributions: dict[str, dict[str, Score]] = field(default_factory=dict)
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+def plain_run(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "calls": outcome.calls,
+        "steps": outcome.steps,
+        "stopped": outcome.stopped,
+        "warnings": [warning.code for warning in outcome.snapshot.warnings],
+        "estimates": {key: asdict(one) for key, one in outcome.snapshot.estimates.items()},
+    }
 
 
 def score_snapshots(snapshots: Sequence[Snapshot], truth: Mapping[str, float]) -> dict[str, Score]:
@@ -72,11 +60,16 @@ def score(
     given = [estimate for estimate in estimates if estimate.value is not None]
     widths = [e.high - e.low for e in given if e.low is not None and e.high is not None]
     scores: Score = dict.fromkeys(
-        ("nrmse", "bias", "p05", "p95", "coverage", "sampling_coverage", "margin")
+        ("nrmse", "nrmse_se", "bias", "p05", "p95", "coverage", "sampling_coverage", "margin")
     )
     if given and truth:
         ratios = np.array([estimate.value for estimate in given]) / truth
-        scores["nrmse"] = float(np.sqrt(np.mean((ratios - 1) ** 2)))
+        squares = (ratios - 1) ** 2
+        scores["nrmse"] = nrmse = float(np.sqrt(squares.mean()))
+        if len(given) > 1:
+            # By the delta method, from the standard error of the mean square.
+            spread = float(squares.std(ddof=1) / np.sqrt(len(given)))
+            scores["nrmse_se"] = spread / (2 * nrmse) if nrmse else 0.0
         scores["bias"] = float(ratios.mean() - 1)
         scores["p05"], scores["p95"] = np.percentile(ratios, [5, 95]).tolist()
     if widths:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from walkcount._estimators.registry import find_method
+from walkcount._estimators.method import Method
+from walkcount._estimators.registry import find_method, register
 from walkcount._estimators.results.estimates import Snapshot
 from walkcount._estimators.rng import Rng
 from walkcount._evaluation.memory import MemoryRun
@@ -16,11 +17,15 @@ _SEED_RANGE = 2**48
 
 @dataclass(frozen=True)
 class Trial:
-    """Run number `index`, which is also read on the way at each of `checkpoints` calls."""
+    """Run number `index`, which is also read on the way at each of `checkpoints` calls.
+
+    A worker's registry lacks a method from outside the package, so that comes along as `own`.
+    """
 
     spec: RunSpec
     index: int
     checkpoints: tuple[int, ...] = ()
+    own: Method | None = None
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Outcome:
 
 def run_trial(simulation: Simulation, trial: Trial) -> list[Outcome]:
     """The outcome at each checkpoint, then the final one. Every method gets the same starts."""
+    if trial.own:
+        register(trial.own)
     rng = Rng(trial.spec.seed, f"run {trial.index}")
     candidates = np.flatnonzero(simulation.component)
     places = {rng.index(len(candidates)): None}

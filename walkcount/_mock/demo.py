@@ -16,7 +16,6 @@ from walkcount._mock.serving import serving
 from walkcount._mockserver.server import bind
 from walkcount._options.fields import ServeOptions
 from walkcount._options.parsing import Options
-from walkcount._run.stopping import StopReason
 from walkcount._terminal import say
 
 # A language takes a call for each account, but Bluesky's profiles say when an account was made.
@@ -45,7 +44,7 @@ def run_demo(nodes: int = 100_000, budget: int = 2000) -> Result:
                 on_progress=on_progress,
             )
     print_result(_brief(result), truth)
-    if result.stopped == StopReason.UNAVAILABLE:
+    if result.stopped == "unavailable":
         raise WalkcountError("the demo's own mock server stopped answering")
     return result
 

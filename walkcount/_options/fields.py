@@ -4,15 +4,22 @@ Its type is what Python may give, where None stands for the default.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
 from datetime import timedelta
 from functools import partial
 from os import PathLike
-from typing import Annotated, Any, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 from walkcount._base import units
 from walkcount._options import parsers as p
 from walkcount._options.function_groups import GroupFunction, named_groups
 from walkcount._options.parsing import Option
+
+if TYPE_CHECKING:
+    import httpx
+
+    from walkcount._display.result import Progress, Result
+    from walkcount._estimators.custom import Method
 
 FilePath = str | PathLike[str]
 _Whole = int | None
@@ -63,9 +70,12 @@ class IdentityOptions(_SeedAndTies, _MaxDegree, _Index, _Within, total=False):
     """Another value of one of these is another run."""
 
     method: Annotated[
-        _Text,
+        "str | type[Method] | None",
         Option(
-            p.text, "NAME", "See `methods`; `evaluate` takes several, as in A,B. Default: crossfit."
+            p.method,
+            "NAME",
+            "See `methods`, or MODULE:NAME for your own; `evaluate` takes several, as in A,B, or "
+            "all. Default: crossfit.",
         ),
     ]
     options: Annotated[
@@ -202,6 +212,22 @@ class CrawlOptions(RunOptions, total=False):
             units.seconds, "TIME", "Carry on only if the newest answer is younger. Default: 6d."
         ),
     ]
+    max_time: Annotated[
+        _Amount, Option(units.seconds, "TIME", "Stop after this long, as in 2h, with a result.")
+    ]
+    quiet: Annotated[
+        _Switch, Option(p.switch, None, "Show no progress, and only what needs acting on.", False)
+    ]
+    strict: Annotated[
+        _Switch,
+        Option(
+            p.switch,
+            None,
+            "Fail, with status 3, if a core estimate is missing, the precision was not reached or "
+            "a warning doubts the figures.",
+            False,
+        ),
+    ]
     keep: Annotated[
         _Texts,
         Option(p.names, "ATTR[,ATTR]", "Also store these attributes, for groups asked later.", ()),
@@ -239,8 +265,10 @@ class CrawlOptions(RunOptions, total=False):
     token: Annotated[_Text, Option(p.text)]
     columns: Annotated[_Columns, Option(p.two_columns)]
     attributes: Annotated[_Function, Option(p.function)]
-    on_progress: Annotated[_Function, Option(p.function)]
-    on_step: Annotated[_Function, Option(p.function)]
+    on_progress: Annotated["Callable[[Progress], object] | None", Option(p.function)]
+    on_step: Annotated["Callable[[Result], object] | None", Option(p.function)]
+    client: Annotated["httpx.AsyncClient | None", Option(p.client)]
+    limiter: Annotated[AbstractAsyncContextManager[Any] | None, Option(p.limiter)]
 
 
 class FileOptions(TypedDict, total=False):
@@ -335,8 +363,17 @@ class EvaluateOptions(_Simulated, RunOptions, total=False):
     scheduler: Annotated[
         _Text, Option(p.text, "ADDRESS", "Run on the Dask cluster at this address.")
     ]
-    checkpoints: Annotated[int | Sequence[int] | None, Option(p.several(p.whole()), default=())]
-    on_progress: Annotated[Callable[[int, int], object] | None, Option(p.function)]
+    checkpoints: Annotated[
+        int | Sequence[int] | None,
+        Option(
+            p.several(p.whole()),
+            "CALLS",
+            "Also score each run at this smaller budget.",
+            (),
+            "--checkpoint",
+        ),
+    ]
+    on_progress: Annotated[Callable[[int, int], object] | None, Option(p.plain_function)]
 
 
 class PlanOptions(FileOptions, GroupOptions, total=False):

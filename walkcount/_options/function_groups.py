@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from walkcount._options import parsers
 from walkcount._options.fingerprint import Opaque, fingerprint
-from walkcount._terminal import log
+from walkcount._terminal import warn
 
 GroupFunction = Callable[[Mapping[str, Any]], object]
 
@@ -67,7 +67,7 @@ def _hash(name: str, function: GroupFunction) -> str:
     try:
         return fingerprint(function)[:_HASH_DIGITS]
     except Opaque as value:
-        log(
+        warn(
             f"the function of group {name!r} uses {value}, in which a change cannot be seen, so "
             "another call will fetch its profiles again"
         )

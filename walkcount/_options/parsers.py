@@ -3,11 +3,12 @@
 A complaint completes the sentence "--flag ..., not VALUE".
 """
 
+import inspect
 import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, suppress
 from datetime import timedelta
 from functools import partial
 from itertools import islice
@@ -77,6 +78,12 @@ def one_of(*choices: str) -> Parser:
 def text(given: Any) -> str:
     if not isinstance(given, str):
         raise ValueError("must be text")
+    return given
+
+
+def method(given: Any) -> str | type:
+    if not isinstance(given, str | type):
+        raise ValueError("must be a name, or a subclass of walkcount.Method and not an instance")
     return given
 
 
@@ -154,6 +161,28 @@ def function(given: Any) -> Any:
     return given
 
 
+def plain_function(given: Any) -> Any:
+    if inspect.iscoroutinefunction(function(given)):
+        raise ValueError("must be a plain function, since nothing here awaits it")
+    return given
+
+
+def client(given: Any) -> Any:
+    import httpx
+
+    if not isinstance(given, httpx.AsyncClient) or given.is_closed:
+        raise ValueError("must be an open httpx.AsyncClient")
+    return given
+
+
+def limiter(given: Any) -> Any:
+    # What `asynccontextmanager` gives can be entered only once.
+    is_reusable = not inspect.isasyncgen(getattr(given, "gen", None))
+    if not (isinstance(given, AbstractAsyncContextManager) and is_reusable):
+        raise ValueError("must be an async context manager that can be entered many times")
+    return given
+
+
 def several(parse_one: Parser) -> Parser:
     """A repeatable option, for which one value stands for a list of one."""
 
@@ -171,6 +200,17 @@ def names(given: Any) -> tuple[str, ...]:
     """Repeated names, or names with commas between them."""
     parts = (name.strip() for listed in texts(given) for name in listed.split(","))
     return tuple(dict.fromkeys(filter(None, parts)))
+
+
+def change(given: Any) -> tuple[str, float]:
+    """QUANTITY or QUANTITY:SHARE. A colon within a key's brackets belongs to the key."""
+    key, colon, least = text(given).strip().rpartition(":")
+    if not colon or "]" in least:
+        return given.strip(), 0.0
+    number = units.number(least.strip().removesuffix("%")) / (100 if "%" in least else 1)
+    if not key or not 0 <= number < (math.inf if "%" in least else 1):
+        raise ValueError("takes QUANTITY or QUANTITY:SHARE, as in edges:10%")
+    return key.strip(), number
 
 
 def two_columns(given: Any) -> tuple[str, ...]:

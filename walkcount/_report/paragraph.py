@@ -73,7 +73,7 @@ def shown_settings(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 def _method(method: Method, service: str, version: str) -> str:
     cited, is_own = citation(method.name), method.name == DEFAULT_METHOD
-    described = f"the {method.name} method" + ("" if is_own else f" ({cited})")
+    described = f"the {method.name} method" + ("" if is_own else f" ({cited or 'our own'})")
     described += method.description and f", {method.description}"
     background = f" (for earlier random-walk estimators, see {cited})" if method.with_index else ""
     return f"We measured {service} with walkcount {version}, using {described}{background}."
@@ -97,9 +97,7 @@ def _walk(result: Result, settings: Mapping[str, Any]) -> str:
 
 def _cost(result: Result, settings: Mapping[str, Any]) -> str:
     ending = StopReason(result.stopped).clause
-    if result.stopped in (StopReason.PRECISION, StopReason.UNCONFIRMED) and settings.get(
-        "precision"
-    ):
+    if result.stopped in ("precision", "unconfirmed") and settings.get("precision"):
         ending += f" of ±{100 * settings['precision']:g}%"
     lists = f"the lists of {counted(result.accounts.fetched, 'account')}"
     if dates := fetch_dates(result):

@@ -41,4 +41,6 @@ def references(method: str) -> list[str]:
 
 
 def _works(method: str) -> list[str]:
-    return _BACKGROUND if method == DEFAULT_METHOD else find_method(method).source.split("; ")
+    if method == DEFAULT_METHOD:
+        return _BACKGROUND
+    return [work for work in find_method(method).source.split("; ") if work]

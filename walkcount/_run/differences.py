@@ -49,7 +49,8 @@ def difference(first: Estimate, second: Estimate) -> Estimate:
     """
     if first.value is None or second.value is None:
         return Estimate()
-    value = second.value - first.value
+    is_same = math.isclose(second.value, first.value, rel_tol=_ROUNDING)
+    value = 0.0 if is_same else second.value - first.value
     if first.low is None or first.high is None or second.low is None or second.high is None:
         return Estimate(value)
     below = math.hypot(second.value - second.low, first.high - first.value)

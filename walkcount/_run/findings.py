@@ -6,8 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from walkcount._base.version import VERSION
+from walkcount._base.words import joined
 from walkcount._estimators.answers.needs import GONE
 from walkcount._estimators.engine.runner import WalkRunner
+from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._estimators.results.estimates import (
     ClusteringBand,
     CurvePoint,
@@ -18,8 +20,9 @@ from walkcount._estimators.results.estimates import (
     ResultWarning,
     StartFindings,
 )
+from walkcount._estimators.results.warnings import doubts_intervals
 from walkcount._run.keys import ByQuantity
-from walkcount._run.stopping import StopReason
+from walkcount._run.stopping import Stopped, StopReason
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Findings:
     method: str
     seed: int
     steps: int
-    stopped: str
+    stopped: Stopped
     calls: Calls
     estimates: dict[str, Estimate]
     warnings: list[ResultWarning]
@@ -97,6 +100,10 @@ class Findings:
     largest_by_group: dict[str, list[LargeAccount]] = field(default_factory=dict)
     server_users: int | None = None
     spot_checks: SpotChecks = field(default_factory=SpotChecks)
+    # For `compare`: the service, and what else must be alike for figures to be comparable.
+    setup: dict[str, str] = field(default_factory=dict, compare=False)
+    # It belongs to one command, and is not stored.
+    error: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "estimates", ByQuantity(self.estimates))
@@ -138,7 +145,7 @@ class Findings:
             method=runner.method.name,
             seed=runner.settings.seed,
             steps=runner.steps,
-            stopped=stopped.value,
+            stopped=stopped.text,
             calls=calls,
             estimates=snapshot.estimates,
             warnings=snapshot.warnings,
@@ -151,6 +158,19 @@ class Findings:
             intervals=snapshot.intervals,
             starts=snapshot.starts if len(snapshot.starts) > 1 else [],
         )
+
+
+def shortfall(findings: Findings, *, has_precision: bool) -> str | None:
+    """Why `--strict` does not accept these figures, if it does not."""
+    estimates, faults = findings.estimates, []
+    core = [key for key in CORE_QUANTITIES if key in estimates] or [*estimates]
+    if missing := [key for key in core if estimates[key].value is None]:
+        faults.append(f"there is no estimate of {joined(missing)}")
+    if has_precision and findings.stopped not in ("precision", "exhausted"):
+        faults.append("the precision asked for was not reached")
+    if codes := dict.fromkeys(w.code for w in findings.warnings if doubts_intervals([w])):
+        faults.append(f"the figures are in doubt ({', '.join(codes)})")
+    return "; ".join(faults) or None
 
 
 def _measured(network: str, accounts: Accounts, runner: WalkRunner) -> str:

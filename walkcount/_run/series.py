@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+from walkcount._base.errors import UsageError, WalkcountError
 from walkcount._base.version import VERSION
 from walkcount._estimators.results.estimates import Estimate, ResultWarning
-from walkcount._run.differences import differences, ratios
+from walkcount._run.differences import differences, excludes_zero, ratios
 from walkcount._run.findings import Findings
 
 
@@ -40,6 +41,13 @@ class Series:
         """The second run less the first."""
         return self.later_differences[0]
 
+    @property
+    def changed(self) -> list[list[str]]:
+        """For each later run, the quantities whose difference has an interval that excludes 0."""
+        return [
+            [k for k, gap in one.items() if excludes_zero(gap)] for one in self.later_differences
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         """The comparison as plain values, exactly as `compare --json` prints it."""
         return {
@@ -48,12 +56,32 @@ class Series:
             "ratios": list(map(_plain, self.ratios)),
             "differences": _plain(self.differences),
             "later_differences": list(map(_plain, self.later_differences)),
+            "changed": self.changed,
             "warnings": [warning.to_dict() for warning in self.warnings],
             "results": [result.to_dict() for result in self.results],
             "first": self.results[0].to_dict(),
             "second": self.results[1].to_dict(),
             "version": self.version,
         }
+
+
+def alerts(series: Series, key: str, threshold: float) -> list[str]:
+    """The later runs in which a quantity has surely changed, and by over a share of the first's."""
+    found, first = [], abs(series.results[0].estimates.get(key, Estimate()).value or 0)
+    for label, gaps in zip(series.labels[1:], series.later_differences, strict=True):
+        if key not in gaps:
+            shared = ", ".join([*gaps][:12])
+            raise UsageError(
+                f"--fail-on-change: the runs do not all have {key!r} (they have: {shared})"
+            )
+        if (gap := gaps[key]).value is None or gap.low is None:
+            raise WalkcountError(
+                f"cannot tell whether {key} has changed: a run has no interval for it"
+            )
+        if excludes_zero(gap) and abs(gap.value) > threshold * first:
+            size = f" by {gap.value / first:+.1%}" if first else ""
+            found.append(f"{key} has changed{size} from {series.labels[0]} to {label}")
+    return found
 
 
 def is_of_one_service(series: Series) -> bool:

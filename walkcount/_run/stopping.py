@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Protocol, Self
+from typing import Literal, Protocol, Self, cast
 
 from walkcount._estimators.engine.runner import WalkRunner
 from walkcount._estimators.results.estimates import Estimate, ResultWarning, Snapshot
@@ -24,6 +24,21 @@ _LUCK = 1.1
 # Narrowing the intervals by this much more takes about twice the calls. That is how long a
 # warning is given to clear, or a rare thing to be met.
 _FURTHER_NARROWING = 1.5
+
+
+Stopped = Literal[
+    "running",
+    "budget",
+    "steps",
+    "precision",
+    "unconfirmed",
+    "exhausted",
+    "time",
+    "offline",
+    "unavailable",
+    "unauthorized",
+    "interrupted",
+]
 
 
 class StopReason(StrEnum):
@@ -64,6 +79,7 @@ class StopReason(StrEnum):
         "Stopped with nothing left to fetch.",
         "stopped with nothing left to fetch",
     )
+    TIME = "time", "Stopped at the time limit.", "stopped at its time limit"
     OFFLINE = (
         "offline",
         "Stopped where the stored lists end, because the run was offline.",
@@ -80,6 +96,10 @@ class StopReason(StrEnum):
         "was cut short because the service refused access",
     )
     INTERRUPTED = "interrupted", "Interrupted: its figures are those so far.", "was interrupted"
+
+    @property
+    def text(self) -> Stopped:
+        return cast(Stopped, self.value)
 
 
 class StopRule(Protocol):

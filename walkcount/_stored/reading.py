@@ -8,7 +8,7 @@ from walkcount._display.result import Result
 from walkcount._display.status import RunStatus, Status, setting_text
 from walkcount._options import parsers
 from walkcount._options.parsing import parsed
-from walkcount._stored.answers.mapper import calls_of
+from walkcount._stored.answers.mapper import calls_of, timestamp
 from walkcount._stored.record import stored_runs
 from walkcount._stored.replaying import (
     StoredFigures,
@@ -16,8 +16,10 @@ from walkcount._stored.replaying import (
     choose,
     opened,
     result_of,
+    run_directory,
     stop_reason,
 )
+from walkcount._stored.summaries import is_forgotten, summary_of
 
 
 def load(
@@ -34,6 +36,8 @@ def load(
     With `as_stored`, the figures are those that the crawl gave, whatever this release computes.
     """
     largest = None if largest is None else parsed("largest=", parsers.whole(0), largest)
+    if is_forgotten(run_directory(directory)):
+        return summary_of(directory, run).result
     with opened(directory) as store:
         return result_of(store, choose(store, run), largest, as_stored=as_stored)
 
@@ -64,4 +68,7 @@ def status_of(directory: str | PathLike[str]) -> Status:
             )
             for run in runs
         ]
-        return Status(str(store.identity or "none yet"), CopyNote.of(store) is not None, listed)
+        note, newest = CopyNote.of(store), store.newest_answer
+        began = note.origin if note else store.origin
+        since, until = (timestamp(at) if at else None for at in (began, newest))
+        return Status(str(store.identity or "none yet"), note is not None, listed, since, until)

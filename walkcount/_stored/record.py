@@ -9,6 +9,7 @@ from pydantic import BaseModel, model_validator
 from walkcount._crawler.storage.records import Layout
 from walkcount._crawler.storage.store import Store
 from walkcount._estimators.engine.runner import Position
+from walkcount._estimators.registry import find_method
 from walkcount._options.fields import IdentityOptions, RunOptions
 from walkcount._options.parsing import Options, declared
 from walkcount._run.spec import RunSpec, prices_of, resolve
@@ -135,11 +136,13 @@ def find_run(
         command["index"] = spec.index
     # A community is known by its definition, since the path depends on that.
     community = {"community": within.fingerprint} if (within := spec.groups.within) else {}
-    command |= community
+    # So is a user's method, by its code.
+    defined = community | ({"code": code} if (code := find_method(spec.method).code) else {})
+    command |= defined
     if run := next((run for run in runs if command in run.commands), None):
         return run
     plain = {name: value for name, value in spec.options.items() if _is_plain(value)}
-    settings = {name: getattr(spec, name) for name in names} | community
+    settings = {name: getattr(spec, name) for name in names} | defined
     settings |= {"options": given | plain, **stored_starts(starts), "walk_version": spec.version}
     alike = (run for run in runs if _comparable(run.settings) == _comparable(settings))
     run = next(alike, None) or StoredRun(number=free_number(runs), settings=settings, layout=layout)

@@ -34,6 +34,7 @@ from walkcount._stored.figures.records import Point, Slot, checksum
 from walkcount._stored.figures.versions import is_retired, method_of, note_release, spec_to_walk
 from walkcount._stored.largest import MOST_LISTED, how_many, largest_accounts, with_largest
 from walkcount._stored.record import StoredRun, stored_runs
+from walkcount._stored.setup import setup_of
 from walkcount._stored.trace import Trace, by_calls
 
 _WITHDRAWN = ResultWarning(
@@ -142,9 +143,11 @@ class StoredFigures:
         return self.mapper
 
     def result(self) -> Result:
-        result = Result(**vars(self.figures.result))
-        if result.stopped == StopReason.RUNNING:
-            result = replace(result, stopped=stop_reason(self._store, self._run).value)
+        result = replace(
+            Result(**vars(self.figures.result)), setup=setup_of(self._store, self._run)
+        )
+        if result.stopped == "running":
+            result = replace(result, stopped=stop_reason(self._store, self._run).text)
         if Doubts.of(self._store).withdrawals != self._run.withdrawals and not self.rebuild():
             result = replace(result, warnings=[_WITHDRAWN, *result.warnings])
         return result

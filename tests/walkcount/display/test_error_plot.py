@@ -1,13 +1,25 @@
 import matplotlib
 import pytest
 
-from walkcount._base.errors import UsageError, WalkcountError
-from walkcount._report.error_plot import check_plot_path, error_figure, plot_errors
+import walkcount
+from walkcount._base.errors import WalkcountError
+from walkcount._cli import run
+from walkcount._display.error_plot import ErrorPoint as Point
+from walkcount._display.error_plot import error_figure
 
 CURVES = {
-    "crossfit": {"edges": [(200, 0.1), (100, 0.2)], "nodes[$\\bad$香]": [(100, 0.0), (200, None)]},
-    "srw1": {"edges": [(50, None), (100, 0.5), (200, 0.3)]},
+    "crossfit": {
+        "edges": [Point(200, 0.1), Point(100, 0.2)],
+        "nodes[$\\bad$香]": [Point(100, 0.0), Point(200, None)],
+    },
+    "srw1": {"edges": [Point(50, None), Point(100, 0.5), Point(200, 0.3)]},
 }
+
+
+@pytest.fixture(scope="module")
+def evaluation():
+    asked = {"generate": 3000, "budget": 60, "checkpoints": [20, 60], "runs": 8, "jobs": 1}
+    return walkcount.evaluate(None, "srw1,wedge-check,return-time", **asked)
 
 
 def test_a_panel_per_quantity_and_a_line_per_method():
@@ -24,13 +36,22 @@ def test_a_panel_per_quantity_and_a_line_per_method():
     assert [k.get_color() for k in legend.legend_handles] == [k.get_color() for k in edges.lines]
 
 
+def test_an_uncharged_method_and_one_that_mostly_gave_nothing_are_marked(evaluation):
+    (legend,) = evaluation.plot().legends
+    assert [text.get_text() for text in legend.texts] == [
+        *("srw1", "wedge-check (not charged)", "return-time", "most runs gave nothing")
+    ]
+
+
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
 )
-def test_the_suffix_picks_the_format_and_the_users_settings_play_no_part(tmp_path, name, start):
+def test_the_suffix_picks_the_format_and_the_users_settings_play_no_part(
+    evaluation, tmp_path, name, start
+):
     with matplotlib.rc_context({"text.usetex": True}):
-        plot_errors(CURVES, tmp_path / name)
+        evaluation.plot(tmp_path / name)
         assert matplotlib.rcParams["text.usetex"]
     assert (tmp_path / name).read_bytes().startswith(start)
     assert [path.name for path in tmp_path.iterdir()] == [name]
@@ -38,15 +59,14 @@ def test_the_suffix_picks_the_format_and_the_users_settings_play_no_part(tmp_pat
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("a.gif", ".png, .svg or .pdf"), ("gone/a.png", "no folder"), ("folder.png", "is a folder")],
+    [("a.gif", ".svg, .pdf or .png"), ("gone/a.png", "no folder"), ("folder.png", "is a folder")],
 )
-def test_a_bad_path_is_refused_before_any_work(tmp_path, name, cause):
+def test_a_bad_path_is_refused_before_any_work(tmp_path, capsys, name, cause):
     (tmp_path / "folder.png").mkdir()
-    with pytest.raises(UsageError, match=cause):
-        check_plot_path(tmp_path / name)
+    assert run(["evaluate", "no-such-file", "--plot", str(tmp_path / name)]) == 2
+    assert cause in capsys.readouterr().err
 
 
-def test_no_curve_is_an_error_and_no_file(tmp_path):
+def test_no_curve_is_an_error():
     with pytest.raises(WalkcountError, match="nothing to plot"):
-        plot_errors({"srw1": {}}, tmp_path / "a.png")
-    assert not list(tmp_path.iterdir())
+        error_figure({"srw1": {}})

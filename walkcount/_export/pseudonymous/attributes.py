@@ -11,7 +11,7 @@ import numpy as np
 from walkcount._base.errors import WalkcountError
 from walkcount._estimators.grouping.group import Group
 from walkcount._estimators.grouping.groups import Groups, split_key
-from walkcount._estimators.grouping.measures import as_number
+from walkcount._estimators.grouping.measures import as_number, names_accounts
 from walkcount._stored.record import StoredRun
 
 _NO_MATCH = ("(withheld)", "-", "?")
@@ -19,12 +19,6 @@ _TRUTHS = ("true", "false", "t", "f")
 _EARLIEST = "0000-01-01T00:00:00"
 # Where a date's year, month, day, minute and second end.
 _UNIT_ENDS = (4, 7, 10, 16, 19)
-# Attributes whose values name an account, without case or underscores.
-_NAMING = {
-    *("id", "idstr", "did", "nodeid", "userid", "accountid", "handle", "login", "acct", "username"),
-    *("screenname", "name", "displayname", "fullname", "email", "url", "uri", "htmlurl", "avatar"),
-    *("avatarurl", "twitterusername"),
-}
 
 
 class AttributeFilter:
@@ -49,7 +43,7 @@ class AttributeFilter:
         self._rare_prefix = "~" if is_ascii else "\U0010ffff"
         self._rare = 0
         self.value, self._stand_ins = cache(self._value), cache(self._members)
-        for name in filter(_is_naming, self.names):
+        for name in filter(names_accounts, self.names):
             if name in self._means | self._by or any(g.values for g in self._groups[name]):
                 raise WalkcountError(
                     f"a run's figures need the values of `{name}`, which name accounts; repeat its "
@@ -91,10 +85,6 @@ class AttributeFilter:
             if (groups := self._held(name, value)) and groups <= held:
                 found.setdefault(groups, value)
         return [found[held]] if held in found else list(found.values())
-
-
-def _is_naming(name: str) -> bool:
-    return name.rpartition(".")[2].replace("_", "").lower() in _NAMING
 
 
 def _is_number(value: str) -> bool:

@@ -47,6 +47,7 @@ from walkcount._stored.answers.met_accounts import MetAccounts
 from walkcount._stored.audit.spot_checks import CheckRecord
 from walkcount._stored.audit.warnings import Audit
 from walkcount._stored.record import StoredRun
+from walkcount._stored.setup import setup_of
 from walkcount._stored.starts import Starts
 
 # A mean is refused if the first so many values are all text.
@@ -94,6 +95,7 @@ class AnswerMapper:
         self.drawn: dict[int, Drawn] | None = None
         self.collected: dict[str, dict[str, str]] | None = None
         self._texts: dict[str, list[str]] = {name: [] for name in spec.groups.means}
+        self._setup: dict[str, str] | None = None
         self._times: tuple[int, int] | None = None
         self._label = lru_cache(100_000)(self._label_of)
 
@@ -137,11 +139,13 @@ class AnswerMapper:
 
     def result(self, stopped: StopReason, calls: Calls) -> Result:
         result = self.audit.applied(Result.of(self.runner, stopped, calls, self._network))
-        result = replace(result, starts=self.starts.by_place(result.starts))
+        if self._setup is None or stopped is not StopReason.RUNNING:
+            self._setup = setup_of(self.cache.store, self._run)
+        result = replace(result, starts=self.starts.by_place(result.starts), setup=self._setup)
         if self._times is None:
             return result
-        first, last = (datetime.fromtimestamp(at, UTC) for at in self._times)
-        return replace(result, first_fetch=_iso(first), last_fetch=_iso(last))
+        first, last = map(timestamp, self._times)
+        return replace(result, first_fetch=first, last_fetch=last)
 
     @cached_property
     def _survey(self) -> AudienceSurvey[str]:
@@ -308,5 +312,5 @@ def _length(listed: NeighbourList) -> int:
     return sum(map(len, listed.by_name.values())) + sum(page.dropped for page in listed.pages)
 
 
-def _iso(moment: datetime) -> str:
-    return moment.strftime("%Y-%m-%dT%H:%M:%SZ")
+def timestamp(at: float) -> str:
+    return datetime.fromtimestamp(at, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

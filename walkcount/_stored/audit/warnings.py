@@ -127,8 +127,8 @@ class Audit:
         if self._cache.layout.is_federated:
             server = self._cache.store.get(SERVER_KEY, Server) or Server()
             result = beside_the_server(result, server, runner.settings.groups)
-        if result.stopped == StopReason.PRECISION and doubts_intervals(result.warnings):
-            result = replace(result, stopped=StopReason.UNCONFIRMED.value)
+        if result.stopped == "precision" and doubts_intervals(result.warnings):
+            result = replace(result, stopped="unconfirmed")
         if aliases := self._cache.aliases:
             merged = f" {counted(len(aliases), 'id')} named an account that has another."
             result = replace(result, measured=f"{result.measured}{merged} Each counts once.")
@@ -172,7 +172,7 @@ class Audit:
 
 def _has_other_cause(result: Result) -> bool:
     """Whether estimates are lacking because of the service, or of profiles that were not stored."""
-    if result.stopped in (StopReason.UNAUTHORIZED, StopReason.UNAVAILABLE):
+    if result.stopped in ("unauthorized", "unavailable"):
         return True
     lacking = (key for key, estimate in result.estimates.items() if estimate.value is None)
     lacks_profiles = any(warning.code == "missing_profiles" for warning in result.warnings)

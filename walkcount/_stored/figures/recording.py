@@ -78,7 +78,7 @@ class Recorder:
         if (stored := Slot.of(self._store, self._before).figures()) is None:
             return False
         first, now = stored.result.stopped, result.stopped
-        finishes = now in FINISHED and (first not in FINISHED or now == StopReason.EXHAUSTED)
+        finishes = now in FINISHED and (first not in FINISHED or now == "exhausted")
         return (finishes and now != first) or stored.result.calls != result.calls
 
     def _save(self, run: StoredRun, result: Result) -> None:

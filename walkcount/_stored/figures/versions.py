@@ -16,7 +16,7 @@ from walkcount._run.spec import RunSpec, groups_of
 from walkcount._run.stopping import StopReason
 from walkcount._stored.figures.records import Figures, Slot
 from walkcount._stored.record import StoredRun, find_run, free_number, stored_runs
-from walkcount._terminal import log
+from walkcount._terminal import log, warn
 
 _STOP_RULES = ("budget", "steps", "precision", "precision_of")
 _AT_A_PRECISION = (StopReason.PRECISION, StopReason.UNCONFIRMED)
@@ -27,8 +27,14 @@ def method_of(run: StoredRun) -> Method:
     return find_method(run.settings["method"], has_index=bool(run.layout.index))
 
 
+def is_from_outside(run: StoredRun) -> bool:
+    return ":" in run.settings["method"]
+
+
 def is_drawn(run: StoredRun) -> bool:
     method = method_of(run)
+    if is_from_outside(run) and not (method.code and method.code == run.settings.get("code")):
+        return False
     return run.settings["walk_version"] in (method.version, *method.frozen_versions)
 
 
@@ -39,6 +45,11 @@ def is_retired(run: StoredRun) -> bool:
 
 def spec_to_walk(run: StoredRun, functions: Mapping[str, Any] | None) -> RunSpec:
     """Refuses a run whose path this release would draw in another way."""
+    if is_from_outside(run) and not is_drawn(run):
+        raise UsageError(
+            f"run {run.number} has no stored figures, and only a crawl that is given its --method "
+            "can walk it"
+        )
     spec = run.spec(functions)
     if not is_drawn(run):
         spec.runner()  # A method's own refusal says more.
@@ -57,7 +68,7 @@ def spec_to_record(run: StoredRun, functions: Mapping[str, Any] | None) -> RunSp
 
 def note_release(store: Store, run: StoredRun, result: Result) -> None:
     """Say so if this result is not this release's, or is not what the run first gave."""
-    if (figures := Slot.of(store, run).figures()) is None:
+    if (figures := Slot.of(store, run).figures()) is None or is_from_outside(run):
         return
     if is_retired(run):
         log(
@@ -65,7 +76,7 @@ def note_release(store: Store, run: StoredRun, result: Result) -> None:
             f"this release does not draw its walk (version {run.settings['walk_version']})"
         )
     elif _is_recomputed(figures, result):
-        log(
+        warn(
             f"walkcount {figures.release} gave other figures for run {run.number}; `walkcount "
             "status --as-stored`, or as_stored=True, shows them"
         )
@@ -112,7 +123,7 @@ def _answers(store: Store, run: StoredRun, spec: RunSpec, *, is_offline: bool) -
     return (
         is_offline
         or is_as_precise
-        or result.stopped == StopReason.EXHAUSTED
+        or result.stopped == "exhausted"
         or (result.stopped in FINISHED and run.asks(spec))
         or bool(spec.call_limit and spec.call_limit <= result.calls.total)
         or bool(spec.steps and spec.steps <= result.steps)

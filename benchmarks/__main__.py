@@ -10,6 +10,7 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "figures.md"
 WITHOUT_DATA = (
     "index",
     "index_over_http",
+    "github",
     "service",
     "starts",
     "divided",
@@ -17,6 +18,8 @@ WITHOUT_DATA = (
     "scaling",
     "reading",
     "quota",
+    "sharing",
+    "spot_checks",
     "loading",
     "soak",
 )
@@ -30,6 +33,7 @@ WITH_DATA = (
     "warned",
     "stopping",
     "hidden",
+    "remote",
     "groups",
     "questions",
     "changes",

@@ -23,11 +23,11 @@ from walkcount._graphs.simulation import Conditions, Simulation
 
 SIZE, COPIES, COVERING_RUNS, REAL_RUNS = 2_000_000, 15, 8, 20
 BLUESKY: dict[str, Any] = {"api": "bluesky", "stale_counts": 0.03, "index": "service"}
-_HEADER = ("Network", "Calls", "Runs", *CORE_QUANTITIES, "Mean", "Coverage", "Under 85%")
+HEADER = ("Network", "Calls", "Runs", *CORE_QUANTITIES, "Mean", "Coverage", "Under 85%")
 _cover: Any = None
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     label: str
     calls: int
     runs: int
@@ -48,22 +48,21 @@ def measure(data: Path) -> str:
     graph = service(SIZE, 0)
     rows = [*_generated(graph), _covering(graph), *_real(data)]
     covered = np.average([row.of("coverage") for row in rows], 0, [row.runs for row in rows])
-    return table(_HEADER, [row.cells() for row in rows]) + (
+    return table(HEADER, [row.cells() for row in rows]) + (
         "\n\nNRMSE, its geometric mean, and the coverage over the five quantities. Prices are "
         "Bluesky's unless named, and counts are 3% stale. Over all the rows, "
         f"intervals cover **{covered.mean():.1%}** of the time."
     )
 
 
-def _generated(graph: Graph) -> Iterator[_Row]:
-    yield from _rows("**2M, divided**", graph, (2000, 10_000), 40)
-    yield from _rows("**2M, divided**", graph, (36_000,), 12)
-    yield from _rows("2M, 10% hidden", graph, (10_000,), 12, hidden=0.1)
-    yield from _rows("2M, mutual ties", graph, (10_000,), 12, ties="mutual")
-    yield from _rows("2M, GitHub's prices", graph, (10_000,), 12, api="github")
+def _generated(graph: Graph) -> Iterator[Row]:
+    yield from rows_of("**2M, divided**", graph, (2000, 10_000), 40)
+    yield from rows_of("**2M, divided**", graph, (36_000,), 12)
+    yield from rows_of("2M, 10% hidden", graph, (10_000,), 12, hidden=0.1)
+    yield from rows_of("2M, mutual ties", graph, (10_000,), 12, ties="mutual")
 
 
-def _covering(graph: Graph) -> _Row:
+def _covering(graph: Graph) -> Row:
     global _cover
     base = Simulation(graph, Conditions(**BLUESKY), Groups())
     truth, _cover = covering.exact_values(base, COPIES), covering.covering(base, COPIES)
@@ -71,30 +70,30 @@ def _covering(graph: Graph) -> _Row:
     with multiprocessing.get_context("fork").Pool() as pool:
         found = pool.map(_covering_run, range(COVERING_RUNS), 1)
     _cover = None
-    return _noted(_Row("**30M**, a covering graph", 36_000, COVERING_RUNS, score_all(found, truth)))
+    return _noted(Row("**30M**, a covering graph", 36_000, COVERING_RUNS, score_all(found, truth)))
 
 
 def _covering_run(seed: int) -> dict[str, Estimate]:
     return covering.run(_cover, replace(spec_for(_cover, budget=36_000), seed=seed))
 
 
-def _real(data: Path) -> Iterator[_Row]:
+def _real(data: Path) -> Iterator[Row]:
     """Each graph once, with its directions where it has any."""
     for path in sorted(data.glob("*.edges.txt.gz")):
         name = path.name.partition(".")[0]
         follows = data / f"{name}.directed.txt.gz"
         graph = read_graph(follows if follows.exists() else path, directed=follows.exists())[0]
-        yield from _rows(name + ", directed" * graph.directed, graph, (2000,), REAL_RUNS)
+        yield from rows_of(name + ", directed" * graph.directed, graph, (2000,), REAL_RUNS)
 
 
-def _rows(
+def rows_of(
     label: str, graph: Graph, budgets: Sequence[int], runs: int, **more: Any
-) -> Iterator[_Row]:
+) -> Iterator[Row]:
     found = evaluate(graph, runs=runs, budget=budgets[-1], checkpoints=budgets, **BLUESKY | more)
     for calls, scores in found.curves["crossfit"].items():
-        yield _noted(_Row(label, calls, runs, scores))
+        yield _noted(Row(label, calls, runs, scores))
 
 
-def _noted(row: _Row) -> _Row:
+def _noted(row: Row) -> Row:
     print(*row.cells(), file=sys.stderr, flush=True)
     return row

@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -16,9 +17,17 @@ from benchmarks.quota import mock
 from walkcount._mockserver.faults import FAULTS
 
 _NODES = 500_000
-_CALLS = {"bluesky": 20_000, "plain": 4000, "mastodon": 4000, "github": 4000}
-_STARTS = {"bluesky": "did:plc:" + "a" * 24, "plain": "0", "mastodon": "user0", "github": "1"}
-_PILOT_CALLS = 2000
+_WALK = ("--index", "none", "--start")
+# The API, the calls of the calm crawl, and what it draws from.
+_CASES = (
+    ("bluesky", 10_000, ("--index", "service")),
+    ("bluesky", 10_000, (*_WALK, "did:plc:" + "a" * 24)),
+    ("plain", 3000, (*_WALK, "0")),
+    ("mastodon", 3000, (*_WALK, "user0")),
+    ("github", 3000, (*_WALK, "1")),
+    ("github-graphql", 1000, ("--index", "service")),
+)
+_PILOT_CALLS = 1000
 _KILLS = 10
 # How often each fault that costs seconds strikes in a run of any length.
 _STRIKES = {
@@ -47,6 +56,8 @@ _RATES = {
     "shared-names": 0.1,
     "renames": 0.1,
     "swapped-names": 0.1,
+    "timeouts": 6,
+    "partial-data": 0.01,
 }
 
 
@@ -57,24 +68,26 @@ class _Outcome(NamedTuple):
 
 
 def measure(data: Path | None) -> str:
-    header = ["API", "Steps", "Calls, calm", "Calls, soaked", "Server's count", "Faults", "Kills"]
-    return table([*header, "Estimates"], [_row(api, calls) for api, calls in _CALLS.items()])
+    header = ["API", "Design", "Steps", "Calls, calm", "Calls, soaked", "Server's count", "Faults"]
+    return table([*header, "Kills", "Estimates"], [_row(*case) for case in _CASES])
 
 
-def _row(api: str, calls: int) -> list[str]:
+def _row(api: str, calls: int, design: Sequence[str]) -> list[str]:
+    asked = ["--api", api, *design]
     served = ["--api", api, *(["--page-size", "20"] if api == "plain" else [])]
     with mock(*served, nodes=_NODES) as url:
-        pilot = _crawl(url, api, "--budget", _PILOT_CALLS).result
+        pilot = _crawl(url, asked, "--budget", _PILOT_CALLS).result
         steps = pilot["steps"] * calls // _PILOT_CALLS
-        calm = _crawl(url, api, "--steps", steps).result
+        calm = _crawl(url, asked, "--steps", steps).result
     calls = calm["calls"]["total"]
     with mock(*served, "--rate-limit", "1000/2s", *_faults(api, calls), nodes=_NODES) as url:
         kills = sorted(random.Random(api).sample(range(100, calls), _KILLS))
-        soaked = _crawl(url, api, "--steps", steps, kills)
+        soaked = _crawl(url, asked, "--steps", steps, kills)
     result, server = soaked.result, soaked.served
     is_equal = all(result[key] == calm[key] for key in ("estimates", "warnings", "accounts"))
     figures = (steps, calls, result["calls"]["total"], server["requests"])
-    row = [api, *(f"{n:,}" for n in (*figures, sum(server["faults"].values()), soaked.kills))]
+    row = [api, "walk" if "none" in design else "index"]
+    row += [*(f"{n:,}" for n in (*figures, sum(server["faults"].values()), soaked.kills))]
     print(*row, is_equal, server["faults"], file=sys.stderr)
     return [*row, "equal" if is_equal else "**differ**"]
 
@@ -85,11 +98,13 @@ def _faults(api: str, calls: int) -> list[str]:
     return [f"--fault={name}={rates[name]}" for name in fitting]
 
 
-def _crawl(url: str, api: str, rule: str, limit: int, kills: list[int] | None = None) -> _Outcome:
+def _crawl(
+    url: str, asked: list[str], rule: str, limit: int, kills: list[int] | None = None
+) -> _Outcome:
     """Run one command, and again after killing it when the server has counted each of `kills`."""
     with TemporaryDirectory() as directory, httpx.Client(trust_env=False) as client:
-        command = [sys.executable, "-m", "walkcount", "crawl", url, "--api", api, rule, str(limit)]
-        command += ["--start", _STARTS[api], "--dir", directory, "--timeout", "5", "--json"]
+        command = [sys.executable, "-m", "walkcount", "crawl", url, *asked, rule, str(limit)]
+        command += ["--dir", directory, "--timeout", "5", "--json"]
         done = 0
         for due in kills or ():
             # A pipe that nobody reads would fill with the display, and stall the crawl.

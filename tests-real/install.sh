@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs Bluesky's server software and json-server into the folder given.
+# Installs Bluesky's server software, json-server and GitHub's GraphQL schema into the folder given.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 mkdir -p "$1"

@@ -98,7 +98,8 @@ def python_names():
     }
     names = {f"{kind}.{name}" for kind, value in held.items() for name in dir(value)}
     names.discard("Result.of")  # No document names it.
-    for function in (getattr(walkcount, name) for name in walkcount.__all__ if name.islower()):
+    functions = (getattr(walkcount, name) for name in walkcount.__all__ if name.islower())
+    for function in filter(callable, functions):
         for place, (name, given) in enumerate(inspect.signature(function).parameters.items()):
             is_options = given.kind is given.VAR_KEYWORD
             keywords = get_args(given.annotation)[0].__annotations__ if is_options else [name]

@@ -46,8 +46,9 @@ class Prices:
     An attribute that is `apart` is in no profile or entry, and takes a call for each account.
 
     Where one request can carry `requests_a_call` pages or batches, these prices are for one of
-    them, and a page of the index takes a whole request. With `has_numbered_pages` any page can be
-    asked for. The lists of a service that `is_federated` also name accounts on other servers.
+    them. A page of the index then takes a whole request, but of another quota, and so is priced as
+    one of them too. With `has_numbered_pages` any page can be asked for. The lists of a service
+    that `is_federated` also name accounts on other servers.
     """
 
     lists: int = 1
@@ -64,10 +65,6 @@ class Prices:
     requests_a_call: int = 1
     has_numbered_pages: bool = False
     is_federated: bool = False
-
-    @property
-    def of_index_page(self) -> int:
-        return 0 if self.index_is_free else self.requests_a_call
 
     def pages(self, length: int) -> int:
         return -(-length // self.page_size) if self.page_size and length > 0 else 1
@@ -256,7 +253,7 @@ class NeedDraws(Need):
         fetched.draws[self.number] = answer
 
     def price(self, fetched: "FetchedGraph") -> int:
-        return fetched.counts.prices.of_index_page
+        return int(not fetched.counts.prices.index_is_free)
 
 
 @dataclass(frozen=True, slots=True)

@@ -65,6 +65,7 @@ def test_the_forecast_is_within_a_fifth(loop, tmp_path, quota, own, latency, res
             seconds = budget.pacer.seconds_for(CALLS - spent, speed.calls_per_second)
             forecasts.append((spent, loop.now, seconds))
             async with budget.call() as outcome:
+                outcome.is_sent = True
                 charged = window.charge(loop.now)
                 await asyncio.sleep(latency)
                 reset = max(0, math.ceil(charged.reset - loop.now))

@@ -14,8 +14,9 @@ from walkcount._estimators.results.estimates import (
 )
 from walkcount._estimators.rng import Rng
 from walkcount._evaluation import trials
+from walkcount._evaluation.evaluation import Evaluation
 from walkcount._evaluation.memory import MemoryRun, spec_for
-from walkcount._evaluation.scores import Evaluation, describe_runs, score_snapshots
+from walkcount._evaluation.scores import describe_runs, score_snapshots
 from walkcount._evaluation.text import evaluation_text
 from walkcount._graphs.simulation import Conditions, Simulation
 from walkcount._run.spec import groups_of

@@ -21,7 +21,8 @@ from tests.walkcount.crawling.support import STARTS, requests_to, stats
 from tests.walkcount.crawling.test_pseudonymous import copied, text_of
 from walkcount import UsageError, crawl, evaluate, exact, load
 from walkcount._crawler.sources.derived import ProfileTexts
-from walkcount._evaluation.api import method_specs
+from walkcount._evaluation.api import first_spec
+from walkcount._evaluation.lineup import chosen_methods
 from walkcount._mock.serving import background_server
 from walkcount._options.fields import EvaluateOptions
 from walkcount._options.fingerprint import fingerprint
@@ -146,7 +147,7 @@ def test_a_function_that_cannot_be_hashed_is_never_taken_for_the_same_or_sent_to
     groups = {"old": lambda a: not lock.locked() and a["age"] > 30}
     assert named_groups(groups) != named_groups(groups)
     assert "'old' uses a lock" in capsys.readouterr().err
-    [spec] = method_specs(Options(EvaluateOptions, {"groups": groups}), is_directed=False)
+    spec = first_spec(chosen_methods(["crossfit"]), Options(EvaluateOptions, {"groups": groups}))
     assert pickle.loads(pickle.dumps(spec)) == spec
 
 

@@ -84,10 +84,8 @@ def resolve(
     if options["within"]:
         # An account's counts include its ties with outsiders.
         prices = replace(prices, counts_local=False)
-    walkers = method.walkers
-    if prices.requests_a_call > 1:
-        # It takes more walkers to fill a call, above all where each waits for one list.
-        walkers = min(method.max_walkers, 2 * walkers if prices.index else method.max_walkers)
+    # It takes many walkers to fill a call that carries several lists.
+    walkers = method.max_walkers if prices.requests_a_call > 1 else method.walkers
     most, hubs = options["max_degree"], options["hub_degree"]
     return RunSpec(
         method=method.name,

@@ -1,6 +1,5 @@
 """Draws from the index: one page at random in each of several equal stretches of it."""
 
-import math
 from itertools import count, pairwise
 
 import numpy as np
@@ -29,7 +28,7 @@ class IndexDraws:
     @property
     def price_of_the_rest(self) -> int:
         unread = self.pages - sum(page < self.pages for page in self._sizes)
-        return unread * self._prices.of_index_page
+        return 0 if self._prices.index_is_free else unread
 
     def find_end(self) -> Asking[None]:
         """Gallop past the end, and then bisect. Page `low` has more after it, and `high` none."""
@@ -60,10 +59,9 @@ class IndexDraws:
         Accounts that signed up together are alike, so each page gives only a few. The size is a
         difference estimate, in which a page that is unread is predicted by the mean of the others.
         """
-        batch, price = self._batch, self._prices.of_index_page
-        # The best size of a cluster goes by the root of its price.
-        each = max(FEWEST_DRAWS_A_PAGE, int(BATCHES_A_PAGE * batch * math.sqrt(price)))
-        wanted = max(1, int(calls / (each / batch + price)))
+        batch, is_free = self._batch, self._prices.index_is_free
+        each = max(FEWEST_DRAWS_A_PAGE, 0 if is_free else BATCHES_A_PAGE * batch)
+        wanted = max(1, int(calls / (each / batch + (not is_free))))
         stretches = min(wanted, self.pages)
         each = -(-each * wanted // stretches)
         ends = [self.pages * at // stretches for at in range(stretches + 1)]

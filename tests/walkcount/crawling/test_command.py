@@ -61,7 +61,9 @@ def test_bad_input_gets_one_line(capsys, more, status, complaint):
         unheard.bind(("127.0.0.1", 0))
         assert run(command(f"http://127.0.0.1:{unheard.getsockname()[1]}", *more)) == status
     out, err = capsys.readouterr()
-    assert (out, err.count("\n")) == ("", 1) and complaint in err
+    failure = json.loads(out)
+    assert err.count("\n") == 1 and complaint in err
+    assert failure["error"] in err and failure["exit_status"] == status
 
 
 def test_defaults_are_said_and_a_tiny_budget_is_warned_of(capsys, tmp_path):
@@ -100,7 +102,8 @@ def test_a_full_disk_loses_nothing(capsys, monkeypatch):
         result, served = json.loads(capsys.readouterr().out), requests_to(url)
     unbroken = crawl(GRAPH, "0", steps=250)
     assert result["estimates"] == unbroken.to_dict()["estimates"]
-    assert unbroken.calls.total + WALKERS + 1 >= result["calls"]["total"] >= served
+    total, checks = result["calls"]["total"], result["spot_checks"]["calls"]
+    assert unbroken.calls.total + WALKERS + 1 + checks >= total >= served
 
 
 def test_ctrl_c_in_a_long_wait_prints_the_result_so_far(capsys):

@@ -9,34 +9,37 @@ import pytest
 import walkcount
 from tests.support import irregular_graph
 from walkcount._cli import run
-from walkcount._crawler.storage.records import Identity
-from walkcount._estimators.grouping.group import Group
 from walkcount._estimators.results.estimates import ResultWarning
 from walkcount._stored import comparing
+from walkcount._stored.summaries import summary_of
 
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
     directory = tmp_path_factory.mktemp("runs") / "march"
     walkcount.crawl(irregular_graph(60), budget=99, directory=directory)
-    return comparing._read(directory)
+    return directory
 
 
 @pytest.fixture
 def compared(stored, monkeypatch):
     """Compare variants of one stored run, each given by what it changes."""
+    first = summary_of(stored)
 
     def variant(place, day=1, url="https://a.example", warnings=(), settings=None, **more):
-        result = replace(stored.result, first_fetch=f"2026-03-0{day}T10:00:00Z", warnings=warnings)
-        record = stored.run.model_copy(update={"settings": stored.run.settings | (settings or {})})
-        more = {"directory": Path("abcd"[place]), "origin": place} | more
-        return replace(
-            stored, result=result, run=record, service=Identity(api="plain", url=url), **more
+        setup = first.findings.setup | {"api": "plain", "url": url} | (settings or {})
+        began = f"2026-03-0{day}T10:00:00Z"
+        findings = replace(first.findings, first_fetch=began, warnings=warnings, setup=setup)
+        return first.model_copy(
+            update={"findings": findings, "origin": more.get("origin", 1 + place)}
         )
 
     def compare(*changes):
-        monkeypatch.setattr(comparing, "_read", lambda at, _=None: variant(at, **changes[at]))
-        return walkcount.compare(*range(len(changes)))
+        variants = (variant(place, **one) for place, one in enumerate(changes))
+        monkeypatch.setattr(comparing, "summary_of", lambda *_: next(variants))
+        return walkcount.compare(
+            *(one.get("directory", "abcd"[at]) for at, one in enumerate(changes))
+        )
 
     return compare
 
@@ -65,10 +68,7 @@ def test_runs_are_labelled_by_what_tells_them_apart(compared, changes, labels):
 
 def test_runs_within_different_groups_measure_different_accounts(compared):
     def within(name, value="pt"):
-        return {
-            "settings": {"within": name},
-            "groups": {name: Group(name, "lang", frozenset([value]))},
-        }
+        return {"settings": {"within": name, f"group {name}": value}}
 
     assert said(compared(within("pt"), within("pt"))) == []
     [(code, message)] = said(compared(within("pt"), {}, within("pt"), within("br")))
@@ -96,7 +96,7 @@ def test_a_cause_is_said_once_with_the_runs_that_it_is_of(compared):
 
 def test_the_command_takes_several_runs_and_writes_a_table_and_a_chart(stored, tmp_path, capsys):
     table, chart = tmp_path / "table.tex", tmp_path / "chart.pdf"
-    directories = [str(stored.directory)] * 3
+    directories = [str(stored)] * 3
     assert run(["compare", *directories, f"--table={table}", f"--chart={chart}", "--json"]) == 0
     assert len(json.loads(capsys.readouterr().out)["ratios"]) == 2
     assert table.read_text().startswith(r"\begin{tabular}{lrrrrr}")

@@ -1,0 +1,1 @@
+"""The experiments of five papers, one module for each."""

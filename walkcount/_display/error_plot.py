@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -37,8 +38,9 @@ _SPARSE: dict[str, Any] = {"color": "black", "marker": "x", "markersize": 9, "li
 @plot_style()
 def error_figure(curves: Curves, uncharged: Collection[str] = ()) -> Figure:
     """A log-log panel for each quantity, with a line for each method that gives it."""
-    quantities = list(dict.fromkeys(name for lines in curves.values() for name in lines))
-    if not quantities:
+    methods = Counter(name for lines in curves.values() for name in lines)
+    # Panels are limited, so those that compare methods come first.
+    if not (quantities := sorted(methods, key=lambda name: methods[name] < 2)):
         raise WalkcountError("there is nothing to plot: no method gave an estimate")
     shown = quantities[:_MOST_PANELS]
     columns, rows = min(len(shown), _COLUMNS), math.ceil(len(shown) / _COLUMNS)

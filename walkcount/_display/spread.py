@@ -40,11 +40,13 @@ def starts_line(result: Findings) -> str:
     if not result.starts:
         return ""
     known = sorted((one for one in result.starts if one.edges), key=lambda one: one.edges or 0)
+    # A short run has not walked from every start.
+    count = max(result.accounts.starts, len(result.starts))
     if len(known) < 2:
-        return f"Too few of the {len(result.starts):,} have their own estimate to be compared."
+        return f"Too few of the {count:,} have their own estimate to be compared."
     low, high = (f"{_ties(one)} (start {one.start + 1:,})" for one in (known[0], known[-1]))
-    which = "the" if len(known) == len(result.starts) else f"{len(known):,} of the"
-    return f"Each by itself, {which} {len(result.starts):,} starts put the ties at {low} to {high}."
+    which = "the" if len(known) == count else f"{len(known):,} of the"
+    return f"Each by itself, {which} {count:,} starts put the ties at {low} to {high}."
 
 
 def start_rows(result: Findings, most: int) -> list[list[str]]:

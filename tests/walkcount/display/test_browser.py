@@ -5,7 +5,14 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.walkcount.display.samples import MARKUP, awkward_result, replay_of
+from tests.walkcount.display.samples import (
+    CORE,
+    MARKUP,
+    around,
+    awkward_result,
+    replay_of,
+    result_of,
+)
 from walkcount._report.page import write_report
 from walkcount._terminal import printable
 
@@ -86,3 +93,11 @@ def test_the_answer_is_first_and_names_stay_text(browser, report):
         assert page.title().startswith(f"</title>{name}")
         assert page.locator("#groups .grid tbody th").all_inner_texts() == [name, name]
         assert f"We measured </title>{name} at" in page.locator("blockquote").inner_text()
+
+
+def test_a_narrow_page_hides_no_interval_behind_a_scroll_bar(browser, tmp_path):
+    result = result_of(estimates=CORE | {"triads[021U]": around(1_300_000.0)})
+    write_report(replay_of(result), path := tmp_path / "report.html")
+    with opened(browser, path, 360) as page:
+        [(across, _)], [(room, _)] = (sizes(page, f"#findings .{n}") for n in ("listing", "scroll"))
+    assert across <= room

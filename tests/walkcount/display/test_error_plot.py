@@ -70,3 +70,10 @@ def test_a_bad_path_is_refused_before_any_work(tmp_path, capsys, name, cause):
 def test_no_curve_is_an_error():
     with pytest.raises(WalkcountError, match="nothing to plot"):
         error_figure({"srw1": {}})
+
+
+def test_quantities_that_several_methods_give_come_first():
+    line = [Point(100, 0.2), Point(200, 0.1)]
+    many = dict.fromkeys([*(f"nodes[g{n}]" for n in range(3)), "edges[a,b]"], line)
+    figure = error_figure({"crossfit": many, "ns-hh": {"edges[a,b]": line}})
+    assert [axes.get_title() for axes in figure.axes[:2]] == ["edges[a,b]", "nodes[g0]"]

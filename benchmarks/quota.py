@@ -15,35 +15,35 @@ import diskcache
 import httpx
 
 from walkcount._crawl.api import crawl
-from walkcount._estimators.registry import DEFAULT_METHOD, find_method
+from walkcount._estimators.registry import DEFAULT_METHOD
 
 _NODES = 100_000
-_LIMIT_PER_SECOND = 10
+# GitHub asks for one request at a time, so its latency allows fewer.
+_LIMITS = {"plain": 10, "bluesky": 10, "github-graphql": 4}
 _LIMITED_CALLS = 400
 _FREE_CALLS = 3000
 _ROUNDS = 3
-_STARTS = {"plain": "0", "bluesky": "user0.test"}
+_STARTS = {"plain": "0", "bluesky": "user0.test", "github-graphql": "user0"}
 
 
 def measure(data: Path | None) -> str:
-    walkers = find_method(DEFAULT_METHOD).walkers
     for api in _STARTS:
         # Compiles and loads the API's kernels, which no timed crawl should.
         with mock(*_served_as(api), "--rate-limit", "1000/1s") as url:
             _crawl_seconds(url, _LIMITED_CALLS, api)
     with mock() as url:
         ratios = [_crawl_seconds(url, _FREE_CALLS) / _bare_seconds(url) for _ in range(_ROUNDS)]
-    rows = [_quota_row("plain", 1), *(_quota_row(api, walkers) for api in _STARTS)]
+    rows = [_quota_row("plain", 1), *(_quota_row(api) for api in _STARTS)]
     speed = 1 / statistics.median(ratios)
     return "\n".join(
         [
-            "| API | Walkers | Share of the quota used | 429s |",
-            "|---|---|---|---|",
+            "| API | Calls a second | Walkers | Share of the quota used | Refusals |",
+            "|---|---|---|---|---|",
             *rows,
             "",
-            f"{_LIMITED_CALLS} calls of `{DEFAULT_METHOD}` against a mock that states a limit of "
-            f"{_LIMIT_PER_SECOND} calls a second in its headers and takes 150 ms to answer. The "
-            "Bluesky dialect serves a follow graph with hubs. Compiling is not timed. With "
+            f"{_LIMITED_CALLS} calls of `{DEFAULT_METHOD}` against a mock that states its limit in "
+            "its headers and takes 150 ms to answer. All but the plain API serve a follow graph "
+            "with hubs, and a call of GraphQL is one point. Compiling is not timed. With "
             f"no limit or latency, a crawl of {_FREE_CALLS:,} calls makes **{speed:.2f}** times "
             "the calls a second of a bare loop that fetches as many lists with httpx and stores "
             f"them with diskcache (median of {_ROUNDS} rounds, the final estimate included).",
@@ -68,16 +68,16 @@ def mock(*options: str, nodes: int = _NODES) -> Iterator[str]:
 
 
 def _served_as(api: str) -> list[str]:
-    return ["--api", api, *(["--shape", "follows"] if api == "bluesky" else [])]
+    return ["--api", api, *(["--shape", "follows"] if api != "plain" else [])]
 
 
-def _quota_row(api: str, walkers: int) -> str:
-    limited = ["--rate-limit", f"{_LIMIT_PER_SECOND}/1s", "--latency", "150ms"]
+def _quota_row(api: str, walkers: int | None = None) -> str:
+    limited = ["--rate-limit", f"{_LIMITS[api]}/1s", "--latency", "150ms"]
     with mock(*_served_as(api), *limited) as url:
         seconds = _crawl_seconds(url, _LIMITED_CALLS, api, walkers)
         refused = httpx.get(f"{url}/_mock/stats", trust_env=False).json()["rate_limited"]
-    share = (_LIMITED_CALLS - refused) / seconds / _LIMIT_PER_SECOND
-    return f"| {api} | {walkers} | {share:.0%} | {refused} |"
+    share = (_LIMITED_CALLS - refused) / seconds / _LIMITS[api]
+    return f"| {api} | {_LIMITS[api]} | {walkers or 'default'} | {share:.0%} | {refused} |"
 
 
 def _crawl_seconds(url: str, calls: int, api: str = "plain", walkers: int | None = None) -> float:

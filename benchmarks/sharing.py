@@ -1,6 +1,7 @@
 """Two crawls and an application under one limiter, on one event loop."""
 
 import asyncio
+import runpy
 import time
 from pathlib import Path
 
@@ -8,10 +9,10 @@ import httpx
 
 from benchmarks.pages import table
 from benchmarks.quota import mock
-from examples.in_a_service import Limiter
 from walkcount import acrawl
 
 LIMIT, SECONDS, CALLS, TICK = 100, 5, 1000, 0.01
+_EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "in_a_service.py"
 
 
 def measure(data: Path) -> str:
@@ -26,7 +27,8 @@ def measure(data: Path) -> str:
 
 
 async def _shared(url: str) -> list[object]:
-    limiter, sent, stalls = Limiter(LIMIT, SECONDS), list[str](), [0.0]
+    limiter = runpy.run_path(str(_EXAMPLE))["Limiter"](LIMIT, SECONDS)
+    sent, stalls = list[str](), [0.0]
 
     async def note(request: httpx.Request) -> None:
         sent.append(request.url.query.decode())

@@ -47,7 +47,7 @@ def _largest_component(graph: Graph) -> Graph:
     pieces = connected_components(matrix, directed=False)[1]
     kept = np.flatnonzero(pieces == np.bincount(pieces).argmax())
     arcs = Adjacency.from_matrix(matrix[kept][:, kept])
-    return Graph([graph.ids[node] for node in kept], arcs)
+    return Graph([graph.ids[node] for node in kept.tolist()], arcs)
 
 
 def _genders(path: Path) -> Iterator[tuple[str, str]]:

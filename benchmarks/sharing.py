@@ -51,6 +51,7 @@ async def _shared(url: str) -> list[object]:
             *(acrawl(url, start, budget=CALLS, client=client, limiter=limiter) for start in "07")
         )
         beside.cancel()
+        await asyncio.gather(beside, return_exceptions=True)
         # The last window counts whole, however early in it the crawls ended.
         quota = LIMIT * ((time.monotonic() - began) // SECONDS + 1)
         ours = sum(query != "own" for query in sent)

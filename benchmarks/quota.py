@@ -18,8 +18,9 @@ from walkcount._crawl.api import crawl
 from walkcount._estimators.registry import DEFAULT_METHOD
 
 _NODES = 100_000
-# GitHub asks for one request at a time, so its latency allows fewer.
-_LIMITS = {"plain": 10, "bluesky": 10, "github-graphql": 4}
+# Calls and seconds. GitHub takes one request at a time, and rounds a window's end up to a second.
+_LIMITS = {"plain": (10, 1), "bluesky": (10, 1), "github-graphql": (100, 25)}
+# Whole windows of each limit. One more call shows when the last of them ended.
 _LIMITED_CALLS = 400
 _FREE_CALLS = 3000
 _ROUNDS = 3
@@ -37,7 +38,7 @@ def measure(data: Path | None) -> str:
     speed = 1 / statistics.median(ratios)
     return "\n".join(
         [
-            "| API | Calls a second | Walkers | Share of the quota used | Refusals |",
+            "| API | Limit | Walkers | Share of the quota used | Refusals |",
             "|---|---|---|---|---|",
             *rows,
             "",
@@ -72,12 +73,12 @@ def _served_as(api: str) -> list[str]:
 
 
 def _quota_row(api: str, walkers: int | None = None) -> str:
-    limited = ["--rate-limit", f"{_LIMITS[api]}/1s", "--latency", "150ms"]
-    with mock(*_served_as(api), *limited) as url:
-        seconds = _crawl_seconds(url, _LIMITED_CALLS, api, walkers)
+    calls, window = _LIMITS[api]
+    with mock(*_served_as(api), "--rate-limit", f"{calls}/{window}s", "--latency", "150ms") as url:
+        seconds = _crawl_seconds(url, _LIMITED_CALLS + 1, api, walkers)
         refused = httpx.get(f"{url}/_mock/stats", trust_env=False).json()["rate_limited"]
-    share = (_LIMITED_CALLS - refused) / seconds / _LIMITS[api]
-    return f"| {api} | {_LIMITS[api]} | {walkers or 'default'} | {share:.0%} | {refused} |"
+    share = (_LIMITED_CALLS - refused) / seconds * window / calls
+    return f"| {api} | {calls} in {window} s | {walkers or 'default'} | {share:.0%} | {refused} |"
 
 
 def _crawl_seconds(url: str, calls: int, api: str = "plain", walkers: int | None = None) -> float:

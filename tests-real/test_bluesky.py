@@ -129,7 +129,7 @@ def test_a_list_whose_stored_cursor_gives_500_is_begun_again(bluesky, tmp_path):
     assert result.calls.failed > 0
 
 
-def test_a_junk_token_is_named_on_both_servers(bluesky, capsys):
+def test_a_junk_token_is_named_on_both_servers(bluesky):
     assert crawl(bluesky.pds, CALM[0], token="junk").stopped == "unauthorized"
-    assert crawl(bluesky.appview, CALM[0], token="junk", patience=1).stopped == "unavailable"
-    assert "malformed token" in capsys.readouterr().err
+    refused = crawl(bluesky.appview, CALM[0], token="junk", patience=1)
+    assert refused.stopped == "unavailable" and "malformed token" in refused.error

@@ -97,6 +97,8 @@ def test_scores_by_hand():
     assert score(estimates, 100) == pytest.approx(
         {
             "nrmse": (0.11 / 3) ** 0.5,
+            # The squared errors' mean has a standard error of 0.08 / 3.
+            "nrmse_se": 0.08 / 3 / (2 * (0.11 / 3) ** 0.5),
             "bias": 0.1,
             "p05": 0.92,
             "p95": 1.28,

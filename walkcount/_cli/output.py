@@ -18,7 +18,9 @@ class _Document:
 
     def print_failure(self, message: str, status: int) -> None:
         if self._is_due:
-            self.print({"error": message, "exit_status": status, "version": VERSION})
+            # A program that takes any output for a result finds one with no figures.
+            empty = {"estimates": {}, "warnings": [], "version": VERSION}
+            self.print({"error": message, "exit_status": status, **empty})
 
 
 document = _Document()

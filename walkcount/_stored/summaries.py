@@ -107,7 +107,7 @@ def _chosen(directory: Path, number: int | None) -> Summary:
 
 def _saved(path: Path) -> Findings:
     found = _json_in(path)
-    if isinstance(found, dict) and found.get("error") and "estimates" not in found:
+    if isinstance(found, dict) and found.get("error") and not found.get("estimates"):
         raise UsageError(f"{path} holds a failure, not a result: {str(found['error'])[:200]}")
     try:
         return Summary.model_validate({"findings": found}).findings

@@ -64,6 +64,7 @@ def test_bad_input_gets_one_line(capsys, more, status, complaint):
     failure = json.loads(out)
     assert err.count("\n") == 1 and complaint in err
     assert failure["error"] in err and failure["exit_status"] == status
+    assert (failure["estimates"], failure["warnings"]) == ({}, [])
 
 
 def test_defaults_are_said_and_a_tiny_budget_is_warned_of(capsys, tmp_path):

@@ -76,9 +76,10 @@ class Contradictions:
     async def check_tie_checks(self) -> None:
         """Check an account against the entries of its own list, which must all be tied to it."""
         batch, lists = self._cache.layout.tie_batch, self._fetched.lists
-        node = next((one for one in reversed(lists) if len(lists[one]) >= _FEWEST_TIES), None)
-        if not batch or node is None or self._record.found.tie_checks:
+        if not batch or not lists or self._record.found.tie_checks:
             return
+        # The latest list that fills a batch shows the most misses for the one call.
+        node = max(reversed(lists), key=lambda one: min(len(lists[one]), batch))
         others = [self._ids[one] for one in lists[node][:batch].tolist() if self._is_shown(one)]
         query, verifier = Query(TIES, self._ids[node], tuple(others)), self._fetcher.verifier
 

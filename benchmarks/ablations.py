@@ -1,4 +1,4 @@
-"""What each optional part of the default method is worth, on graphs that it was not chosen on."""
+"""What each optional part of the default method is worth, mostly on graphs it was not chosen on."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,10 +11,11 @@ import numpy as np
 
 from benchmarks.pages import table
 from benchmarks.runs import Change, Runs
-from benchmarks.service import BLUESKY
+from benchmarks.service import BLUESKY, LANGUAGES
 from benchmarks.suite import load
 from walkcount._estimators.arrays import Adjacency
-from walkcount._graphs.generate import follows, service
+from walkcount._graphs.files import read_graph
+from walkcount._graphs.generate import follows, service, triangle_closing
 from walkcount._graphs.graph import Graph
 
 RUNS, CALLS = 30, 2000
@@ -47,7 +48,7 @@ def _even_references(view: Any) -> Any:
 _PARTS: dict[str, Change] = {
     "Control variates": _without("estimation.scale.corrections", lambda _: {}),
     "Weights by the remainder": _without("estimation.scale._precisions", np.ones_like),
-    "Hits by paths": _without("constants.PATH_WEIGHT", 0),
+    "Neighbour collisions": _without("constants.PATH_WEIGHT", 0),
     "The lag": partial(
         _replacing,
         ("sampling.designs.tours.Walker.held_back", property(lambda _: [], lambda *_: None)),
@@ -92,24 +93,23 @@ def measure(data: Path) -> str:
 
 
 def _cases(data: Path) -> Iterator[tuple[str, Graph, dict[str, Any], int, list[str]]]:
-    names = iter(_PARTS)
-
-    def parts(count: int) -> list[str]:
-        return [next(names) for _ in range(count)]
-
-    yield "digg-friends", load(data, "digg-friends"), {}, 1, parts(2)
-    yield "ego-twitter", load(data, "ego-twitter"), {}, 1, parts(2)
-    yield "Service, 400,000, 12 starts", service(400_000, 7), BLUESKY, 12, parts(2)
-    yield "Follows, 500,000", follows(500_000, 7), BLUESKY, 1, parts(2)
-    yield (
-        "Follows, 100,000, of which 40% follow only a hub",
-        _with_loners(follows(60_000, 7)),
-        BLUESKY,
-        1,
-        parts(1),
-    )
+    """A part that does nothing on its first graph is also shown on a kind that it is for."""
+    controls, remainder, paths, lag, rates, references, small, counted, pages, named, known = _PARTS
     indexed = BLUESKY | {"index": "service"}
-    yield "digg-friends, index", load(data, "digg-friends"), indexed, 1, parts(2)
+    yield "digg-friends", load(data, "digg-friends"), {}, 1, [controls, remainder]
+    yield "ego-twitter", load(data, "ego-twitter"), {}, 1, [lag, paths]
+    for size in (100_000, 1_000_000):
+        yield f"Closed triangles, {size:,}", triangle_closing(size, 7), {}, 1, [paths]
+    yield "Service, 400,000, 12 starts", service(400_000, 7), BLUESKY, 12, [references, rates]
+    yield "Languages, 500,000, 12 starts", follows(500_000, 7, LANGUAGES), BLUESKY, 12, [rates]
+    yield "Service, 600,000, 12 starts (chosen on)", service(600_000, 1), BLUESKY, 12, [rates]
+    yield "Follows, 500,000", follows(500_000, 7), BLUESKY, 1, [small, counted]
+    loners = _with_loners(follows(60_000, 7))
+    yield "Follows, 100,000, of which 40% follow only a hub", loners, BLUESKY, 1, [pages]
+    yield "digg-friends, index", load(data, "digg-friends"), indexed, 1, [named, known]
+    for name, note in (("ego-twitter", ""), ("nostr-iris", " (chosen on)")):
+        graph = read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
+        yield f"{name}, directed, index{note}", graph, indexed, 1, [known]
 
 
 def _with_loners(graph: Graph) -> Graph:

@@ -19,6 +19,7 @@ from walkcount._base.units import Rate
 
 from ..errors import Interrupted, OutOfBudget
 from ..http.quota import Quota
+from ..storage.records import Tally
 from ..storage.store import Store
 from .caller import Caller, Work
 from .pacer import Pacer, Waits
@@ -30,12 +31,12 @@ Kind = Literal["lists", "profiles", "tie_checks", "index", "other"]
 class Ledger(BaseModel):
     """One run's calls, and those of them that were answered, by what they asked for."""
 
-    total: int = 0
-    lists: int = 0
-    profiles: int = 0
-    tie_checks: int = 0
-    index: int = 0
-    other: int = 0
+    total: Tally = 0
+    lists: Tally = 0
+    profiles: Tally = 0
+    tie_checks: Tally = 0
+    index: Tally = 0
+    other: Tally = 0
 
     @classmethod
     def of(cls, store: Store, run: int) -> "Ledger":

@@ -16,7 +16,10 @@ from ..limits import MAX_COUNT
 
 State = Literal["open", "hidden", "gone", "broken"]
 
-_Time = Annotated[int, Field(ge=0, lt=2**35)]
+LAST_TIME = 2**35 - 1
+_Time = Annotated[int, Field(ge=0, le=LAST_TIME)]
+# One of walkcount's own counts, which only damage puts out of range.
+Tally = Annotated[int, Field(ge=0, le=MAX_COUNT)]
 # A release may have stored any number.
 _Count = Annotated[int, AfterValidator(lambda count: min(count, MAX_COUNT))]
 ONE_LIST = ("neighbors",)
@@ -174,14 +177,14 @@ class Layout(BaseModel):
     """
 
     lists: Annotated[tuple[str, ...], Field(min_length=1, max_length=2)] = ONE_LIST
-    profile_batch: int = 1
+    profile_batch: Tally = 1
     probes: bool = False
     looks_up: bool = False
     accounts: str = "the accounts"
     page_size: int | None = None
     counts: Literal["nowhere", "profiles", "entries"] = "nowhere"
     counts_local: bool = True
-    tie_batch: int = 0
+    tie_batch: Tally = 0
     marks_hidden: bool = False
     apart: tuple[str, ...] = ()
     index: str = ""

@@ -25,7 +25,7 @@ from walkcount._base.errors import UsageError, WalkcountError
 from ..http.addresses import escaped
 from . import foreign, lock
 from .damage import DamagedDatabase, is_damage, readable_rows
-from .records import Identity
+from .records import LAST_TIME, Identity
 
 FORMAT = 1
 _MARKER = "walkcount.json"
@@ -86,9 +86,10 @@ class _ReadOnlyCache:
         query = (
             "SELECT max(json_extract(record, '$.at')) FROM (SELECT CAST(value AS TEXT) AS record "
             "FROM Cache WHERE key != 'pace') WHERE json_valid(record) "
-            "AND json_type(record, '$.at') = 'integer'"
+            "AND json_type(record, '$.at') = 'integer' "
+            "AND json_extract(record, '$.at') BETWEEN 0 AND ?"
         )
-        return self._connection.execute(query).fetchone()[0]
+        return self._connection.execute(query, (LAST_TIME,)).fetchone()[0]
 
     def close(self) -> None:
         self._connection.close()

@@ -203,6 +203,11 @@ class _Session:
         self._store, self._before = store, before
         self._paid_for, self._is_saved = before.paid_for, False
         self._run = run = before.reopened(target.spec)
+        if lacking := set(run.layout.lists) - set(target.layout.lists):
+            raise WalkcountError(
+                f"run {run.number} of {store.directory} reads the list {min(lacking)!r}, which "
+                "this service does not have; measure afresh, in a new --dir"
+            )
         run.used = used
         run.layout.profile_batch = run.layout.profile_batch or target.layout.profile_batch
         run.layout.apart = target.layout.apart

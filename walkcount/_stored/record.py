@@ -6,11 +6,12 @@ from typing import Any, Self
 
 from pydantic import BaseModel, model_validator
 
-from walkcount._crawler.storage.records import Layout
+from walkcount._crawler.storage.records import Layout, Tally
 from walkcount._crawler.storage.store import Store
 from walkcount._estimators.engine.runner import Position
 from walkcount._estimators.registry import find_method
-from walkcount._options.fields import IdentityOptions, RunOptions
+from walkcount._options.fields import GroupOptions, IdentityOptions, RunOptions
+from walkcount._options.parsers import texts
 from walkcount._options.parsing import Options, declared
 from walkcount._run.spec import RunSpec, prices_of, resolve
 from walkcount._run.stopping import StopReason
@@ -50,7 +51,7 @@ class StoredRun(BaseModel):
     paid_for: Position = Position()
     profiles_until: int | None = None
     attributes_in_turn: tuple[str, ...] = ()
-    marks: list[tuple[int, int]] = []
+    marks: list[tuple[Tally, Tally]] = []
     used: int = 0
     withdrawals: int = 0
     aliases: dict[str, str] = {}
@@ -70,6 +71,10 @@ class StoredRun(BaseModel):
         for name, kind in _SETTINGS.items():
             if not isinstance(self.settings.get(name), kind):
                 raise ValueError(f"the setting {name} is lacking")
+        if not (self.starts or self.layout.index):
+            raise ValueError("a walk has no start")
+        for name in declared(GroupOptions):
+            texts(self.asked.get(name) or ())
         StopReason(self.stopped)
         return self
 

@@ -71,10 +71,22 @@ def damage_a_file(directory, pick):
     path.write_bytes(pick([filled, filled, filled, data[:at], b""]))
 
 
+def check_every_command(url, directory, whole, capsys):
+    again = [url, "--api", "bluesky", "--start", "user5.test", "--group", "red:colour=red"]
+    for command in (
+        ["status", directory, "--as-stored"],
+        ["report", directory, "--json"],
+        ["export", directory, "--graph", directory / "graph.csv"],
+        ["export", directory, "--pseudonymous", directory.with_name("copy")],
+        ["compare", directory, whole],
+        ["crawl", *again, "--steps", "12", "--dir", directory],
+    ):
+        status, lines = run([*map(str, command)]), capsys.readouterr().err.splitlines()
+        assert status == 0 or (status in (1, 2) and lines[-1].startswith("walkcount: "))
+
+
 @pytest.mark.parametrize("examples", [12, long(400)])
 def test_every_command_works_or_gives_one_line(url, stored, capsys, examples):
-    again = [url, "--api", "bluesky", "--start", "user5.test", "--group", "red:colour=red"]
-
     @seed(0)
     @settings(
         max_examples=examples, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -86,16 +98,7 @@ def test_every_command_works_or_gives_one_line(url, stored, capsys, examples):
             source.choice([damage_a_record, damage_a_record, damage_a_file])(
                 directory, source.choice
             )
-            for command in (
-                ["status", directory, "--as-stored"],
-                ["report", directory, "--json"],
-                ["export", directory, "--graph", directory / "graph.csv"],
-                ["export", directory, "--pseudonymous", Path(scratch, "copy")],
-                ["compare", directory, stored[0]],
-                ["crawl", *again, "--steps", "12", "--dir", directory],
-            ):
-                status, lines = run([*map(str, command)]), capsys.readouterr().err.splitlines()
-                assert status == 0 or (status in (1, 2) and lines[-1].startswith("walkcount: "))
+            check_every_command(url, directory, stored[0], capsys)
 
     check()
 
@@ -110,6 +113,29 @@ def test_a_damaged_record_costs_that_record(url, stored, tmp_path, key):
     after = crawl(url, "user5.test", directory=directory, **ASKED)
     assert (after.estimates, after.warnings) == (before.estimates, before.warnings)
     assert 0.7 * before.calls.total <= after.calls.total <= before.calls.total + 6
+
+
+@pytest.mark.parametrize(
+    ("key", "path", "value"),
+    [
+        ("figures/%/needs/0", "$[0][0]", {}),
+        ("figures/%/needs/0", "$[0][1][0]", -1),
+        ("figures/%/needs/0", "$[0][1][0]", 10**30),
+        ("ledger/1", "$.total", 10**30),
+        ("run/1", "$.marks[0][1]", 10**30),
+        ("run/1", "$.layout", {}),
+        ("run/1", "$.layout.profile_batch", -1),
+        ("run/1", "$.asked.groups", [1]),
+        ("run/1", "$.settings.start", ""),
+        ("start/%", "$.at", 10**12),
+    ],
+)
+def test_a_value_out_of_range_gives_no_traceback(url, stored, tmp_path, capsys, key, path, value):
+    directory = shutil.copytree(stored[0], tmp_path / "run")
+    changed = "CAST(json_set(CAST(value AS TEXT), ?, json(?)) AS BLOB)"
+    statement = f"UPDATE Cache SET value = {changed} WHERE key LIKE ? RETURNING key"
+    assert edit(directory, statement, path, json.dumps(value), key)
+    check_every_command(url, directory, stored[0], capsys)
 
 
 def test_a_damaged_database_gives_up_what_can_be_read(url, stored, tmp_path, capsys):

@@ -2,13 +2,14 @@
 
 import json
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, RootModel, TypeAdapter
 
+from walkcount._crawler.limits import MAX_COUNT
 from walkcount._crawler.storage.store import Store
 from walkcount._estimators.answers import needs
 from walkcount._estimators.answers.fetched import FetchedGraph
@@ -109,10 +110,8 @@ class Slot:
         """The log, a chunk at a time. A row that is no need raises ValueError or LookupError."""
         adapters = {name: TypeAdapter(kind) for name, kind in _KINDS.items()}
         for key in self._keys(NEEDS):
-            yield [
-                adapters[name].validate_python(dict(zip(_FIELDS[_KINDS[name]], row, strict=False)))
-                for name, *row in (self._store.get(key, _Rows) or _Rows([])).root
-            ]
+            rows = (self._store.get(key, _Rows) or _Rows([])).root
+            yield [_need(adapters, str(name), row) for name, *row in rows]
 
     def put_figures(self, figures: Figures) -> None:
         self._store.put_json(self._key, encoded(figures))
@@ -147,6 +146,14 @@ def encoded_needs(logged: Sequence[Need]) -> bytes:
     return encoded(
         [[_NAMES[type(n)], *[getattr(n, name) for name in _FIELDS[type(n)]]] for n in logged]
     )
+
+
+def _need(adapters: Mapping[str, TypeAdapter[Need]], name: str, row: list[Any]) -> Need:
+    need = adapters[name].validate_python(dict(zip(_FIELDS[_KINDS[name]], row, strict=False)))
+    accounts = getattr(need, "node", 0), *getattr(need, "nodes", ()), *getattr(need, "others", ())
+    if min(accounts) < 0 or max(accounts) > MAX_COUNT:
+        raise ValueError("no account has this number")
+    return need
 
 
 def _plain(value: object) -> object:

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from ..limits import MAX_COUNT
 from . import bodies
 
 _LONGEST_TEXT, _DEEPEST_BODY = 32_768, 100
@@ -60,6 +61,7 @@ def _json(body: str) -> str:
 
 
 Count = Annotated[StrictInt, Field(ge=1)]
+_BatchSize = Annotated[Count, Field(le=MAX_COUNT)]
 Places = Annotated[list[str], BeforeValidator(listed)]
 _Method = Annotated[Literal["GET", "POST"], BeforeValidator(lambda name: str(name).upper())]
 
@@ -141,7 +143,7 @@ class Batch(Route):
 
     placeholder: ClassVar[str] = "ids"
     path: Annotated[str, matching(r"/[^{}]*(\{ids\})?[^{}]*", "must be a /path, with {ids} only")]
-    size: Count
+    size: _BatchSize
     repeat: str = ""
     entries: str = ""
 
@@ -173,7 +175,7 @@ class TieRoute(Table):
     """One account against `size` others. `follows` and `followed` are set where that holds."""
 
     path: Annotated[str, matching(r"/.*\{id\}.*", "must be a /path that holds {id}")]
-    size: Count
+    size: _BatchSize
     repeat: str = ""
     entries: str = ""
     id: str = "id"

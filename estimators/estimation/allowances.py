@@ -8,7 +8,7 @@ import math
 from .. import constants as c
 from ..quantities.table import BEHIND_HUBS, LOCAL_CLUSTERING, is_about_groups, is_count, quantity_of
 from ..results.intervals import UNSEEN_HITS
-from ..sampling.rows import DRAWN, FIRST_PAGES, UNSCREENED
+from ..sampling.rows import DEAR_PAIRS, DRAWN, FIRST_PAGES, UNSCREENED
 from .diagnostics import Diagnostics
 from .scale import WalkReplicates
 from .totals import SQUARED_WEDGE_WEIGHTS, WHOLES
@@ -73,7 +73,16 @@ class WalkAllowances(Allowances):
         self._outside = max(0.0, totals.entries[0] - totals.inside[-1])
 
     def unseen(self, total: str) -> float:
-        """Three more draws, of leaves or of ties with the usual wedges and triangles."""
+        """With no tie check, every pair of hubs that was left to chance may also be tied."""
+        totals = self._totals
+        unchecked = 0.0
+        if total == LOCAL_CLUSTERING or quantity_of(total).shape == "triangles":
+            share = totals[DEAR_PAIRS][0] / (totals["triangles"][0] or math.inf)
+            unchecked = float(totals[total][0] * share)
+        return self._three_more_draws(total) + unchecked
+
+    def _three_more_draws(self, total: str) -> float:
+        """Of leaves or of ties with the usual wedges and triangles."""
         totals, shape = self._totals, quantity_of(total).shape
         if total == LOCAL_CLUSTERING:
             return float(totals["nodes"][0] * self.unseen_share * self._walk.unknown_share("nodes"))

@@ -55,7 +55,7 @@ _PARTS: dict[str, Change] = {
     ),
     "Local sampling rates": _without("constants.LARGE_SIZE", np.inf),
     "Lower weights for often named references": _without(
-        "sampling.weighing.view.View.reference", property(_even_references)
+        "sampling.weighing.view.View._reference_weights", _even_references
     ),
     "The sample of small accounts": partial(
         _replacing,

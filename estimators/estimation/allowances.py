@@ -6,6 +6,7 @@ Each allowance is a margin below the value and one above it. They add in quadrat
 import math
 
 from .. import constants as c
+from ..method import Settings
 from ..quantities.table import BEHIND_HUBS, LOCAL_CLUSTERING, is_about_groups, is_count, quantity_of
 from ..results.intervals import UNSEEN_HITS
 from ..sampling.rows import DEAR_PAIRS, DRAWN, FIRST_PAGES, UNSCREENED
@@ -23,8 +24,8 @@ CURVE = "share"
 class Allowances:
     """With an index there is just the rule of three, for tails, and where all rounds agree."""
 
-    def __init__(self, totals: Replicates, *, labels_take_lists: bool) -> None:
-        self._totals, self._labels_take_lists = totals, labels_take_lists
+    def __init__(self, totals: Replicates, settings: Settings) -> None:
+        self._totals, self._labels_take_lists = totals, settings.groups.needs_list
         self.unseen_share = UNSEEN_HITS / max(1, totals.sum("measured"))
 
     def unseen(self, total: str) -> float:
@@ -65,11 +66,9 @@ class Allowances:
 
 
 class WalkAllowances(Allowances):
-    def __init__(
-        self, totals: WalkReplicates, diagnostics: Diagnostics, *, labels_take_lists: bool
-    ) -> None:
-        super().__init__(totals, labels_take_lists=labels_take_lists)
-        self._walk, self._diagnostics = totals, diagnostics
+    def __init__(self, totals: WalkReplicates, settings: Settings, signs: Diagnostics) -> None:
+        super().__init__(totals, settings)
+        self._walk, self._diagnostics = totals, signs
         self._outside = max(0.0, totals.entries[0] - totals.inside[-1])
 
     def unseen(self, total: str) -> float:
@@ -88,10 +87,8 @@ class WalkAllowances(Allowances):
             return float(totals["nodes"][0] * self.unseen_share * self._walk.unknown_share("nodes"))
         if total.startswith("wedges["):
             # Most lie at hubs, where few pairs of unequal weight stand for them (Kish's size).
-            drawn, squares = (
-                totals.parts(name)[DRAWN].sum()
-                for name in (WHOLES["wedges"], SQUARED_WEDGE_WEIGHTS)
-            )
+            drawn = totals.parts(WHOLES["wedges"])[DRAWN].sum()
+            squares = totals.parts(SQUARED_WEDGE_WEIGHTS)[DRAWN].sum()
             pairs = drawn * drawn / squares if squares else math.inf
             effective = min(pairs, totals.sum("effective visits"))
             return float(totals["wedges"][0] * UNSEEN_HITS / max(1, effective))

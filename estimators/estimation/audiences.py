@@ -26,18 +26,14 @@ def audience_estimates(
         share = min(kept[0], 1.0)
         own = 1.96 * math.sqrt(share * (1 - share) / max(length, 1))
         unseen = UNSEEN_HITS / max(1, totals.sum("draws"))
-        size = log_interval(
-            length * share, length * math.hypot(totals.margin(kept), own, unseen), 0, length
-        )
+        margin = length * math.hypot(totals.margin(kept), own, unseen)
         # Far fewer in a walk's sample mean that the account lies outside its component.
-        if prices.index or length * share <= 2 * (
-            sampled[group_key("nodes", name)].high or math.inf
-        ):
-            sizes[name] = size
+        most = sampled[group_key("nodes", name)].high or math.inf
+        if prices.index or length * share <= 2 * most:
+            sizes[name] = log_interval(length * share, margin, 0, length)
     found = {group_key("nodes", name): size for name, size in sizes.items()}
-    found |= {
-        group_key("share", n): quotient(size, sampled["nodes"], 1) for n, size in sizes.items()
-    }
+    for name, size in sizes.items():
+        found[group_key("share", name)] = quotient(size, sampled["nodes"], 1)
     for pair in fetched.groups.pairs:
         overlap = told.overlaps.get(both(*pair))
         if overlap and overlap.of in sizes:

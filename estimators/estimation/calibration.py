@@ -46,9 +46,8 @@ def _type_triads(totals: Replicates) -> None:
     for shape in ("wedges", "triangles"):
         names = [triads.TYPED[code] for code in triads.SHAPES if triads.SHAPES[code] == shape]
         parts = np.maximum([totals[name] for name in names], 0)
-        typed |= dict(
-            zip(names, np.nan_to_num(parts / parts.sum(axis=0)) * totals[shape], strict=True)
-        )
+        shares = np.nan_to_num(parts / parts.sum(axis=0))
+        typed |= dict(zip(names, shares * totals[shape], strict=True))
     totals.update(triads.census(typed))
 
 

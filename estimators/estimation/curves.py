@@ -46,9 +46,8 @@ class Distributions:
         margin = max(((one.high or 0) - (one.low or 0) for one in around), default=0) / 2
         # An even number of accounts may put the median between two values.
         low, high = BINS[crossing(0.5 + margin)] - 0.5, BINS[crossing(0.5 - margin) + 1] - 0.5
-        return Estimate(
-            float((BINS[at] + BINS[at + 1] - 1) // 2), max(0.0, float(low)), float(high)
-        )
+        middle = float((BINS[at] + BINS[at + 1] - 1) // 2)
+        return Estimate(middle, max(0.0, float(low)), float(high))
 
     def _curve(self, found: Histogram) -> list[CurvePoint]:
         points = POINTS[found.lows[-1] >= POINTS]
@@ -66,9 +65,8 @@ class Distributions:
 
     def _clustering(self) -> list[ClusteringBand]:
         sizes, sums, _ = self._totals.histogram(OWN_CLUSTERING).transpose(1, 2, 0)
-        measured = np.sum(
-            [one.histograms[OWN_CLUSTERING][:, 2] for one in self._totals.rounds], (0, 1)
-        )
+        counts = [one.histograms[OWN_CLUSTERING][:, 2] for one in self._totals.rounds]
+        measured = np.sum(counts, (0, 1))
         found = []
         for band in (np.flatnonzero(measured[1:] >= _FEWEST_IN_A_BAND) + 1).tolist():
             means, unseen = sums[band] / sizes[band], UNSEEN_HITS / measured[band]

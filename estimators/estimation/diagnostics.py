@@ -64,9 +64,8 @@ class Diagnostics:
         disagree = any(abs(gap[0]) > max(c.LEAST_GAP, 2 * totals.margin(gap)) for gap in gaps)
         slow = math.hypot(self._slow * totals.unknown_share("edges"), self._bottlenecks)
         is_late = np.arange(len(totals.rounds)) >= len(totals.rounds) // 2
-        drift = np.log(
-            totals.entries_by(totals.hits, is_late) / totals.entries_by(totals.hits, ~is_late)
-        )
+        late, early = (totals.entries_by(totals.hits, among) for among in (is_late, ~is_late))
+        drift = np.log(late / early)
         found = (
             (w.FEW_COLLISIONS, not totals.margin(np.log(totals.entries)) <= c.WIDEST_DOUBT),
             (w.SLOW_MIXING, slow > c.WIDEST_DOUBT),
@@ -81,10 +80,9 @@ class Diagnostics:
         """By the share of entries, beyond chance, that lead back to where the round lately was."""
         totals = self._totals
         outside = np.maximum(totals.entries[0] - totals.inside, 1)
-        excess = totals.sum("returns") - totals.parts("returns by chance").sum(axis=0) @ (
-            1 / outside
-        )
-        returns = max(0.0, float(excess / (totals.sum("returns of") or 1)))
+        by_chance = totals.parts("returns by chance").sum(axis=0) @ (1 / outside)
+        excess = max(0.0, totals.sum("returns") - float(by_chance))
+        returns = excess / (totals.sum("returns of") or 1)
         return c.SLOW_MIXING * returns / math.sqrt(max(1, totals.sum("visits")))
 
     def _behind_bottlenecks(self) -> float:
@@ -94,9 +92,8 @@ class Diagnostics:
             return 0.0
         # The root, because the account at a bottleneck tends to be among the last read.
         unread = math.sqrt(max(1, nodes - totals.parts("core").max()) / nodes)
-        return float(
-            unread * min(1, c.LISTS_TO_A_COMMUNITY * totals.parts("longest").max() / nodes)
-        )
+        behind = c.LISTS_TO_A_COMMUNITY * totals.parts("longest").max()
+        return float(unread * min(1, behind / nodes))
 
     def _gap(self, hits: str) -> Floats:
         """The scale by these hits on hubs, over that by the other reference accounts."""

@@ -63,9 +63,8 @@ class RoundEstimator:
             self._sample.add(step, self._fetched.size)
         if self._group_totals:
             self._add_labelled()
-            self._unlabelled.append(
-                (step, done, step.profiled(), step.members(), Seen(self._fetched))
-            )
+            seen = Seen(self._fetched)
+            self._unlabelled.append((step, done, step.profiled(), step.members(), seen))
 
     def estimate(self) -> Snapshot:
         self._add_labelled()
@@ -76,10 +75,8 @@ class RoundEstimator:
         return self._limits.applied(self._latest[1], self._fewest_nodes, self._least)
 
     def weighted_accounts(self) -> tuple[Ints, Floats] | None:
-        if (
-            not (size := self.estimate().estimates["nodes"].value)
-            or not self._settings.keeps_sample
-        ):
+        size = self.estimate().estimates["nodes"].value
+        if not size or not self._settings.keeps_sample:
             return None
         with np.errstate(all="ignore"):
             totals = self._replicates()
@@ -117,48 +114,37 @@ class RoundEstimator:
             return Replicates(rounds, np.array([one.weight for one in rounds]))
         # A core that had no way out, and has since doubled, was only an island among hubs.
         cores = [one.totals["core"][KNOWN] for one in rounds]
-        closed = (
-            at for at, one in enumerate(rounds) if one.is_closed and 2 * cores[at] <= cores[-1] > 0
-        )
-        first = max(closed, default=-1) + 1
+        closed = (at for at, one in enumerate(rounds) if one.is_closed)
+        first = max((at for at in closed if 2 * cores[at] <= cores[-1] > 0), default=-1) + 1
         return WalkReplicates(rounds[first:], self._local_rates.rates()[first:])
 
     def _snapshot(self) -> Snapshot:
         totals, fetched, settings = self._replicates(), self._fetched, self._settings
-        estimates, takes_lists = dict.fromkeys(self._keys, Estimate()), settings.groups.needs_list
-        warnings = [ONLY_HUBS_AHEAD] * any(
-            one.is_closed and one.totals["hubs met"].any() for one in totals.rounds
-        )
-        if not totals.has_enough or not all(
-            0 < totals[name][0] < math.inf for name in ("nodes", "edges")
-        ):
+        estimates, allowances = dict.fromkeys(self._keys, Estimate()), Allowances(totals, settings)
+        is_shut_in = any(one.is_closed and one.totals["hubs met"].any() for one in totals.rounds)
+        warnings, starts = [ONLY_HUBS_AHEAD] * is_shut_in, []
+        sizes = (totals[name][0] for name in ("nodes", "edges"))
+        if not totals.has_enough or not all(0 < size < math.inf for size in sizes):
             if self._remote and totals.has_enough:
-                reading = Reading(totals, Allowances(totals, labels_take_lists=False), settings)
-                estimates[REMOTE_SHARE] = reading.of(REMOTE_SHARE)
+                estimates[REMOTE_SHARE] = Reading(totals, allowances, settings).of(REMOTE_SHARE)
             return Snapshot(estimates, warnings + [FEW_COLLISIONS] * totals.has_enough)
         if isinstance(totals, WalkReplicates):
             diagnostics = Diagnostics(totals, self._local_rates, settings.known_totals)
-            allowances: Allowances = WalkAllowances(
-                totals, diagnostics, labels_take_lists=takes_lists
-            )
+            allowances = WalkAllowances(totals, settings, diagnostics)
             warnings += diagnostics.warnings()
+            starts = totals.by_start(settings.starts) if settings.starts > 1 else []
         else:
-            allowances, warnings = (
-                Allowances(totals, labels_take_lists=takes_lists),
-                index_warnings(totals),
-            )
-        labelled = np.count_nonzero(totals.parts(WHOLES["nodes"]).any(axis=0))
+            warnings = index_warnings(totals)
+        has_labels = totals.parts(WHOLES["nodes"]).any(axis=0).sum() >= c.FEWEST_ROUNDS
         calibrate(totals, settings)
         reading = Reading(totals, allowances, settings)
         self._fewest_nodes = reading.fewest_nodes
-        keys = (
-            key for key in self._keys if labelled >= c.FEWEST_ROUNDS or not is_about_groups(key)
-        )
+        keys = (key for key in self._keys if has_labels or not is_about_groups(key))
         estimates |= {key: reading.of(key) for key in keys}
         if self._remote:
             estimates |= reading.commonest_servers(self._remote.servers)
         told = {}
-        if labelled >= c.FEWEST_ROUNDS and self._group_totals:
+        if has_labels and self._group_totals:
             estimates |= reading.breakdowns(self._group_totals.values)
             told = audience_estimates(totals, fetched, estimates)
             self._least = self._seen.counts(self._is_labelled) if self._seen else {}
@@ -169,8 +155,6 @@ class RoundEstimator:
             reading.whole_network(),
             reading.oversized_share,
             {key: parts for key, parts in reading.parts.items() if key not in told},
-            totals.by_start(settings.starts)
-            if isinstance(totals, WalkReplicates) and settings.starts > 1
-            else [],
+            starts,
             *reading.distributions.curves(),
         )

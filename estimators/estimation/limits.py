@@ -28,9 +28,8 @@ class Limits:
         estimates, parts = dict(snapshot.estimates), dict(snapshot.intervals)
 
         def limit(key: str, factor: float, floor: float, ceiling: float) -> None:
-            estimates[key], moved = _within(
-                estimates[key], parts.get(key), factor, Bounds(floor, ceiling)
-            )
+            limits = Bounds(floor, ceiling)
+            estimates[key], moved = _within(estimates[key], parts.get(key), factor, limits)
             parts.update({key: moved} if moved else {})
 
         floors, factors = dict[str, float](self._fetched.proven), dict[str, float]()
@@ -52,13 +51,10 @@ class Limits:
             is_refuted |= name != "triangles" and (own.high or math.inf) < floors[name]
         for key in (key for key in estimates if is_about_groups(key) and is_count(key)):
             shape, corners = split_key(key)
-            highs = (
-                [estimates[group_key("nodes", name)].high for name in corners]
-                if len(corners) > 1
-                else [None]
-            )
             # Parts rise with their whole, and hold no more than their groups' sizes allow.
-            most = math.inf if None in highs else math.prod(high or 0 for high in highs)
+            highs = [estimates[group_key("nodes", name)].high for name in corners]
+            is_open = len(corners) < 2 or None in highs
+            most = math.inf if is_open else math.prod(high or 0 for high in highs)
             own, least = estimates[key], seen.get(key, 0)
             if own.value == 0 < least and own.high:
                 estimates[key] = Estimate(float(least), float(least), least + own.high)

@@ -94,14 +94,12 @@ class Reading:
         if self._settings.groups.within:
             return {}
         if prices.index:
-            everyone = (
-                totals["registered"] if prices.marks_hidden else totals["nodes"] + totals[HIDING]
-            )
-            shown = 1 - totals[HIDING] / everyone
+            hiding = totals[HIDING]
+            everyone = totals["registered"] if prices.marks_hidden else totals["nodes"] + hiding
+            shown = 1 - hiding / everyone
         else:
-            shown = np.minimum(
-                1, totals["readable"] / totals["readable of"] / (1 - self.oversized_share)
-            )
+            readable = totals["readable"] / totals["readable of"]
+            shown = np.minimum(1, readable / (1 - self.oversized_share))
         if not (shown[0] < 1 if prices.index else totals.sum("unreadable")):
             return {}
         whole = {"nodes": totals["nodes"] / shown, "edges": totals["edges"] / shown**2}
@@ -129,9 +127,8 @@ class Reading:
         totals, whole = self._totals, SHAPES[code]
         share = values[0] / totals[whole][0] if values[0] > 0 else 1
         hubs = math.sqrt(max(0, totals[HUBS_SPREAD.format(TYPED[code])][0]))
-        return self._interval(
-            key, values, self._allowances.unseen(whole) * share, 0, math.inf, hubs
-        )
+        unseen = self._allowances.unseen(whole) * share
+        return self._interval(key, values, unseen, 0, math.inf, hubs)
 
     def _share(self, values: Floats, change: float) -> Estimate:
         found = self._interval(CURVE, values, change, 0, 1)
@@ -141,9 +138,8 @@ class Reading:
     def _mean(self, key: str, attribute: str) -> Estimate:
         values = self._totals[key] / self._totals[WITH_NUMBER.format(attribute)]
         if not self._totals.sum(f"{key} beyond 0 and 1"):
-            return self._interval(
-                key, values, self._allowances.unseen_share * (1 - values[0]), 0, 1
-            )
+            unseen = self._allowances.unseen_share * (1 - values[0])
+            return self._interval(key, values, unseen, 0, 1)
         if np.allclose(values, values[0], rtol=1e-9, atol=0):
             # Nothing shows how far off an exception would be.
             return Estimate(round(float(values[0]), 9))

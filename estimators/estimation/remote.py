@@ -30,9 +30,8 @@ class RemoteTotals:
                 for node, weight in zip(nodes.tolist(), weights, strict=True):
                     self._add(totals, weight, *fetched.remote.get(node, (0, {})))
             elif HUBS in rows.values and (is_hub := rows.values[HUBS] > 0).any():
-                for node, weight in zip(
-                    nodes[is_hub].tolist(), rows.by_stratum().T[is_hub], strict=True
-                ):
+                weights = rows.by_stratum().T[is_hub]
+                for node, weight in zip(nodes[is_hub].tolist(), weights, strict=True):
                     self._add_hub(totals, weight, node)
         if not fetched.counts.prices.index:
             # A start with no local tie is no node, but its lists have been read.

@@ -32,9 +32,8 @@ class Round:
         done = cls(step.weight, totals, step.walker, step.is_closed, histograms)
         for rows in step.rows:
             if rows.controls is not None:
-                values = (
-                    np.column_stack([*rows.values.values()]) * rows.by_stratum()[WALKED, :, None]
-                )
+                weights = rows.by_stratum()[WALKED, :, None]
+                values = np.column_stack([*rows.values.values()]) * weights
                 done.controls, done.regressed = rows.controls.sum(axis=0), tuple(rows.values)
                 done.products = rows.controls.T @ np.hstack([rows.controls, values])
         return done

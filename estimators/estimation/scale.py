@@ -8,7 +8,6 @@ the core, the round's hits have the mean n E / (B − V), and summing that over 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import constants as c
 from ..arrays import Bools, Floats
@@ -50,10 +49,8 @@ class WalkReplicates(Replicates):
         weights = np.mean([one / one.sum() for one in kinds], axis=0)
         order = np.argsort([one.walker for one in self.rounds], kind="stable")
         middles = (np.cumsum(weights[order]) - weights[order] / 2)[np.argsort(order)]
-        blocks = np.unique(np.nan_to_num(middles * c.BLOCKS).astype(np.int64), return_inverse=True)[
-            1
-        ]
-        self._set_blocks(blocks, weights)
+        blocks = np.nan_to_num(middles * c.BLOCKS).astype(np.int64)
+        self._set_blocks(np.unique(blocks, return_inverse=True)[1], weights)
         self.entries = self.entries_by(self.hits)
 
     def parts(self, name: str) -> Floats:
@@ -72,9 +69,8 @@ class WalkReplicates(Replicates):
             expected = self.mean(self.walked * exposure + hits * self.inside, weights)
             return expected / np.maximum(self.mean(hits, weights), 0)
 
-        return solved(
-            _precisions(self.inside / solved(among / self._rates)[0]) * among / self._rates
-        )
+        weights = among * self.weights
+        return solved(weights * _precisions(self.inside / solved(weights)[0]))
 
     def unknown_share(self, name: str) -> float:
         """The share of a total that its known part left to the last round."""
@@ -90,15 +86,9 @@ class WalkReplicates(Replicates):
         for start in np.unique(starts).tolist():
             at = np.flatnonzero(starts == start)
             own = WalkReplicates([self.rounds[one] for one in at.tolist()], self._rates[at])
-            edges, share = (
-                float(own["edges"][0]),
-                float(self.weights[at].sum() / self.weights.sum()),
-            )
-            found.append(
-                StartFindings(
-                    start, int(own.sum("steps")), share, edges if 0 < edges < np.inf else None
-                )
-            )
+            edges, share = float(own["edges"][0]), self.weights[at].sum() / self.weights.sum()
+            size = edges if 0 < edges < np.inf else None
+            found.append(StartFindings(start, int(own.sum("steps")), float(share), size))
         return found
 
     def _total(self, name: str) -> Floats:
@@ -111,13 +101,12 @@ class WalkReplicates(Replicates):
         if leader not in self._precisions:
             rough = self._weighted(leader, self.weights)[0]
             known = self.parts(leader)[KNOWN] / rough if rough > 0 else np.zeros(len(self.rounds))
-            # Where a known part rests on its round's rates, it would favour rounds that err high.
-            earlier = sliding_window_view(
-                np.append(np.zeros(c.FEWEST_ROUNDS), known), c.FEWEST_ROUNDS
-            )
-            self._precisions[leader] = _precisions(
-                earlier[:-1].mean(axis=1) if self._has_rates else known
-            )
+            if self._has_rates:
+                # A known part that rests on its round's rates would favour rounds that err high,
+                # so the mean of the rounds before it stands in.
+                window = np.append(0, np.ones(c.FEWEST_ROUNDS) / c.FEWEST_ROUNDS)
+                known = np.convolve(known, window)[: len(known)]
+            self._precisions[leader] = _precisions(known)
         return self.weights * self._precisions[leader]
 
     def _weighted(self, name: str, weights: Floats) -> Floats:

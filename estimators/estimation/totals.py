@@ -85,9 +85,8 @@ class GroupTotals:
 
     def _labels(self, rows: Rows, accounts: Ints, degrees: Floats) -> Ints:
         fetched, groups, nodes = self._fetched, self._groups, accounts.ravel()
-        labels = fetched.attribute_labels(nodes) | groups.degree_labels(
-            np.rint(degrees).ravel().astype(np.int64)
-        )
+        whole = np.rint(degrees).ravel().astype(np.int64)
+        labels = fetched.attribute_labels(nodes) | groups.degree_labels(whole)
         if groups.audiences and not rows.predicted:
             labels |= fetched.audience_labels(nodes)
         return groups.completed(labels).reshape(accounts.shape)
@@ -114,13 +113,11 @@ class GroupTotals:
         self._read(nodes)
         for name, numbers in zip(self._groups.means, self._numbers[nodes].T, strict=True):
             totals[mean_key(name)] += weights @ np.nan_to_num(numbers)
-            totals[f"{mean_key(name)} beyond 0 and 1"] += (
-                np.abs(numbers - 0.5) != 0.5
-            ).sum() - np.isnan(numbers).sum()
+            is_beyond = ~np.isnan(numbers) & ~np.isin(numbers, (0, 1))
+            totals[f"{mean_key(name)} beyond 0 and 1"] += is_beyond.sum()
             totals[WITH_NUMBER.format(name)] += weights @ ~np.isnan(numbers)
-        for name, codes, values in zip(
-            self._groups.by, self._codes[nodes].T, self.values, strict=True
-        ):
+        by = self._groups.by
+        for name, codes, values in zip(by, self._codes[nodes].T, self.values, strict=True):
             for value, size in zip(values, _sums_by(codes, weights, len(values)), strict=True):
                 totals[value_key("nodes", name, value)] += size
 

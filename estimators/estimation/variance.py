@@ -51,9 +51,7 @@ class Replicates(dict[str, Floats]):
         """The mean of the rounds' histograms, with a first axis for the replicates."""
         parts = np.array([one.histograms[name] for one in self.rounds])
         others, walked = self.factors()
-        return np.asarray(
-            np.tensordot(others, parts[:, 0], 1) + np.tensordot(walked, parts[:, 1], 1)
-        )
+        return np.asarray(np.tensordot(np.stack([others, walked], axis=2), parts, 2))
 
     def margin(self, replicates: Floats) -> float:
         """Half the width of a 95% interval."""
@@ -67,10 +65,8 @@ class Replicates(dict[str, Floats]):
         """Unequal blocks leave fewer degrees of freedom."""
         self._blocks, shares = blocks, np.bincount(blocks, weights / weights.sum())
         squares = min(float(shares @ shares), 1 - 1e-9) or 0.5
-        self.scales, self._quantile = (
-            (1 - shares) / math.sqrt(1 - squares),
-            t_quantile(1 / squares - 1),
-        )
+        self.scales = (1 - shares) / math.sqrt(1 - squares)
+        self._quantile = t_quantile(1 / squares - 1)
 
     def factors(self, among: Bools | bool = True) -> tuple[Floats, Floats]:
         """By replicate and round, what turns the rounds' weights into a sample of accounts: those

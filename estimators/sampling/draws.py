@@ -21,9 +21,8 @@ class Weighted(NamedTuple):
 
     @classmethod
     def of(cls, items: Sequence[tuple[int, float]]) -> "Weighted":
-        return cls(
-            np.array([a for a, _ in items], np.int64), np.array([w for _, w in items], float)
-        )
+        table = np.array(items, float).reshape(-1, 2)
+        return cls(table[:, 0].astype(np.int64), table[:, 1])
 
 
 NO_PAIRS = Weighted(np.empty((0, 2), np.int64))

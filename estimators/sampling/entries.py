@@ -44,6 +44,14 @@ class Entries:
         """A sum over each list."""
         return np.add.reduceat(values, self.offsets[:-1], dtype=np.float64)
 
+    def pairs(self, chances: Floats) -> Floats:
+        """The expected pairs on each list, of entries that are there with these chances."""
+        return (self.sums(chances) ** 2 - self.sums(chances * chances)) / 2
+
+    def any(self, chances: Floats) -> Floats:
+        """The chance that each list has such an entry."""
+        return np.asarray(1 - np.multiply.reduceat(1 - chances, self.offsets[:-1]))
+
     def find(self, owners: Ints, accounts: Ints, size: int) -> Ints:
         """Where each account stands on the list at the same place of `owners`, which is sorted.
 
@@ -104,13 +112,13 @@ def core_triangles(
 ) -> CoreTriangles:
     """The core's lists are sorted. For each owner, the core ends at the rank in `limits`."""
     found = CoreTriangles.none(len(lists.accounts))
-    places = np.zeros(len(ranks), np.int32)
+    # Unsigned indices spare the kernel a test for negative ones, which would double its time.
     _find_triangles(
-        (lists.offsets, lists.accounts, limits),
-        (core.offsets, core.accounts, ranks, per_pair),
+        (lists.offsets, lists.accounts.view(np.uint64), limits),
+        (core.offsets, core.accounts.view(np.uint32), ranks, per_pair),
         (*found,),
-        places,
-        np.zeros(lists.lengths.max(initial=0) + 1, np.int64),
+        np.zeros(len(ranks), np.uint32),
+        np.zeros(lists.lengths.max(initial=0) + 1, np.uint32),
     )
     found.witness[:] &= 2**31 - 1
     return found
@@ -140,38 +148,29 @@ def _find_triangles(
     core_offsets, core_accounts, ranks, per_pair = core
     counts, sums, witness = found
     for owner in range(len(limits)):
-        first, last = offsets[owner], offsets[owner + 1]
-        for at in range(first, last):
-            places[accounts[at]] = at + 1
-        for at in range(first, last):
-            rank = ranks[accounts[at]]
+        own = accounts[offsets[owner] : offsets[owner + 1]]
+        for at in range(len(own)):
+            places[own[at]] = offsets[owner] + at + 1
+        for other in own:
+            rank = ranks[other]
             if rank >= limits[owner]:
                 continue
-            low, high = core_offsets[rank], core_offsets[rank + 1]
-            if high - low > _SEARCH_RATIO * (last - first):
-                size = 0
-                for place in range(first, last):
-                    left, right = low, high - 1
-                    while left < right:
-                        middle = (left + right) // 2
-                        if core_accounts[middle] < accounts[place]:
-                            left = middle + 1
-                        else:
-                            right = middle
-                    common[size] = place
-                    size += core_accounts[left] == accounts[place]
+            theirs = core_accounts[core_offsets[rank] : core_offsets[rank + 1]]
+            size = np.uint64(0)
+            # With no branch in them, these loops' reads from memory overlap.
+            if len(theirs) > _SEARCH_RATIO * len(own):
+                for one in own:
+                    common[size] = places[one] - 1
+                    size += np.uint64(theirs[np.searchsorted(theirs[:-1], one)] == one)
             else:
-                # With no branch in it, this loop's reads from memory overlap.
-                size = 0
-                for step in range(low, high):
-                    common[size] = places[core_accounts[step]] - 1
-                    size += common[size] >= 0
-            for step in range(size):
-                place = common[step]
+                for one in theirs:
+                    common[size] = places[one] - 1
+                    size += np.uint64(places[one] > 0)
+            for place in common[:size]:
                 counts[place] += 1
                 sums[place] += per_pair[rank]
                 # The account with the highest hash is kept, in the low bits.
-                mixed = (accounts[at] * 2654435761 ^ place * 40503) * 73244475 >> 16
-                witness[place] = max(witness[place], (mixed & 65535) << 31 | accounts[at])
-        for at in range(first, last):
-            places[accounts[at]] = 0
+                mixed = (np.int64(other) * 2654435761 ^ place * 40503) * 73244475 >> 16
+                witness[place] = max(witness[place], (mixed & 65535) << 31 | np.int64(other))
+        for one in own:
+            places[one] = 0

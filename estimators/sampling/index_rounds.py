@@ -25,11 +25,8 @@ from .weighing.view import Rates
 class IndexRounds(Rounds):
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
         super().__init__(fetched, settings)
-        self._index, self._finished, self._has_whole_index = (
-            IndexDraws(fetched, self._frame.batch),
-            0.0,
-            False,
-        )
+        self._index = IndexDraws(fetched, self._frame.batch)
+        self._finished, self._has_whole_index = 0.0, False
 
     def _begin(self) -> Asking[None]:
         yield from self._frame.add(np.arange(self._settings.starts))

@@ -16,6 +16,7 @@ from .entries import CoreTriangles, Entries, core_triangles
 from .frame import ListFrame
 
 _OUTSIDE = 2**31 - 1
+_SUMS = ("named", "followed", "mutual", "closed", "beside", "reached", "rounds")
 
 
 @dataclass(frozen=True)
@@ -72,14 +73,15 @@ def _resized(values: Numbers, size: int) -> Numbers:
 class Core:
     """Accounts are ranked in the order of their admission. No hub is admitted.
 
-    `directions` go with the entries of `lists`. `ties` has `Rows.ties` by rank, were all readable.
+    `directions` go with the entries of `lists`. By rank, `ties` has `Rows.ties` were all
+    readable, and `per_pair` one over an account's pairs of neighbours.
     """
 
     def __init__(self, frame: ListFrame) -> None:
         self.frame, self._fetched = frame, frame.fetched
         self._ranks = np.zeros(0, np.int32)
-        self._sums = [np.zeros(0) for _ in range(7)]
-        self._owners, self._per_pair = np.zeros(0, np.int64), np.zeros(0)
+        self._sums = dict.fromkeys(_SUMS, np.zeros(0))
+        self._owners, self.per_pair = np.zeros(0, np.int64), np.zeros(0)
         self._offsets, self._accounts = np.zeros(1, np.int64), np.zeros(0, np.int32)
         self._triangles = self._clustering = 0.0
         self.directions, self.ties = np.zeros(0, np.int8), np.zeros((0, 3))
@@ -90,18 +92,12 @@ class Core:
         offsets = self._offsets[: self.size + 1]
         return Entries(self._owners[: self.size], offsets, self._accounts[: offsets[-1]])
 
-    @property
-    def per_pair(self) -> Floats:
-        """By rank, one over an account's pairs of neighbours."""
-        return self._per_pair
-
     def known(self) -> Known:
         frame, fetched, size = self.frame, self._fetched, self._make_room()
 
         def slots(values: Numbers) -> Numbers:
             return _resized(values[:size], size + 1)
 
-        named, followed, mutual, closed, beside, reached, rounds = map(slots, self._sums)
         is_hub = frame.is_sized & frame.counts.is_hub[:size] & ~fetched.is_unreadable[:size]
         return Known(
             lists=self.lists,
@@ -112,25 +108,19 @@ class Core:
             is_unreadable=slots(fetched.is_unreadable),
             is_hub=slots(is_hub),
             sizes=slots(frame.counts.sizes),
-            named=named,
-            followed=followed,
-            mutual=mutual,
-            closed=closed,
-            beside=beside,
-            reached=reached,
-            rounds=rounds,
+            **{name: slots(sums) for name, sums in self._sums.items()},
         )
 
     def proven_triangles(self) -> float:
         """Those that the core's lists show. An unread corner counts only while nobody hides."""
-        outside = self._ranks[: len(self._sums[3])] == _OUTSIDE
-        return self._triangles + (0 if self._fetched.unreadable else float(self._sums[3] @ outside))
+        closed = self._sums["closed"] @ (self._ranks == _OUTSIDE)
+        return self._triangles + float(closed) * (not self._fetched.unreadable)
 
     def triangles(self, lists: Entries, known: Known) -> CoreTriangles:
         """Those through the core as it was `known`."""
         self._make_room()
         limits = np.full(len(lists.owners), len(known.lists.owners))
-        return core_triangles(lists, self.lists, self._ranks, limits, self._per_pair)
+        return core_triangles(lists, self.lists, self._ranks, limits, self.per_pair)
 
     def admit(self, nodes: list[int], unsettled: float) -> None:
         """`unsettled` is the chance that an entry not yet settled is readable."""
@@ -140,48 +130,44 @@ class Core:
         new = new[(self._ranks[new] == _OUTSIDE) & (fetched.degrees[new] > 0) & ~is_left_out]
         lists, ranks = Entries.of(fetched, new), np.arange(self.size, self.size + len(new))
         readable = frame.readable(lists.accounts, unsettled)
-        pairs = (lists.sums(readable) ** 2 - lists.sums(readable**2)) / 2
-        directions = lists.directions(fetched)
-        self._append(lists, directions, ranks, per_pair := 1 / np.maximum(pairs, 1))
+        directions, per_pair = lists.directions(fetched), 1 / np.maximum(lists.pairs(readable), 1)
+        self._append(lists, directions, ranks, per_pair)
 
-        found = core_triangles(lists, self.lists, self._ranks, ranks, self._per_pair)
+        found = core_triangles(lists, self.lists, self._ranks, ranks, self.per_pair)
         is_earlier = self._ranks[lists.accounts] < ranks[lists.places]
         # A triangle within the core is found from both of its other corners.
         own = found.counts * np.where(is_earlier, 0.5, readable)
         self._triangles += float(own @ is_earlier)
-        self._clustering += float(
-            lists.sums(own) @ per_pair + found.per_pair @ (readable * ~is_earlier)
-        )
-        named, followed, mutual, closed, beside, reached, rounds = self._sums
-        for sums, values in (
-            (named, np.ones(len(directions))),
-            (followed, 1.0 * (directions & FOLLOWS)),
-            (mutual, 1.0 * (directions == MUTUAL)),
-            (closed, found.counts),
-            (beside, lists.lengths[lists.places] - 1.0),
-            (reached, 1 / lists.lengths[lists.places]),
-        ):
-            np.add.at(sums, lists.accounts, values)
-        rounds[lists.accounts] += 1
+        self._clustering += float(lists.sums(own) @ per_pair)
+        self._clustering += float(found.per_pair @ (readable * ~is_earlier))
+        degrees = lists.lengths[lists.places]
+        for name, values in {
+            "named": 1.0,
+            "followed": 1.0 * (directions & FOLLOWS),
+            "mutual": 1.0 * (directions == MUTUAL),
+            "closed": found.counts,
+            "beside": degrees - 1.0,
+            "reached": 1 / degrees,
+        }.items():
+            np.add.at(self._sums[name], lists.accounts, values)
+        self._sums["rounds"][lists.accounts] += 1
 
     def _append(self, lists: Entries, directions: Ints, ranks: Ints, per_pair: Floats) -> None:
         first, self.size = self._offsets[self.size], self.size + len(ranks)
         self._owners = grown(self._owners, self.size)
-        self._per_pair = grown(self._per_pair, self.size)
+        self.per_pair = grown(self.per_pair, self.size)
         self._offsets = grown(self._offsets, self.size + 1)
         self._ranks[lists.owners], self._owners[ranks] = ranks, lists.owners
-        self._per_pair[ranks], self._offsets[ranks + 1] = per_pair, first + lists.offsets[1:]
+        self.per_pair[ranks], self._offsets[ranks + 1] = per_pair, first + lists.offsets[1:]
         self._accounts = grown(self._accounts, last := first + len(lists.accounts))
         self.directions, self.ties = grown(self.directions, last), grown(self.ties, self.size)
         ordered = np.sort(lists.places << 34 | lists.accounts << 2 | directions)
-        self._accounts[first:last], self.directions[first:last] = (
-            ordered >> 2 & 2**32 - 1,
-            ordered & 3,
-        )
+        self._accounts[first:last] = ordered >> 2 & 2**32 - 1
+        self.directions[first:last] = ordered & 3
         self.ties[ranks] = lists.ties(directions)
 
     def _make_room(self) -> int:
         size = self._fetched.size
         self._ranks = grown(self._ranks, size, _OUTSIDE)
-        self._sums = [grown(sums, size) for sums in self._sums]
+        self._sums = {name: grown(sums, size) for name, sums in self._sums.items()}
         return size

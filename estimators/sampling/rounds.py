@@ -64,11 +64,8 @@ class Rounds(ABC):
     def _rounds(self) -> Walk[Step]:
         while not self._is_stalled:
             spent, frame = self._fetched.spent, self._frame
-            calls = float(
-                c.SMALLEST_ROUND
-                if frame.uses_counts or frame.has_index
-                else c.SMALLEST_ROUND_OF_LISTS
-            )
+            has_counts = frame.uses_counts or frame.has_index
+            calls: float = c.SMALLEST_ROUND if has_counts else c.SMALLEST_ROUND_OF_LISTS
             if not frame.has_index:
                 # A walk's first rounds are shorter, so that a small budget gives an estimate.
                 calls = min(calls, c.FIRST_ROUND_SHARE * (calls + spent))

@@ -45,9 +45,9 @@ class Rows:
     strata: Ints | int
     degrees: Numbers | None = None
     values: Mapping[str, Floats] = field(default_factory=dict)
+    ties: Floats | None = None
     predicted: bool = False
     controls: Floats | None = None
-    ties: Floats | None = None
 
     def of(self, accounts: Ints, weights: Floats) -> "Rows":
         """The rows of some of these accounts, with other weights."""
@@ -61,13 +61,17 @@ class Rows:
         strata = self.strata if isinstance(self.strata, int) else self.strata[places]
         values = {name: column[places] for name, column in self.values.items()}
         accounts = self.accounts[places]
-        return Rows(
-            self.unit, accounts, weights, strata, degrees, values, self.predicted, ties=ties
-        )
+        return Rows(self.unit, accounts, weights, strata, degrees, values, ties, self.predicted)
 
     def by_stratum(self, factors: Floats | float = 1.0) -> Floats:
         """The weights times these factors, with a row for each stratum."""
         return np.asarray((np.array(STRATA)[:, None] == self.strata) * (self.weights * factors))
+
+
+def measured_values(nodes: Floats, wedges: Floats) -> dict[str, Floats]:
+    """Those of accounts whose lists were read, each with its chance of being a node."""
+    ones = np.ones(len(nodes))
+    return {"registered": ones, "nodes": nodes, SAMPLED: nodes, MEASURED: nodes, "wedges": wedges}
 
 
 class Named(NamedTuple):
@@ -97,9 +101,9 @@ class Step:
     rows: Sequence[Rows] = ()
     weight: float = 0.0
     tallies: Mapping[str, float] = field(default_factory=dict)
+    named: Named | None = None
     walker: int = 0
     is_closed: bool = False
-    named: Named | None = None
     subsample: Sequence[Rows] | None = None
 
     def profiled(self) -> Ints:
@@ -113,12 +117,9 @@ class Step:
     @property
     def labelled(self) -> Sequence[Rows]:
         """The rows that groups' shares are taken from."""
-        kept = (
-            r
-            for r in self.rows
-            if SAMPLED in r.values or r.unit in ("edges", "wedges", "triangles")
-        )
-        return [*kept] if self.subsample is None else self.subsample
+        shapes = "edges", "wedges", "triangles"
+        kept = [rows for rows in self.rows if SAMPLED in rows.values or rows.unit in shapes]
+        return kept if self.subsample is None else self.subsample
 
 
 def _accounts(tables: Sequence[Rows]) -> Ints:

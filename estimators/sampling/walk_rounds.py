@@ -49,9 +49,7 @@ class WalkRounds(Rounds):
         walker.is_burning_in = is_closed
         if is_closed or not is_burn_in:
             if draws.has_pool:
-                small = yield from self._small.sample(
-                    known, rng, draws.found, c.SMALL_SHARE * calls
-                )
+                small = yield from self._small.sample(known, rng, draws.found, calls)
                 draws.found += small
                 tours.add_beside(walker, small)
             yield from self._beside_the_walk(rng, known, calls, draws, tours.visited, is_closed)
@@ -61,26 +59,16 @@ class WalkRounds(Rounds):
             self._admit(tours.visited)
             # These rows count for nothing. Their profiles show a misspelt attribute early.
             nodes = np.array([one.node for one in draws.found], np.int64)
-            yield Step(
-                [
-                    Rows(
-                        "nodes",
-                        nodes[:, None],
-                        np.zeros(len(nodes)),
-                        KNOWN,
-                        values={SAMPLED: np.ones(len(nodes))},
-                    )
-                ]
-            )
+            ones = np.ones(len(nodes))
+            yield Step([Rows("nodes", nodes[:, None], 0 * ones, KNOWN, values={SAMPLED: ones})])
             return
         self._idle.append(walker)
         step = self._weigh(known, draws, rng, calls)
         self._admit(tours.visited)
         self._is_stalled |= is_closed
-        tallies = {"steps": tours.steps, BEHIND_HUBS: sum(map(known.holds, self._pages.behind))}
-        yield replace(
-            step, tallies={**step.tallies, **tallies}, walker=walker.number, is_closed=is_closed
-        )
+        behind = sum(map(known.holds, self._pages.behind))
+        tallies = {**step.tallies, "steps": tours.steps, BEHIND_HUBS: behind}
+        yield replace(step, tallies=tallies, walker=walker.number, is_closed=is_closed)
 
     def _beside_the_walk(
         self, rng: Rng, known: Known, calls: float, draws: Draws, read: list[int], is_closed: bool
@@ -102,11 +90,8 @@ class WalkRounds(Rounds):
         if any(one.node != NOBODY for one in self._idle) or self._core.known().exits.any():
             return False
         frame, hubs = self._frame, np.array(self._frame.counts.hubs, np.int64)
-        price = (
-            frame.counts.sizes[hubs].max(initial=0)
-            - self._core.size
-            + total(frame.list_prices(hubs))
-        )
+        unread = frame.counts.sizes[hubs].max(initial=0) - self._core.size
+        price = unread + total(frame.list_prices(hubs))
         return is_idle or bool(price <= c.CENSUS_SHARE * self._fetched.spent)
 
     def _unread(self) -> Asking[Ints]:

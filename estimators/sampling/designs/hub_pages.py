@@ -11,7 +11,6 @@ import numpy as np
 
 from ... import constants as c
 from ...answers.needs import MUTUAL, Asking
-from ...arrays import Ints
 from ...rng import Rng
 from ..chances import proportional, side_by_side, total
 from ..draws import Neighbourhood
@@ -19,6 +18,9 @@ from ..frame import ListFrame
 from ..known import Known
 from ..rows import DRAWN, FIRST_PAGES
 from .small_accounts import all_entries, is_small
+
+# An account on a hub's page, that hub, the entry's share of the hub's list, and its stratum.
+_Entry = tuple[int, int, float, int]
 
 
 class HubPages:
@@ -36,15 +38,13 @@ class HubPages:
         frame, hubs = self._frame, np.flatnonzero(known.is_hub)
         lengths = self._counts.counts[hubs, : self._sides].ravel().astype(np.float64)
         # Celebrities have the most followers with no other tie.
-        if not (merit := total(lengths * np.sqrt(lengths))):
+        if not (merit := total(powers := lengths * np.sqrt(lengths))):
             return []
         # Half of the calls find and count entries, and the others read the likeliest of those.
         size = max(c.FEWEST_ENTRIES, frame.sample_size)
         pages = max(1, int(calls / 2 / (1 + frame.price_of_counts(size))))
-        drawn: list[tuple[int, int, float, int]] = []
-        lists = (
-            divmod(place, self._sides) for place in rng.weighted(lengths * np.sqrt(lengths), pages)
-        )
+        drawn: list[_Entry] = []
+        lists = (divmod(place, self._sides) for place in rng.weighted(powers, pages))
         yield from side_by_side(
             self._entries(known, rng, int(hubs[at]), side, size, drawn) for at, side in lists
         )
@@ -58,18 +58,12 @@ class HubPages:
             merits = 1.0 * frame.is_walkable(nodes)
         chances = proportional(merits, calls / 2, frame.list_prices(nodes) + (sizes > 1))
         found: list[Neighbourhood] = []
-        jobs = ((*drawn[at], merit / pages / chances[at]) for at in rng.by_chance(chances))
-        yield from side_by_side(self._measure(known, job, found, read) for job in jobs)
+        jobs = ((drawn[at], merit / pages / chances[at]) for at in rng.by_chance(chances))
+        yield from side_by_side(self._measure(known, *job, found, read) for job in jobs)
         return found
 
     def _entries(
-        self,
-        known: Known,
-        rng: Rng,
-        hub: int,
-        side: int,
-        size: int,
-        drawn: list[tuple[int, int, float, int]],
+        self, known: Known, rng: Rng, hub: int, side: int, size: int, drawn: list[_Entry]
     ) -> Asking[None]:
         """Add entries that the core does not name, each weighted for a list of this count."""
         count, prices = int(self._counts.counts[hub, side]), self._frame.prices
@@ -90,11 +84,12 @@ class HubPages:
     def _measure(
         self,
         known: Known,
-        job: tuple[int, int, float, int, float],
+        drawn: _Entry,
+        weight: float,
         found: list[Neighbourhood],
         read: list[int],
     ) -> Asking[None]:
-        (node, hub, share, stratum, weight), fetched = job, self._fetched
+        (node, hub, share, stratum), fetched = drawn, self._fetched
         entries = yield from self._frame.read(node)
         # With mutual ties, an entry of a hub's list need not be tied to the hub.
         if entries is None or hub not in entries:
@@ -120,15 +115,9 @@ class HubPages:
             if known.in_core.take(entries, mode="clip").any():
                 return None
             yield from frame.add(entries)
-            together += [one for one in _walkable(frame, entries) if one not in together]
-            if (
-                len(together) > c.MOST_BEHIND_TOGETHER
-                or not is_small(frame, np.array(together)).all()
-            ):
+            walkable = entries[frame.is_walkable(entries)].tolist()
+            together += [one for one in walkable if one not in together]
+            are_small = is_small(frame, np.array(together)).all()
+            if len(together) > c.MOST_BEHIND_TOGETHER or not are_small:
                 return None
         return together[1:]
-
-
-def _walkable(frame: ListFrame, entries: Ints) -> list[int]:
-    walkable: list[int] = entries[frame.is_walkable(entries)].tolist()
-    return walkable

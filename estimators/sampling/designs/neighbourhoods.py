@@ -32,10 +32,9 @@ def measure(
         found.ends = [(end, float(len(entries))) for end in ends.tolist()]
         is_new = ~known.is_settled.take(ends, mode="clip")
         found.sampled = [(end, len(entries) / len(ends)) for end in ends[is_new].tolist()]
-        is_left_out = (
-            known.in_core.take(entries, mode="clip") | frame.fetched.is_unreadable[entries]
-        )
-        others = Weighted(entries[~is_left_out], np.ones(np.count_nonzero(~is_left_out)))
+        kept = entries[~known.in_core.take(entries, mode="clip")]
+        kept = kept[~frame.fetched.is_unreadable[kept]]
+        others = Weighted(kept, np.ones(len(kept)))
         pages = float(frame.pages(frame.counts.counts[node, : frame.prices.lists]).sum())
         found.pairs = yield from tied_pairs(frame, rng, others, int(anchors_for(frame, pages)))
     draws.found.append(found)

@@ -84,9 +84,8 @@ class _ByLists:
         if frame.fetched.is_unreadable[[first, second]].any():
             return 0.0
         if not counts.is_hub[first]:
-            directions = frame.fetched.directions_of(first)[
-                frame.fetched.lists[first] == second
-            ].item()
+            is_second = frame.fetched.lists[first] == second
+            directions = frame.fetched.directions_of(first)[is_second].item()
         elif frame.prices.lists == 1:
             directions = FOLLOWS | FOLLOWED
         else:
@@ -94,10 +93,8 @@ class _ByLists:
             if not counts.are_tied(first, second):
                 return 0.0
             directions = counts.directions(first, second)
-        back = self._chance_to_read(second) * (
-            not counts.is_hub[second] or bool(directions & FOLLOWED)
-        )
-        return 1 / (self._chance_to_read(first) + back)
+        is_found_back = not counts.is_hub[second] or bool(directions & FOLLOWED)
+        return 1 / (self._chance_to_read(first) + self._chance_to_read(second) * is_found_back)
 
     def _chance_to_read(self, node: int) -> float:
         counts = self._frame.counts

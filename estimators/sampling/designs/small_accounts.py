@@ -26,7 +26,7 @@ class SmallAccounts:
     def sample(
         self, known: Known, rng: Rng, visits: list[Neighbourhood], calls: float
     ) -> Asking[list[Neighbourhood]]:
-        """Read a systematic sample, count its entries, and lower the visits' weights to match."""
+        """In a round of these calls, read a systematic sample and lower the visits' weights."""
         frame, rate = self._frame, self._drawn / self._weight
         (nodes, weights), sources = self._entries(known, visits)
         share_with_visits(frame, known, visits, rate)
@@ -34,18 +34,15 @@ class SmallAccounts:
         merits = weights / frame.counts.sizes[nodes]
         self._weight += total(merits)
         shares = sampled_shares(frame, nodes, rate)
-        chances = proportional(merits * shares, calls / (frame.prices.lists + 1))
+        chances = proportional(merits * shares, c.SMALL_SHARE * calls / (frame.prices.lists + 1))
         at = rng.by_chance(chances)
         self._drawn += len(at)
         yield from side_by_side(map(frame.read, drawn := nodes[at].tolist()))
         lists = (self._fetched.lists.get(node, NO_ACCOUNTS) for node in drawn)
         yield from frame.add(np.concatenate([NO_ACCOUNTS, *lists]))
         found = zip(drawn, (weights * shares)[at] / chances[at], sources[at].tolist(), strict=True)
-        return [
-            small_account(frame, known, *one)
-            for one in found
-            if one[0] not in self._fetched.unreadable
-        ]
+        readable = (one for one in found if one[0] not in self._fetched.unreadable)
+        return [small_account(frame, known, *one) for one in readable]
 
     def _entries(self, known: Known, visits: list[Neighbourhood]) -> tuple[Weighted, Ints]:
         """The small entries outside the core in order of size, and whose entries they are."""
@@ -53,9 +50,8 @@ class SmallAccounts:
         for one in visits:
             entries = self._fetched.lists[one.node]
             settled = entries[known.is_settled.take(entries, mode="clip")]
-            items += [
-                (node, one.weight) for node in settled[is_small(self._frame, settled)].tolist()
-            ]
+            small = settled[is_small(self._frame, settled)]
+            items += [(node, one.weight) for node in small.tolist()]
             items += [(node, one.weight * weight) for node, weight in one.sampled]
             sources += [one.node] * (len(items) - len(sources))
         nodes, weights = Weighted.of(items)

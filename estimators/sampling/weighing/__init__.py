@@ -26,31 +26,20 @@ def weigh(core: Core, known: Known, draws: Draws, earlier: Mapping[str, float], 
     """The end of a round. `earlier` adds up the tallies of the rounds before it."""
     view = View(core, known, draws, earlier)
     measured, hubs = Measured(view), HubRows(view)
-    rows = [
-        *measured.rows(),
-        core_rows(view),
-        *unit_rows(view, measured, hubs, rng),
-    ]
+    rows = [measured.rows(), core_rows(view), *unit_rows(view, measured, hubs, rng)]
     if not view.is_walk:
         rows += pool_rows(view)
     elif view.frame.uses_counts:
         rows += counted_rows(view, measured)
     rows += hubs.rows() if draws.hubs else []
-    tallies = known_totals(view) | view.sums | {"measured": len(draws.found)}
-    tallies |= _met(view)
+    tallies = known_totals(view) | view.sums | _met(view) | {"measured": len(draws.found)}
     if view.fetched.groups.within:
         tallies[UNSCREENED] = _unscreened(view)
-    if view.is_walk:
-        tallies |= measured.tallies() | {
-            "core": len(known.lists.owners),
-            "longest": known.lists.lengths.max(initial=0),
-        }
-    named = (
-        measured.named()
-        if view.is_walk and view.frame.uses_counts and view.frame.prices.counts_local
-        else None
-    )
-    return Step(rows, 1.0, tallies, named=named)
+    if not view.is_walk:
+        return Step(rows, 1.0, tallies)
+    tallies |= {"core": len(known.lists.owners), "longest": known.lists.lengths.max(initial=0)}
+    has_sizes = view.frame.uses_counts and view.frame.prices.counts_local
+    return Step(rows, 1.0, tallies | measured.tallies(), measured.named() if has_sizes else None)
 
 
 def _unscreened(view: View) -> float:
@@ -65,9 +54,7 @@ def _met(view: View) -> dict[str, float]:
     """What a reading needs of the answers so far, so that it is the same whenever it is taken."""
     fetched, counts = view.fetched, view.fetched.counts
     hubs = counts.counts[np.flatnonzero(view.known.is_hub)] * counts.give_degrees
-    is_silent = (
-        not view.is_walk and (fetched.states[: fetched.size][fetched.is_hiding] == OPEN).any()
-    )
+    is_silent = not view.is_walk and OPEN in fetched.states[: fetched.size][fetched.is_hiding]
     return {
         "unreadable": len(fetched.unreadable),
         "silently hidden": float(is_silent),

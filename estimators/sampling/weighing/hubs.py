@@ -7,7 +7,7 @@ from ...arrays import Floats, Ints
 from ...quantities.table import LOCAL_CLUSTERING
 from ..draws import NO_PAIRS, Weighted
 from ..entries import CoreTriangles
-from ..rows import DRAWN, HITS, HUB_HITS, LARGEST_HITS, Rows
+from ..rows import DRAWN, Rows
 from .predicted import predicted
 from .view import View
 
@@ -28,29 +28,18 @@ class HubRows:
 
     def rows(self) -> list[Rows]:
         view, (ends, weights), counts = self._view, self.ties, self._view.fetched.counts
-        values = {
-            "triangles": self.through_core.counts,
-            LOCAL_CLUSTERING: self.through_core.per_pair,
-        }
+        closed = self.through_core
+        values = {"triangles": closed.counts, LOCAL_CLUSTERING: closed.per_pair}
         if view.is_walk:
             found = (counts.directions(*pair) or MUTUAL for pair in ends.tolist())
             directions = np.fromiter(found, np.int64)
-            hits = view.entries(directions) * view.reference[ends].sum(axis=1)
-            largest = view.entries(directions) * (view.reference * view.is_largest_hub)[ends].sum(
-                axis=1
-            )
-            values |= {HITS: hits, HUB_HITS: hits, LARGEST_HITS: largest}
+            for name, references in view.references.items():
+                values[name] = view.entries(directions) * references[ends].sum(axis=1)
             values |= self._beyond_usual_mutual(directions)
         corners, each = self.triangles
         return [
             Rows("nodes", ends[:, :1], weights, DRAWN, values=values),
-            Rows(
-                "nodes",
-                corners[:, :1],
-                each,
-                DRAWN,
-                values={"triangles": np.ones(len(each))},
-            ),
+            Rows("nodes", corners[:, :1], each, DRAWN, values={"triangles": np.ones(len(each))}),
             *self._mutual_ties(),
         ]
 
@@ -97,7 +86,7 @@ class HubRows:
         firsts, lasts = (
             lists.accounts[places].searchsorted(ends, side) for side in ("left", "right")
         )
-        per_pair: Floats = self._view.core.per_pair
+        per_pair = self._view.core.per_pair
         for at, ((a, b), (a_end, b_end)) in enumerate(zip(firsts, lasts, strict=True)):
             if len(both := np.intersect1d(ranks[a:a_end], ranks[b:b_end], assume_unique=True)):
                 found.counts[at], found.per_pair[at] = len(both), per_pair[both].sum()

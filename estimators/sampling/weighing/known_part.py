@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...quantities.table import LOCAL_CLUSTERING
-from ..rows import ENTRIES, HITS, HUB_HITS, KNOWN, LARGEST_HITS, MEASURED, SAMPLED, Rows
+from ..rows import ENTRIES, HITS, KNOWN, Rows, measured_values
 from .view import View
 
 
@@ -17,10 +17,9 @@ def core_rows(view: View) -> Rows:
     if view.fetched.unreadable and len(ones):
         readable = view.guessed[lists.accounts]
         ties = lists.ties(view.core.directions[: len(readable)], readable)
-        wedges = (lists.sums(readable) ** 2 - lists.sums(readable * readable)) / 2
-        nodes = 1 - np.multiply.reduceat(1 - readable, lists.offsets[:-1])
-    values = {"registered": ones, "nodes": nodes, SAMPLED: nodes, MEASURED: nodes, "wedges": wedges}
-    return Rows("nodes", lists.owners[:, None], ones, KNOWN, degrees[:, None], values, ties=ties)
+        nodes, wedges = lists.any(readable), lists.pairs(readable)
+    values = measured_values(nodes, wedges)
+    return Rows("nodes", lists.owners[:, None], ones, KNOWN, degrees[:, None], values, ties)
 
 
 def known_totals(view: View) -> dict[str, Any]:
@@ -35,13 +34,9 @@ def known_totals(view: View) -> dict[str, Any]:
         return totals | {"follows": follows, "edges": follows - readable @ known.mutual / 2}
     shares, entries = readable / (1 + (known.in_core | known.is_hub)), view.named_entries
     is_exit = known.exits > 0
-    expected = view.reference * (known.sizes * view.rates.listed * view.rates.readable - entries)
-    return totals | {
-        "nodes": view.guessed @ is_exit,
-        "edges": shares @ known.named,
-        "follows": shares @ entries,
-        ENTRIES: entries.sum(),
-        HITS: -(entries @ is_exit + expected.sum()),
-        HUB_HITS: -(expected @ known.is_hub),
-        LARGEST_HITS: -(expected @ view.is_largest_hub),
-    }
+    hits: dict[str, Any] = {HITS: 0.0}
+    for name, weights in view.references.items():
+        hits[name] = weights @ (entries - known.sizes * view.rates.listed * view.rates.readable)
+    hits[HITS] -= entries @ is_exit
+    ties = {"edges": shares @ known.named, "follows": shares @ entries, ENTRIES: entries.sum()}
+    return totals | ties | hits | {"nodes": view.guessed @ is_exit}

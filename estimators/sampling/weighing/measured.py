@@ -1,5 +1,6 @@
 """The rows of the accounts whose lists a round read: each one's share of every total."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,16 +16,13 @@ from ..rows import (
     DEAR_PAIRS,
     ENTRIES,
     HITS,
-    HUB_HITS,
     KNOWN,
-    LARGEST_HITS,
-    MEASURED,
     OWN_CLUSTERING,
     PATH_HITS,
-    SAMPLED,
     WALKED,
     Named,
     Rows,
+    measured_values,
 )
 from .controls import control_variates
 from .view import View
@@ -78,9 +76,9 @@ class Measured:
         parts = ~counts.is_hub[corners] / np.maximum(counts.sizes[corners], 1.0) ** 2
         return np.asarray(parts[:, 0] / parts.sum(axis=1))
 
-    def rows(self) -> list[Rows]:
+    def rows(self) -> Rows:
         view, lists = self._view, self._view.lists
-        values = self._own()
+        values = measured_values(lists.any(self.readable), lists.pairs(self.readable))
         values |= self._triangles(values["wedges"])
         ties = lists.ties(view.directions, self.readable)
         if not view.is_walk:
@@ -88,20 +86,10 @@ class Measured:
             mutual = lists.sums(self.readable * (view.directions == MUTUAL))
             # A tie is its follower's, whose count predicts it better than the other end's.
             values |= {"follows": follows, "edges": follows - mutual / 2}
-            accounts = lists.owners[:, None]
-            return [
-                Rows(
-                    "nodes",
-                    accounts,
-                    view.weights,
-                    view.strata,
-                    lists.lengths[:, None],
-                    values,
-                    ties=ties,
-                )
-            ]
+            accounts, degrees = lists.owners[:, None], lists.lengths[:, None]
+            return Rows("nodes", accounts, view.weights, view.strata, degrees, values, ties)
         values[BEHIND_HUBS] = values["nodes"] * (view.strata != WALKED) * (view.strata != KNOWN)
-        return [self._with_exits(values | self._ties(), ties)]
+        return self._with_exits(values | self._ties(), ties)
 
     def named(self) -> Named:
         view, lists = self._view, self._view.lists
@@ -150,19 +138,6 @@ class Measured:
         like *= np.bincount(ends.owners, left, len(like)) / np.maximum(ends.counts, 1)
         return float(like @ onward / (like.sum() or 1))
 
-    def _own(self) -> dict[str, Floats]:
-        lists, readable = self._view.lists, self.readable
-        nodes = 1 - np.multiply.reduceat(1 - readable, lists.offsets[:-1])
-        wedges = (lists.sums(readable) ** 2 - lists.sums(readable * readable)) / 2
-        ones = np.ones(len(nodes))
-        return {
-            "registered": ones,
-            "nodes": nodes,
-            SAMPLED: nodes,
-            MEASURED: nodes,
-            "wedges": wedges,
-        }
-
     def _triangles(self, wedges: Floats) -> dict[str, Floats]:
         """Its share of the triangles with under two corners in the core, and its clustering."""
         lists, found, thirds = self._view.lists, self.through_core, self.thirds
@@ -194,17 +169,18 @@ class Measured:
         """On a walk, the core has all of a tie that leaves it, and a hub half of each tie."""
         view, lists = self._view, self._view.lists
         shares = self._own_shares + self.hubs * (0.5 - self.shares)
-        entries, reference = view.entries(view.directions), view.reference
-        to_hubs = lists.sums(entries * self.hubs) * reference[lists.owners]
-        hits = entries * reference[lists.accounts]
-        return {
+        entries = view.entries(view.directions)
+        hits = {
+            name: lists.sums(entries * g[lists.accounts]) for name, g in view.references.items()
+        }
+        hits[HITS] = hits.get(HITS, 0) + lists.sums(entries * self.in_core)
+        if view.references:
+            hits[HITS] += lists.sums(entries * self.hubs) * view.references[HITS][lists.owners]
+        return hits | {
             "edges": lists.sums(shares),
             "follows": lists.sums(shares * entries),
             ENTRIES: lists.sums(entries),
-            HITS: lists.sums(hits + entries * self.in_core) + to_hubs,
             PATH_HITS: lists.sums(view.path_weights[lists.accounts]),
-            HUB_HITS: lists.sums(hits * view.known.is_hub[lists.accounts]),
-            LARGEST_HITS: lists.sums(hits * view.is_largest_hub[lists.accounts]),
         }
 
     def _with_exits(self, values: dict[str, Floats], ties: Floats) -> Rows:
@@ -226,18 +202,16 @@ class Measured:
         degrees = np.append(lists.lengths, more)[:, None]
         controls = control_variates(view, nodes, weights * (strata == WALKED))
         ties = np.append(ties, np.zeros((len(more), 3)), axis=0)
-        return Rows(
-            "nodes", nodes[:, None], weights, strata, degrees, values, False, controls, ties
-        )
+        rows = Rows("nodes", nodes[:, None], weights, strata, degrees, values, ties)
+        return replace(rows, controls=controls)
 
     @cached_property
     def pool(self) -> Floats:
         """A counted entry stands for 1 / r of its account, where counts predict r."""
         view, accounts = self._view, self._view.lists.accounts
         is_used = view.frame.is_walkable(accounts) & ~self.in_core
-        return (
-            self._over_predicted(accounts, view.strata[view.lists.places]) * self.sample * is_used
-        )
+        strata = view.strata[view.lists.places]
+        return self._over_predicted(accounts, strata) * self.sample * is_used
 
     @cached_property
     def pool_shares(self) -> Floats:

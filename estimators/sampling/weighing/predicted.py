@@ -64,7 +64,7 @@ def predicted_rows(frame: ListFrame, among: Weighted, stratum: int, rates: Rates
     values = predicted(frame, among.accounts, rates)
     degrees, ties = values.pop("length")[:, None], values.pop("ties")
     accounts = among.accounts[:, None]
-    return Rows("nodes", accounts, among.weights, stratum, degrees, values, True, ties=ties)
+    return Rows("nodes", accounts, among.weights, stratum, degrees, values, ties, predicted=True)
 
 
 def pool_rows(view: View) -> list[Rows]:

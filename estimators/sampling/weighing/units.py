@@ -55,17 +55,15 @@ def _triads(view: View, units: "_Units", rng: Rng) -> Rows:
     """Directions take no label, so every entry serves."""
     units.label_all()
     parts: list[_Part] = []
-    for corners, weights, strata in units.triangles():
-        at = np.flatnonzero(weights)
-        drawn, chances = rng.systematic(weights[at], c.TYPED_TRIANGLES)
-        at, strata = at[drawn], np.broadcast_to(strata, weights.shape)
-        parts.append(([one[at] for one in corners], weights[at] / chances, strata[at]))
+    for part in units.triangles():
+        at = np.flatnonzero(part[1])
+        drawn, chances = rng.systematic(part[1][at], c.TYPED_TRIANGLES)
+        parts.append(_at(part, at[drawn], chances))
     rows = units.table("triads", parts)
     firsts, seconds = (rows.accounts.T[sides].ravel() for sides in ([0, 0, 1], [1, 2, 2]))
     types = CLOSED_TYPES[*directions_between(view.fetched, firsts, seconds).reshape(3, -1)]
-    return replace(
-        rows, values={TYPED[code]: 1.0 * (types == at) for at, code in enumerate(CLOSED)}
-    )
+    values = {TYPED[code]: 1.0 * (types == at) for at, code in enumerate(CLOSED)}
+    return replace(rows, values=values)
 
 
 class _Units:
@@ -78,15 +76,12 @@ class _Units:
         self._owners, self._weights = lists.owners[lists.places], view.weights[lists.places]
         self._strata = view.strata[lists.places]
         # A walk reads no entry's profile but those of the accounts that it visits, and of hubs.
-        certain = (
-            measured.in_core + measured.hubs if view.is_walk else known.is_settled[lists.accounts]
-        )
+        certain = known.is_settled[lists.accounts] * 1.0
+        if view.is_walk:
+            certain = measured.in_core + measured.hubs
         ends = measured.ends
         at, size, counts = ends.places, len(certain), ends.counts[ends.owners]
-        self._firsts, self._first_weights = (
-            np.zeros(len(lists.owners), np.int64),
-            np.zeros(len(lists.owners)),
-        )
+        self._firsts, self._first_weights = np.zeros_like(lists.owners), np.zeros(len(lists.owners))
         self._firsts[ends.owners[ends.is_first]] = at[ends.is_first]
         self._first_weights[ends.owners[ends.is_first]] = (ends.weights * (at >= 0))[ends.is_first]
         weights, at = ends.weights * (at >= 0) * (certain[at] == 0), np.maximum(at, 0)
@@ -101,21 +96,9 @@ class _Units:
 
     def table(self, unit: Unit, parts: list[_Part]) -> Rows:
         view, fetched = self._view, self._view.fetched
-        kept = [np.flatnonzero(weights > 0) for _, weights, _ in parts]
-        accounts, weights, strata = (
-            np.concatenate(column)
-            for column in zip(
-                *(
-                    (
-                        np.column_stack([one[at] for one in corners]),
-                        weights[at],
-                        np.broadcast_to(strata, weights.shape)[at],
-                    )
-                    for (corners, weights, strata), at in zip(parts, kept, strict=True)
-                ),
-                strict=True,
-            )
-        )
+        kept = (_at(part, np.flatnonzero(part[1] > 0)) for part in parts)
+        corners, *columns = zip(*kept, strict=True)
+        accounts, (weights, strata) = np.hstack(corners).T, map(np.concatenate, columns)
         weights *= ~fetched.is_unreadable[accounts].any(axis=1)
         accounts, weights, strata = (column[weights > 0] for column in (accounts, weights, strata))
         degrees = 1.0 * fetched.degrees[accounts]
@@ -140,11 +123,9 @@ class _Units:
 
     def wedges(self) -> _Part:
         lists = self._view.lists
-        first, weights = (
-            lists.accounts[self._firsts[lists.places]],
-            self._first_weights[lists.places],
-        )
-        weights = weights * self._weights * self._others * (first != lists.accounts) / 2
+        first = lists.accounts[self._firsts[lists.places]]
+        weights = self._first_weights[lists.places] * self._weights * self._others / 2
+        weights *= first != lists.accounts
         return [first, self._owners, lists.accounts], weights, self._strata
 
     def wedges_at_known_centres(self, ties: Rows) -> _Part:
@@ -155,12 +136,8 @@ class _Units:
         degrees = ties.degrees[:, ::-1].T.ravel() * view.rates.readable_at(centres)
         at = np.flatnonzero((known.in_core | known.is_hub)[centres])
         at = at[np.argsort(centres[at], kind="stable")]
-        ends, centres, degrees, weights = (
-            ends[at],
-            centres[at],
-            degrees[at],
-            np.tile(ties.weights, 2)[at],
-        )
+        ends, centres, degrees = ends[at], centres[at], degrees[at]
+        weights = np.tile(ties.weights, 2)[at]
         # Its neighbours in the core and outside it are each known in number.
         classes = np.unique(2 * centres + known.in_core[ends], return_inverse=True)[1]
         named = known.named[centres]
@@ -189,24 +166,14 @@ class _Units:
         anchored = (ends.weights * ends.is_first)[by] * self._others[thirds] * self._weights[thirds]
         anchored *= np.where(is_hub[thirds], (not view.draws.pairs_have_hubs) / 2, 1 / 6)
         paired = view.weights[at] * measured.pairs.weights * measured.pair_shares
+        by_core = self._weights * self._sample * shares * found.counts
+        anchors, closed = accounts[ends.places[by]], hubs.through_core
         return [
-            (
-                [self._owners, found.witness, accounts],
-                self._weights * self._sample * shares * found.counts,
-                self._strata,
-            ),
-            (
-                [self._owners[thirds], accounts[ends.places[by]], accounts[thirds]],
-                anchored,
-                self._strata[thirds],
-            ),
+            ([self._owners, found.witness, accounts], by_core, self._strata),
+            ([self._owners[thirds], anchors, accounts[thirds]], anchored, self._strata[thirds]),
             ([view.lists.owners[at], *measured.pairs.accounts.T], paired, view.strata[at]),
             ([*hubs.triangles.accounts.T], hubs.triangles.weights, DRAWN),
-            (
-                [hubs.through_core.witness, *hubs.ties.accounts.T],
-                hubs.ties.weights * hubs.through_core.counts,
-                DRAWN,
-            ),
+            ([closed.witness, *hubs.ties.accounts.T], hubs.ties.weights * closed.counts, DRAWN),
             self._triangles_of_the_core(),
         ]
 
@@ -214,14 +181,18 @@ class _Units:
         """Those within it or closed by a hub, at a sample of its accounts."""
         view, known, core = self._view, self._view.known, self._view.known.lists
         size = c.MOST_CORE_ROWS * len(core.owners) // max(1, len(core.accounts))
-        at, chances = self._rng.systematic(
-            core.lengths.astype(np.float64), max(c.FEWEST_ENTRIES, size)
-        )
+        lengths = core.lengths.astype(np.float64)
+        at, chances = self._rng.systematic(lengths, max(c.FEWEST_ENTRIES, size))
         lists = Entries.of(view.fetched, core.owners[at])
         found, ends = view.core.triangles(lists, known), lists.accounts
         weights = found.counts * (known.in_core[ends] / 6 + known.is_hub[ends] / 2)
-        return (
-            [lists.owners[lists.places], found.witness, ends],
-            weights / chances[lists.places],
-            DRAWN,
-        )
+        owners = lists.owners[lists.places]
+        return [owners, found.witness, ends], weights / chances[lists.places], DRAWN
+
+
+def _at(
+    part: _Part, places: Ints, chances: Floats | float = 1.0
+) -> tuple[list[Ints], Floats, Ints]:
+    corners, weights, strata = part
+    strata = np.broadcast_to(strata, weights.shape)
+    return [one[places] for one in corners], weights[places] / chances, strata[places]

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...answers.needs import FOLLOWED, FOLLOWS, HIDDEN, MUTUAL
-from ...arrays import Bools, Floats, Ints, Numbers
+from ...arrays import Floats, Ints, Numbers
 from ..draws import Draws, Weighted
 from ..entries import Entries
 from ..known import Core, Known
-from ..rows import WALKED
+from ..rows import HITS, HUB_HITS, LARGEST_HITS, WALKED
 
 
 class Rates(NamedTuple):
@@ -88,20 +88,20 @@ class View:
         return self.known.named + self.doubled * self.known.mutual
 
     @cached_property
-    def is_largest_hub(self) -> Bools:
-        sizes = self.known.sizes * self.known.is_hub
-        return np.asarray(self.known.is_hub & (sizes == sizes.max()))
-
-    @cached_property
-    def reference(self) -> Floats:
-        """By account, its weight as a reference whose ties are known in number from its counts.
+    def references(self) -> dict[str, Floats]:
+        """By kind of hit and account, its weight as a reference whose counts give its ties.
 
         One that the core names often for its size lies in a community that the walk has been in.
         Hits on those come in bursts, so they weigh less.
         """
+        if not (self.frame.uses_counts and self.fetched.counts.give_degrees):
+            return {}
+        weights, is_hub = self._reference_weights(), self.known.is_hub
+        is_largest = is_hub & (self.known.sizes == self.known.sizes[is_hub].max(initial=0))
+        return {HITS: weights, HUB_HITS: weights * is_hub, LARGEST_HITS: weights * is_largest}
+
+    def _reference_weights(self) -> Floats:
         known, named = self.known, self.named_entries
-        if not (self.is_walk and self.frame.uses_counts and self.fetched.counts.give_degrees):
-            return np.zeros(len(named))
         is_used = (known.sizes > 0) & (named > 0) & ~known.in_core & ~known.is_unreadable
         others, sizes = float((named - 1) @ is_used), int(known.sizes @ is_used)
         usual = 1 + known.sizes * (others / max(1, sizes))
@@ -182,13 +182,8 @@ class View:
             if self.is_walk and self.doubled:
                 hubs = fetched.counts.sizes[lists.accounts] * self.known.is_hub[lists.accounts]
                 following, followers = fetched.counts.counts[lists.accounts].T
-                is_on_shorter = (
-                    self.directions & np.where(following <= followers, FOLLOWED, FOLLOWS) != 0
-                )
-                add(
-                    "hub_mutual",
-                    lists.sums(hubs * (self.directions == MUTUAL)),
-                    lists.sums(hubs * is_on_shorter),
-                )
+                shorter = self.directions & np.where(following <= followers, FOLLOWED, FOLLOWS)
+                returned = lists.sums(hubs * (self.directions == MUTUAL))
+                add("hub_mutual", returned, lists.sums(hubs * (shorter != 0)))
             sizes = np.maximum(fetched.counts.sizes[lists.owners], 1)
             add("walkable", lists.sums(frame.is_walkable(lists.accounts)) / sizes, sizes > 0)

@@ -1,10 +1,11 @@
-"""What each optional part of the default method is worth, mostly on graphs it was not chosen on."""
+"""What each optional part of the default method is worth, on graphs that it was not chosen on."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from statistics import geometric_mean
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -12,13 +13,21 @@ import numpy as np
 from benchmarks.pages import table
 from benchmarks.runs import Change, Runs
 from benchmarks.service import BLUESKY, LANGUAGES
-from benchmarks.suite import load
+from benchmarks.suite import load, load_follows
 from walkcount._estimators.arrays import Adjacency
-from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import follows, service, triangle_closing
 from walkcount._graphs.graph import Graph
 
-RUNS, CALLS = 30, 2000
+RUNS, SHORT, LONG = 30, 2000, 10_000
+
+
+class _Case(NamedTuple):
+    label: str
+    graph: Graph
+    conditions: dict[str, Any]
+    parts: list[str]
+    starts: int = 1
+    budgets: tuple[int, ...] = (SHORT,)
 
 
 @contextmanager
@@ -69,47 +78,51 @@ _PARTS: dict[str, Change] = {
     "Hubs' pages": _without("sampling.designs.hub_pages.HubPages.sample", _nothing_found),
     "Counting the most named": _without("constants.MOST_NAMED_SHARE", 0),
     "The known part, with an index": _without("sampling.rounds.Rounds._admit", lambda *_: None),
+    "Hubs' own readable share": _without(
+        "sampling.designs.neighbourhoods._sample_readable", _nothing_found
+    ),
 }
 
 
 def measure(data: Path) -> str:
-    rows = []
-    for label, graph, conditions, starts, parts in _cases(data):
-        runs = Runs(graph, **conditions)
-        shipped = runs.snapshots(RUNS, CALLS, starts)
-        for part in parts:
-            changed = runs.snapshots(RUNS, CALLS, starts, _PARTS[part])
-            ratios = {
-                key: error / runs.errors(shipped)[key]
-                for key, error in runs.errors(changed).items()
-            }
-            most = max(ratios, key=ratios.__getitem__)
-            mean = runs.mean_error(changed) / runs.mean_error(shipped)
-            rows.append([part, label, f"{mean:.2f}", f"{ratios[most]:.2f} (`{most}`)"])
-    return table(("Part left out", "Graph", "Error ÷ shipped", "At most"), rows) + (
-        f"\n\n{RUNS} runs of {CALLS:,} calls, on the same seeds. The error is the geometric "
-        "mean of the five NRMSEs, where a run with no estimate is 100% off."
+    rows = (row for case in _cases(data) for row in _rows(case))
+    return table(("Part left out", "Graph", "Calls", "Error ÷ shipped", "At most"), rows) + (
+        f"\n\n{RUNS} runs, on the same seeds. The error is the geometric mean of the five NRMSEs, "
+        "where a run with no estimate is 100% off."
     )
 
 
-def _cases(data: Path) -> Iterator[tuple[str, Graph, dict[str, Any], int, list[str]]]:
-    """A part that does nothing on its first graph is also shown on a kind that it is for."""
-    controls, remainder, paths, lag, rates, references, small, counted, pages, named, known = _PARTS
-    indexed = BLUESKY | {"index": "service"}
-    yield "digg-friends", load(data, "digg-friends"), {}, 1, [controls, remainder]
-    yield "ego-twitter", load(data, "ego-twitter"), {}, 1, [lag, paths]
-    for size in (100_000, 1_000_000):
-        yield f"Closed triangles, {size:,}", triangle_closing(size, 7), {}, 1, [paths]
-    yield "Service, 400,000, 12 starts", service(400_000, 7), BLUESKY, 12, [references, rates]
-    yield "Languages, 500,000, 12 starts", follows(500_000, 7, LANGUAGES), BLUESKY, 12, [rates]
-    yield "Service, 600,000, 12 starts (chosen on)", service(600_000, 1), BLUESKY, 12, [rates]
-    yield "Follows, 500,000", follows(500_000, 7), BLUESKY, 1, [small, counted]
+def _rows(case: _Case) -> Iterator[list[str]]:
+    runs = Runs(case.graph, **case.conditions)
+    for calls in case.budgets:
+        shipped = runs.errors(runs.snapshots(RUNS, calls, case.starts))
+        for part in case.parts:
+            changed = runs.errors(runs.snapshots(RUNS, calls, case.starts, _PARTS[part]))
+            ratios = {key: error / shipped[key] for key, error in changed.items()}
+            most, mean = max(ratios, key=ratios.__getitem__), geometric_mean(ratios.values())
+            yield [part, case.label, f"{calls:,}", f"{mean:.2f}", f"{ratios[most]:.2f} (`{most}`)"]
+
+
+def _cases(data: Path) -> Iterator[_Case]:
+    """A part that does nothing on its first graph or budget is also shown on one that it is for."""
+    controls, remainder, paths, lag, rates, references, *others = _PARTS
+    small, counted, pages, named, known, readable = others
+    indexed, both = BLUESKY | {"index": "service"}, (SHORT, LONG)
+    yield _Case("digg-friends", load(data, "digg-friends"), {}, [controls, remainder])
+    yield _Case("ego-twitter", load(data, "ego-twitter"), {}, [lag, paths])
+    yield _Case("Closed triangles, 1,000,000", triangle_closing(1_000_000, 7), {}, [paths])
+    divided, languages = service(400_000, 7), follows(500_000, 7, LANGUAGES)
+    yield _Case("Service, 400,000, 12 starts", divided, BLUESKY, [references, rates], 12, both)
+    yield _Case("Languages, 500,000, 12 starts", languages, BLUESKY, [rates], 12, both)
+    yield _Case("Follows, 500,000", follows(500_000, 7), BLUESKY, [small, counted])
     loners = _with_loners(follows(60_000, 7))
-    yield "Follows, 100,000, of which 40% follow only a hub", loners, BLUESKY, 1, [pages]
-    yield "digg-friends, index", load(data, "digg-friends"), indexed, 1, [named, known]
-    for name, note in (("ego-twitter", ""), ("nostr-iris", " (chosen on)")):
-        graph = read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
-        yield f"{name}, directed, index{note}", graph, indexed, 1, [known]
+    yield _Case("Follows, 100,000, of which 40% follow only a hub", loners, BLUESKY, [pages])
+    yield _Case("digg-friends, index", load(data, "digg-friends"), indexed, [named, known], 1, both)
+    twitter = load_follows(data, "ego-twitter")
+    yield _Case("ego-twitter, directed, index", twitter, indexed, [known], 1, both)
+    hiding = indexed | {"hidden": 0.2, "hide_by": "low-degree"}
+    label = "Service, 400,000, index, 20% hidden by low degree"
+    yield _Case(label, divided, hiding, [readable], 1, (LONG,))
 
 
 def _with_loners(graph: Graph) -> Graph:

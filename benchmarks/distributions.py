@@ -7,10 +7,10 @@ from typing import Any
 
 from benchmarks.pages import table
 from benchmarks.service import BLUESKY, LARGE
+from benchmarks.suite import load_follows
 from walkcount import Evaluation, evaluate
 from walkcount._estimators.quantities.table import quantity_of
 from walkcount._evaluation.scores import Score
-from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import service
 
 RUNS, LEAST_SHARE = 24, 1e-4
@@ -33,7 +33,7 @@ def _evaluations(data: Path) -> Iterator[tuple[str, Evaluation]]:
     indexed: dict[str, Any] = BLUESKY | {"index": "service", "runs": RUNS}
     yield "2M service, index", evaluate(service(LARGE, 0), budget=10_000, **indexed)
     for name in REAL:
-        graph = read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
+        graph = load_follows(data, name)
         yield f"{name}, index", evaluate(graph, budget=2000, **indexed)
         yield f"{name}, walk", evaluate(graph, budget=2000, runs=RUNS, **BLUESKY)
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks import covering
 from benchmarks.pages import table
+from benchmarks.suite import load, load_follows
 from walkcount import Estimate, evaluate
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.scores import Score, score_all
-from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import service
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
@@ -81,8 +81,8 @@ def _real(data: Path) -> Iterator[Row]:
     """Each graph once, with its directions where it has any."""
     for path in sorted(data.glob("*.edges.txt.gz")):
         name = path.name.partition(".")[0]
-        follows = data / f"{name}.directed.txt.gz"
-        graph = read_graph(follows if follows.exists() else path, directed=follows.exists())[0]
+        is_directed = (data / f"{name}.directed.txt.gz").exists()
+        graph = (load_follows if is_directed else load)(data, name)
         yield from rows_of(name + ", directed" * graph.directed, graph, (2000,), REAL_RUNS)
 
 

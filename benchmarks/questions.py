@@ -11,13 +11,13 @@ import numpy as np
 
 from benchmarks.pages import table
 from benchmarks.service import BLUESKY, LARGE
+from benchmarks.suite import load_follows
 from walkcount import evaluate
 from walkcount._estimators.grouping.groups import Groups
 from walkcount._evaluation.memory import spec_for
 from walkcount._evaluation.scores import Score, score_all
 from walkcount._evaluation.trials import Trial
 from walkcount._evaluation.workers import run_locally
-from walkcount._graphs.files import read_graph
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
 from walkcount._graphs.simulation import Conditions, Simulation
@@ -73,7 +73,7 @@ def _real_rows(data: Path) -> Iterator[list[object]]:
         "Bluesky, `--hub-degree 500`": {"api": "bluesky", "hub_degree": 500},
     }
     for name in ("soc-epinions1", "ego-twitter"):
-        graph = read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
+        graph = load_follows(data, name)
         counts = np.bincount(graph.arcs.targets, minlength=graph.arcs.size)
         texts = list(map(str, counts.tolist()))
         graph = replace(

@@ -4,7 +4,7 @@ import multiprocessing
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from statistics import fmean, geometric_mean
+from statistics import fmean
 from typing import Any
 
 from walkcount._estimators.grouping.groups import Groups
@@ -46,9 +46,6 @@ class Runs:
             for key in CORE_QUANTITIES
             if (truth := self.truth[key])
         }
-
-    def mean_error(self, snapshots: Sequence[Snapshot]) -> float:
-        return geometric_mean(self.errors(snapshots).values())
 
 
 def _run(index: int) -> Snapshot:

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.pages import table
-from benchmarks.suite import load
+from benchmarks.suite import load, load_follows
 from walkcount import evaluate
 from walkcount._estimators.quantities.table import CORE_QUANTITIES
-from walkcount._graphs.files import read_graph
 from walkcount._graphs.follows import Recipe, Scope
 from walkcount._graphs.generate import follows
 from walkcount._graphs.graph import Graph
@@ -46,17 +45,11 @@ def _generated() -> Iterator[list[object]]:
 
 
 def _real(data: Path) -> Iterator[list[object]]:
-    def directed(name: str) -> Graph:
-        return read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
-
     walk = {"api": "bluesky", "index": "none"}
     yield from _rows("musae-github", load(data, "musae-github"), (4000,), 20, **walk)
-    for name, graph, limit in (
-        ("soc-epinions1, directed", directed("soc-epinions1"), 200),
-        ("ego-twitter, directed", directed("ego-twitter"), 200),
-    ):
-        label = f"{name}, `--hub-degree {limit}`"
-        yield from _rows(label, graph, (4000,), 20, **walk, hub_degree=limit)
+    for name in ("soc-epinions1", "ego-twitter"):
+        label, graph = f"{name}, directed, `--hub-degree 200`", load_follows(data, name)
+        yield from _rows(label, graph, (4000,), 20, **walk, hub_degree=200)
 
 
 def _rows(

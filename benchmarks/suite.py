@@ -29,6 +29,10 @@ def load(data: Path, name: str, labelled: bool = False) -> Graph:
     return read_graph(data / f"{name}.edges.txt.gz", labels)[0]
 
 
+def load_follows(data: Path, name: str) -> Graph:
+    return read_graph(data / f"{name}.directed.txt.gz", directed=True)[0]
+
+
 def ratios(results: Iterable[Scores], baseline: str = "srw1") -> list[float]:
     """The baseline's NRMSE over crossfit's, for each graph and core quantity."""
     return [

@@ -23,8 +23,6 @@ SMALL_SHARE = 0.2
 """On a walk, for the lists of small accounts."""
 HUB_SHARE = 0.05
 """On a walk, for the ties among hubs, and again for the accounts behind them."""
-HUB_CHECKS_SHARE = 0.15
-"""For a visited account's triangles with hubs, as a share of the calls for its lists."""
 CENSUS_SHARE = 0.5
 """Everything is read once that takes no more than this share of the calls made so far."""
 BATCHES_A_PAGE, FEWEST_DRAWS_A_PAGE = 2, 4
@@ -33,8 +31,6 @@ ANCHORS = 2
 """The fewest neighbours of an account that are checked against its others."""
 ENTRIES_A_BATCH = 6
 """The accounts whose sampled entries share one call for counts."""
-ENTRIES_A_COUNT = 20
-"""A walk counts one in so many of a long list's entries."""
 HUBS_WITHOUT_CHECKS = 4
 """The hubs that one hub is checked against, where that takes their lists."""
 SMALL_SIZE = 25

@@ -12,7 +12,7 @@ from ..results.intervals import UNSEEN_HITS
 from ..sampling.rows import DEAR_PAIRS, DRAWN, FIRST_PAGES, UNSCREENED
 from .diagnostics import Diagnostics
 from .scale import WalkReplicates
-from .totals import SQUARED_WEDGE_WEIGHTS, WHOLES
+from .totals import BAND, SQUARED_WEDGE_WEIGHTS, WHOLES
 from .variance import Replicates
 
 Margins = dict[str, tuple[float, float]]
@@ -22,7 +22,7 @@ CURVE = "share"
 
 
 class Allowances:
-    """With an index there is just the rule of three, for tails, and where all rounds agree."""
+    """With an index there is just the rule of three, for what few draws show."""
 
     def __init__(self, totals: Replicates, settings: Settings) -> None:
         self._totals, self._labels_take_lists = totals, settings.groups.needs_list
@@ -46,6 +46,11 @@ class Allowances:
         least = abs(value) * self.unseen_share
         if is_flat or value <= 0 < change:
             return {"unseen": (least, max(least, change))}
+        if key == "nodes":
+            # A leaf whose tie hides is no node, and few such are ever measured.
+            shown, listed = (self._totals.sum(name) for name in ("readable", "readable of"))
+            lost = self._totals[BAND.format(0)][0] * (listed - shown) / (listed or 1)
+            return {"unseen": (min(least, lost), 0.0)}
         # A tail's few accounts that are left to be drawn may not have been, in any round. And a
         # count may put one account on the wrong side of a point.
         one = 1 / float(self._totals["nodes"][0])

@@ -1,5 +1,7 @@
 """The list frame: the accounts whose size is known, however they were found."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ..answers.fetched import FetchedGraph
@@ -17,7 +19,8 @@ class ListFrame:
     It is **settled** once it is also known whether its lists can be read. Counts show that, unless
     lists are often refused in spite of them: then it takes the lists. In a run that is confined to
     a community, every account is screened first, and an outsider is one more that cannot be read.
-    `batch` is how many accounts a call sizes.
+    `batch` is how many accounts a call sizes. `at_hubs` has the readable share of each page that
+    was sampled of a hub's longer list.
     """
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
@@ -27,6 +30,7 @@ class ListFrame:
         self._is_sized = np.zeros(0, dtype=np.bool_)
         self._on_pages = np.zeros(0, dtype=np.int64)
         self._counted = self._refused = 0
+        self.at_hubs = defaultdict[int, list[float]](list)
         self.is_screening_dear = fetched.price_of_screening(SMALL_SIZE) >= SMALL_SIZE
         self.batch = 1 if self.is_screening_dear else self.prices.profile_batch
 

@@ -61,6 +61,10 @@ class Known:
         return node < len(self.is_settled) and self.is_settled.item(node)
 
     @cached_property
+    def names_unreadable(self) -> bool:
+        return bool(self.named[self.is_unreadable].any())
+
+    @cached_property
     def exits(self) -> Floats:
         """By account, the core's ties to it if a walk may be able to go there."""
         return np.asarray(self.named * ~(self.in_core | self.is_unreadable | self.is_hub))

@@ -42,7 +42,7 @@ class WalkRounds(Rounds):
         frame, walker, draws = self._frame, self._idle.popleft(), Draws()
         is_burn_in = walker.is_burning_in
         share = 1 - c.SMALL_SHARE * bool(frame.sample_size or known.is_hub.any())
-        share -= (c.MOST_NAMED_SHARE + 2 * c.HUB_SHARE + c.HUB_CHECKS_SHARE) * known.is_hub.any()
+        share -= (c.MOST_NAMED_SHARE + 2 * c.HUB_SHARE) * known.is_hub.any()
         tours = Tours(frame, known, rng, draws)
         yield from tours.walk(walker, calls * share * (c.LAG_SHARE if is_burn_in else 1))
         is_closed = tours.is_closed and not draws.found

@@ -24,7 +24,7 @@ from walkcount._estimators.results.intervals import t_quantile
 from walkcount._estimators.sampling.chances import proportional
 from walkcount._estimators.sampling.rows import SAMPLED
 from walkcount._evaluation.scores import covers
-from walkcount._graphs.generate import service
+from walkcount._graphs.generate import follows, service
 from walkcount._graphs.simulation import Conditions
 
 FOLLOWS, FRIENDS = celebrity_graph(2500), irregular_graph(2500, ties=7)
@@ -246,3 +246,24 @@ def test_a_published_method_refuses_an_index_and_is_rehearsed_without_one():
         walkcount.evaluate(FRIENDS, "srw1", index="service")
     both = walkcount.evaluate(FRIENDS, "crossfit,srw1", api="bluesky", runs=1, budget=50, jobs=1)
     assert "registered" not in both.truth
+
+
+@pytest.mark.parametrize(
+    ("api", "hide_by"), [("bluesky", "low-degree"), ("github-graphql", "high-degree")]
+)
+def test_wedges_hold_where_a_hubs_followers_hide_unlike_others(api, hide_by):
+    """By the readable share of other accounts' followers, they would be 25% and 45% off."""
+    conditions = Conditions(api=api, index="service", hidden=0.3, hide_by=hide_by)
+    runner, simulation = finished(service(60_000, 0), conditions, budget=2500, hub_degree=1000)
+    found = runner.snapshot().estimates["wedges"]
+    assert found.value == pytest.approx(simulation.truth()["wedges"], rel=0.2)
+
+
+def test_nodes_allow_for_the_leaves_whose_tie_hides():
+    graph = follows(20_000, 0)
+    shown, hiding = (
+        finished(graph, replace(BLUESKY, hidden=share), budget=1000)[0].snapshot()
+        for share in (0, 0.02)
+    )
+    assert not shown.intervals["nodes"].allowances
+    assert -100 < hiding.intervals["nodes"].allowances["unseen"].low < -1

@@ -1,7 +1,8 @@
 """The triangles of a visited account that have hubs as corners.
 
-With tie checks, a few of its hubs are each checked against a batch of its other entries. Without
+With tie checks, one of its hubs is checked against a batch of its other entries. Without
 them, its anchors show the triangles with one hub, and hubs' `following` lists those with two.
+Either way they take about one call.
 """
 
 import numpy as np
@@ -34,21 +35,21 @@ def _pairs(frame: ListFrame, known: Known, rng: Rng, one: Neighbourhood) -> Aski
     for node, weight in one.sampled:
         if counts.is_hub[node] and node not in frame.fetched.unreadable:
             weights[node] = weights.get(node, 0) + weight
-    hubs, calls = Weighted.of([*weights.items()]), c.HUB_CHECKS_SHARE * frame.list_price(one.node)
+    hubs = Weighted.of([*weights.items()])
     if frame.prices.tie_batch:
         others = entries[~known.in_core.take(entries, mode="clip")]
-        found = yield from _by_checks(frame, rng, hubs, others, max(1, int(calls)))
+        found = yield from _by_checks(frame, rng, hubs, others)
     else:
-        found, one.dear_pairs = yield from _by_lists(frame, rng, hubs, calls)
+        found, one.dear_pairs = yield from _by_lists(frame, rng, hubs)
     one.pairs = pairs_of(found)
 
 
 def _by_checks(
-    frame: ListFrame, rng: Rng, hubs: Weighted, entries: Ints, calls: int
+    frame: ListFrame, rng: Rng, hubs: Weighted, entries: Ints
 ) -> Asking[list[tuple[int, int, float]]]:
     counts, found = frame.counts, list[tuple[int, int, float]]()
     # A larger hub closes more triangles.
-    at, chances = rng.systematic(hubs.weights * np.sqrt(counts.sizes[hubs.accounts]), calls)
+    at, chances = rng.systematic(hubs.weights * np.sqrt(counts.sizes[hubs.accounts]), 1)
     for hub, weight in zip(hubs.accounts[at].tolist(), hubs.weights[at] / chances, strict=True):
         others = entries[entries != hub]
         batch = others[rng.distinct(len(others), min(len(others), frame.prices.tie_batch))].tolist()
@@ -59,7 +60,7 @@ def _by_checks(
 
 
 def _by_lists(
-    frame: ListFrame, rng: Rng, hubs: Weighted, calls: float
+    frame: ListFrame, rng: Rng, hubs: Weighted
 ) -> Asking[tuple[list[tuple[int, int, float]], float]]:
     """A pair takes both hubs' `following` lists, so a pair with those unread is seldom checked.
 
@@ -71,7 +72,7 @@ def _by_lists(
         at = rng.distinct(size, 2)
         pair, weight = hubs.accounts[at].tolist(), hubs.weights[at].prod() * size * (size - 1) / 2
         price = sum(map(counts.list_price, pair))
-        chance = min(1.0, calls / draws / price) if price else 1.0
+        chance = min(1.0, 1 / draws / price) if price else 1.0
         dear += weight / draws * (chance < 1)
         if rng.uniform() < chance:
             yield from counts.check_ties(pair[0], pair[1:])

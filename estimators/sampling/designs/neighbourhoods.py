@@ -22,6 +22,8 @@ def measure(
     """Add what is found to `draws`."""
     if frame.counts.is_hub[node]:
         draws.hubs.append((yield from _hub(frame, rng, node, weight)))
+        if frame.has_index and known.names_unreadable:
+            yield from _sample_readable(frame, rng, node)
         return
     found = Neighbourhood(node, weight)
     if (entries := (yield from frame.read(node))) is not None:
@@ -59,6 +61,25 @@ def _hub(frame: ListFrame, rng: Rng, node: int, weight: float) -> Asking[HubTies
         yield from counts.check_ties(node, checked)
     mutual = sum(counts.directions(node, other) == MUTUAL for other in checked)
     return HubTies(node, weight, ties, pairs, len(checked), mutual)
+
+
+def _sample_readable(frame: ListFrame, rng: Rng, hub: int) -> Asking[None]:
+    """A hub's followers are smaller than others', and so may hide more or less. Sample a page."""
+    # With mutual ties a hub's ties are no uniform part of its list. A community has its own rule.
+    if frame.counts.is_mutual or frame.fetched.groups.within:
+        return
+    side = int(frame.counts.counts[hub].argmax())
+    if frame.prices.has_numbered_pages:
+        entries, _ = yield from frame.uniform_page(rng, hub, side)
+    else:
+        read = frame.counts.pages.get((hub, side))
+        entries = yield from frame.pages_of(hub, side, read.length + 1 if read else 1)
+        entries = np.setdiff1d(entries, read.entries) if read else entries
+    if not frame.prices.marks_hidden:
+        size = min(len(entries), max(c.FEWEST_DRAWS_A_PAGE, frame.settled_a_call))
+        yield from frame.settle(entries := entries[rng.distinct(len(entries), size)])
+    if len(entries):
+        frame.at_hubs[hub].append(1 - frame.fetched.is_unreadable[entries].mean())
 
 
 def _larger_hubs(frame: ListFrame, rng: Rng, hub: int) -> Asking[tuple[Weighted, int, int]]:

@@ -136,7 +136,7 @@ class Tours:
         self, entries: Ints
     ) -> Asking[tuple[list[tuple[int, float]], Iterator[int] | None]]:
         """Count a sample of the unsettled entries. It then serves for the walk's draws of those."""
-        size = self._sample_size * max(1, int(len(entries) / c.ENTRIES_A_COUNT / self._sample_size))
+        size = self._sample_size
         new = entries[~self._known.is_settled.take(entries, mode="clip")].tolist()
         drawn = [new[self._rng.index(len(new))] for _ in range(size)] if len(new) > size else []
         yield from self._count(sample := drawn or new)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ class Rates(NamedTuple):
     `listed` is entries over counts, `readable` the share of followers that are, and `mutual` mutual
     ties over the shorter count. `unsettled` is the readable share of the entries not yet settled,
     and `walkable` an account's walkable neighbours over its size. `hub_mutual` is `mutual` for
-    hubs, from their ties on a walk's lists. `by_account` replaces `readable` in a community.
+    hubs, from their ties on a walk's lists. `by_account` has hubs' own `readable`.
     """
 
     listed: float = 1.0
@@ -70,6 +71,12 @@ class View:
         self.rates = self.usual.updated(self.sums)
         if fetched.groups.within and self.known.is_hub.any():
             self.rates = self.rates._replace(by_account=self._member_shares(earlier))
+        elif self.frame.at_hubs:
+            shares = np.full(fetched.size, self.rates.readable)
+            for hub, pages in self.frame.at_hubs.items():
+                # The usual share counts as one page, since a first page may be unlike the rest.
+                shares[hub] = fmean([self.rates.readable, *pages])
+            self.rates = self.rates._replace(by_account=shares)
 
     @cached_property
     def readable(self) -> Floats:

@@ -81,6 +81,9 @@ _PARTS: dict[str, Change] = {
     "Hubs' own readable share": _without(
         "sampling.designs.neighbourhoods._sample_readable", _nothing_found
     ),
+    "Mutual ties among hubs": _without(
+        "sampling.weighing.hubs.HubRows._beyond_usual_mutual", lambda *_: {}
+    ),
 }
 
 
@@ -106,7 +109,7 @@ def _rows(case: _Case) -> Iterator[list[str]]:
 def _cases(data: Path) -> Iterator[_Case]:
     """A part that does nothing on its first graph or budget is also shown on one that it is for."""
     controls, remainder, paths, lag, rates, references, *others = _PARTS
-    small, counted, pages, named, known, readable = others
+    small, counted, pages, named, known, readable, mutual = others
     indexed, both = BLUESKY | {"index": "service"}, (SHORT, LONG)
     yield _Case("digg-friends", load(data, "digg-friends"), {}, [controls, remainder])
     yield _Case("ego-twitter", load(data, "ego-twitter"), {}, [lag, paths])
@@ -117,6 +120,8 @@ def _cases(data: Path) -> Iterator[_Case]:
     yield _Case("Follows, 500,000", follows(500_000, 7), BLUESKY, [small, counted])
     loners = _with_loners(follows(60_000, 7))
     yield _Case("Follows, 100,000, of which 40% follow only a hub", loners, BLUESKY, [pages])
+    label = "Follows, 10,000, `--hub-degree 200`"
+    yield _Case(label, follows(10_000, 7), BLUESKY | {"hub_degree": 200}, [mutual])
     yield _Case("digg-friends, index", load(data, "digg-friends"), indexed, [named, known], 1, both)
     twitter = load_follows(data, "ego-twitter")
     yield _Case("ego-twitter, directed, index", twitter, indexed, [known], 1, both)

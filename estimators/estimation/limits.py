@@ -37,7 +37,7 @@ class Limits:
         is_refuted = False
         for name in ("nodes", "edges", "triangles"):
             nodes = estimates["nodes"]
-            if not nodes.low or name in self._settings.known_totals:
+            if nodes.low is None or name in self._settings.known_totals:
                 continue
             if name == "edges" and not self._settings.prices.index:
                 # Every account has a path to a start.

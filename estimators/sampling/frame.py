@@ -19,8 +19,8 @@ class ListFrame:
     It is **settled** once it is also known whether its lists can be read. Counts show that, unless
     lists are often refused in spite of them: then it takes the lists. In a run that is confined to
     a community, every account is screened first, and an outsider is one more that cannot be read.
-    `batch` is how many accounts a call sizes. `at_hubs` has the readable share of each page that
-    was sampled of a hub's longer list.
+    `batch` is how many accounts a call sizes. `at_hubs` sums over the pages sampled of each hub's
+    longer list: 1, the part of the page that was sampled, and the readable part of it.
     """
 
     def __init__(self, fetched: FetchedGraph, settings: Settings) -> None:
@@ -30,7 +30,7 @@ class ListFrame:
         self._is_sized = np.zeros(0, dtype=np.bool_)
         self._on_pages = np.zeros(0, dtype=np.int64)
         self._counted = self._refused = 0
-        self.at_hubs = defaultdict[int, list[float]](list)
+        self.at_hubs = defaultdict[int, Floats](lambda: np.zeros(3))
         self.is_screening_dear = fetched.price_of_screening(SMALL_SIZE) >= SMALL_SIZE
         self.batch = 1 if self.is_screening_dear else self.prices.profile_batch
 
@@ -144,6 +144,12 @@ class ListFrame:
         # A count may go past the end of its list.
         places = min(size, count - need.number * size) if page.is_whole else page.length
         return page.entries, max(1, places)
+
+    def note_page(self, hub: int, sample: Ints, part: float = 1.0) -> None:
+        """A settled sample of this part of a page of the hub's longer list."""
+        # With mutual ties a hub's ties are no uniform part of its list.
+        if len(sample) and not self.counts.is_mutual:
+            self.at_hubs[hub] += 1, part, part * (1 - self.fetched.is_unreadable[sample].mean())
 
     def _add(self, nodes: Ints) -> Asking[None]:
         fetched, counts = self.fetched, self.counts

@@ -60,19 +60,32 @@ def test_accounts_that_only_a_hub_leads_to_are_counted_and_warned_of():
     assert "behind_hubs" in codes(snapshot)
 
 
-def test_loners_on_the_last_pages_of_the_largest_hub_are_allowed_for_and_warned_of():
-    # The plain API lists the lowest ids first, and ten hubs with no loners hide the surplus.
+@cache
+def loners_behind_the_largest_hub():
+    """They have the highest ids, and ten hubs with no loners hide the surplus."""
     hubs = [(4000 + (node + at) % 10, node) for node in range(4000) for at in (0, 3)]
     largest = [(4010, node) for node in (*range(0, 4000, 2), *range(4011, 6011))]
-    graph = graph_of([*irregular_graph(4000, ties=4).arcs.edges().tolist(), *hubs, *largest])
-    conditions = Conditions(api="plain", page_size=100)
-    snapshot, truth = measured(graph, conditions, budget=1500, hub_degree=300)
+    return [*irregular_graph(4000, ties=4).arcs.edges().tolist(), *hubs, *largest]
+
+
+def test_loners_on_the_last_pages_of_the_largest_hub_are_allowed_for_and_warned_of():
+    # Bluesky's lists begin with the highest ids.
+    graph = graph_of([(6010 - a, 6010 - b) for a, b in loners_behind_the_largest_hub()])
+    snapshot, truth = measured(graph, budget=1500, hub_degree=300)
     assert "yardsticks_disagree" in codes(snapshot)
     assert snapshot.estimates["nodes"].high > truth["nodes"]
 
 
-def test_nodes_are_never_fewer_than_a_hub_has_followers():
-    snapshot, _ = measured(with_loners(1000, 9000), budget=500)
+def test_such_loners_are_found_where_checking_a_hub_takes_its_whole_list():
+    graph, plain = graph_of(loners_behind_the_largest_hub()), Conditions(api="plain", page_size=100)
+    snapshot, truth = measured(graph, plain, budget=1500, hub_degree=300)
+    assert "behind_hubs" in codes(snapshot)
+    assert snapshot.estimates["nodes"].low < truth["nodes"] < snapshot.estimates["nodes"].high
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_nodes_are_never_fewer_than_a_hub_has_followers(seed):
+    snapshot, _ = measured(with_loners(1000, 9000), budget=500, seed=seed)
     assert snapshot.estimates["nodes"].low >= 9500
 
 

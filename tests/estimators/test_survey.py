@@ -249,11 +249,16 @@ def test_a_published_method_refuses_an_index_and_is_rehearsed_without_one():
 
 
 @pytest.mark.parametrize(
-    ("api", "hide_by"), [("bluesky", "low-degree"), ("github-graphql", "high-degree")]
+    ("api", "index", "hide_by"),
+    [
+        ("bluesky", "service", "low-degree"),
+        ("github-graphql", "service", "high-degree"),
+        ("bluesky", "none", "high-degree"),
+    ],
 )
-def test_wedges_hold_where_a_hubs_followers_hide_unlike_others(api, hide_by):
-    """By the readable share of other accounts' followers, they would be 25% and 45% off."""
-    conditions = Conditions(api=api, index="service", hidden=0.3, hide_by=hide_by)
+def test_wedges_hold_where_a_hubs_followers_hide_unlike_others(api, index, hide_by):
+    """By the readable share of other accounts' followers, they would be 25% to 45% off."""
+    conditions = Conditions(api=api, index=index, hidden=0.3, hide_by=hide_by)
     runner, simulation = finished(service(60_000, 0), conditions, budget=2500, hub_degree=1000)
     found = runner.snapshot().estimates["wedges"]
     assert found.value == pytest.approx(simulation.truth()["wedges"], rel=0.2)

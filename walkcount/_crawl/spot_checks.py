@@ -60,10 +60,11 @@ class SpotChecker:
                 record.next_check = int(self._spent * _GROWTH)
                 await checks.check_batches(min(1, spare()))
                 await checks.check_zero_counts(min(1, spare()))
+                # One call, which a hub's list that was read ahead of the share must not crowd out.
+                if self._spent >= _FIRST_TIE_CHECK:
+                    await checks.check_tie_checks()
                 ahead = min(self._budget.left, (_FORESIGHT - 1) * self._spent)
                 await checks.check_hubs(lambda: spare() + int(_SHARE * ahead))
-                if self._spent >= _FIRST_TIE_CHECK and spare() > 0:
-                    await checks.check_tie_checks()
                 lists = min(_MOST_LISTS, _FEW + self._spent // _CALLS_FOR_A_LIST)
                 is_next = self._spent >= max(_FIRST_CHANGE_CHECK, record.next_change_check)
                 if is_next and spare() > lists:

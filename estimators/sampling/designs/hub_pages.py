@@ -49,7 +49,6 @@ class HubPages:
             self._entries(known, rng, int(hubs[at]), side, size, drawn) for at, side in lists
         )
         nodes = np.array([node for node, *_ in drawn], np.int64)
-        yield from frame.add(nodes)
         # An account is behind hubs only if all its ties lead to them, which few larger ones do.
         sizes = np.maximum(self._counts.sizes[nodes], 1.0)
         merits = is_small(frame, nodes) / (sizes * sizes)
@@ -65,7 +64,7 @@ class HubPages:
     def _entries(
         self, known: Known, rng: Rng, hub: int, side: int, size: int, drawn: list[_Entry]
     ) -> Asking[None]:
-        """Add entries that the core does not name, each weighted for a list of this count."""
+        """Add and count entries that the core does not name, weighted for a list of this count."""
         count, prices = int(self._counts.counts[hub, side]), self._frame.prices
         if prices.has_numbered_pages:
             (listed, places), stratum = (yield from self._frame.uniform_page(rng, hub, side)), DRAWN
@@ -77,9 +76,12 @@ class HubPages:
             places, stratum = (count, DRAWN) if pages.is_whole else (pages.length, FIRST_PAGES)
         is_reached = known.named.take(listed, mode="clip") + known.in_core.take(listed, mode="clip")
         new = listed[is_reached == 0]
-        chosen = new[rng.distinct(len(new), min(len(new), size))].tolist()
+        chosen = new[rng.distinct(len(new), min(len(new), size))]
+        yield from self._frame.add(chosen)
+        if self._frame.sample_size and side == self._counts.counts[hub].argmax():
+            self._frame.note_page(hub, chosen, len(new) / max(1, len(listed)))
         share = len(new) / max(1, len(chosen)) / max(1, places) / math.sqrt(count)
-        drawn += [(node, hub, share, stratum) for node in chosen]
+        drawn += [(node, hub, share, stratum) for node in chosen.tolist()]
 
     def _measure(
         self,

@@ -65,7 +65,7 @@ def _hub(frame: ListFrame, rng: Rng, node: int, weight: float) -> Asking[HubTies
 
 def _sample_readable(frame: ListFrame, rng: Rng, hub: int) -> Asking[None]:
     """A hub's followers are smaller than others', and so may hide more or less. Sample a page."""
-    # With mutual ties a hub's ties are no uniform part of its list. A community has its own rule.
+    # Pages would show nothing of mutual ties, and a community's hubs have a rule of their own.
     if frame.counts.is_mutual or frame.fetched.groups.within:
         return
     side = int(frame.counts.counts[hub].argmax())
@@ -78,8 +78,7 @@ def _sample_readable(frame: ListFrame, rng: Rng, hub: int) -> Asking[None]:
     if not frame.prices.marks_hidden:
         size = min(len(entries), max(c.FEWEST_DRAWS_A_PAGE, frame.settled_a_call))
         yield from frame.settle(entries := entries[rng.distinct(len(entries), size)])
-    if len(entries):
-        frame.at_hubs[hub].append(1 - frame.fetched.is_unreadable[entries].mean())
+    frame.note_page(hub, entries)
 
 
 def _larger_hubs(frame: ListFrame, rng: Rng, hub: int) -> Asking[tuple[Weighted, int, int]]:

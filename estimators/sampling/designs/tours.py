@@ -53,7 +53,7 @@ class Tours:
         self._frame, self._fetched, self._known = frame, frame.fetched, known
         self._rng, self._draws, self._sample_size = rng, draws, frame.sample_size
         self._exits, self._next_exits = np.cumsum(known.exits), list[int]()
-        self._calls, self._counted = 0, list[int]()
+        self._calls, self._counted, self._has_hubs = 0, list[int](), bool(known.is_hub.any())
         self.visited: list[int] = []
         self.steps, self.is_closed = 0, False
         draws.has_pool = bool(self._sample_size)
@@ -121,6 +121,8 @@ class Tours:
                 return
             draws.append(self._draw(entries, draws[-1], counted))
         walker.predecessor, walker.node = node, draws[-1]
+        # Its triangles with hubs will take a call.
+        self._calls += self._has_hubs
         if self._sample_size:
             walkable = max(1.0, self._walkable(entries, sampled))
         else:

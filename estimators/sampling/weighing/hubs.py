@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...answers.needs import MUTUAL
+from ...answers.needs import FOLLOWED, FOLLOWS, MUTUAL
+from ...arrays import Floats, Ints
 from ...quantities.table import LOCAL_CLUSTERING
 from ..draws import NO_PAIRS, Weighted
 from ..entries import CoreTriangles
@@ -34,12 +35,26 @@ class HubRows:
             directions = np.fromiter(found, np.int64)
             for name, references in view.references.items():
                 values[name] = view.entries(directions) * references[ends].sum(axis=1)
+            values |= self._beyond_usual_mutual(directions)
         corners, each = self.triangles
         return [
             Rows("nodes", ends[:, :1], weights, DRAWN, values=values),
             Rows("nodes", corners[:, :1], each, DRAWN, values={"triangles": np.ones(len(each))}),
             *self._mutual_ties(),
         ]
+
+    def _beyond_usual_mutual(self, directions: Ints) -> dict[str, Floats]:
+        """Ties among hubs are returned more often than hubs' others, which lowers their degrees."""
+        view, ends = self._view, self.ties.accounts
+        if view.rates.hub_mutual is None:
+            return {}
+        following, followers = np.moveaxis(view.fetched.counts.counts[ends], 2, 0)
+        shorter = np.where(following <= followers, [FOLLOWS, FOLLOWED], [FOLLOWED, FOLLOWS])
+        is_on_shorter = directions[:, None] & shorter != 0
+        excess = (directions == MUTUAL)[:, None] - view.rates.hub_mutual * is_on_shorter
+        degrees = predicted(view.frame, ends.ravel(), view.rates)["length"].reshape(ends.shape)
+        wedges = excess * degrees * view.rates.readable_at(ends)
+        return {"edges": -excess.sum(axis=1) / 2, "wedges": -wedges.sum(axis=1)}
 
     def _mutual_ties(self) -> list[Rows]:
         """Where a hub's mutual ties were sampled, they correct the prediction from its counts."""

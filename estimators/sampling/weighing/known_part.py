@@ -36,7 +36,9 @@ def known_totals(view: View) -> dict[str, Any]:
     is_exit = known.exits > 0
     hits: dict[str, Any] = {HITS: 0.0}
     for name, weights in view.references.items():
-        hits[name] = weights @ (entries - known.sizes * view.rates.listed * view.rates.readable)
+        at = np.flatnonzero(weights)
+        ties = known.sizes[at] * view.rates.listed * view.rates.readable_at(at)
+        hits[name] = weights[at] @ (entries[at] - ties)
     hits[HITS] -= entries @ is_exit
-    ties = {"edges": shares @ known.named, "follows": shares @ entries, ENTRIES: entries.sum()}
-    return totals | ties | hits | {"nodes": view.guessed @ is_exit}
+    sums = {"edges": shares @ known.named, "follows": shares @ entries, ENTRIES: entries.sum()}
+    return totals | sums | hits | {"nodes": view.guessed @ is_exit}

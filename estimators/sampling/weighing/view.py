@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,11 +70,11 @@ class View:
         self.rates = self.usual.updated(self.sums)
         if fetched.groups.within and self.known.is_hub.any():
             self.rates = self.rates._replace(by_account=self._member_shares(earlier))
-        elif self.frame.at_hubs:
-            shares = np.full(fetched.size, self.rates.readable)
-            for hub, pages in self.frame.at_hubs.items():
-                # The usual share counts as one page, since a first page may be unlike the rest.
-                shares[hub] = fmean([self.rates.readable, *pages])
+        elif self.frame.at_hubs and fetched.unreadable:
+            pages, parts, readable = np.array([*self.frame.at_hubs.values()]).T
+            shares = np.full(fetched.size, usual := self.rates.readable)
+            # The usual share counts as one page, since a first page may be unlike the rest.
+            shares[[*self.frame.at_hubs]] += (readable - usual * parts) / (pages + 1)
             self.rates = self.rates._replace(by_account=shares)
 
     @cached_property

@@ -1,7 +1,7 @@
 """Over all of a design's draws, the weights of every unit sum to 1. So totals come out exact."""
 
 from collections import Counter
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations
 
 import numpy as np
 import pytest
@@ -142,7 +142,8 @@ def test_a_long_list_is_searched_with_the_result_of_a_scan():
 def test_tours_from_a_fixed_core_give_every_account_outside_it_the_same_weight(hidden, hub_degree):
     core, draws = core_of([range(4, 9)], hub_degree=hub_degree, hidden=hidden), Draws()
     tours = Tours(core.frame, known := core.known(), Rng(0), draws)
-    assert not any(isinstance(event, Fork) for event in tours.walk(Walker(0, 5, 5), 10_000))
+    events = islice(tours.walk(Walker(0, 5, 5), calls=1e6), 40_000)
+    assert not any(isinstance(event, Fork) for event in events)
     weights = Counter()
     for one in draws.found:
         weights[one.node] += one.weight

@@ -157,12 +157,12 @@ def _find_triangles(
                 continue
             theirs = core_accounts[core_offsets[rank] : core_offsets[rank + 1]]
             size = np.uint64(0)
-            # With no branch in them, these loops' reads from memory overlap.
             if len(theirs) > _SEARCH_RATIO * len(own):
                 for one in own:
                     common[size] = places[one] - 1
                     size += np.uint64(theirs[np.searchsorted(theirs[:-1], one)] == one)
             else:
+                # With no branch in it, this loop's reads from memory overlap.
                 for one in theirs:
                     common[size] = places[one] - 1
                     size += np.uint64(places[one] > 0)

@@ -117,8 +117,9 @@ class Core:
 
     def proven_triangles(self) -> float:
         """Those that the core's lists show. An unread corner counts only while nobody hides."""
-        closed = self._sums["closed"] @ (self._ranks == _OUTSIDE)
-        return self._triangles + float(closed) * (not self._fetched.unreadable)
+        if self._fetched.unreadable:
+            return self._triangles
+        return self._triangles + float(self._sums["closed"] @ (self._ranks == _OUTSIDE))
 
     def triangles(self, lists: Entries, known: Known) -> CoreTriangles:
         """Those through the core as it was `known`."""

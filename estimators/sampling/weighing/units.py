@@ -76,9 +76,9 @@ class _Units:
         self._owners, self._weights = lists.owners[lists.places], view.weights[lists.places]
         self._strata = view.strata[lists.places]
         # A walk reads no entry's profile but those of the accounts that it visits, and of hubs.
-        certain = known.is_settled[lists.accounts] * 1.0
-        if view.is_walk:
-            certain = measured.in_core + measured.hubs
+        certain = (
+            measured.in_core + measured.hubs if view.is_walk else known.is_settled[lists.accounts]
+        )
         ends = measured.ends
         at, size, counts = ends.places, len(certain), ends.counts[ends.owners]
         self._firsts, self._first_weights = np.zeros_like(lists.owners), np.zeros(len(lists.owners))
